@@ -1,0 +1,1 @@
+"""Joint morphological tagging and lemmatization."""

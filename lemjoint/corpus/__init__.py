@@ -1,0 +1,1 @@
+"""Sentences and words; their readers and writers; the tokenizer."""

@@ -1,0 +1,38 @@
+"""Case folding that keeps a string's length, so that casing can be restored letter by letter."""
+
+import unicodedata
+from collections.abc import Iterable
+
+
+def compose(text: str) -> str:
+    """NFC. A dot above that a careless lower-casing of İ left on an i is dropped."""
+    return unicodedata.normalize("NFC", text).replace("i\u0307", "i")
+
+
+def fold(text: str, turkic: bool = False) -> str:
+    """Lower-case a composed string letter by letter. Every sigma becomes σ."""
+    if turkic:
+        text = text.replace("I", "ı")
+    return text.replace("İ", "i").lower().replace("ς", "σ")
+
+
+def upper_letter(letter: str, turkic: bool = False) -> str:
+    """The capital that folds back to this letter, or the letter itself (ß) if it has none."""
+    if letter == "i" and turkic:
+        return "İ"
+    capital = letter.upper()
+    return capital if len(capital) == 1 and fold(capital, turkic) == letter else letter
+
+
+def scorer_fold(text: str) -> str:
+    """The folding under which scores ignore case and a form counts as known."""
+    return text.lower().replace("i\u0307", "i")
+
+
+def looks_turkic(forms: Iterable[str]) -> bool:
+    """Whether dotless ı is a letter of the language, rather than of a few foreign names."""
+    dotless = dotted = 0
+    for form in forms:
+        dotless += form.count("ı")
+        dotted += form.count("i")
+    return dotless * 20 > dotted

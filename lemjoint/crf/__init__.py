@@ -1,0 +1,1 @@
+"""The joint CRF over tags and lemma candidates."""

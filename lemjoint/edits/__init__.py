@@ -1,0 +1,1 @@
+"""Edit trees, alignments and lemma candidates: strings only, no weights."""
