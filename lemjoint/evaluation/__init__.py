@@ -1,0 +1,1 @@
+"""Scores, significance tests, calibration and the HTML report."""

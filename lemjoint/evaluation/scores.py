@@ -1,0 +1,127 @@
+"""Accuracy in percent of syntactic words.
+
+A word list is scored in the same way: each pair is a sentence of one word, and its prediction is
+the model's first lemma.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.corpus.casing import scorer_fold
+from lemjoint.corpus.sentence import Row, Sentence, Word
+from lemjoint.store.model_data import Array
+
+Predictions = Sequence[Sequence[Word]]
+
+MEASURES = ("upos", "xpos", "feats", "ufeats", "tag", "lemma", "lemma_ci", "joint")
+UNKNOWN = "unk_"
+ALL_COLUMNS = frozenset({"lemma", "upos", "xpos", "feats"})
+
+# The features that the CoNLL 2018 scorer looks at.
+_UNIVERSAL = frozenset(
+    {"PronType", "NumType", "Poss", "Reflex", "Foreign", "Abbr", "Gender", "Animacy", "Number"}
+    | {"Case", "Definite", "Degree", "VerbForm", "Mood", "Tense", "Aspect", "Voice", "Evident"}
+    | {"Polarity", "Person", "Polite"}
+)
+
+
+class Verdicts(NamedTuple):
+    """Which words are right under each measure."""
+
+    right: Array  # (words, measures) bool
+    unknown: Array  # (words,) bool
+    sentence: Array  # (words,) the index of each word's sentence
+
+    def by_sentence(self) -> tuple[list[str], Array, Array]:
+        """The keys of `score`; the right words and all words of each, both (sentences, keys)."""
+        keys, counted = list(MEASURES), np.ones_like(self.right)
+        if self.unknown.any():
+            keys += [UNKNOWN + measure for measure in MEASURES]
+            counted = np.hstack([counted, counted & self.unknown[:, None]])
+        right = np.tile(self.right, len(keys) // len(MEASURES)) & counted
+        starts = np.flatnonzero(np.diff(self.sentence, prepend=-1))
+        sums = [np.add.reduceat(table, starts, dtype=np.int64) for table in (right, counted)]
+        return keys, sums[0], sums[1]
+
+
+def score(gold: Sequence[Sentence], predicted: Predictions) -> dict[str, float]:
+    """`words` and each measure; and, if some words are not `known`, the same for those as unk_*."""
+    verdicts = judge(gold, predicted)
+    scores: dict[str, float] = {}
+    for prefix, right in ("", verdicts.right), (UNKNOWN, verdicts.right[verdicts.unknown]):
+        if len(right):
+            scores[prefix + "words"] = len(right)
+            for measure, count in zip(MEASURES, right.sum(axis=0).tolist(), strict=True):
+                scores[prefix + measure] = round(100 * count / len(right), 2)
+    return scores or {"words": 0}
+
+
+def judge(gold: Sequence[Sentence], predicted: Predictions) -> Verdicts:
+    right = [judge_word(row, word) for row, word in word_pairs(gold, predicted)]
+    return Verdicts(
+        np.array(right, bool).reshape(-1, len(MEASURES)),
+        np.array([not word.known for words in predicted for word in words], bool),
+        np.repeat(np.arange(len(gold)), [len(sentence.words) for sentence in gold]),
+    )
+
+
+def word_pairs(gold: Sequence[Sentence], predicted: Predictions) -> Iterator[tuple[Row, Word]]:
+    for sentence, words in zip(gold, predicted, strict=True):
+        yield from zip(sentence.words, words, strict=True)
+
+
+def judge_word(row: Row, word: Word) -> tuple[bool, ...]:
+    """One verdict for each of MEASURES. Any lemma is right where the gold has none."""
+    upos = (row.upos or "_") == word.upos
+    xpos = (row.xpos or "_") == word.xpos
+    feats = feature_set(row.feats) == feature_set(word.feats)
+    ufeats = feats or _universal(row.feats) == _universal(word.feats)
+    lemma = row.lemma in (None, "_", word.lemma)
+    lemma_ci = lemma or scorer_fold(row.lemma or "") == scorer_fold(word.lemma)
+    tag = upos and feats
+    return upos, xpos, feats, ufeats, tag, lemma, lemma_ci, tag and lemma_ci
+
+
+@lru_cache(maxsize=8192)
+def feature_set(feats: str | None) -> frozenset[str]:
+    return frozenset(feats.split("|") if feats and feats != "_" else ())
+
+
+def _universal(feats: str | None) -> set[str]:
+    return {feat for feat in feature_set(feats) if feat.partition("=")[0] in _UNIVERSAL}
+
+
+def measures_of(columns: Collection[str]) -> list[str]:
+    """The measures that say something about a model that fills these columns."""
+    tags = "upos" in columns or "feats" in columns
+    applies = {
+        "ufeats": "feats" in columns,
+        "tag": tags,
+        "lemma_ci": "lemma" in columns,
+        "joint": tags and "lemma" in columns,
+    }
+    return [measure for measure in MEASURES if applies.get(measure, measure in columns)]
+
+
+def format_scores(scores: Mapping[str, float], columns: Collection[str] = ALL_COLUMNS) -> str:
+    """A text table of the measures that apply to the model's columns, for all and unknown words."""
+    prefixes = [prefix for prefix in ("", UNKNOWN) if prefix + "words" in scores]
+    rows = [["", *("unknown" if prefix else "all" for prefix in prefixes)]]
+    rows.append(["words", *(f"{scores[prefix + 'words']:,.0f}" for prefix in prefixes)])
+    for name in [*measures_of(columns), "ece"]:
+        if name in scores:
+            keys = [prefix + name for prefix in prefixes]
+            rows.append([name, *(f"{scores[key]:.2f}" if key in scores else "" for key in keys)])
+    return align_table(rows)
+
+
+def align_table(rows: Sequence[Sequence[str]]) -> str:
+    """Names to the left and figures to the right. There is no final line feed."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    )
+    return "\n".join(line.rstrip() for line in lines)
