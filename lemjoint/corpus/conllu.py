@@ -21,7 +21,7 @@ _UNANNOTATED_WORDS = 300
 
 
 def read_sentences(path: Source, encoding: str | None = None) -> Iterator[Sentence]:
-    """A file's sentences, with NFC forms and lemmas."""
+    """A file's sentences, with NFC forms and composed lemmas."""
     return parse_sentences(read_lines(path, encoding), display_name(path))
 
 
@@ -110,6 +110,14 @@ class _Composed(dict[str, str]):
         value = self[field]
         return None if value == "_" or not value.strip() else value
 
+    def lemma(self, field: str) -> str | None:
+        """As `annotation`, but in the treebank's order of marks where NFC would only swap them.
+
+        Arabic treebanks write shadda before its vowel, and scorers compare lemmas byte for byte.
+        """
+        value = self.annotation(field)
+        return field if value and value != field and sorted(value) == sorted(field) else value
+
 
 def _parse_sentence(block: list[tuple[int, str]], name: Source, strings: _Composed) -> Sentence:
     sentence = Sentence([])
@@ -153,7 +161,7 @@ def _parse_word(fields: list[str], number: int, strings: _Composed) -> Row:
     misc = fields[MISC]
     return Row(
         form,
-        "_" if form == fields[LEMMA] == "_" else strings.annotation(fields[LEMMA]),
+        "_" if form == fields[LEMMA] == "_" else strings.lemma(fields[LEMMA]),
         strings.annotation(fields[UPOS]),
         strings.annotation(fields[XPOS]),
         strings[feats] or None,
