@@ -1,0 +1,110 @@
+"""Tab-separated formats: lemma and form; UniMorph; OpenNLP's form, tag and lemma."""
+
+from collections.abc import Iterable, Iterator
+
+from lemjoint.corpus.casing import compose
+from lemjoint.corpus.grammemes import parse_labels
+from lemjoint.corpus.pairs import NO_LABELS, PairList
+from lemjoint.corpus.sentence import Row, Sentence
+from lemjoint.errors import LemjointError
+
+_HEADINGS = {
+    "lemma": "lemma lemmas lemmata lexeme headword base baseform stem",
+    "form": "form forms word words wordform token inflected inflectedform inflection surface",
+    "tag": "tag tags pos upos postag feats features msd grammemes",
+}
+_COLUMN_OF = {name: column for column, names in _HEADINGS.items() for name in names.split()}
+
+
+def read_pairs(lines: Iterable[str], path: str) -> PairList:
+    return _read_list(lines, path, ["lemma", "form"])
+
+
+def read_unimorph(lines: Iterable[str], path: str) -> PairList:
+    return _read_list(lines, path, ["lemma", "form", "tag"])
+
+
+def read_opennlp(lines: Iterable[str], path: str) -> list[Sentence]:
+    sentences: list[Sentence] = []
+    rows: list[Row] = []
+    for number, cells in _records(lines, path, ["form", "tag", "lemma"]):
+        if not cells:
+            rows = []
+            continue
+        if not rows:
+            sentences.append(Sentence(rows))
+        form = cells["form"]
+        lemma = None if cells["lemma"] == "_" != form else cells["lemma"]
+        tag = None if cells.get("tag", "_") in ("", "_") else cells["tag"]
+        rows.append(Row(form, lemma, tag, line=number))
+    return sentences
+
+
+def split_cells(line: str) -> list[str]:
+    """A line's cells, without a spreadsheet's padding or quotes. A comment has none."""
+    if line.startswith("#") and "\t" not in line.rstrip():
+        return []
+    cells = [cell.strip() for cell in line.rstrip().split("\t")]
+    if '"' in line:
+        cells = [_unquote(cell) for cell in cells]
+    return cells if any(cells) else []
+
+
+def header_columns(cells: list[str]) -> list[str] | None:
+    """What each column holds, if the cells are headings. Unknown columns are ""."""
+    names = ("".join(filter(str.isalpha, cell)).lower() for cell in cells)
+    columns = [_COLUMN_OF.get(name, "") for name in names]
+    return columns if columns.count("lemma") == 1 == columns.count("form") else None
+
+
+def _unquote(cell: str) -> str:
+    quoted = len(cell) > 2 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if quoted else cell
+
+
+def _read_list(lines: Iterable[str], path: str, columns: list[str]) -> PairList:
+    pairs = PairList()
+    for number, cells in _records(lines, path, columns):
+        if cells:
+            labels = parse_labels(cells["tag"]) if "tag" in cells else NO_LABELS
+            pairs.add(cells["form"], cells["lemma"], labels, number)
+    return pairs
+
+
+def _records(
+    lines: Iterable[str], path: str, columns: list[str]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each line's number and cells by column; no cells for an empty line.
+
+    A header row overrules the format's own order of columns.
+    """
+    header: list[str] | None = None
+    first = True
+    for number, line in enumerate(lines, 1):
+        cells = split_cells(compose(line))
+        if not cells:
+            if not line.strip():
+                yield number, {}
+            continue
+        if first and (named := header_columns(cells)):
+            header, columns = cells, named
+        first = False
+        if cells == header:  # Files joined end to end repeat it.
+            continue
+        record: dict[str, str] = {}
+        for column, cell in zip(columns, cells, strict=False):
+            record[column] = f"{record[column]}|{cell}" if column in record else cell
+        if len(cells) > len(columns) or not (record.get("form") and record.get("lemma")):
+            raise LemjointError(_complaint(cells, columns), path, number)
+        yield number, record
+
+
+def _complaint(cells: list[str], columns: list[str]) -> str:
+    wanted = "<TAB>".join(column or "..." for column in columns)
+    if len(cells) == 1:
+        found = "no tab between two values"
+    elif len(cells) == len(columns):
+        found = "an empty form or lemma"
+    else:
+        found = f"{len(cells)} columns"
+    return f"expected {wanted} but found {found}; mend the line, or name another --format"
