@@ -17,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from (lemjoint[\w.]*) import ", re.MULTILINE)
+_REORDER = {"reassoc", "contract", "nsz", "arcp"}
 
 
 def kernel(function: Function) -> Function:
@@ -26,12 +27,24 @@ def kernel(function: Function) -> Function:
 
 def float_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that its loops use vector instructions."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    return _compile(function, fastmath=_REORDER)
 
 
 def inlined(function: Function) -> Function:
     """A small helper of kernels: a real call would count references to each array passed."""
     return _compile(function, forceinline=True)
+
+
+def bare(function: Function) -> Function:
+    """A float kernel that allocates nothing, and so need not count references to its arrays."""
+    return _compile(function, _nrt=False, fastmath=_REORDER, no_cfunc_wrapper=True)
+
+
+def bare_inlined(function: Function) -> Function:
+    """A small helper of bare kernels."""
+    return _compile(
+        function, _nrt=False, fastmath=_REORDER, no_cfunc_wrapper=True, forceinline=True
+    )
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -1,0 +1,93 @@
+"""What compiled code knows of each character.
+
+The tables travel in the model, so that a newer Unicode version cannot change its output.
+"""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.compiled import bare_inlined
+from lemjoint.corpus.casing import fold, upper_letter
+from lemjoint.errors import DamagedModel
+from lemjoint.store.model_data import Array, ModelData
+
+SYMBOL, LETTER, CAPITAL, DIGIT, MARK, PUNCTUATION, FOREIGN = range(7)
+# Characters past the first two planes have no case, and share the last entry.
+SIZE = 0x20000
+_CATEGORIES = {"L": LETTER, "N": DIGIT, "M": MARK, "P": PUNCTUATION}
+
+
+class Alphabet(NamedTuple):
+    classes: Array  # (SIZE,) uint8
+    to_lower: Array  # (SIZE,) int32, added to a code point
+    to_upper: Array  # (SIZE,) int32
+
+
+def _script(letter: str) -> str:
+    return unicodedata.name(letter, "?").split()[0]
+
+
+@cache
+def _unicode_classes() -> Array:
+    categories = map(unicodedata.category, map(chr, range(SIZE)))
+    classes = np.array([_CATEGORIES.get(name[0], SYMBOL) for name in categories], np.uint8)
+    classes[-1] = LETTER
+    return classes
+
+
+def learn_alphabet(forms: Iterable[str], turkic: bool) -> Alphabet:
+    """Uncased and small letters of a script that the forms lack are FOREIGN."""
+    classes = _unicode_classes().copy()
+    scripts = {_script(letter) for letter in set("".join(forms)) if letter.isalpha()}
+    to_lower, to_upper = np.zeros((2, SIZE), np.int32)
+    for code in np.flatnonzero(classes[:-1] != PUNCTUATION).tolist():
+        letter = chr(code)
+        if classes[code] == LETTER and _script(letter) not in scripts:
+            classes[code] = FOREIGN
+        if letter.lower() != letter.upper():
+            to_lower[code] = ord(fold(letter, turkic)) - code
+            to_upper[code] = ord(upper_letter(letter, turkic)) - code
+            if letter.lower() != letter:
+                classes[code] = CAPITAL
+    return Alphabet(classes, to_lower, to_upper)
+
+
+def save_alphabet(alphabet: Alphabet, data: ModelData) -> None:
+    for name, table in zip(Alphabet._fields, alphabet, strict=True):
+        starts = np.flatnonzero(np.r_[True, table[1:] != table[:-1]])
+        data.arrays[f"alphabet.{name}.runs"] = np.r_[starts, SIZE].astype(np.int32)
+        data.arrays[f"alphabet.{name}"] = table[starts]
+
+
+def load_alphabet(data: ModelData) -> Alphabet:
+    tables = []
+    for name, dtype in zip(Alphabet._fields, (np.uint8, np.int32, np.int32), strict=True):
+        runs = data.offsets(f"alphabet.{name}.runs", None, SIZE)
+        values = data.indices(f"alphabet.{name}", dtype, len(runs) - 1, least=-SIZE, below=SIZE)
+        tables.append(np.repeat(values, np.diff(runs)))
+    alphabet = Alphabet(*tables)
+    for shift in alphabet[1:]:
+        cased = np.flatnonzero(shift)
+        targets = cased + shift[cased]
+        if shift[-1] or (targets <= 32).any() or (targets >> 11 == 0xD800 >> 11).any():
+            raise DamagedModel("the alphabet maps a letter to no letter")
+    return alphabet
+
+
+@bare_inlined
+def class_of(alphabet: Alphabet, code: int) -> int:
+    return alphabet.classes[min(code, SIZE - 1)]
+
+
+@bare_inlined
+def lower(alphabet: Alphabet, code: int) -> int:
+    return code + alphabet.to_lower[min(code, SIZE - 1)]
+
+
+@bare_inlined
+def upper(alphabet: Alphabet, code: int) -> int:
+    return code + alphabet.to_upper[min(code, SIZE - 1)]
