@@ -1,12 +1,25 @@
 """Raw text in; sentences of tokens, or CoNLL-U, out."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 import regex
 
-from lemjoint.corpus.casing import compose
-from lemjoint.store.model_data import ModelData
+from lemjoint.corpus.tokenizer.letters import GLUED
+from lemjoint.corpus.tokenizer.segmenter import Segmenter, Segments
+from lemjoint.corpus.tokenizer.writer import write_conllu
+from lemjoint.store.model_data import Array, ModelData
+
+# Text with no sentence end is cut after this many tokens, or about this many characters.
+LONGEST_SENTENCE = 2_000
+LONGEST_STRETCH = 1 << 21
+# Characters segmented at a time.
+WINDOW = 1 << 16
+# A decision depends on fewer tokens than this on either side.
+_MARGIN = 100
+_WHITE_SPACE = regex.compile(r"[\s\p{Cc}\ufeff]+")
 
 
 class Token(NamedTuple):
@@ -32,28 +45,95 @@ class Tokenizer:
     """Safe to share between threads. Without data, it follows Unicode's rules."""
 
     def __init__(self, data: ModelData | None = None) -> None:
-        pass
+        self._segmenter = Segmenter(data)
 
     def split(self, text: str) -> list[TextSentence]:
         return list(self.sentences([text]))
 
     def sentences(self, pieces: Iterable[str]) -> Iterator[TextSentence]:
         """Stream a text that comes in pieces, cut anywhere and with their line ends kept."""
-        text = "".join(pieces)
-        tokens = []
-        for found in regex.finditer(r"\w+|\S", text):
-            start, end = found.span()
-            space = not text[end : end + 1].strip()
-            tokens.append(Token(found[0], start, end, space, (compose(found[0]),)))
-            if (found[0] in ".!?" and space) or not text[end:].strip():
-                yield TextSentence(" ".join(text[tokens[0].start : end].split()), tokens)
-                tokens = []
+        for segments, bounds, offset in self._stream(pieces):
+            tokens = _tokens(segments, offset)
+            for first, end in pairwise(bounds.tolist()):
+                text = segments.text[segments.starts[first] : segments.ends[end - 1]]
+                yield TextSentence(_one_line(text), tokens[first:end])
 
     def conllu(self, pieces: Iterable[str], first_id: int = 1) -> Iterator[bytes]:
         """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed."""
-        for number, sentence in enumerate(self.sentences(pieces), first_id):
-            lines = [f"# sent_id = {number}", f"# text = {sentence.text}"]
-            for index, token in enumerate(sentence.tokens, 1):
-                misc = "_" if token.space_after else "SpaceAfter=No"
-                lines.append("\t".join([str(index), token.form, *"_" * 7, misc]))
-            yield "\n".join([*lines, "", ""]).encode()
+        for segments, bounds, _ in self._stream(pieces):
+            yield write_conllu(segments, bounds, first_id)
+            first_id += len(bounds) - 1
+
+    def _stream(self, pieces: Iterable[str]) -> Iterator[tuple[Segments, Array, int]]:
+        """Each window's segments, the token bounds of its finished sentences, and its offset.
+
+        Windows overlap by the unfinished sentence and a margin, so they do not show in the result.
+        """
+        reader = _Reader(pieces)
+        text, offset, resume_at, more = "", 0, 0, True
+        while more:
+            # Doubling keeps the time linear while nothing can be finished.
+            wanted = max(WINDOW, len(text))
+            fresh = reader.read(wanted)
+            text, more = text + fresh, len(fresh) == wanted
+            segments = self._segmenter.segment(text, resume_at)
+            if segments is None:
+                text, offset, resume_at = "", offset + len(text), 0
+                continue
+            flush = not more or len(text) >= LONGEST_STRETCH
+            first = int(np.searchsorted(segments.starts, resume_at))
+            bounds = _sentence_bounds(segments.ends_sentence, first, 0 if flush else _MARGIN)
+            if len(bounds) > 1:
+                yield segments, bounds, offset
+            if flush:
+                text, offset, resume_at = "", offset + len(text), 0
+            elif len(bounds) > 1:
+                keep = int(segments.starts[max(0, bounds[-1] - _MARGIN)])
+                text, offset = text[keep:], offset + keep
+                resume_at = int(segments.ends[bounds[-1] - 1]) - keep
+
+
+class _Reader:
+    """Pieces of any size, read as one text."""
+
+    def __init__(self, pieces: Iterable[str]) -> None:
+        self._pieces, self._piece, self._at = iter(pieces), "", 0
+
+    def read(self, size: int) -> str:
+        parts = [self._piece[self._at : self._at + size]]
+        self._at += size
+        size -= len(parts[0])
+        while size and (piece := next(self._pieces, None)) is not None:
+            self._piece, self._at = piece, size
+            parts.append(piece[:size])
+            size -= len(parts[-1])
+        return "".join(parts)
+
+
+def _sentence_bounds(ends_sentence: Array, first: int, margin: int) -> Array:
+    bounds = [first]
+    for end in (np.flatnonzero(ends_sentence[first:]) + first + 1).tolist():
+        bounds += range(bounds[-1] + LONGEST_SENTENCE, end, LONGEST_SENTENCE)
+        bounds.append(end)
+    found = np.array(bounds)
+    return found[found <= max(first, len(ends_sentence) - margin)]
+
+
+def _tokens(segments: Segments, offset: int) -> list[Token]:
+    text = segments.text
+    spans = zip(segments.word_starts.tolist(), segments.word_ends.tolist(), strict=True)
+    words = tuple(_one_line(text[start:end]) for start, end in spans)
+    return [
+        Token(text[start:end], offset + start, offset + end, gap != GLUED, words[first:stop])
+        for start, end, gap, (first, stop) in zip(
+            segments.starts.tolist(),
+            segments.ends.tolist(),
+            segments.gaps.tolist(),
+            pairwise(segments.first_words.tolist()),
+            strict=True,
+        )
+    ]
+
+
+def _one_line(text: str) -> str:
+    return text if text.isprintable() and "  " not in text else _WHITE_SPACE.sub(" ", text)

@@ -1,0 +1,107 @@
+"""The learned tokenizer beside UDPipe's and Unicode's rules, by the CoNLL 2018 scorer.
+
+Each sub-folder of TREEBANKS holds train.conllu, dev.conllu and test.conllu. UDPipe's tokenizers
+are kept in PEERS, and any that is missing is trained first, which takes minutes to an hour.
+"""
+
+import argparse
+import io
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from udpipe_peer import train as train_udpipe
+from udtools import udeval
+from ufal import udpipe
+
+from lemjoint.corpus.conllu import read_sentences
+from lemjoint.corpus.sentence import Sentence
+from lemjoint.corpus.tokenizer import Tokenizer, learn
+
+System = Callable[[str], bytes]
+MEASURES = ("Tokens", "Words", "Sentences")
+
+
+def raw_text(sentences: Sequence[Sentence]) -> str:
+    """As in the shared task: sentences run on, and an empty line comes before each paragraph."""
+    parts = []
+    for sentence in sentences:
+        ranges = [span for span in sentence.ranges if span.end == len(sentence.words)]
+        space = (ranges or sentence.words)[-1].space_after
+        parts += ["\n\n" * sentence.starts_paragraph, sentence.text or "", " " * space]
+    return "".join(parts)
+
+
+def for_scorer(conllu: str) -> object:
+    """The scorer insists on a tree, so each word is hung on the first."""
+    rows = [line.split("\t") for line in conllu.split("\n")]
+    for row in rows:
+        if row[0].isdigit():
+            row[6:9] = ["0", "root", "_"] if row[0] == "1" else ["1", "dep", "_"]
+    text = "\n".join("\t".join(row) for row in rows if "." not in row[0] or row[0][0] == "#")
+    return udeval.load_conllu(io.StringIO(text), "memory", {})
+
+
+def ours(tokenizer: Tokenizer) -> System:
+    return lambda text: b"".join(tokenizer.conllu([text]))
+
+
+def peer(treebank: Path, model_file: Path) -> System:
+    if not model_file.exists():
+        model_file.parent.mkdir(parents=True, exist_ok=True)
+        train_udpipe("tokenizer", treebank / "train.conllu", treebank / "dev.conllu", model_file)
+    model = udpipe.Model.load(str(model_file))
+
+    def run(text: str) -> bytes:
+        skip = udpipe.Pipeline.NONE
+        return udpipe.Pipeline(model, "tokenize", skip, skip, "conllu").process(text).encode()
+
+    return run
+
+
+def report(treebank: Path, peers: Path | None, split: str) -> None:
+    train = list(read_sentences(treebank / "train.conllu"))
+    # Compiling is not part of any time below.
+    ours(Tokenizer(learn(train[:50])))("Warm up.")
+    started = time.process_time()
+    data = learn(train)
+    seconds = time.process_time() - started
+    size = sum(array.nbytes for array in data.arrays.values())
+    learned = ours(Tokenizer(data))
+    systems = {"lemjoint": (learned, f"{seconds:.1f}", f"{size / 1000:.0f}")}
+    if peers:
+        model_file = peers / f"{treebank.name}.tokenizer.udpipe"
+        run = peer(treebank, model_file)
+        systems["UDPipe"] = run, "", f"{model_file.stat().st_size / 1000:.0f}"
+    systems["Unicode's rules"] = ours(Tokenizer()), "", ""
+
+    gold_file = treebank / f"{split}.conllu"
+    sentences = list(read_sentences(gold_file))
+    text, words = raw_text(sentences), sum(len(sentence.words) for sentence in sentences)
+    gold = for_scorer(gold_file.read_text(encoding="utf-8"))
+    for name, (run, *costs) in systems.items():
+        scores = udeval.evaluate(gold, for_scorer(run(text).decode()))
+        started, rounds = time.process_time(), 0
+        while time.process_time() - started < 0.3:
+            run(text)
+            rounds += 1
+        speed = round(rounds * words / (time.process_time() - started), -3)
+        figures = [f"{100 * scores[measure].f1:.2f}" for measure in MEASURES]
+        print("|", " | ".join([treebank.name, name, *figures, f"{speed:,.0f}", *costs]), "|")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("treebanks", type=Path, metavar="TREEBANKS")
+    parser.add_argument("peers", type=Path, nargs="?", metavar="PEERS", help="omit to skip UDPipe")
+    parser.add_argument("--languages", nargs="+", default=["en", "hu", "tr", "de"])
+    parser.add_argument("--split", choices=["dev", "test"], default="test")
+    arguments = parser.parse_args()
+    print("| | |", " | ".join([*MEASURES, "words/s", "learning, s", "size, KB"]), "|")
+    print("|---|---|" + "--:|" * 6)
+    for language in arguments.languages:
+        report(arguments.treebanks / language, arguments.peers, arguments.split)
+
+
+if __name__ == "__main__":
+    main()
