@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,10 +42,14 @@ def bare(function: Function) -> Function:
 
 
 def bare_inlined(function: Function) -> Function:
-    """A small helper of bare kernels."""
-    return _compile(
-        function, _nrt=False, fastmath=_REORDER, no_cfunc_wrapper=True, forceinline=True
-    )
+    """A helper of bare kernels, compiled with them: once, rather than for each constant passed."""
+    options = {"_nrt": False, "fastmath": _REORDER, "error_model": "numpy", "forceinline": True}
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
+
+
+def bare_view(function: Function) -> Function:
+    """A helper of bare kernels that returns a slice, which only pasting it into them allows."""
+    return cast(Function, numba.njit(inline="always")(function))
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.compiled import bare, bare_inlined
+from lemjoint.compiled import bare, bare_inlined, bare_view
 from lemjoint.edits.alphabet import DIGIT, Alphabet, class_of
 from lemjoint.edits.entries import LEMMA, TREE, USES
 from lemjoint.edits.forms import NUMBER, OPAQUE, PLAIN, Folded
@@ -105,7 +105,7 @@ def _propose_each(
             _truncations(alphabet, lexicon, word, out)
 
 
-@bare_inlined
+@bare_view
 def _draft(word: _Word, out: Candidates) -> Array:
     """Where the next candidate is written, before it is admitted."""
     return out.lemmas.codes[out.lemmas.offsets[out.offsets[word.number + 1]] :]
@@ -163,7 +163,7 @@ def _admit_tree(
     return _admit(lexicon, word, length, tree, only_known, out)
 
 
-@bare
+@bare_inlined
 def _seen_lemmas(lexicon: Lexicon, word: _Word, string: int, out: Candidates) -> None:
     start, end = entries_of(lexicon, string)
     for entry in range(start, end):
@@ -174,7 +174,7 @@ def _seen_lemmas(lexicon: Lexicon, word: _Word, string: int, out: Candidates) ->
                 out.evidence[candidate, SEEN] += lexicon.counts[entry, USES]
 
 
-@bare
+@bare_inlined
 def _anchored_trees(
     alphabet: Alphabet, lexicon: Lexicon, word: _Word, least: int, only_known: bool, out: Candidates
 ) -> None:
@@ -191,7 +191,7 @@ def _anchored_trees(
             _admit_tree(alphabet, lexicon, word, index.trees[filed], only_known, out)
 
 
-@bare
+@bare_inlined
 def _likely_trees(
     alphabet: Alphabet, lexicon: Lexicon, word: _Word, quota: int, out: Candidates
 ) -> None:
@@ -218,7 +218,7 @@ def _likely_trees(
         misses += 1
 
 
-@bare
+@bare_inlined
 def _respellings(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candidates) -> None:
     """Known lemmas that differ from a candidate only in their combining marks."""
     if len(lexicon.skeleton_lemmas) == 0:
@@ -234,7 +234,7 @@ def _respellings(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candida
                 out.evidence[new, RESPELT] = 1
 
 
-@bare
+@bare_inlined
 def _stem_mates(lexicon: Lexicon, word: _Word, out: Candidates) -> None:
     """The lemmas of the known words that begin most as the form does."""
     strings, form = lexicon.strings, word.form
@@ -259,7 +259,7 @@ def _stem_mates(lexicon: Lexicon, word: _Word, out: Candidates) -> None:
                 out.evidence[candidate, STEM] = max(out.evidence[candidate, STEM], shared)
 
 
-@bare
+@bare_inlined
 def _truncations(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candidates) -> None:
     """Beginnings of the form that are known lemmas, or that end where a suffix could start."""
     form = word.form

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.compiled import bare_inlined
+from lemjoint.compiled import bare_inlined, bare_view
 from lemjoint.store.model_data import Array
 
 
@@ -35,7 +35,7 @@ def decode(strings: Strings) -> list[str]:
     return [text[bounds[index] : bounds[index + 1]] for index in range(len(bounds) - 1)]
 
 
-@bare_inlined
+@bare_view
 def string_at(strings: Strings, index: int) -> Array:
     return strings.codes[strings.offsets[index] : strings.offsets[index + 1]]
 
