@@ -13,13 +13,15 @@ class Method(NamedTuple):
     # - a list is scored on a seeded tenth of the pairs, then refitted on all of them;
     # - a dictionary is given all of it.
     learns_from: Literal["treebank", "list", "dictionary"]
+    # Whether its trainer reads `Job.silver`. If not, --teacher is refused.
+    takes_silver: bool = False
 
     def module(self, name: Literal["settings", "trainer", "runtime"]) -> ModuleType:
         return import_module(f"{self.package}.{name}")
 
 
 METHODS = {
-    "crf": Method("lemjoint.crf", "treebank"),
+    "crf": Method("lemjoint.crf", "treebank", takes_silver=True),
     "words": Method("lemjoint.crf", "list"),
     "simple": Method("lemjoint.baselines.simple", "treebank"),
     "jck": Method("lemjoint.baselines.jck", "treebank"),
