@@ -49,7 +49,7 @@ def parse_sentences(lines: Iterable[str], name: Source) -> Iterator[Sentence]:
 def looks_like_row(line: str) -> bool:
     """Whether a line is a row of CoNLL-U, or a damaged one that deserves a message."""
     fields = line.split("\t")
-    if len(fields) >= 6:
+    if len(fields) >= 6 or "_" in fields[2:]:
         return bool(_ID.fullmatch(fields[ID].strip()))
     fields = line.split()
     return len(fields) >= 10 and fields[ID] in ("1", "1-2", "1-3") and "_" in fields

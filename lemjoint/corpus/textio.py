@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
@@ -65,8 +65,12 @@ def open_binary(path: Source) -> io.BufferedReader:
 
 def read_chunks(path: Source, encoding: str | None = None) -> Iterator[bytes]:
     """Valid UTF-8 in pieces of whole lines, each ended by LF. A pipe is read as it arrives."""
+    return whole_lines(read_pieces(path, encoding))
+
+
+def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
     unfinished: list[bytes] = []
-    for piece in read_pieces(path, encoding):
+    for piece in pieces:
         end = piece.rfind(b"\n") + 1
         if end:
             yield b"".join([*unfinished, piece[:end]])

@@ -1,0 +1,126 @@
+"""One function a command. Each imports what it needs, so that `tag` does not pay for `train`."""
+
+import json
+import logging
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import lemjoint
+from lemjoint.errors import LemjointError
+
+_log = logging.getLogger("lemjoint")
+
+
+def train(data: list[str], set: list[str], **options: Any) -> None:
+    from lemjoint.config import parse_assignments
+
+    try:
+        lemjoint.train(data, set=parse_assignments(set), **options)
+    except KeyboardInterrupt:
+        _log.info("Interrupted. To continue, repeat the command with --resume.")
+        raise
+
+
+def export(run: str, output: str, **options: Any) -> None:
+    lemjoint.export(run, output, **options)
+    _log.info("Wrote %s", output)
+
+
+def tag(model: str, overrides: str | None, encoding: str | None, **options: Any) -> None:
+    loaded = lemjoint.load(model, overrides=overrides, encoding=encoding)
+    if "-" in options["inputs"]:
+        _announce_terminal()
+    loaded.tag_files(encoding=encoding, **options)
+
+
+def evaluate(model: str, gold: str, as_json: bool, **options: Any) -> None:
+    from lemjoint.cli.tables import format_evaluation
+
+    scores = lemjoint.evaluate(model, gold, **options)
+    print(_json(scores) if as_json else format_evaluation(scores))
+
+
+def lemmatize(
+    model: str,
+    words: list[str],
+    tag: str | None,
+    as_json: bool,
+    overrides: str | None,
+    encoding: str | None,
+) -> None:
+    loaded = lemjoint.load(model, overrides=overrides, encoding=encoding)
+    batches = [[(_decoded(word), "") for word in words]] if words else _typed_words(encoding)
+    for batch in batches:
+        lines = []
+        for form, own_tag in batch:
+            # An empty line stays one, so that the output lines up with the input.
+            ranked = loaded.lemmatize(form, own_tag or tag) if form or words else []
+            if as_json:
+                lemmas = [{"lemma": x.lemma, "confidence": float(x.confidence)} for x in ranked]
+                lines += [_json({"form": form, "lemmas": lemmas})] if form else []
+            else:
+                lines.append(f"{form}\t{ranked[0].lemma}" if form else "")
+        if lines:
+            print("\n".join(lines), flush=True)
+
+
+def inflect(model: str, lemma: str, tag: str | None) -> None:
+    forms = lemjoint.load(model).inflect(_decoded(lemma), tag)
+    if not forms:
+        _log.warning("No form of %s fits.", lemma)
+    for form, its_tag in forms:
+        print(f"{form}\t{its_tag}")
+
+
+def explain(model: str, words: list[str]) -> None:
+    loaded = lemjoint.load(model)
+    print("\n\n".join(loaded.explain(_decoded(word)).rstrip("\n") for word in words))
+
+
+def info(model: str, as_json: bool) -> None:
+    from lemjoint.cli.tables import format_info
+
+    facts = lemjoint.load(model).info()
+    print(_json(facts) if as_json else format_info(facts))
+
+
+def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
+    from lemjoint.arabic.generator import write_dictionary
+    from lemjoint.store.atomic import refuse_overwriting
+
+    refuse_overwriting(output, lemmas)
+    write_dictionary(lemmas, output, encoding)
+
+
+def _typed_words(encoding: str | None) -> Iterator[list[tuple[str, str]]]:
+    """The forms and tags of standard input, in batches as they arrive."""
+    from lemjoint.corpus.textio import display_name, read_chunks
+
+    _announce_terminal()
+    number = 0
+    for chunk in read_chunks("-", encoding):
+        batch = []
+        for line in chunk[:-1].decode().split("\n"):
+            number += 1
+            form, _, tag = (cell.strip() for cell in line.partition("\t"))
+            if "\t" in tag or (tag and not form):
+                cause = "expected a form, or form<TAB>tag; for CoNLL-U use `lemjoint tag`"
+                raise LemjointError(cause, display_name("-"), number)
+            batch.append((form, tag))
+        yield batch
+
+
+def _announce_terminal() -> None:
+    if sys.stdin.isatty():
+        _log.info("Reading what you type; end with Ctrl-D.")
+
+
+def _decoded(word: str) -> str:
+    if any("\udc80" <= letter <= "\udcff" for letter in word):
+        raise LemjointError(f"the word {word!a} is not UTF-8; check the terminal's encoding")
+    return word
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,197 @@
+"""The commands and their flags. Each flag's name is a keyword of the function in `commands`."""
+
+import argparse
+from collections.abc import Sequence
+
+from lemjoint import __version__
+from lemjoint.shipped import shipped
+
+Parser = argparse.ArgumentParser
+
+_MODEL = "a run's folder, an exported file, or the name of a shipped checkpoint"
+_TAG = "a whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
+_FORMAT = "conllu, pairs, unimorph, opencorpora, hunspell or opennlp (default: by content)"
+_KINDS = ("auto", "conllu", "text", "tokens")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = Parser(
+        prog="lemjoint",
+        description="Train and run joint morphological taggers and lemmatizers.",
+        epilog=_examples(
+            'echo "The geese were flying." | lemjoint tag en',
+            "lemjoint train train.conllu --dev dev.conllu -o run",
+            "lemjoint tag --help",
+        ),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"lemjoint {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (add_flags, purpose, *examples) in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            epilog=_examples(*examples),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # An abbreviation would be a promise that no similar flag is ever added.
+            allow_abbrev=False,
+        )
+        command.set_defaults(command=name)
+        add_flags(command)
+    if arguments and arguments[0] in commands.choices:
+        # Lets files follow flags: tag MODEL -o OUT FILE. It loses "--" before Python 3.12.7.
+        command = commands.choices[arguments[0]]
+        read = command.parse_args if "--" in arguments else command.parse_intermixed_args
+        return read(arguments[1:])
+    return parser.parse_args(arguments)
+
+
+def _examples(*lines: object) -> str:
+    return "\n  ".join(["examples:" if len(lines) > 1 else "example:", *map(str, lines)])
+
+
+def _model(parser: Parser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=_MODEL)
+
+
+def _encoding(parser: Parser) -> None:
+    parser.add_argument("--encoding", metavar="NAME", help="the files' code page (default: UTF-8)")
+
+
+def _json(parser: Parser, what: str) -> None:
+    parser.add_argument("--json", action="store_true", dest="as_json", help=f"print {what} as JSON")
+
+
+def _overrides(parser: Parser) -> None:
+    meaning = "lines of form<TAB>lemma[<TAB>UPOS] that win over the model"
+    parser.add_argument("--overrides", metavar="FILE", help=meaning)
+
+
+def _train(parser: Parser) -> None:
+    add = parser.add_argument
+    configs = ", ".join(shipped("configs", ".toml"))
+    add("data", nargs="+", metavar="DATA", help="treebanks or word lists, or pymorphy3:ru")
+    add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
+    add("--dev", metavar="DEV", help="held-out data, to choose the best epoch and score it")
+    add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
+    add("--device", choices=("auto", "cpu", "cuda"), default="auto", help="default: auto")
+    add("--seed", type=int, default=0, metavar="N", help="one seed gives one model (default: 0)")
+    add("--resume", action="store_true", help="continue RUN from its last checkpoint")
+    add("--teacher", metavar="MODEL", help="a stronger model, to label the unlabelled text")
+    add("--unlabelled", metavar="TEXT", help="raw text, tokens or CoNLL-U for the teacher")
+    add("--input", choices=_KINDS, default="auto", help="what TEXT is, as in `lemjoint tag`")
+    add("--format", metavar="NAME", help=_FORMAT)
+    _encoding(parser)
+
+
+def _export(parser: Parser) -> None:
+    add = parser.add_argument
+    add("run", metavar="RUN", help="a run's folder, finished or not")
+    add("-o", "--output", required=True, metavar="FILE.lemjoint", help="the file to write")
+    add("--full-precision", action="store_true", help="neither prune nor quantise")
+    add("--licence", metavar="TEXT", help="the licence note that `info` shows")
+
+
+def _tag(parser: Parser) -> None:
+    add = parser.add_argument
+    _model(parser)
+    add("inputs", nargs="*", default=["-"], metavar="INPUT", help="default: standard input, or -")
+    add("-o", "--output", metavar="OUT", help="a file, or a folder for one output an input")
+    add("--input", choices=_KINDS, default="auto", help="tokens: a sentence a line, with spaces")
+    add("--keep-tags", action="store_true", help="lemmatize under the input's UPOS and FEATS")
+    add("--confidence", action="store_true", help="add Confidence= and Unknown=Yes to MISC")
+    _overrides(parser)
+    add("--jobs", type=int, default=1, metavar="N", help="use N cores (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster; OUT is a folder")
+    _encoding(parser)
+
+
+def _evaluate(parser: Parser) -> None:
+    add = parser.add_argument
+    _model(parser)
+    add("gold", metavar="GOLD", help="a treebank or a word list")
+    _json(parser, "the scores")
+    add("--against", metavar="MODEL|PREDICTIONS", help="compare, with p-values")
+    add("--report", metavar="FILE.html", help="write a page of charts and errors")
+    add("--format", metavar="NAME", help=_FORMAT)
+    _encoding(parser)
+
+
+def _lemmatize(parser: Parser) -> None:
+    source = "default: lines of form[<TAB>tag] from standard input"
+    _model(parser)
+    parser.add_argument("words", nargs="*", default=[], metavar="WORD", help=source)
+    parser.add_argument("--tag", help=_TAG)
+    _json(parser, "each word's ranked lemmas")
+    _overrides(parser)
+    _encoding(parser)
+
+
+def _inflect(parser: Parser) -> None:
+    _model(parser)
+    parser.add_argument("lemma", metavar="LEMMA")
+    parser.add_argument("--tag", help=f"{_TAG} (default: the whole paradigm)")
+
+
+def _explain(parser: Parser) -> None:
+    _model(parser)
+    parser.add_argument("words", nargs="+", metavar="WORD")
+
+
+def _info(parser: Parser) -> None:
+    _model(parser)
+    _json(parser, "the facts")
+
+
+def _dictionary(parser: Parser) -> None:
+    add = parser.add_argument
+    add("lemmas", nargs="+", metavar="LEMMAS", help="lists of Arabic lemmas with their classes")
+    add("-o", "--output", required=True, metavar="FILE", help="the dictionary to write")
+    _encoding(parser)
+
+
+_COMMANDS = {
+    "train": (
+        _train,
+        "train a model on treebanks or word lists",
+        "lemjoint train train.conllu --dev dev.conllu -o run",
+        "lemjoint train pairs.tsv --config words --set epochs=4 -o run",
+    ),
+    "export": (
+        _export,
+        "write a run's best model as one small file",
+        "lemjoint export run -o hu.lemjoint",
+    ),
+    "tag": (
+        _tag,
+        "tag and lemmatize text, tokens or CoNLL-U, and write CoNLL-U",
+        'echo "The geese were flying." | lemjoint tag en',
+        "lemjoint tag run corpus.conllu.gz --jobs 2 -o tagged.conllu",
+    ),
+    "evaluate": (
+        _evaluate,
+        "score a model on annotated data",
+        "lemjoint evaluate run test.conllu",
+        "lemjoint evaluate run test.conllu --against other.conllu --report report.html",
+    ),
+    "lemmatize": (
+        _lemmatize,
+        "print the lemmas of words out of context",
+        "lemjoint lemmatize en geese flew",
+        "lemjoint lemmatize en saw --tag VERB --json",
+    ),
+    "inflect": (
+        _inflect,
+        "print a lemma's forms and their tags, with a unilemm model",
+        "lemjoint inflect ru.lemjoint кошка --tag plur,gent",
+    ),
+    "explain": (_explain, "show how words get their lemmas", "lemjoint explain en geese"),
+    "info": (_info, "say what a model is", "lemjoint info en"),
+    "dictionary": (
+        _dictionary,
+        "generate an Arabic dictionary of forms from lists of lemmas",
+        "lemjoint dictionary nouns.tsv verbs.tsv -o dictionary.tsv",
+    ),
+}

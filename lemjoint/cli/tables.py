@@ -1,0 +1,54 @@
+"""The plain-text output of `evaluate` and `info`."""
+
+import json
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+from lemjoint.evaluation.scores import align_table, format_scores
+from lemjoint.evaluation.significance import Difference, format_comparison
+
+_WIDTH = 100
+
+
+def format_evaluation(scores: Mapping[str, Any]) -> str:
+    parts = [format_scores(scores, scores["columns"])]
+    for title, rows in scores.get("tables", {}).items():
+        cells = [[f"  {name}", _figure(value)] for name, value in rows.items()]
+        parts += [f"{title}\n{align_table(cells)}"] if cells else []
+    if "against" in scores:
+        differences = {key: Difference(**fields) for key, fields in scores["against"].items()}
+        parts.append(format_comparison(differences, scores["columns"]))
+    return "\n\n".join(parts)
+
+
+def format_info(facts: Mapping[str, Any]) -> str:
+    flat = {key: value for key, value in facts.items() if key not in ("model", "settings")}
+    flat |= {key: value for key, value in facts["model"].items() if key not in flat}
+    flat["settings"] = facts["settings"]
+    shown = {key.replace("_", " "): v for key, v in flat.items() if v not in (None, "", {}, [])}
+    indent = max(map(len, shown)) + 2
+    return "\n".join(
+        textwrap.fill(
+            _text(value),
+            _WIDTH,
+            initial_indent=key.ljust(indent),
+            subsequent_indent=" " * indent,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for key, value in shown.items()
+    )
+
+
+def _figure(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.2f}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    # A file from elsewhere must not steer the terminal.
+    return "".join(letter if letter.isprintable() else " " for letter in str(value))

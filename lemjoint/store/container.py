@@ -1,0 +1,136 @@
+"""Arrays and JSON in one safetensors file, with a format version and a checksum."""
+
+import json
+import zlib
+from typing import Any
+
+import msgspec
+import numpy as np
+import safetensors.numpy
+
+from lemjoint.corpus.textio import Source
+from lemjoint.errors import DamagedModel, LemjointError
+from lemjoint.store.model_data import Array, ModelData
+
+FORMAT_VERSION = 1
+
+# One key, because safetensors writes several in an order that differs from run to run.
+_KEY = "lemjoint"
+_OPENING = b'{"__metadata__":{"lemjoint":'
+_HEAD_BYTES = 4096
+
+
+class _Version(msgspec.Struct):
+    format_version: int
+
+
+class _Envelope(_Version):
+    checksum: int
+    content: msgspec.Raw
+
+
+def encode(data: ModelData) -> bytes:
+    """The same data always gives the same bytes."""
+    arrays = {name: np.require(array, requirements="C") for name, array in data.arrays.items()}
+    content = msgspec.json.encode(data.meta, enc_hook=_plain)
+    envelope = _Envelope(FORMAT_VERSION, _checksum(content, arrays), msgspec.Raw(content))
+    return safetensors.numpy.save(arrays, {_KEY: msgspec.json.encode(envelope).decode()})
+
+
+def decode(file: bytes, name: Source) -> ModelData:
+    """Tell foreign, truncated, newer and corrupted files apart, in that order."""
+    _refuse_foreign(file[:_HEAD_BYTES], name)
+    start = 8 + int.from_bytes(file[:8], "little")
+    if start > len(file) and not _holds_json(file[8:]):
+        raise _truncated(name, f"{len(file):,} bytes")
+    try:
+        header = msgspec.json.decode(file[8:start], type=dict[str, dict[str, Any]])
+        envelope_text = header.pop("__metadata__")[_KEY]
+        version = msgspec.json.decode(envelope_text, type=_Version).format_version
+        size = start + max((int(entry["data_offsets"][1]) for entry in header.values()), default=0)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise _corrupted(name, "its header cannot be read") from None
+    if version > FORMAT_VERSION:
+        raise LemjointError(
+            f"this model is of a newer format (version {version}; this release reads up to "
+            f"{FORMAT_VERSION}); upgrade lemjoint",
+            name,
+        )
+    if start <= len(file) < size:
+        raise _truncated(name, f"{len(file):,} of its {size:,} bytes")
+    try:
+        envelope = msgspec.json.decode(envelope_text, type=_Envelope)
+        meta = msgspec.json.decode(envelope.content, type=dict[str, Any])
+        arrays = dict(sorted(safetensors.numpy.load(file).items()))
+    except (ValueError, KeyError, TypeError, RecursionError, safetensors.SafetensorError):
+        raise _corrupted(name, "its header does not fit its contents") from None
+    if version < 1 or envelope.checksum != _checksum(bytes(envelope.content), arrays):
+        raise _corrupted(name, "its checksum does not match")
+    return ModelData(arrays, meta)
+
+
+def read(path: Source) -> ModelData:
+    try:
+        with open(path, "rb") as file:
+            # A corpus given in the model's place may be larger than memory.
+            head = file.read(_HEAD_BYTES)
+            _refuse_foreign(head, path)
+            return decode(head + file.read(), path)
+    except OSError as error:
+        raise LemjointError(f"cannot be read: {error.strerror}", path) from None
+
+
+def is_container(head: bytes) -> bool:
+    """Whether a file that starts like this is ours. One of the marks may be damaged."""
+    return (
+        head[8:].startswith(_OPENING)
+        or (b'{\\"format_version\\":' in head and b'\\"checksum\\":' in head)
+        or (len(head) > 8 and _OPENING.startswith(head[8:]))
+    )
+
+
+def _refuse_foreign(head: bytes, name: Source) -> None:
+    if is_container(head):
+        return
+    if not head or (len(head) <= 8 and not head[3:].strip(b"\0")):
+        raise _truncated(name, f"{len(head)} bytes")
+    kind = "models are made by `lemjoint train` and `lemjoint export`"
+    if head[8:9] == b"{" and head[4:8] == bytes(4):
+        kind = "it is a safetensors file of another program"
+    elif head.startswith(b"version https://git-lfs"):
+        kind = "it is a Git LFS pointer; run `git lfs pull`"
+    elif head.startswith((b"# ", b"1\t")):
+        kind = "it looks like CoNLL-U, and the model is the first argument"
+    raise LemjointError(f"not a lemjoint model; {kind}", name)
+
+
+def _checksum(content: bytes, arrays: dict[str, Array]) -> int:
+    checksum = zlib.crc32(content)
+    for name, array in sorted(arrays.items()):
+        label = f"{name} {array.dtype.name} {','.join(map(str, array.shape))}\n"
+        checksum = zlib.crc32(label.encode(), checksum)
+        checksum = zlib.crc32(array.reshape(-1).view(np.uint8).data, checksum)
+    return checksum
+
+
+def _holds_json(rest: bytes) -> bool:
+    """Whether a whole header is there, so that it is the stated length that is wrong."""
+    try:
+        json.JSONDecoder().raw_decode(rest.decode("latin-1"))
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _truncated(name: Source, found: str) -> DamagedModel:
+    return DamagedModel(f"the model is truncated ({found}); copy or export it again", name)
+
+
+def _corrupted(name: Source, cause: str) -> DamagedModel:
+    return DamagedModel(f"the model is corrupted: {cause}; copy or export it again", name)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise NotImplementedError(f"metadata cannot hold a {type(value).__name__}")

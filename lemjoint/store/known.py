@@ -1,0 +1,70 @@
+"""The case-folded forms that a model was trained on, exactly and in little space.
+
+Sorted forms are cut into blocks. In a block, each line says how many letters it shares with the
+line above and then gives the rest. Paradigms repeat, so xz takes this to a few bits a form.
+"""
+
+import lzma
+from bisect import bisect_right
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from lemjoint.corpus.casing import scorer_fold
+from lemjoint.errors import DamagedModel
+from lemjoint.store.model_data import Array
+
+_BLOCK_FORMS = 128
+_BLOCKS_CACHED = 2048
+# A count is written as one printable ASCII letter.
+_NONE_SHARED, _MOST_SHARED = ord("!"), 90
+_LARGEST_BYTES = 1 << 29
+
+
+def pack_forms(forms: Iterable[str]) -> Array:
+    """(bytes,) uint8"""
+    ordered = sorted(set(map(scorer_fold, forms)))
+    starts = range(0, len(ordered), _BLOCK_FORMS)
+    text = "\n\n".join(_pack_block(ordered[at : at + _BLOCK_FORMS]) for at in starts)
+    # xz's higher presets take ten times as long on such text, and gain little.
+    return np.frombuffer(lzma.compress(text.encode(), preset=3), np.uint8)
+
+
+class KnownForms:
+    """Unpacks a block when a form falls in it."""
+
+    def __init__(self, packed: Array) -> None:
+        try:
+            decompressor = lzma.LZMADecompressor(lzma.FORMAT_XZ, _LARGEST_BYTES)
+            text = decompressor.decompress(packed.tobytes(), _LARGEST_BYTES).decode()
+        except (lzma.LZMAError, UnicodeDecodeError):
+            raise DamagedModel("the list of known forms cannot be unpacked") from None
+        if not decompressor.eof:
+            raise DamagedModel("the list of known forms is incomplete")
+        blocks = text.split("\n\n")
+        self._firsts = [block.partition("\n")[0][1:] for block in blocks]
+        self._block = lru_cache(_BLOCKS_CACHED)(lambda index: _unpack_block(blocks[index]))
+
+    def __contains__(self, form: str) -> bool:
+        folded = scorer_fold(form)
+        return folded in self._block(bisect_right(self._firsts, folded) - 1)
+
+
+def _pack_block(forms: list[str]) -> str:
+    lines, above = [], ""
+    for form in forms:
+        shared = min(len(above), len(form), _MOST_SHARED)
+        while not form.startswith(above[:shared]):
+            shared -= 1
+        lines.append(chr(_NONE_SHARED + shared) + form[shared:])
+        above = form
+    return "\n".join(lines)
+
+
+def _unpack_block(block: str) -> frozenset[str]:
+    forms, form = [], ""
+    for line in filter(None, block.split("\n")):
+        form = form[: ord(line[0]) - _NONE_SHARED] + line[1:]
+        forms.append(form)
+    return frozenset(forms)

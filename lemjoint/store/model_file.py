@@ -1,0 +1,104 @@
+"""What a `.lemjoint` file holds: a header, the method's data, known forms and a tokenizer."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import msgspec
+import numpy as np
+
+from lemjoint.corpus.textio import Source
+from lemjoint.errors import DamagedModel, LemjointError
+from lemjoint.methods import METHODS
+from lemjoint.protocol import Runtime
+from lemjoint.store import container
+from lemjoint.store.atomic import write_atomically
+from lemjoint.store.model_data import Array, ModelData
+
+
+class DataFacts(msgspec.Struct, frozen=True):
+    """A corpus's size, and the SHA-256 of what was read from it."""
+
+    digest: str
+    sentences: int
+    words: int
+
+
+class Header(msgspec.Struct, frozen=True, kw_only=True):
+    """It holds no date, path or timing, so that one seed gives one file."""
+
+    method: str
+    config: str
+    settings: dict[str, Any]
+    seed: int
+    training_data: DataFacts
+    dev_data: DataFacts | None = None
+    silver_data: DataFacts | None = None
+    dev_scores: dict[str, Any] = {}
+    selection: str = ""
+    precision: Literal["full", "compact"] = "full"
+    licence: str = "Derived from its training data, whose licence may apply to it."
+    made_by: str = ""
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    header: Header
+    data: ModelData
+    known: Array
+    tokenizer: ModelData | None = None
+
+    @staticmethod
+    def read(path: Source) -> "ModelFile":
+        return _from_parts(container.read(path), path)
+
+    @staticmethod
+    def from_bytes(file: bytes, name: Source) -> "ModelFile":
+        return _from_parts(container.decode(file, name), name)
+
+    def to_bytes(self) -> bytes:
+        whole = ModelData({"known": self.known}, {"header": self.header})
+        whole.put_part("method", self.data)
+        if self.tokenizer is not None:
+            whole.put_part("tokenizer", self.tokenizer)
+        return container.encode(whole)
+
+    def write(self, path: Source) -> None:
+        write_atomically(path, self.to_bytes())
+
+    def with_header(self, **changes: Any) -> "ModelFile":
+        return replace(self, header=msgspec.structs.replace(self.header, **changes))
+
+    def compacted(self) -> "ModelFile":
+        """The form for export, if the method has a smaller one."""
+        compact = getattr(METHODS[self.header.method].module("runtime"), "compact", None)
+        if compact is None or self.header.precision == "compact":
+            return self
+        return replace(self.with_header(precision="compact"), data=compact(self.data))
+
+    def load_runtime(self) -> Runtime:
+        return METHODS[self.header.method].module("runtime").load(self.data)
+
+
+@contextmanager
+def naming_damage(name: Source) -> Iterator[None]:
+    """Add the file's name to the complaint of a part that checks its own arrays."""
+    try:
+        yield
+    except DamagedModel as error:
+        raise DamagedModel(f"the model is damaged: {error}; export it again", name) from None
+
+
+def _from_parts(whole: ModelData, name: Source) -> ModelFile:
+    if "header" not in whole.meta and "checkpoint" in whole.meta:
+        raise LemjointError("this is a training checkpoint; name its folder as the model", name)
+    with naming_damage(name):
+        header = whole.value("header", Header)
+        if header.method not in METHODS:
+            cause = f"this model uses the method {header.method!r}, of a newer release"
+            raise LemjointError(f"{cause}; upgrade lemjoint", name)
+        tokenizer = whole.part("tokenizer") if "tokenizer" in whole.meta else None
+        return ModelFile(
+            header, whole.part("method"), whole.array("known", np.uint8, None), tokenizer
+        )

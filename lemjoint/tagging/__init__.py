@@ -1,0 +1,1 @@
+"""From users' input to a runtime and back: sentences, blocks of CoNLL-U, files, clusters."""

@@ -1,0 +1,127 @@
+"""A runtime, and what holds for every method: NFC, known forms, overlong tokens, overrides."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from lemjoint.corpus.casing import compose
+from lemjoint.corpus.sentence import Lemma, Tag, Word
+from lemjoint.errors import LemjointError
+from lemjoint.protocol import LONGEST_WORD, Forms, Runtime, Tags
+from lemjoint.store.known import KnownForms
+from lemjoint.store.model_file import ModelFile, naming_damage
+from lemjoint.tagging.overrides import Overrides
+
+if TYPE_CHECKING:
+    from lemjoint.corpus.tokenizer import Tokenizer
+
+# No file can put these in a form, but a Python caller can.
+_UNWRITABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
+
+
+class Analyser:
+    """Safe to share between threads. It crosses to another process as its file's bytes."""
+
+    def __init__(self, file: ModelFile, name: str, overrides: Overrides | None = None) -> None:
+        self.file, self.name, self.overrides = file, name, overrides
+        with naming_damage(name):
+            self.runtime = file.load_runtime()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return restore_analyser, (self.file.to_bytes(), self.name, self.overrides)
+
+    @cached_property
+    def known(self) -> KnownForms:
+        with naming_damage(self.name):
+            return KnownForms(self.file.known)
+
+    @cached_property
+    def tokenizer(self) -> "Tokenizer":
+        from lemjoint.corpus.tokenizer import Tokenizer
+
+        with naming_damage(self.name):
+            return Tokenizer(self.file.tokenizer)
+
+    def implements(self, name: str) -> bool:
+        """Whether the runtime has its own version of one of the protocol's optional methods."""
+        return getattr(type(self.runtime), name) is not getattr(Runtime, name)
+
+    def analyse(
+        self, sentences: Forms, tags: Tags | None = None, mark_known: bool = True
+    ) -> list[list[Word]]:
+        """Words whose forms are as typed. A sentence may be empty."""
+        filled = [index for index, forms in enumerate(sentences) if len(forms)]
+        batch = [clean_forms(sentences[index]) for index in filled]
+        given = [tags[index] for index in filled] if tags else None
+        analysed: list[list[Word]] = [[] for _ in sentences]
+        results = self.runtime.analyse(batch, given) if batch else []
+        for index, forms, words in zip(filled, batch, results, strict=True):
+            if "lemma" in self.runtime.columns and max(map(len, forms)) > LONGEST_WORD:
+                for form, word in zip(forms, words, strict=True):
+                    word.lemma = form if len(form) > LONGEST_WORD else word.lemma
+            if self.overrides:
+                _override(self.overrides, forms, words, tags[index] if tags else None)
+            if mark_known:
+                known = self.known
+                for form, word in zip(forms, words, strict=True):
+                    word.known = form in known
+            if forms is not sentences[index]:
+                for typed, word in zip(sentences[index], words, strict=True):
+                    word.form = typed
+            analysed[index] = words
+        return analysed
+
+    def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
+        form = clean_forms([form])[0]
+        overlong = len(form) > LONGEST_WORD
+        ranked = [Lemma(form, 1.0)] if overlong else self.runtime.lemmatize(form, tag)
+        parts = tag.parts if tag else ()
+        if self.overrides and (
+            fixed := self.overrides.find(form, parts, ranked[0].lemma.islower())
+        ):
+            return [Lemma(fixed, 1.0)]
+        return ranked
+
+    def segment(self, sentences: Forms) -> list[list[list[str]]]:
+        """Each token's syntactic words. A token that is not split stays as typed."""
+        found = self.runtime.segment([clean_forms(tokens) for tokens in sentences])
+        if found is None:
+            return [[[token] for token in tokens] for tokens in sentences]
+        return [
+            [words if len(words) > 1 else [token] for token, words in zip(*pair, strict=True)]
+            for pair in zip(sentences, found, strict=True)
+        ]
+
+
+def restore_analyser(file: bytes, name: str, overrides: Overrides | None) -> Analyser:
+    return Analyser(ModelFile.from_bytes(file, name), name, overrides)
+
+
+def clean_forms(forms: Sequence[str]) -> Sequence[str]:
+    """The forms as a runtime takes them: the same object, if they already are so."""
+    try:
+        joined = " ".join(forms)
+    except TypeError:
+        raise LemjointError("a sentence is a list of strings, a text or a TokenList") from None
+    if "" in forms:
+        raise LemjointError("a word cannot be empty")
+    if isinstance(forms, list) and compose(joined) == joined and not _UNWRITABLE.search(joined):
+        return forms
+    return [compose(_UNWRITABLE.sub(_stand_in, form)) for form in forms]
+
+
+def _stand_in(found: re.Match[str]) -> str:
+    return " " if found[0] < " " else "\ufffd"
+
+
+def _override(
+    overrides: Overrides, forms: Sequence[str], words: list[Word], tags: Sequence[Tag | None] | None
+) -> None:
+    for index, (form, word) in enumerate(zip(forms, words, strict=True)):
+        given = tags[index] if tags else None
+        parts = given.parts if given else {word.upos} - {"_"}
+        # The capitals are the sentence's or a headline's, not the word's own.
+        lemma = overrides.find(form, parts, index == 0 or word.lemma.islower())
+        if lemma is not None:
+            word.lemma, word.confidence = lemma, 1.0

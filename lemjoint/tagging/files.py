@@ -1,0 +1,166 @@
+"""Tagging files into one output, or into a folder with one output each."""
+
+import hashlib
+import json
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import takewhile
+from pathlib import Path
+from typing import BinaryIO
+
+from lemjoint.corpus.textio import Source, open_binary
+from lemjoint.errors import LemjointError
+from lemjoint.store.atomic import atomic_file, refuse_overwriting
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.blocks import BlockReader
+from lemjoint.tagging.parallel import local_mapper
+from lemjoint.tagging.rows import Block, Options
+
+DONE = ".lemjoint-done"
+
+_log = logging.getLogger("lemjoint")
+
+
+@dataclass
+class FileTagger:
+    analyser: Analyser
+    options: Options
+    kind: str = "auto"
+    encoding: str | None = None
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def run(self, inputs: Sequence[Source], output: Source | None) -> None:
+        if self.jobs < 1:
+            raise LemjointError("--jobs must be at least 1")
+        for source in inputs:
+            # A wrong name should not show only after hours of work on the files before it.
+            if source != "-" and (os.path.isdir(source) or not os.path.exists(source)):
+                open_binary(source).close()
+        if output is None or output == "-":
+            if self.scheduler:
+                raise LemjointError("--scheduler writes a file for each input; name a folder by -o")
+            self._to_stream(inputs, None)
+        elif self.scheduler or os.path.isdir(output) or os.fspath(output).endswith(("/", os.sep)):
+            self._to_folder(inputs, Path(output))
+        else:
+            self._to_stream(inputs, output)
+
+    def _to_stream(self, inputs: Sequence[Source], output: Source | None) -> None:
+        refuse_overwriting(output or 1, self._all_read(inputs))
+        reader = BlockReader(self.analyser, self.kind, self.encoding)
+        blocks = (b for source in inputs for b in reader.read(source, self.options.keep_tags))
+        with local_mapper(self.analyser, self.options, self.jobs) as tag, _open(output) as file:
+            for tagged in tag(blocks):
+                file.write(tagged)
+                if output is None:
+                    file.flush()
+
+    def _to_folder(self, inputs: Sequence[Source], folder: Path) -> None:
+        outputs = _name_outputs(inputs, folder)
+        read = {os.path.realpath(source): source for source in self._all_read(inputs)}
+        for output in outputs:
+            refuse_overwriting(output, [read.get(os.path.realpath(output))])
+        done = _Done(folder, self._digest())
+        stamps = {output: done.stamp(source) for output, source in outputs.items()}
+        left = [output for output in outputs if not done.has(output, stamps[output])]
+        if len(left) < len(outputs):
+            _log.info("Skipping %d of %d files: done.", len(outputs) - len(left), len(outputs))
+        if not left:
+            return
+        if self.scheduler:
+            from lemjoint.tagging import cluster
+
+            mapper = cluster.cluster_mapper(self.analyser, self.options, self.scheduler)
+        else:
+            mapper = local_mapper(self.analyser, self.options, self.jobs)
+
+        def blocks() -> Iterator[Block]:
+            """One stream, so that workers do not idle between files. An empty block ends each."""
+            for output in left:
+                reader = BlockReader(self.analyser, self.kind, self.encoding)
+                found = (b for b in reader.read(outputs[output], self.options.keep_tags) if b.data)
+                yield from cluster.shards(found) if self.scheduler else found
+                yield Block(b"")
+
+        with mapper as tag:
+            results = tag(blocks())
+            for output in left:
+                with atomic_file(output) as file:
+                    file.writelines(takewhile(bool, results))
+                done.add(output, stamps[output])
+                _log.info("Wrote %s", output)
+
+    def _all_read(self, inputs: Sequence[Source]) -> list[Source]:
+        overrides = self.analyser.overrides
+        return [*inputs, self.analyser.name, *([overrides.path] if overrides else [])]
+
+    def _digest(self) -> str:
+        """Of all that decides an output, its input aside."""
+        overrides = self.analyser.overrides and self.analyser.overrides.lemmas
+        choices = json.dumps([self.options, self.kind, self.encoding, overrides])
+        return hashlib.sha256(self.analyser.file.to_bytes() + choices.encode()).hexdigest()[:16]
+
+
+class _Done:
+    """The folder's log of finished outputs, and of what each was made from."""
+
+    def __init__(self, folder: Path, digest: str) -> None:
+        self._path, self._digest = folder / DONE, digest
+        self._entries: dict[str, list[object]] = {}
+        for line in self._path.read_bytes().splitlines() if self._path.exists() else ():
+            with suppress(ValueError, TypeError):  # A kill may have cut a line.
+                name, *entry = json.loads(line)
+                self._entries[name] = entry
+
+    def stamp(self, source: Source) -> str | None:
+        """None for a pipe, which may hold anything the next time."""
+        status = os.stat(source)
+        stamp = f"{self._digest} {status.st_size} {status.st_mtime_ns}"
+        return stamp if os.path.isfile(source) else None
+
+    def has(self, output: Path, stamp: str | None) -> bool:
+        if stamp is None or not output.is_file():
+            return False
+        return self._entries.get(output.name) == [stamp, output.stat().st_size]
+
+    def add(self, output: Path, stamp: str | None) -> None:
+        with open(self._path, "a", encoding="ascii") as log:
+            log.write("\n" + json.dumps([output.name, stamp, output.stat().st_size]))
+
+
+def _name_outputs(inputs: Sequence[Source], folder: Path) -> dict[Path, Source]:
+    if folder.exists() and not folder.is_dir():
+        raise LemjointError("this is a file; name a folder for the outputs", folder)
+    outputs: dict[Path, Source] = {}
+    for source in inputs:
+        if source == "-":
+            raise LemjointError("standard input has no name for an output in a folder; name files")
+        stem = re.sub(r"(?i)(\.conllu|\.txt)?(\.gz|\.bz2|\.xz)?$", "", Path(source).name)
+        output = folder / f"{stem}.conllu"
+        if output in outputs:
+            raise LemjointError(
+                f"both {outputs[output]} and {source} would be written here", output
+            )
+        outputs[output] = source
+    return outputs
+
+
+@contextmanager
+def _open(output: Source | None) -> Iterator[BinaryIO]:
+    """Standard output, or an atomic file that is compressed as its name says."""
+    if output is None:
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        return
+    with ExitStack() as opened:
+        file = opened.enter_context(atomic_file(output))
+        if module := {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}.get(Path(output).suffix):
+            file = opened.enter_context(import_module(module).open(file, "wb"))
+        yield file

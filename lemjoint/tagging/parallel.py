@@ -1,0 +1,102 @@
+"""Tagging blocks on several cores, with the results in order and few in flight."""
+
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.rows import Block, Options, is_compiled, tag_block
+
+# Each block's result, in order.
+Mapper = Callable[[Iterable[Block]], Iterator[bytes]]
+
+_in_worker: Callable[[Block], bytes]
+
+
+@contextmanager
+def local_mapper(analyser: Analyser, options: Options, jobs: int) -> Iterator[Mapper]:
+    """Threads where compiled code does the work, since it releases the GIL; else processes."""
+    tag = partial(tag_block, analyser, options)
+    if jobs == 1:
+        yield partial(map, tag)
+        return
+    from concurrent import futures
+    from multiprocessing import get_context
+
+    pool: futures.Executor
+    if is_compiled(analyser, options):
+        pool = futures.ThreadPoolExecutor(jobs)
+    else:
+        pool = futures.ProcessPoolExecutor(jobs, get_context("spawn"), _start_worker, (tag,))
+        tag = partial(_tag_in_worker)
+
+    def submit(block: Block) -> Any:
+        with _interrupts_held():
+            return pool.submit(tag, block)
+
+    try:
+        yield partial(in_order, submit, lambda: 3 * jobs)
+    except futures.BrokenExecutor:
+        raise OSError("a worker process died; if memory ran out, use fewer --jobs") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def in_order(
+    submit: Callable[[Block], Any], window: Callable[[], int], blocks: Iterable[Block]
+) -> Iterator[bytes]:
+    """The results of the futures that `submit` gives. What precedes bad input is still given."""
+    pending: deque[Any] = deque()
+    blocks = iter(blocks)
+    fault = None
+    while True:
+        try:
+            block = next(blocks, None)
+        except ValueError as error:
+            fault, block = error, None
+        if block is None:
+            break
+        pending.append(submit(block))
+        while pending and (len(pending) >= window() or pending[0].done()):
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+    if fault:
+        raise fault
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers start on `submit` and inherit this mask, so that Ctrl-C stops the parent only."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(tag: Callable[[Block], bytes]) -> None:
+    global _in_worker
+    _in_worker = tag
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _tag_in_worker(block: Block) -> bytes:
+    return _in_worker(block)

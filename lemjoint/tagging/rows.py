@@ -1,0 +1,103 @@
+"""Tagging a block of CoNLL-U: bytes in, bytes out, all else in it untouched."""
+
+from typing import NamedTuple
+
+from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, split_row
+from lemjoint.corpus.sentence import Tag, Word
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.tags import parse_tag
+
+_COLUMNS = {"lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
+_OURS_IN_MISC = ("Confidence=", "Unknown=")
+
+
+class Options(NamedTuple):
+    keep_tags: bool = False
+    confidence: bool = False
+
+
+class Block(NamedTuple):
+    """Whole sentences of UTF-8, LF CoNLL-U, and where they come from."""
+
+    data: bytes
+    name: str = "<input>"
+    line: int = 1
+    # Whether an earlier row of the input had FEATS, so that "_" there means "none".
+    after_feats: bool = False
+
+
+def is_compiled(analyser: Analyser, options: Options) -> bool:
+    """Whether well-formed blocks are tagged outside the interpreter."""
+    return not any(options) and analyser.overrides is None and analyser.implements("tag_conllu")
+
+
+def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
+    if not block.data:
+        return b""
+    if is_compiled(analyser, options):
+        tagged = analyser.runtime.tag_conllu(block.data)
+        if tagged is not None:
+            return tagged
+    lines = block.data.decode().split("\n")
+    sentences = word_rows(lines, block)
+    rows = [list(sentence.values()) for sentence in sentences]
+    fill_rows(analyser, options, rows, block.after_feats)
+    for sentence in sentences:
+        for index, fields in sentence.items():
+            lines[index] = "\t".join(fields)
+    return "\n".join(lines).encode()
+
+
+def word_rows(lines: list[str], block: Block) -> list[dict[int, list[str]]]:
+    """The fields of each sentence's syntactic words, by their index in `lines`."""
+    sentences: list[dict[int, list[str]]] = [{}]
+    for index, line in enumerate(lines):
+        if not line or line.isspace():
+            sentences.append({})
+        elif line[0] != "#":
+            fields = split_row(line, block.name, block.line + index)
+            if fields[ID].isdigit():
+                sentences[-1][index] = fields
+    return list(filter(None, sentences))
+
+
+def fill_rows(
+    analyser: Analyser, options: Options, sentences: list[list[list[str]]], after_feats: bool
+) -> None:
+    """Write the model's analyses into each sentence's rows of ten fields."""
+    forms = [[fields[FORM] for fields in rows] for rows in sentences]
+    tags = [list(map(_given_tag, rows)) for rows in sentences] if options.keep_tags else None
+    analysed = analyser.analyse(forms, tags, mark_known=options.confidence)
+    columns = [(name, at) for name, at in _COLUMNS.items() if name in analyser.runtime.columns]
+    for rows, words in zip(sentences, analysed, strict=True):
+        if options.keep_tags:
+            after_feats = after_feats or any(_given(fields[FEATS]) for fields in rows)
+        for fields, word in zip(rows, words, strict=True):
+            kept = _kept_columns(fields, after_feats) if options.keep_tags else ()
+            for name, at in columns:
+                if at not in kept:
+                    fields[at] = getattr(word, name) or "_"
+            if analyser.overrides and word.lemma != "_":
+                fields[LEMMA] = word.lemma
+            if options.confidence:
+                fields[MISC] = _with_confidence(fields[MISC], word)
+
+
+def _given(field: str) -> bool:
+    return field not in ("_", "")
+
+
+def _given_tag(fields: list[str]) -> Tag | None:
+    return parse_tag(f"{fields[UPOS]}|{fields[FEATS]}")
+
+
+def _kept_columns(fields: list[str], has_feats: bool) -> list[int]:
+    kept = [at for at in (UPOS, XPOS, FEATS) if _given(fields[at])]
+    return [*kept, FEATS] if has_feats and UPOS in kept else kept
+
+
+def _with_confidence(misc: str, word: Word) -> str:
+    items = misc.split("|") if _given(misc) else []
+    items = [item for item in items if not item.startswith(_OURS_IN_MISC)]
+    items.append(f"Confidence={word.confidence:.4f}")
+    return "|".join(items if word.known else [*items, "Unknown=Yes"])
