@@ -15,6 +15,7 @@ Data = Source | Iterable[Any]
 
 def read_annotated(data: Data, purpose: str, format: str | None, encoding: str | None) -> Corpus:
     """At least one word. `purpose` ends the message if there is none: "train on"."""
+    items: list[Any]
     items = [data] if isinstance(data, str | os.PathLike) or is_token_list(data) else list(data)
     paths = [item for item in items if isinstance(item, str | os.PathLike)]
     if len(paths) == len(items):

@@ -1,7 +1,7 @@
 """The commands and their flags. Each flag's name is a keyword of the function in `commands`."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from lemjoint import __version__
 from lemjoint.shipped import shipped
@@ -47,8 +47,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
-def _examples(*lines: object) -> str:
-    return "\n  ".join(["examples:" if len(lines) > 1 else "example:", *map(str, lines)])
+def _examples(*lines: str) -> str:
+    return "\n  ".join(["examples:" if len(lines) > 1 else "example:", *lines])
 
 
 def _model(parser: Parser) -> None:
@@ -152,7 +152,8 @@ def _dictionary(parser: Parser) -> None:
     _encoding(parser)
 
 
-_COMMANDS = {
+# What adds a command's flags; its purpose; its examples.
+_COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
     "train": (
         _train,
         "train a model on treebanks or word lists",

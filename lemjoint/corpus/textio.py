@@ -52,7 +52,7 @@ def open_binary(path: Source) -> io.BufferedReader:
             raise LemjointError("this is a folder; name the files in it", name) from None
         except OSError as error:
             raise LemjointError(f"cannot be read: {error.strerror}", name) from None
-        stream = io.BufferedReader(_Reader(source, name, opened.pop_all()))
+        stream: io.BufferedReader = io.BufferedReader(_Reader(source, name, opened.pop_all()))
         opened.enter_context(stream)
         head = stream.peek(_HEAD_BYTES)
         for module, magic in _COMPRESSED.items():

@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import cast
 
 from lemjoint.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser, restore_analyser
@@ -76,7 +77,7 @@ def _joined(blocks: list[Block]) -> Block:
 
 
 def _tag_shard(name: str, options: Options, block: Block) -> bytes:
-    plugin = distributed.get_worker().plugins[name]
+    plugin = cast(_ModelPlugin, distributed.get_worker().plugins[name])
     # Loaded here, since a plugin's `setup` would hold up the worker's heartbeat.
     with _loading:
         if plugin.analyser is None:
