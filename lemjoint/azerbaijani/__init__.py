@@ -1,0 +1,1 @@
+"""Azerbaijani nouns, by suffix rules and a dictionary (Aghayev and Molodyakov, 2023)."""
