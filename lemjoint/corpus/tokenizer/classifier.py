@@ -12,7 +12,7 @@ from lemjoint.store.model_data import Array
 _STEPS = 40
 _RULE_ODDS = 2.0
 _EPOCHS = 8
-_RATE = 0.12
+_RATE = 0.25
 _DROPOUT = 0.2
 
 
@@ -58,7 +58,9 @@ class Questions(NamedTuple):
 def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
     """At most `largest` int8 weights, from questions with their right answers."""
     answers = np.concatenate([answers for _, answers in examples])
-    size = min(largest, 32 * len(answers))
+    if not len(answers):
+        return np.zeros(0, np.int8)
+    size = min(largest, 8192 + 16 * len(answers))
     slots = np.concatenate([questions.slots(size) for questions, _ in examples])
     rule = np.concatenate([questions.rule for questions, _ in examples])
     odds = np.where(rule, _RULE_ODDS, -_RULE_ODDS)
@@ -80,7 +82,7 @@ def _slots(
     bounds: Array,
     size: int,
 ) -> Array:
-    slots = np.empty((len(asked), len(bounds) - 1), np.int64)
+    slots = np.empty((len(asked), len(bounds) - 1), np.intp)
     values = np.empty(len(readings), np.int64)
     for question in range(len(asked)):
         item = asked[question]

@@ -11,7 +11,14 @@ from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.tokenizer.classifier import fit
 from lemjoint.corpus.tokenizer.gold import Gold, gold_tokens, mark_text, word_classes
 from lemjoint.corpus.tokenizer.letters import DIGIT, LOWER, UPPER
-from lemjoint.corpus.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Lexicon, Spans, describe
+from lemjoint.corpus.tokenizer.lexicon import (
+    SEEN_CAPITAL,
+    SEEN_LOWER,
+    Index,
+    Lexicon,
+    Spans,
+    describe,
+)
 from lemjoint.corpus.tokenizer.multiword import LONGEST_CLITIC, Clitics, ask_cuts, sided
 from lemjoint.corpus.tokenizer.segmenter import UNTRAINED
 from lemjoint.corpus.tokenizer.sentence_ends import ask_sentence_ends
@@ -44,7 +51,7 @@ def learn(sentences: Sequence[Sentence]) -> ModelData:
     spaced = sum(" " in token.form for row in tokens for token in row) >= 3
     turkic = looks_turkic(token.form for row in tokens[:500] for token in row)
     data = ModelData(dict(UNTRAINED), {"spaced_tokens": spaced and has_spacing, "turkic": turkic})
-    data.arrays |= {"word_keys": lexicon.keys, "word_entries": lexicon.entries}
+    data.arrays |= {"word_keys": lexicon.words.keys, "word_entries": lexicon.entries}
     if has_spacing:
         data.arrays["token_weights"] = _fit_token_ends(golds, lexicons, spaced)
         data.arrays["sentence_weights"] = _fit_sentence_ends(golds, spans)
@@ -80,7 +87,7 @@ def _lexicons(golds: Sequence[Gold]) -> list[Lexicon]:
         entries[types[used & (case == LOWER)]] |= SEEN_LOWER
         entries[types[used & (case == UPPER)]] |= SEEN_CAPITAL
         kept = np.sort(np.argsort(-counts.sum(axis=1), kind="stable")[:_MOST_ENTRIES])
-        lexicons.append(Lexicon(keys[kept], entries[kept]))
+        lexicons.append(Lexicon(Index(keys[kept]), entries[kept]))
     return lexicons
 
 
@@ -113,15 +120,15 @@ def _learn_clitics(
         examples.append((questions, np.isin(cuts[plain], gold.word_ends)))
     data.arrays |= {
         "clitic_weights": fit(examples, 1 << 16),
-        "clitic_keys": clitics.keys,
+        "clitic_keys": clitics.spellings.keys,
         "clitic_lengths": clitics.lengths.astype(np.int8),
-        "clitic_edges": clitics.edges,
+        "clitic_edges": clitics.edges.keys,
     }
 
 
 def _find_clitics(golds: Sequence[Gold], spans: Sequence[Spans]) -> Clitics:
     """Of the two sides of each cut, the clitic is the one that is met with more partners."""
-    pairs = set()
+    pairs: set[tuple[tuple[int, ...], ...]] = set()
     for gold, tokens in zip(golds, spans, strict=True):
         letters, cuts = gold.letters, np.setdiff1d(gold.word_ends, tokens.ends)
         owners = np.searchsorted(tokens.ends, cuts)
@@ -135,7 +142,7 @@ def _find_clitics(golds: Sequence[Gold], spans: Sequence[Spans]) -> Clitics:
     chosen = {max(pair, key=lambda side: (partners[side], -abs(side[1]))) for pair in pairs}
     table = np.array([side for side in chosen if abs(side[1]) <= LONGEST_CLITIC], np.int64)
     keys, lengths, edges = map(np.unique, table.reshape(-1, 3).T)
-    return Clitics(keys.astype(np.uint32), lengths, edges.astype(np.uint32))
+    return Clitics(Index(keys.astype(np.uint32)), lengths, Index(edges.astype(np.uint32)))
 
 
 def _learn_contractions(data: ModelData, golds: Sequence[Gold], spans: Sequence[Spans]) -> None:

@@ -114,7 +114,7 @@ def _group(
     count = newlines = 0
     before = _SPACE
     for at in range(len(codes)):
-        kind, value = np.int64(entries[at] & 0xFF), entries[at] & 0xFFFFFF00
+        kind, value = entries[at] & 0xFF, entries[at] & 0xFFFFFF00
         if kind >= _SPACE:
             if kind == _PARAGRAPH:
                 newlines += 2
@@ -149,6 +149,6 @@ def hash_spans(values: Array, starts: Array, ends: Array, skip_repeats: bool) ->
         state = 0
         for at in range(starts[span], min(ends[span], starts[span] + _HASHED_LETTERS)):
             if not (skip_repeats and at > starts[span] and values[at] == values[at - 1]):
-                state = (state ^ (state >> 29) ^ np.int64(values[at])) * 0x2545F4914F6CDD1D
+                state = (state ^ (state >> 29) ^ values[at]) * 0x2545F4914F6CDD1D
         hashes[span] = state >> 32
     return hashes

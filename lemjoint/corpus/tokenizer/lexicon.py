@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lemjoint.compiled import kernel
 from lemjoint.corpus.tokenizer.letters import BLANK_LINE, IDEOGRAPH, Letters, hash_spans
 from lemjoint.store.model_data import Array
 
@@ -12,22 +13,39 @@ CLASS_BITS, SEEN_LOWER, SEEN_CAPITAL = 0x3F, 0x40, 0x80
 UNKNOWN, FINITE_VERB = 0, 1
 
 
-def find(keys: Array, wanted: Array) -> tuple[Array, Array]:
-    """Which of the wanted hashes are among the sorted keys, and the places of those that are."""
-    if not len(keys):
-        return np.zeros(0, np.int64), np.zeros(0, np.int64)
-    places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    found = np.flatnonzero(keys[places] == wanted)
-    return found, places[found]
+class Index:
+    """Sorted hashes, searched from the first that shares the wanted one's leading bits."""
+
+    def __init__(self, keys: Array) -> None:
+        self.keys = keys
+        self._shift = 30 - min(len(keys).bit_length(), 16)
+        self._firsts = np.searchsorted(keys, np.arange(1 << 32 - self._shift) << self._shift)
+
+    def find(self, wanted: Array) -> tuple[Array, Array]:
+        """Which of the wanted hashes are keys, and the places of those keys."""
+        places = _search(self.keys, self._firsts, self._shift, wanted)
+        found = np.flatnonzero(places >= 0)
+        return found, places[found]
+
+
+@kernel
+def _search(keys: Array, firsts: Array, shift: int, wanted: Array) -> Array:
+    places = np.empty(len(wanted), np.int64)
+    for item in range(len(wanted)):
+        at = firsts[wanted[item] >> shift]
+        while at < len(keys) and keys[at] < wanted[item]:
+            at += 1
+        places[item] = at if at < len(keys) and keys[at] == wanted[item] else -1
+    return places
 
 
 class Lexicon(NamedTuple):
-    keys: Array  # sorted hashes of spellings
+    words: Index
     entries: Array
 
     def look_up(self, spellings: Array) -> Array:
         entries = np.full(len(spellings), UNKNOWN, np.uint8)
-        found, places = find(self.keys, spellings)
+        found, places = self.words.find(spellings)
         entries[found] = self.entries[places]
         return entries
 

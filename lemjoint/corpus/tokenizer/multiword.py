@@ -8,7 +8,7 @@ import numpy as np
 from lemjoint.corpus.casing import upper_letter
 from lemjoint.corpus.tokenizer.classifier import Questions, Templates
 from lemjoint.corpus.tokenizer.letters import UPPER, Letters, code_points
-from lemjoint.corpus.tokenizer.lexicon import CLASS_BITS, Lexicon, Spans, find
+from lemjoint.corpus.tokenizer.lexicon import CLASS_BITS, Index, Lexicon, Spans
 from lemjoint.store.model_data import Array
 
 LONGEST_CLITIC = 10
@@ -26,9 +26,9 @@ _TEMPLATES = Templates("""
 class Clitics(NamedTuple):
     """What has been cut off the end or the beginning of a token."""
 
-    keys: Array  # sorted hashes of spellings
+    spellings: Index
     lengths: Array  # their distinct lengths in letters, negative at the end of a token
-    edges: Array  # sorted hashes of their outermost letters, which rule out most tokens at once
+    edges: Index  # their outermost letters, which rule out most tokens at once
 
 
 def ask_cuts(
@@ -71,8 +71,7 @@ def _candidates(letters: Letters, tokens: Spans, clitics: Clitics) -> tuple[Arra
     owners, lengths = [], []
     for at_end, edge in (True, tokens.ends - 1), (False, tokens.starts):
         sizes = clitics.lengths[(clitics.lengths < 0) == at_end]
-        edges = clitics.edges if len(sizes) else clitics.edges[:0]
-        likely = find(edges, sided(letters.hashes[edge], at_end))[0]
+        likely = clitics.edges.find(sided(letters.hashes[edge], at_end))[0]
         token, size = np.nonzero((tokens.ends - tokens.starts)[likely, None] > np.abs(sizes))
         owners.append(likely[token])
         lengths.append(sizes[size])
@@ -80,7 +79,7 @@ def _candidates(letters: Letters, tokens: Spans, clitics: Clitics) -> tuple[Arra
     starts, ends, last = tokens.starts[owner], tokens.ends[owner], length < 0
     cuts = np.where(last, ends, starts) + length
     clitic = sided(letters.spelling(np.where(last, cuts, starts), np.where(last, ends, cuts)), last)
-    known = find(clitics.keys, clitic)[0]
+    known = clitics.spellings.find(clitic)[0]
     return owner[known], cuts[known], last[known], clitic[known]
 
 
@@ -88,7 +87,7 @@ class Contractions:
     """Tokens whose words are not pieces of them. Each is kept in lower, title and upper case."""
 
     def __init__(self, keys: Array, expansions: Sequence[str], turkic: bool) -> None:
-        self.keys = keys
+        self.spellings = Index(keys)
         cased = [text for expansion in expansions for text in _three_cases(expansion, turkic)]
         self.text = "".join(text + "\t" for text in cased)
         self.codes = code_points(self.text)
@@ -99,7 +98,7 @@ class Contractions:
 
     def expand(self, letters: Letters, tokens: Spans) -> tuple[Array, Array, Array]:
         """For each word of each contraction: its token, and its start and end in `text`."""
-        found, places = find(self.keys, tokens.columns["word"])
+        found, places = self.spellings.find(tokens.columns["word"])
         starts, ends = tokens.starts[found], tokens.ends[found]
         title = letters.kinds[starts] == UPPER
         upper = title & (letters.kinds[ends - 1] == UPPER) & (ends - starts > 1)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.corpus.tokenizer.letters import Letters, read_letters
-from lemjoint.corpus.tokenizer.lexicon import Lexicon, Spans, describe
+from lemjoint.corpus.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.corpus.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
 from lemjoint.corpus.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.corpus.tokenizer.token_ends import ask_token_ends
 from lemjoint.errors import DamagedModel
 from lemjoint.store.model_data import Array, ModelData
 
-# Without any of these, the rules decide alone.
-UNTRAINED = {
+# The arrays of a model, as they are when the rules decide alone.
+UNTRAINED: dict[str, Array] = {
     "token_weights": np.zeros(0, np.int8),
     "sentence_weights": np.zeros(0, np.int8),
     "clitic_weights": np.zeros(0, np.int8),
@@ -51,11 +51,13 @@ class Segmenter:
         self._clitic_weights = arrays["clitic_weights"]
         self._spaced_tokens = data.value("spaced_tokens", bool)
         words = arrays["word_keys"]
-        self._lexicon = Lexicon(words, data.array("word_entries", np.uint8, len(words)))
+        self._lexicon = Lexicon(Index(words), data.array("word_entries", np.uint8, len(words)))
         lengths = np.unique(arrays["clitic_lengths"]).astype(np.int64)
         if not lengths.all() or (np.abs(lengths) > LONGEST_CLITIC).any():
             raise DamagedModel("the tokenizer has a clitic of an impossible length")
-        self._clitics = Clitics(arrays["clitic_keys"], lengths, arrays["clitic_edges"])
+        self._clitics = Clitics(
+            Index(arrays["clitic_keys"]), lengths, Index(arrays["clitic_edges"])
+        )
         expansions = data.strings("contractions")
         if not all(word.strip() for words in expansions for word in words.split("\t")):
             raise DamagedModel("the tokenizer has a contraction with an empty word")
@@ -80,14 +82,17 @@ class Segmenter:
             letters.ends[tokens.ends - 1],
             tokens.columns["gap"],
             ends_sentence,
-            *self._words(letters, tokens),
+            *self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
         )
 
-    def _words(self, letters: Letters, tokens: Spans) -> tuple[Array, Array, Array]:
+    def _words(
+        self, letters: Letters, tokens: Spans, addresses: Array
+    ) -> tuple[Array, Array, Array]:
         ends = tokens.ends
-        if len(self._clitics.keys):
+        if len(self._clitics.lengths):
             cuts, questions = ask_cuts(letters, tokens, self._clitics, self._lexicon)
             cuts = np.unique(cuts[questions.answer(self._clitic_weights)])
+            cuts = cuts[~addresses[np.searchsorted(ends, cuts)]]
             ends = np.insert(ends, np.searchsorted(ends, cuts), cuts)
         owners = np.searchsorted(tokens.ends, ends)
         starts, ends = letters.starts[np.concatenate(([0], ends[:-1]))], letters.ends[ends - 1]

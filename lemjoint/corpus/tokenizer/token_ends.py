@@ -40,12 +40,12 @@ _TEMPLATES = Templates("""
 """)
 
 # Each pattern starts at a literal, which is quick to search for. Group 1 starts the address.
-_PATH = r"""(?:[^\s\p{Cc}<>"()\[\]“”«»。，、]++|\([^\s\p{Cc}<>"()]*+\))*"""
-_END = r"""(?<![.,;:!?'’…*])"""
+_PATH = r"""(?:[^\s\p{Cc}\ufeff<>"()\[\]“”«»。，、]++|\([^\s\p{Cc}\ufeff<>"()]*+\))*+"""
+_AFTER_ADDRESS = ".,;:!?'’…*"
 _ADDRESSES = {
-    "://": regex.compile(r"://(?<=([A-Za-z]{2,12})://)" + _PATH + _END),
-    "www.": regex.compile(r"(www\.)(?<![\w/.]www\.)(?=\w)" + _PATH + _END),
-    "@": regex.compile(r"@(?<=(\w[\w.+%-]{0,63})@)[\w-]++(?:\.[\w-]++)+"),
+    "://": regex.compile(r"://(?<=([A-Za-z]{2,12})://)" + _PATH),
+    "www.": regex.compile(r"(www\.)(?<![\w/.]www\.)(?=\w)" + _PATH),
+    "@": regex.compile(r"@(?<=(\w[\w.+%-]{0,63})@)[\w-]++(?:\.[\w-]++)++"),
 }
 
 
@@ -68,7 +68,9 @@ def ask_token_ends(
     settled = (
         emoji | np.roll(emoji, -1) | (columns["gap"] == BLANK_LINE if across_spaces else spaced)
     )
+    columns["ends_address"] = np.zeros(len(rule), bool)
     for first, last in _addresses(letters, atoms):
+        columns["ends_address"][last] = True
         rule[first:last], rule[last], rule[first - 1] = False, True, True
         settled[max(first - 1, 0) : last + 1] = True
 
@@ -103,7 +105,7 @@ def _joined_by_unicode(atoms: Spans) -> Array:
 def _addresses(letters: Letters, atoms: Spans) -> list[list[int]]:
     """The first and last atom of each URL and e-mail address."""
     spans = [
-        (found.start(1), found.end() - 1)
+        (found.start(1), found.start() + len(found[0].rstrip(_AFTER_ADDRESS)) - 1)
         for literal, pattern in _ADDRESSES.items()
         if literal in letters.text
         for found in pattern.finditer(letters.text)

@@ -111,12 +111,11 @@ class _Reader:
 
 
 def _sentence_bounds(ends_sentence: Array, first: int, margin: int) -> Array:
-    bounds = [first]
-    for end in (np.flatnonzero(ends_sentence[first:]) + first + 1).tolist():
-        bounds += range(bounds[-1] + LONGEST_SENTENCE, end, LONGEST_SENTENCE)
-        bounds.append(end)
-    found = np.array(bounds)
-    return found[found <= max(first, len(ends_sentence) - margin)]
+    bounds = np.concatenate(([first], np.flatnonzero(ends_sentence[first:]) + first + 1))
+    for at in np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE)[::-1]:
+        forced = np.arange(bounds[at], bounds[at + 1], LONGEST_SENTENCE)[1:]
+        bounds = np.insert(bounds, at + 1, forced)
+    return bounds[bounds <= max(first, len(ends_sentence) - margin)]
 
 
 def _tokens(segments: Segments, offset: int) -> list[Token]:

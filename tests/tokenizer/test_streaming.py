@@ -1,0 +1,144 @@
+import itertools
+import random
+import subprocess
+import sys
+import unicodedata
+
+import pytest
+import regex
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lemjoint.corpus.tokenizer import tokenizer as windows
+from lemjoint.corpus.tokenizer.letters import read_letters
+
+BITS = ["The", "cat", "don't", "im", "Im", "Dr.", "Zoë's", "1", "000", "한글", "#", "_", "e-mail"]
+BITS += ["http://a.org/b", "a@b.org", "👩\u200d🚀", "🇭", "\u0301", "İ", "猫", *'.,!"(', *" " * 9]
+BITS += ["\n", "\r\n", "\n\n", "\t", "\u00a0", "\x1c", "\u2028"]
+TEXTS = st.lists(st.sampled_from(BITS) | st.text(max_size=3), max_size=30).map("".join)
+SPACE = regex.compile(r"[\s\p{Cc}\ufeff]+")
+
+
+def long_text(size):
+    return "".join(random.Random(0).choices(BITS, k=size))
+
+
+def tokens_of(sentences):
+    return [token for sentence in sentences for token in sentence.tokens]
+
+
+@given(TEXTS)
+def test_tokens_cover_the_text_as_typed(tokenizer, text):
+    at = 0
+    for token in tokens_of(tokenizer.split(text)):
+        assert token.form == text[token.start : token.end] == token.form.strip() != ""
+        assert token.start >= at
+        assert not SPACE.sub("", text[at : token.start])
+        at = token.end
+        assert token.space_after == (at == len(text) or bool(SPACE.match(text, at)))
+    assert not SPACE.sub("", text[at:])
+
+
+@given(TEXTS)
+def test_conllu_is_what_the_objects_say(tokenizer, text):
+    lines = []
+    for number, sentence in enumerate(tokenizer.split(text), 98):
+        lines += [f"# sent_id = {number}", f"# text = {sentence.text}"]
+        at = 1
+        for token in sentence.tokens:
+            misc = "_" if token.space_after else "SpaceAfter=No"
+            rows = [(at + n, word) for n, word in enumerate(token.words)]
+            if len(rows) > 1:
+                rows.insert(0, (f"{at}-{rows[-1][0]}", SPACE.sub(" ", token.form)))
+            for index, (name, form) in enumerate(rows):
+                lines.append("\t".join([str(name), form, *"_" * 7, "_" if index else misc]))
+            at += len(token.words)
+        lines.append("")
+    written = b"".join(tokenizer.conllu([text], 98)).decode().split("\n")[:-1]
+    assert [line for line in written if line != "# newpar"] == lines
+
+
+@given(TEXTS)
+def test_decomposed_text_is_cut_in_the_same_places(tokenizer, text):
+    def cut(form):
+        sentences = tokenizer.split(unicodedata.normalize(form, text))
+        return [
+            [unicodedata.normalize("NFC", "|".join(t.words)) for t in s.tokens] for s in sentences
+        ]
+
+    assert cut("NFD") == cut("NFC")
+
+
+@given(st.lists(st.sampled_from(["a", "e\u0301", "한", "\u1112\u1161", "🇭", "👍🏽", "👩\u200d🚀"])))
+def test_letters_are_grapheme_clusters(bits):
+    text = "".join(bits)
+    letters = read_letters(text)
+    spans = list(zip(letters.starts, letters.ends, strict=True))
+    assert spans == [found.span() for found in regex.finditer(r"\X", text)]
+
+
+@pytest.mark.parametrize("window", [257, 1500])
+def test_windows_and_pieces_do_not_show(tokenizer, monkeypatch, window):
+    text = long_text(6000)
+    whole, written = tokenizer.split(text), b"".join(tokenizer.conllu([text]))
+    monkeypatch.setattr(windows, "WINDOW", window)
+    assert list(tokenizer.sentences(iter(text))) == whole
+    blocks = list(tokenizer.conllu(["", *text.splitlines(keepends=True)]))
+    assert len(blocks) > 3
+    assert b"".join(blocks) == written
+
+
+def test_paragraphs_are_marked(tokenizer):
+    sentences = b"".join(tokenizer.conllu(["A cat. A boat.\n\nA dog."])).split(b"\n\n")[:-1]
+    assert [sentence.startswith(b"# newpar\n") for sentence in sentences] == [False, False, True]
+
+
+@pytest.mark.parametrize("piece", ["a cat ", "猫", "x" * 50])
+def test_an_endless_text_is_read_a_little_at_a_time(tokenizer, piece):
+    read = itertools.count()
+    endless = (piece * 100 for _ in read)
+    first = next(tokenizer.sentences(endless))
+    assert 1 <= len(first.tokens) <= windows.LONGEST_SENTENCE
+    assert next(read) * len(piece) * 100 < 2 * windows.LONGEST_STRETCH
+
+
+def test_a_text_with_no_sentence_end(tokenizer):
+    sentences = tokenizer.split("cat " * 100_000)
+    assert [len(sentence.tokens) for sentence in sentences] == [2000] * 50
+    assert sentences[-1].tokens[-1].end == 399_999
+
+
+@pytest.mark.parametrize(
+    "token", ["x" * 100_000, "a" + "\u0301" * 100_000, "http://" + "a/" * 50_000], ids=len
+)
+def test_a_huge_token(tokenizer, token):
+    assert [t.form for t in tokens_of(tokenizer.split(f"The {token} cat"))] == ["The", token, "cat"]
+
+
+@pytest.mark.parametrize("piece", ["a@", "://(", "a://(", "www.", "a.", "(", " ", "\n"])
+def test_repetition_loses_nothing(tokenizer, piece):
+    text = piece * 40_000 + "a"
+    tokens = tokens_of(tokenizer.split(text))
+    assert "".join(token.form for token in tokens) == text.strip()
+    assert tokens[-1].end == len(text)
+
+
+def test_a_lone_surrogate_is_written_as_a_replacement(tokenizer):
+    assert "# text = a \ufffd\n" in b"".join(tokenizer.conllu(["a \ud800"])).decode()
+
+
+def test_the_ud_validator_accepts_the_format(learned, tmp_path):
+    pytest.importorskip("udtools")
+    text = unicodedata.normalize("NFC", long_text(3000).replace("\u0301", "").replace("000", "x"))
+    rows = [line.split("\t") for line in b"".join(learned.conllu([text])).decode().split("\n")]
+    # Level 2 checks `# text`, SpaceAfter and ranges, but also wants tags and a tree.
+    for row in rows:
+        if row[0].isdigit():
+            row[3], row[6:8] = "X", ["0", "root"] if row[0] == "1" else ["1", "dep"]
+    path = tmp_path / "out.conllu"
+    path.write_text("\n".join(map("\t".join, rows)), "utf-8")
+    main = "import sys; from udtools.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", main, "--lang", "ud", "--level", "2", path]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "PASSED" in result.stderr
