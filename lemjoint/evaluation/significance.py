@@ -46,10 +46,11 @@ def compare(
     other_right = judge(gold, other)._replace(unknown=ours.unknown).by_sentence()[1]
     p_values = randomization_test(right - other_right, rounds, seed).tolist()
     totals = (table.sum(axis=0).tolist() for table in (right, other_right, counted))
-    return {
-        key: Difference(*(round(100 * count / words, 2) for count in (a, b, a - b)), p)
-        for key, a, b, words, p in zip(keys, *totals, p_values, strict=True)
-    }
+    differences = {}
+    for key, a, b, words, p in zip(keys, *totals, p_values, strict=True):
+        model, other_model, lead = (round(100 * count / words, 2) for count in (a, b, a - b))
+        differences[key] = Difference(model, other_model, lead, p)
+    return differences
 
 
 def randomization_test(leads: Array, rounds: int = 10_000, seed: int = 0) -> Array:
