@@ -1,0 +1,1 @@
+"""Arabic from unsegmented text: tagger, segmenter, classifier, dictionary and their fusion."""
