@@ -50,11 +50,26 @@ def evaluate(
     scores["columns"] = columns
     if tables := analyser.runtime.diagnose(sentences):
         scores["tables"] = tables
+    differences = None
     if against is not None:
         differences = compare(sentences, predicted, _other(against, corpus, encoding))
         scores["against"] = {key: d._asdict() for key, d in differences.items() if key in scores}
     if report is not None:
-        _write_report(report, analyser, corpus, predicted, scores)
+        from lemjoint.evaluation.report.page import render_report
+
+        page = render_report(
+            sentences,
+            predicted,
+            model_name=analyser.name,
+            gold_name=display_name(gold)
+            if isinstance(gold, str | os.PathLike)
+            else "the gold data",
+            columns=columns,
+            epochs=read_metrics(Path(analyser.name)),
+            differences=differences,
+            tables=tables,
+        )
+        write_atomically(report, page.encode(errors="replace"))
     return scores
 
 
@@ -100,13 +115,3 @@ def _other(against: Model | Data, gold: Corpus, encoding: str | None) -> list[li
             return predict(analyser_of(against), gold)
     theirs = read_annotated(against, "compare", None, encoding)
     return as_predictions(gold.sentences, theirs.sentences, name)
-
-
-def _write_report(
-    path: Source,
-    analyser: Analyser,
-    gold: Corpus,
-    predicted: list[list[Word]],
-    scores: dict[str, Any],
-) -> None:
-    raise NotImplementedError(read_metrics, write_atomically, Path)
