@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 import regex
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lemjoint.corpus.tokenizer import tokenizer as windows
@@ -86,6 +86,12 @@ def test_windows_and_pieces_do_not_show(tokenizer, monkeypatch, window):
     blocks = list(tokenizer.conllu(["", *text.splitlines(keepends=True)]))
     assert len(blocks) > 3
     assert b"".join(blocks) == written
+
+
+@given(st.lists(TEXTS, max_size=4))
+@settings(max_examples=40)
+def test_texts_in_a_batch_do_not_affect_each_other(tokenizer, texts):
+    assert tokenizer.split_all(texts) == [tokenizer.split(text) for text in texts]
 
 
 def test_paragraphs_are_marked(tokenizer):

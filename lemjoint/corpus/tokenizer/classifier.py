@@ -14,6 +14,7 @@ _RULE_ODDS = 2.0
 _EPOCHS = 8
 _RATE = 0.25
 _DROPOUT = 0.2
+_SCRAMBLE = 0x9E3779B1
 
 
 class Templates:
@@ -41,7 +42,7 @@ class Questions(NamedTuple):
     rule: Array  # (questions,) the answers without training
 
     def slots(self, size: int) -> Array:
-        """The place of each feature's weight in a table of that size, (questions, features)."""
+        """The place of each feature's weight in a table of that size, (features, questions)."""
         wanted = self.templates
         table = np.array([self.columns[name] for name in wanted.columns], np.uint32)
         return _slots(
@@ -51,7 +52,7 @@ class Questions(NamedTuple):
     def answer(self, weights: Array) -> Array:
         if not len(weights) or not len(self.asked):
             return self.rule
-        learned = weights.take(self.slots(len(weights))).sum(axis=1, dtype=np.int32)
+        learned = weights.take(self.slots(len(weights))).sum(axis=0, dtype=np.int32)
         return learned > np.where(self.rule, -_RULE_ODDS * _STEPS, _RULE_ODDS * _STEPS)
 
 
@@ -61,7 +62,7 @@ def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
     if not len(answers):
         return np.zeros(0, np.int8)
     size = min(largest, 8192 + 16 * len(answers))
-    slots = np.concatenate([questions.slots(size) for questions, _ in examples])
+    slots = np.ascontiguousarray(np.hstack([questions.slots(size) for questions, _ in examples]).T)
     rule = np.concatenate([questions.rule for questions, _ in examples])
     odds = np.where(rule, _RULE_ODDS, -_RULE_ODDS)
     weights, squares = np.zeros(size), np.full(size, 0.1)
@@ -82,19 +83,27 @@ def _slots(
     bounds: Array,
     size: int,
 ) -> Array:
-    slots = np.empty((len(asked), len(bounds) - 1), np.intp)
-    values = np.empty(len(readings), np.int64)
-    for question in range(len(asked)):
-        item = asked[question]
-        for reading in range(len(readings)):
-            other = item + readings[reading, 1]
+    """The innermost loops run over the questions, so that they use vector instructions."""
+    values = np.empty((len(readings), len(asked)), np.uint32)
+    for reading in range(len(readings)):
+        column, offset = readings[reading, 0], readings[reading, 1]
+        for question in range(len(asked)):
+            item = asked[question]
+            other = item + offset
             near = 0 <= other < len(paragraphs) and paragraphs[other] == paragraphs[item]
-            values[reading] = table[readings[reading, 0], other] if near else 0
-        for feature in range(len(bounds) - 1):
-            state = (feature + 1) << 40
-            for term in range(bounds[feature], bounds[feature + 1]):
-                state = (state ^ (state >> 29) ^ values[terms[term]]) * 0x2545F4914F6CDD1D
-            slots[question, feature] = ((state >> 33) & 0x7FFFFFFF) * size >> 31
+            values[reading, question] = table[column, other] if near else 0
+    slots = np.empty((len(bounds) - 1, len(asked)), np.uint32)
+    for feature in range(len(slots)):
+        states = slots[feature]
+        for question in range(len(asked)):
+            states[question] = (feature + 1) * _SCRAMBLE
+        for term in range(bounds[feature], bounds[feature + 1]):
+            read = values[terms[term]]
+            for question in range(len(asked)):
+                state = states[question]
+                states[question] = (state ^ (state >> 15) ^ read[question]) * _SCRAMBLE
+        for question in range(len(asked)):
+            states[question] = states[question] * size >> 32
     return slots
 
 

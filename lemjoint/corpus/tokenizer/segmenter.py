@@ -25,6 +25,8 @@ UNTRAINED: dict[str, Array] = {
     "contraction_keys": np.zeros(0, np.uint32),
     "contractions": np.zeros(0, np.uint8),
 }
+# Slots are computed in 32 bits.
+_LARGEST_ARRAY = 1 << 30
 
 
 class Segments(NamedTuple):
@@ -46,6 +48,8 @@ class Segmenter:
         if data is None or not (data.arrays or data.meta):
             data = ModelData(dict(UNTRAINED), {"spaced_tokens": False, "turkic": False})
         arrays = {name: data.array(name, empty.dtype, None) for name, empty in UNTRAINED.items()}
+        if max(map(len, arrays.values())) > _LARGEST_ARRAY:
+            raise DamagedModel("the tokenizer has an array of an impossible size")
         self._token_weights = arrays["token_weights"]
         self._sentence_weights = arrays["sentence_weights"]
         self._clitic_weights = arrays["clitic_weights"]

@@ -1,6 +1,6 @@
 """Raw text in; sentences of tokens, or CoNLL-U, out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -50,19 +50,35 @@ class Tokenizer:
     def split(self, text: str) -> list[TextSentence]:
         return list(self.sentences([text]))
 
+    def split_all(self, texts: Sequence[str]) -> list[list[TextSentence]]:
+        """What `split` gives for each text. On short texts, this is many times faster."""
+        # Paragraphs do not affect each other, so each text can be one of a long text's.
+        origins = np.cumsum([0, *(len(text) + 1 for text in texts)])
+        found: list[list[TextSentence]] = [[] for _ in texts]
+        for index, sentence in self._sentences((text + "\u2029" for text in texts), origins):
+            found[index].append(sentence)
+        return found
+
     def sentences(self, pieces: Iterable[str]) -> Iterator[TextSentence]:
         """Stream a text that comes in pieces, cut anywhere and with their line ends kept."""
-        for segments, bounds, offset in self._stream(pieces):
-            tokens = _tokens(segments, offset)
-            for first, end in pairwise(bounds.tolist()):
-                text = segments.text[segments.starts[first] : segments.ends[end - 1]]
-                yield TextSentence(_one_line(text), tokens[first:end])
+        return (sentence for _, sentence in self._sentences(pieces, np.array([0])))
 
     def conllu(self, pieces: Iterable[str], first_id: int = 1) -> Iterator[bytes]:
         """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed."""
         for segments, bounds, _ in self._stream(pieces):
             yield write_conllu(segments, bounds, first_id)
             first_id += len(bounds) - 1
+
+    def _sentences(
+        self, pieces: Iterable[str], origins: Array
+    ) -> Iterator[tuple[int, TextSentence]]:
+        """Each sentence, after the index of the origin that its offsets count from."""
+        for segments, bounds, offset in self._stream(pieces):
+            indices = np.searchsorted(origins, segments.starts + offset, "right") - 1
+            tokens = _tokens(segments, offset - origins[indices])
+            for first, end in pairwise(bounds.tolist()):
+                text = segments.text[segments.starts[first] : segments.ends[end - 1]]
+                yield int(indices[first]), TextSentence(_one_line(text), tokens[first:end])
 
     def _stream(self, pieces: Iterable[str]) -> Iterator[tuple[Segments, Array, int]]:
         """Each window's segments, the token bounds of its finished sentences, and its offset.
@@ -118,15 +134,16 @@ def _sentence_bounds(ends_sentence: Array, first: int, margin: int) -> Array:
     return bounds[bounds <= max(first, len(ends_sentence) - margin)]
 
 
-def _tokens(segments: Segments, offset: int) -> list[Token]:
+def _tokens(segments: Segments, shifts: Array) -> list[Token]:
     text = segments.text
     spans = zip(segments.word_starts.tolist(), segments.word_ends.tolist(), strict=True)
     words = tuple(_one_line(text[start:end]) for start, end in spans)
     return [
-        Token(text[start:end], offset + start, offset + end, gap != GLUED, words[first:stop])
-        for start, end, gap, (first, stop) in zip(
+        Token(text[start:end], start + shift, end + shift, gap != GLUED, words[first:stop])
+        for start, end, shift, gap, (first, stop) in zip(
             segments.starts.tolist(),
             segments.ends.tolist(),
+            shifts.tolist(),
             segments.gaps.tolist(),
             pairwise(segments.first_words.tolist()),
             strict=True,
