@@ -35,6 +35,16 @@ def decode(strings: Strings) -> list[str]:
     return [text[bounds[index] : bounds[index + 1]] for index in range(len(bounds) - 1)]
 
 
+def sliced(strings: Strings, span: slice) -> Strings:
+    offsets = strings.offsets[span.start : span.stop + 1]
+    return Strings(strings.codes[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+
+def concatenate(pieces: Sequence[Strings]) -> Strings:
+    lengths = np.concatenate([np.diff(piece.offsets) for piece in pieces])
+    return Strings(np.concatenate([piece.codes for piece in pieces]), offsets_of(lengths))
+
+
 @bare_view
 def string_at(strings: Strings, index: int) -> Array:
     return strings.codes[strings.offsets[index] : strings.offsets[index + 1]]

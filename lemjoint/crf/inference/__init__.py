@@ -1,0 +1,1 @@
+"""The CRF without torch: compiled scoring, belief propagation and CoNLL-U rows."""

@@ -1,0 +1,50 @@
+"""The CRF's config keys. `configs/default.toml` says what each means."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+Count = Annotated[int, Meta(ge=1)]
+Rank = Annotated[int, Meta(ge=0, le=256)]
+Share = Annotated[float, Meta(ge=0, lt=1)]
+Positive = Annotated[float, Meta(gt=0)]
+Penalty = Annotated[float, Meta(ge=0)]
+
+
+class Structure(Struct, kw_only=True):
+    """The keys that decide what a model computes, and so travel with it."""
+
+    tags: bool
+    lemmas: bool
+    joint: bool
+    order: Annotated[int, Meta(ge=0, le=3)]
+    decoding: Literal["marginals", "viterbi"]
+    shortlist: Annotated[int, Meta(ge=1, le=256)]
+    beam: Annotated[int, Meta(ge=1, le=16)]
+    margin: Annotated[float, Meta(gt=0, le=1000)]
+    candidates: Literal["paper", "wide"]
+    features: Literal["paper", "extended"]
+    edittree: bool
+    align: bool
+    lemma: bool
+    dict: bool
+    mrph: bool
+    tag_rank: Rank
+    lemma_rank: Rank
+
+
+class Settings(Structure, kw_only=True):
+    word_lists: list[str]
+    word_list_min_count: Penalty
+    epochs: Count
+    tagger_epochs: Annotated[int, Meta(ge=0)]
+    batch_words: Count
+    optimizer: Literal["adagrad", "sgd"]
+    lemma_optimizer: Literal["same", "lbfgs"]
+    learning_rate: Positive
+    l1_penalty: Penalty
+    l2_penalty: Penalty
+    dropout: Share
+    min_count: Count
+    folds: Count
+    export_megabytes: Positive

@@ -1,0 +1,1 @@
+"""The CRF in PyTorch: its examples, factors, belief propagation and optimisers."""

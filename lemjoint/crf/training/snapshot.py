@@ -1,0 +1,80 @@
+"""The torch model as the arrays of a model file, and as those of a checkpoint."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import msgspec
+import numpy as np
+import torch
+from torch import Tensor
+
+from lemjoint.corpus.sentence import Sentence
+from lemjoint.crf.calibration import UNCALIBRATED
+from lemjoint.crf.settings import Settings
+from lemjoint.crf.training.casing_rules import Sample, learn_casing
+from lemjoint.crf.training.examples import Prepared
+from lemjoint.crf.training.optimizers import Optimizer
+from lemjoint.crf.word_lists import save_lists
+from lemjoint.edits.alphabet import save_alphabet
+from lemjoint.edits.entries import save_entries
+from lemjoint.protocol import LONGEST_WORD
+from lemjoint.store.model_data import Array, ModelData
+
+
+def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Settings) -> ModelData:
+    """All of the model that gradient steps do not change."""
+    extractor = prepared.extractor
+    data = ModelData(
+        {"tag_rows.keys": prepared.tag_keys, "lemma_rows.keys": prepared.lemma_keys},
+        {
+            "structure": msgspec.to_builtins(extractor.structure),
+            "tagset": msgspec.to_builtins(extractor.tags.inventory),
+            "export_megabytes": settings.export_megabytes,
+        },
+    )
+    save_alphabet(extractor.alphabet, data)
+    save_entries(prepared.entries, data)
+    save_lists(prepared.lists, data)
+    samples: Counter[Sample] = Counter()
+    places = ((row, place) for sentence in sentences for place, row in enumerate(sentence.words))
+    coarse = extractor.tags.coarse[prepared.gold.tags].tolist()
+    for (row, place), tag in zip(places, coarse, strict=True):
+        if settings.lemmas and row.lemma and max(len(row.form), len(row.lemma)) <= LONGEST_WORD:
+            samples[row.form, row.lemma, tag, place == 0] += 1
+    keys, spellings = learn_casing(extractor.alphabet, prepared.turkic, samples)
+    data.arrays |= {"casing.keys": keys, "casing.spellings": spellings, "calibration": UNCALIBRATED}
+    return data
+
+
+def _array(tensor: Tensor) -> Array:
+    """On the CPU this shares the tensor's memory."""
+    return tensor.detach().cpu().numpy()
+
+
+def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
+    """A copy of the model as it is now, without the feature rows that are all zero."""
+    model = optimizer.model
+    dense = {
+        "tag_vectors": model.tag_vectors.learned(),
+        "lemma_vectors": model.lemma_vectors.learned(),
+        "tag_bias": model.tag_bias,
+        "hint_weights": model.hint_weights,
+        **dict(model.transitions.named_parameters()),
+    }
+    arrays = fixed.arrays | {name: _array(weights).copy() for name, weights in dense.items()}
+    for name, table in model.row_tables():
+        rows = _array(table)
+        used = rows.any(1)
+        arrays[name], arrays[f"{name}.keys"] = rows[used], arrays[f"{name}.keys"][used]
+        arrays[f"{name}.importance"] = _array(optimizer.importance(name))[used]
+    return ModelData(arrays, dict(fixed.meta))
+
+
+def save_tensors(tensors: Mapping[str, Tensor]) -> ModelData:
+    return ModelData({name: _array(tensor) for name, tensor in tensors.items()})
+
+
+@torch.no_grad()
+def restore_tensors(tensors: Mapping[str, Tensor], saved: ModelData) -> None:
+    for name, tensor in tensors.items():
+        tensor.copy_(torch.from_numpy(saved.array(name, np.float32, *tensor.shape)))
