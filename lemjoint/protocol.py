@@ -47,6 +47,21 @@ class Runtime(ABC):
             analysed.append(words)
         return analysed
 
+    def first_lemmas(self, forms: Sequence[str], tags: Sequence[Tag | None] = ()) -> list[str]:
+        """The best lemma of each word out of context. There is a tag or None for each, or none."""
+        given = tags or [None] * len(forms)
+        return [
+            form if len(form) > LONGEST_WORD else self.lemmatize(form, tag)[0].lemma
+            for form, tag in zip(forms, given, strict=True)
+        ]
+
+    def knows(self, forms: Sequence[str]) -> list[bool] | None:
+        """Whether each form was trained on, under `scorer_fold`; None if the file's list must say.
+
+        A trainer whose runtime answers sets meta["knows_forms"], and the list is left out.
+        """
+        return None
+
     def tag_conllu(self, block: bytes) -> bytes | None:
         """Tag whole sentences of UTF-8, LF CoNLL-U without a Python object per word.
 

@@ -80,7 +80,7 @@ def predict(analyser: Analyser, corpus: Corpus) -> list[list[Word]]:
         for sentence in corpus.sentences:
             form = sentence.words[0].form
             lemma, confidence = analyser.lemmatize(form)[0]
-            known = form in analyser.known
+            known = analyser.knows([form])[0]
             predicted.append([Word(form, lemma, confidence=confidence, known=known)])
         return predicted
     forms = (sentence.forms for sentence in corpus.sentences)

@@ -4,6 +4,7 @@ import json
 import logging
 import sys
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import lemjoint
@@ -49,18 +50,24 @@ def lemmatize(
     overrides: str | None,
     encoding: str | None,
 ) -> None:
-    loaded = lemjoint.load(model, overrides=overrides, encoding=encoding)
-    batches = [[(_decoded(word), "") for word in words]] if words else _typed_words(encoding)
-    for batch in batches:
-        lines = []
-        for form, own_tag in batch:
-            # An empty line stays one, so that the output lines up with the input.
-            ranked = loaded.lemmatize(form, own_tag or tag) if form or words else []
-            if as_json:
+    from lemjoint.model import analyser_of
+    from lemjoint.tagging.tags import parse_tag
+
+    analyser = analyser_of(lemjoint.load(model, overrides=overrides, encoding=encoding))
+    batches = [(list(map(_decoded, words)), [""] * len(words))] if words else _typed_words(encoding)
+    for typed, own_tags in batches:
+        forms = typed if words else list(filter(None, typed))
+        parsed = {own: parse_tag(own or tag or "") for own in set(own_tags)}
+        tags = list(map(parsed.__getitem__, own_tags if words else compress(own_tags, typed)))
+        if as_json:
+            lines = []
+            for form, ranked in zip(forms, map(analyser.lemmatize, forms, tags), strict=True):
                 lemmas = [{"lemma": x.lemma, "confidence": float(x.confidence)} for x in ranked]
-                lines += [_json({"form": form, "lemmas": lemmas})] if form else []
-            else:
-                lines.append(f"{form}\t{ranked[0].lemma}" if form else "")
+                lines.append(_json({"form": form, "lemmas": lemmas}))
+        else:
+            first = iter(analyser.first_lemmas(forms, tags))
+            # An empty line stays one, so that the output lines up with the input.
+            lines = [form and f"{form}\t{next(first)}" for form in typed]
         if lines:
             print("\n".join(lines), flush=True)
 
@@ -93,22 +100,28 @@ def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
     write_dictionary(lemmas, output, encoding)
 
 
-def _typed_words(encoding: str | None) -> Iterator[list[tuple[str, str]]]:
+def _typed_words(encoding: str | None) -> Iterator[tuple[list[str], list[str]]]:
     """The forms and tags of standard input, in batches as they arrive."""
     from lemjoint.corpus.textio import display_name, read_chunks
 
     _announce_terminal()
     number = 0
     for chunk in read_chunks("-", encoding):
-        batch = []
-        for line in chunk[:-1].decode().split("\n"):
+        lines = chunk[:-1].decode().split("\n")
+        if b"\t" not in chunk:
+            number += len(lines)
+            yield list(map(str.strip, lines)), [""] * len(lines)
+            continue
+        forms, tags = [], []
+        for line in lines:
             number += 1
-            form, _, tag = (cell.strip() for cell in line.partition("\t"))
+            form, _, tag = map(str.strip, line.partition("\t"))
             if "\t" in tag or (tag and not form):
                 cause = "expected a form, or form<TAB>tag; for CoNLL-U use `lemjoint tag`"
                 raise LemjointError(cause, display_name("-"), number)
-            batch.append((form, tag))
-        yield batch
+            forms.append(form)
+            tags.append(tag)
+        yield forms, tags
 
 
 def _announce_terminal() -> None:

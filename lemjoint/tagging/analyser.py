@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from lemjoint.corpus.casing import compose
@@ -62,15 +63,27 @@ class Analyser:
                     word.lemma = form if len(form) > LONGEST_WORD else word.lemma
             if self.overrides:
                 _override(self.overrides, forms, words, tags[index] if tags else None)
-            if mark_known:
-                known = self.known
-                for form, word in zip(forms, words, strict=True):
-                    word.known = form in known
             if forms is not sentences[index]:
                 for typed, word in zip(sentences[index], words, strict=True):
                     word.form = typed
             analysed[index] = words
+        if mark_known:
+            known = self.knows(list(chain.from_iterable(batch)))
+            for word, is_known in zip(chain.from_iterable(results), known, strict=True):
+                word.known = is_known
         return analysed
+
+    def knows(self, forms: Sequence[str]) -> list[bool]:
+        """Whether each form, in any casing, was trained on."""
+        own = self.runtime.knows(forms)
+        return list(map(self.known.__contains__, forms)) if own is None else own
+
+    def first_lemmas(self, forms: list[str], tags: Sequence[Tag | None] = ()) -> list[str]:
+        """Each form's first lemma under `lemmatize`. There is a tag or None for each, or none."""
+        if not self.overrides:
+            return self.runtime.first_lemmas(clean_forms(forms), tags)
+        given = tags or [None] * len(forms)
+        return [self.lemmatize(*pair)[0].lemma for pair in zip(forms, given, strict=True)]
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         form = clean_forms([form])[0]

@@ -124,6 +124,8 @@ def _fit(run: Run, job: Job, frame: ModelFile, is_list: bool, dev: Corpus | None
 def _package(frame: ModelFile, data: ModelData) -> ModelFile:
     """A trainer may say how it chose its model and how well that did."""
     told = {key: data.meta[key] for key in ("dev_scores", "selection") if data.meta.get(key)}
+    if data.meta.get("knows_forms"):
+        frame = replace(frame, known=pack_forms(()))
     return replace(frame if frame.header.dev_scores else frame.with_header(**told), data=data)
 
 
@@ -132,7 +134,8 @@ def _score_on_tenth(job: Job, frame: ModelFile, is_list: bool) -> dict[str, floa
     _log.info("There is no dev file: fitting on nine tenths, to score on the other tenth.")
     trainer = METHODS[frame.header.method].module("trainer")
     data = trainer.train(replace(job, train=kept, journal=Journal()))
-    known = pack_forms({row.form for sentence in kept for row in sentence.words})
+    forms = (row.form for sentence in kept for row in sentence.words)
+    known = pack_forms(() if data.meta.get("knows_forms") else set(forms))
     fitted = Analyser(replace(frame, data=data, known=known), "the held-out model")
     scores = own_scores(fitted, Corpus(held, is_list))
     _log.info("Held-out scores: %s. Refitting on all the data.", _brief(scores))
