@@ -1,0 +1,1 @@
+"""UniLemm: ripple-down suffix rules and grammeme trees, merged into a minimal automaton."""

@@ -1,0 +1,146 @@
+"""A trained UniLemm model."""
+
+import logging
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, chain, pairwise, repeat
+from typing import Any
+
+import numpy as np
+
+from lemjoint.corpus.casing import fold, scorer_fold
+from lemjoint.corpus.sentence import Lemma, Tag, Word
+from lemjoint.edits.strings import Strings, encode, offsets_of
+from lemjoint.protocol import Forms, Runtime, Tags
+from lemjoint.store.model_data import Array, ModelData
+from lemjoint.unilemm.lookup import choose_each, look_up, mark_known
+from lemjoint.unilemm.spelling import LOWER, capitalise, shape_of, shapes_of
+from lemjoint.unilemm.tables import Grammar
+from lemjoint.unilemm.tagset import Query
+from lemjoint.unilemm.walk import HOMONYM, LEMMA, new_scratch
+
+# Addresses and file names.
+_VERBATIM = re.compile(r"[/@\\]|\w\.\w")
+# A guess is listed if it has this share of the best one's weight.
+_WORTH_LISTING = 0.125
+
+
+def load(data: ModelData) -> "UniLemm":
+    return UniLemm(Grammar(data), data.value("knows_forms", bool))
+
+
+class UniLemm(Runtime):
+    def __init__(self, grammar: Grammar, knows_forms: bool) -> None:
+        self.grammar, self._knows_forms = grammar, knows_forms
+        self._lemmas = np.array(grammar.lemmas, object)
+        self._query = lru_cache(1 << 13)(self._make_query)
+        self._warned = False
+
+    def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
+        grammar, query = self.grammar, self._query(tag)
+        scratch, shape = new_scratch(grammar.most_homonyms), shape_of(form)
+        word = encode([fold(form, grammar.facts.turkic)]).codes
+        count = look_up(grammar.tables, word, shape, query.bits, query.size, scratch)
+        weights, rows = scratch.weights[:count].tolist(), scratch.found[:count].tolist()
+        total = sum(weights)
+        if not total > 0:
+            return [Lemma(form, 1.0)]
+        least = max(weights) * _WORTH_LISTING
+        ranked: dict[str, float] = {}
+        for weight, row in sorted(zip(weights, rows, strict=True), key=lambda pair: -pair[0]):
+            if weight >= least or row[HOMONYM] >= 0:
+                ranked.setdefault(self._spell(form, shape, *row), weight / total)
+        return [Lemma(*entry) for entry in ranked.items()]
+
+    def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
+        forms = list(chain.from_iterable(sentences))
+        lemmas, confidences = self._choose(forms, list(chain.from_iterable(tags or ())))
+        blank = repeat("_")
+        words = list(map(Word, forms, lemmas, blank, blank, blank, confidences.tolist()))
+        bounds = accumulate(map(len, sentences), initial=0)
+        return [words[start:end] for start, end in pairwise(bounds)]
+
+    def first_lemmas(self, forms: Sequence[str], tags: Sequence[Tag | None] = ()) -> list[str]:
+        return self._choose(forms, tags)[0]
+
+    def knows(self, forms: Sequence[str]) -> list[bool] | None:
+        if not self._knows_forms:
+            return None
+        known, words = np.empty(len(forms), bool), encode(list(map(scorer_fold, forms)))
+        mark_known(self.grammar.tables, words, new_scratch(0).path, known)
+        return known.tolist()
+
+    def inflect(self, lemma: str, tag: Tag | None = None) -> list[tuple[str, str]]:
+        from lemjoint.unilemm.inflection import inflect
+
+        return inflect(self.grammar, lemma, tag)
+
+    def explain(self, form: str) -> str:
+        from lemjoint.unilemm.explanation import explain
+
+        return explain(self.grammar, form, self.lemmatize(form))
+
+    def describe(self) -> dict[str, Any]:
+        grammar, tables = self.grammar, self.grammar.tables
+        return {
+            "forms": grammar.facts.forms,
+            "lemmas": len(grammar.lemmas),
+            "grammemes": len(grammar.facts.grammemes),
+            "rules": len(tables.rule_edit),
+            "paradigms": len(grammar.paradigm_lemmas),
+            "states": len(tables.states) - 1,
+            "end_states": len(tables.ends) - 1,
+            "arcs": len(tables.arcs),
+        }
+
+    def _choose(self, forms: Sequence[str], tags: Sequence[Tag | None]) -> tuple[list[str], Array]:
+        """Each form's best lemma and its confidence. There is a tag for each form, or none."""
+        places = {tag: place for place, tag in enumerate(dict.fromkeys(tags or [None]))}
+        queries = [self._query(tag) for tag in places]
+        word_query = np.zeros(len(forms), np.int32)
+        if len(places) > 1:
+            word_query[:] = [places[tag] for tag in tags]
+        shapes = shapes_of(forms)
+        chosen, confidences = np.empty((len(forms), 4), np.int32), np.empty(len(forms))
+        choose_each(
+            self.grammar.tables,
+            self._encode(forms),
+            shapes,
+            np.array([query.bits for query in queries]),
+            np.array([query.size for query in queries]),
+            word_query,
+            new_scratch(self.grammar.most_homonyms),
+            chosen,
+            confidences,
+        )
+        lemmas = self._lemmas[chosen[:, LEMMA]].tolist()
+        # Most lemmas stand in the model as they are to be written.
+        rest = np.flatnonzero((chosen[:, LEMMA] < 0) | (shapes != LOWER))
+        unspelt = map(forms.__getitem__, rest.tolist())
+        spelt = map(self._spell, unspelt, shapes[rest].tolist(), *chosen[rest].T.tolist())
+        for index, lemma in zip(rest.tolist(), spelt, strict=True):
+            lemmas[index] = lemma
+        return lemmas, confidences
+
+    def _spell(self, form: str, shape: int, lemma: int, edit: int, kept: int, homonym: int) -> str:
+        """A row of the look-up as text."""
+        if edit < 0 or (homonym < 0 and _VERBATIM.search(form)):
+            return form
+        turkic = self.grammar.facts.turkic
+        if lemma >= 0:
+            return capitalise(self.grammar.lemmas[lemma], min(shape, kept), turkic)
+        return self.grammar.edits[edit].to_lemma(form, shape if kept else LOWER, turkic)
+
+    def _encode(self, forms: Sequence[str]) -> Strings:
+        folded = encode([fold("".join(forms), self.grammar.facts.turkic)])
+        return Strings(folded.codes, offsets_of(np.fromiter(map(len, forms), np.int32, len(forms))))
+
+    def _make_query(self, tag: Tag | None) -> Query:
+        query = self.grammar.tagset.query(tag)
+        if query.unknown and not self._warned:
+            self._warned = True
+            logging.getLogger("lemjoint").warning(
+                f"The model has no grammeme {min(query.unknown)!r}. Such grammemes are ignored."
+            )
+        return query
