@@ -1,8 +1,9 @@
 """Arrays and JSON in one safetensors file, with a format version and a checksum."""
 
 import json
+import math
 import zlib
-from typing import Any
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
@@ -29,6 +30,18 @@ class _Envelope(_Version):
     content: msgspec.Raw
 
 
+class _Entry(msgspec.Struct):
+    """An array in a safetensors header."""
+
+    dtype: Annotated[str, msgspec.Meta(pattern=r"^(BOOL|[IUF](8|16|32|64))\Z")]
+    shape: Annotated[list[int], msgspec.Meta(max_length=32)]
+    data_offsets: tuple[int, int]
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape) * (1 if self.dtype == "BOOL" else int(self.dtype[1:]) // 8)
+
+
 def encode(data: ModelData) -> bytes:
     """The same data always gives the same bytes."""
     arrays = {name: np.require(array, requirements="C") for name, array in data.arrays.items()}
@@ -47,8 +60,9 @@ def decode(file: bytes, name: Source) -> ModelData:
         header = msgspec.json.decode(file[8:start], type=dict[str, dict[str, Any]])
         envelope_text = header.pop("__metadata__")[_KEY]
         version = msgspec.json.decode(envelope_text, type=_Version).format_version
-        size = start + max((int(entry["data_offsets"][1]) for entry in header.values()), default=0)
-    except (ValueError, LookupError, TypeError, RecursionError):
+        # A later format may have arrays of other types.
+        entries = msgspec.convert(header if version <= FORMAT_VERSION else {}, dict[str, _Entry])
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise _corrupted(name, "its header cannot be read") from None
     if version > FORMAT_VERSION:
         raise LemjointError(
@@ -56,7 +70,9 @@ def decode(file: bytes, name: Source) -> ModelData:
             f"{FORMAT_VERSION}); upgrade lemjoint",
             name,
         )
-    if start <= len(file) < size:
+    size = start + max((entry.data_offsets[1] for entry in entries.values()), default=0)
+    # The header gives the size twice. If the two differ, it is the header that is damaged.
+    if len(file) < size == start + sum(entry.size for entry in entries.values()):
         raise _truncated(name, f"{len(file):,} of its {size:,} bytes")
     try:
         envelope = msgspec.json.decode(envelope_text, type=_Envelope)

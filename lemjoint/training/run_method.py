@@ -118,7 +118,7 @@ def _fit(run: Run, job: Job, frame: ModelFile, is_list: bool, dev: Corpus | None
     if scores := best.header.dev_scores:
         _log.info("Its scores: %s.", _brief(scores))
     path = run.folder / folder.MODEL
-    _log.info("Wrote %s (%.1f MB).", path, path.stat().st_size / 1e6)
+    _log.info("Wrote %s (%.2f MB).", path, path.stat().st_size / 1e6)
 
 
 def _package(frame: ModelFile, data: ModelData) -> ModelFile:
