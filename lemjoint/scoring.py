@@ -77,10 +77,9 @@ def predict(analyser: Analyser, corpus: Corpus) -> list[list[Word]]:
     """A list's words are taken one by one, each with its first lemma."""
     predicted: list[list[Word]] = []
     if corpus.is_list:
-        for sentence in corpus.sentences:
-            form = sentence.words[0].form
+        listed = [sentence.words[0].form for sentence in corpus.sentences]
+        for form, known in zip(listed, analyser.knows(listed), strict=True):
             lemma, confidence = analyser.lemmatize(form)[0]
-            known = analyser.knows([form])[0]
             predicted.append([Word(form, lemma, confidence=confidence, known=known)])
         return predicted
     forms = (sentence.forms for sentence in corpus.sentences)

@@ -77,6 +77,15 @@ def sorted_feats(feats: str) -> str:
     return "|".join(sorted(parts - {"", "_"}, key=lambda part: (part.lower(), part)))
 
 
+def compose_lemma(lemma: str) -> str:
+    """NFC, but in the given order of marks where NFC would only swap them.
+
+    Arabic treebanks write shadda before its vowel, and scorers compare lemmas byte for byte.
+    """
+    composed = compose(lemma)
+    return lemma if sorted(composed) == sorted(lemma) else composed
+
+
 def mark_featureless(sentences: list[Sentence]) -> None:
     """Set `feats` to "" where its absence is an annotation: a tagged word among featured ones."""
     runs = [
@@ -111,12 +120,8 @@ class _Composed(dict[str, str]):
         return None if value == "_" or not value.strip() else value
 
     def lemma(self, field: str) -> str | None:
-        """As `annotation`, but in the treebank's order of marks where NFC would only swap them.
-
-        Arabic treebanks write shadda before its vowel, and scorers compare lemmas byte for byte.
-        """
         value = self.annotation(field)
-        return field if value and value != field and sorted(value) == sorted(field) else value
+        return value if value in (None, field) else compose_lemma(field.strip())
 
 
 def _parse_sentence(block: list[tuple[int, str]], name: Source, strings: _Composed) -> Sentence:

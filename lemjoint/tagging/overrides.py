@@ -3,6 +3,8 @@
 from collections.abc import Collection
 
 from lemjoint.corpus.casing import compose, fold
+from lemjoint.corpus.conllu import compose_lemma
+from lemjoint.corpus.tables import header_columns, split_cells
 from lemjoint.corpus.textio import Source, display_name, read_lines
 from lemjoint.errors import LemjointError
 
@@ -15,17 +17,20 @@ class Overrides:
         # Form, then UPOS or "", then lemma.
         self.lemmas: dict[str, dict[str, str]] = {}
         name = display_name(path)
+        columns = ["form", "lemma", "tag"]
         for number, line in enumerate(read_lines(path, encoding), 1):
-            cells = [cell.strip() for cell in line.rstrip().split("\t")]
-            if not any(cells) or (line.startswith("#") and len(cells) == 1):
+            cells = split_cells(line)
+            if not cells:
                 continue
-            if len(cells) not in (2, 3) or not all(cells):
+            if not self.lemmas and (headings := header_columns(cells)):
+                columns = headings
+                continue
+            row = dict(zip(columns, cells, strict=False))
+            if len(cells) > len(columns) or not (row.get("form") and row.get("lemma")):
                 cause = "expected form<TAB>lemma or form<TAB>lemma<TAB>UPOS, separated by tabs"
                 raise LemjointError(cause, name, number)
-            form, lemma = compose(cells[0]), cells[1]
-            # As in a treebank, marks stay in the order in which they were typed.
-            lemma = lemma if sorted(compose(lemma)) == sorted(lemma) else compose(lemma)
-            upos = cells[2] if cells[2:] not in ([], ["_"]) else ""
+            form, lemma = compose(row["form"]), compose_lemma(row["lemma"])
+            upos = row.get("tag", "").strip("_").upper()
             earlier = self.lemmas.setdefault(form, {}).setdefault(upos, lemma)
             if earlier != lemma:
                 cause = f"{form!r} already has the lemma {earlier!r}; keep one, or add their UPOS"
@@ -38,6 +43,6 @@ class Overrides:
             lemmas = self.lemmas.get(form.lower()) or self.lemmas.get(fold(form, turkic=True))
         if lemmas is None:
             return None
-        fitting = [lemma for upos, lemma in lemmas.items() if upos in tag]
+        fitting = [lemma for upos, lemma in lemmas.items() if upos in map(str.upper, tag)]
         others = [lemmas[""]] if "" in lemmas else [] if tag else lemmas.values()
         return next(iter(fitting or others), None)

@@ -1,8 +1,9 @@
 """The steps around a method's trainer: read, summarise, fit, score, export."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from lemjoint import __version__
@@ -88,14 +89,15 @@ def train(
             _log.info("This run is already finished.")
         else:
             learned = None if corpus.is_list else tokenizer.learn(job.train)
-            frame = ModelFile(header, ModelData(), pack_forms(seen.forms), learned)
-            del seen
-            _fit(run, job, frame, corpus.is_list, dev_corpus)
+            frame = ModelFile(header, ModelData(), pack_forms(()), learned)
+            _fit(run, job, frame, seen.forms, corpus.is_list, dev_corpus)
     return load(run.folder / folder.MODEL)
 
 
-def _fit(run: Run, job: Job, frame: ModelFile, is_list: bool, dev: Corpus | None) -> None:
-    """`frame` is the model file, but for the method's data."""
+def _fit(
+    run: Run, job: Job, frame: ModelFile, forms: Iterable[str], is_list: bool, dev: Corpus | None
+) -> None:
+    """`frame` is the model file, but for the method's data and the known forms."""
     method = METHODS[frame.header.method]
     if dev is None and method.learns_from == "list" and len(job.train) >= FEWEST_SENTENCES:
         if run.held_out is None:
@@ -107,8 +109,9 @@ def _fit(run: Run, job: Job, frame: ModelFile, is_list: bool, dev: Corpus | None
     else:
         frame = frame.with_header(selection="fitted on the training data, and scored on dev")
 
-    run.package_with(lambda data: _package(frame, data))
-    best = _package(frame, method.module("trainer").train(replace(job, journal=run)))
+    package = _packager(frame, forms)
+    run.package_with(package)
+    best = package(method.module("trainer").train(replace(job, journal=run)))
     if dev is not None and not best.header.dev_scores:
         best = best.with_header(dev_scores=own_scores(Analyser(best, str(run.folder)), dev))
     run.keep_best(best)
@@ -121,12 +124,19 @@ def _fit(run: Run, job: Job, frame: ModelFile, is_list: bool, dev: Corpus | None
     _log.info("Wrote %s (%.2f MB).", path, path.stat().st_size / 1e6)
 
 
-def _package(frame: ModelFile, data: ModelData) -> ModelFile:
-    """A trainer may say how it chose its model and how well that did."""
-    told = {key: data.meta[key] for key in ("dev_scores", "selection") if data.meta.get(key)}
-    if data.meta.get("knows_forms"):
-        frame = replace(frame, known=pack_forms(()))
-    return replace(frame if frame.header.dev_scores else frame.with_header(**told), data=data)
+def _packager(frame: ModelFile, forms: Iterable[str]) -> Callable[[ModelData], ModelFile]:
+    # Millions of forms take many seconds to pack, and some runtimes know theirs without the list.
+    packed = cache(lambda: pack_forms(forms))
+
+    def package(data: ModelData) -> ModelFile:
+        file = replace(frame, data=data)
+        if not data.meta.get("knows_forms"):
+            file = replace(file, known=packed())
+        # A trainer may say how it chose its model and how well that did.
+        told = {key: data.meta[key] for key in ("dev_scores", "selection") if data.meta.get(key)}
+        return file if frame.header.dev_scores else file.with_header(**told)
+
+    return package
 
 
 def _score_on_tenth(job: Job, frame: ModelFile, is_list: bool) -> dict[str, float]:
@@ -135,8 +145,7 @@ def _score_on_tenth(job: Job, frame: ModelFile, is_list: bool) -> dict[str, floa
     trainer = METHODS[frame.header.method].module("trainer")
     data = trainer.train(replace(job, train=kept, journal=Journal()))
     forms = (row.form for sentence in kept for row in sentence.words)
-    known = pack_forms(() if data.meta.get("knows_forms") else set(forms))
-    fitted = Analyser(replace(frame, data=data, known=known), "the held-out model")
+    fitted = Analyser(_packager(frame, forms)(data), "the held-out model")
     scores = own_scores(fitted, Corpus(held, is_list))
     _log.info("Held-out scores: %s. Refitting on all the data.", _brief(scores))
     return scores

@@ -127,6 +127,9 @@ def test_overrides_win(cli, tiny, write):
     out = cli("tag", tiny, "--overrides", fixed, stdin=text).out
     assert column(out, 2) == ["GOOSE", "saw", "zork", "L", "london"]
     assert cli("lemmatize", tiny, "geese", "--overrides", fixed).out == "geese\tGOOSE\n"
+    sheet = write("sheet.tsv", '"Lemma"\t"Form"\t"UPOS"\r\n"sow"\t"saw"\t"verb"\t\r\n')
+    lemmas = cli("lemmatize", tiny, "--overrides", sheet, stdin="saw\tVERB\nsaw\tNOUN").out
+    assert lemmas == "saw\tsow\nsaw\tsaw\n"
     for bad, cause in ("a b", "o:1: expected form<TAB>lemma"), ("a\tb\na\tc", "o:2: 'a' already"):
         assert cause in cli("tag", tiny, "--overrides", write("o", bad), status=2).err
 
