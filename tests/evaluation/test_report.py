@@ -35,7 +35,9 @@ def example():
 
 
 def render(gold, predicted, **options):
-    return render_report(gold, predicted, model_name=MARKUP, gold_name="gold\udcff", **options)
+    return render_report(
+        gold, predicted, model_name=MARKUP, gold_name="/home/data/gold\udcff", **options
+    )
 
 
 class Page(HTMLParser):
@@ -102,7 +104,7 @@ def test_in_chromium(tmp_path):
         page.on("pageerror", complaints.append)
         page.goto(path.as_uri())
 
-        assert page.title() == f"{MARKUP} on gold?"
+        assert page.title() == f"{MARKUP} on data/gold?"
         assert page.locator(".cards strong").all_inner_texts() == ["66.67%", *["33.33%"] * 3]
         assert page.locator("#learning-curves circle").count() == 5
         assert page.locator("#calibration circle").count() == 3
@@ -112,7 +114,7 @@ def test_in_chromium(tmp_path):
 
         rows = page.locator("#lemma-errors tbody tr:visible")
         assert rows.count() == 3
-        assert rows.first.inner_text().split()[:5] == ["2", "geese", "unknown", "goose", "geese"]
+        assert rows.first.inner_text().split()[:4] == ["2", "geese", "unknown", "goose"]
         page.fill("#lemma-errors input", "GOOSE noun")
         assert page.inner_text("#lemma-errors output") == "1 of 3"
         page.fill("#lemma-errors input", "كتاب")

@@ -56,16 +56,18 @@ def lemma_section(mistakes: Sequence[Mistake]) -> Content:
         [
             figure(f"{len(group):,}"),
             _form(group[0]),
-            element("td.gold", isolated(group[0].row.lemma or "")),
-            element("td.model", isolated(group[0].word.lemma)),
-            element("td", isolated(group[0].row.upos or "")),
+            element("td.gold", isolated(group[0].row.lemma or ""), " ", _upos(group[0].row)),
+            element("td.model", isolated(group[0].word.lemma), " ", _upos(group[0].word)),
             element("td.context", map(_in_context, group[:_MOST_EXAMPLES])),
         ]
         for group in commonest
     ]
     return [
-        note(f"The {len(rows):,} commonest of {len(groups):,} distinct errors, ignoring case."),
-        _filterable(table([">Times", "Form", "Gold", "Predicted", "Gold UPOS", "Where"], rows)),
+        note(
+            f"Distinct errors, ignoring case: {len(groups):,}.",
+            f" These are the {len(rows)} commonest." * (len(rows) < len(groups)),
+        ),
+        _filterable(table([">Times", "Form", "Gold", "Predicted", "Where"], rows)),
     ]
 
 
@@ -86,16 +88,20 @@ def suspect_section(mistakes: Sequence[Mistake]) -> Content:
     return [
         note(
             f"The model contradicts the gold file with at least {SURE:.0%} confidence on "
-            f"{len(sure):,} words; these are the {len(rows):,} surest. Either side may be wrong: "
-            "check the line in the gold file."
+            f"{len(sure):,} of its words. Either side may be wrong, so check the line.",
+            f" These are the {len(rows)} surest." * (len(rows) < len(sure)),
         ),
-        _filterable(table([">Confidence, %", "Form", "Gold", "Predicted", "Where"], rows)),
+        _filterable(table([">Sure, %", "Form", "Gold", "Predicted", "Where"], rows)),
     ]
 
 
 def _form(mistake: Mistake) -> Html:
     unknown = "" if mistake.word.known else [" ", element("small", "unknown")]
     return element("th", isolated(mistake.row.form), unknown)
+
+
+def _upos(side: Row | Word) -> Content:
+    return "" if side.upos in (None, "_") else element("small", isolated(side.upos or ""))
 
 
 def _disputed(mistake: Mistake, side: Row | Word, other: Row | Word) -> Content:

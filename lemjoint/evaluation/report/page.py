@@ -5,6 +5,7 @@ import hashlib
 import math
 from collections.abc import Collection, Mapping, Sequence
 from importlib.resources import files
+from pathlib import PurePath
 
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.evaluation.calibration import claimed_measure, expected_calibration_error, reliability
@@ -51,6 +52,7 @@ def render_report(
     `columns` are those that the model fills, `epochs` the metrics of its training, `differences`
     the result of `compare`, and `tables` that of the runtime's `diagnose`.
     """
+    model_name, gold_name = _short(model_name), _short(gold_name)
     scores, measures = score(gold, predicted), measures_of(columns)
     sections: dict[str, Content] = {"Scores": note("The gold file has no words.")}
     if scores["words"]:
@@ -76,6 +78,12 @@ def render_report(
         ),
     ]
     return _page(f"{model_name} on {gold_name}", header, {k: v for k, v in sections.items() if v})
+
+
+def _short(name: str) -> str:
+    """A path's last folder and file: the page may be shared, and the rest is of no use there."""
+    path = PurePath(name)
+    return str(PurePath(*path.parts[-2:])) if path.is_absolute() else name
 
 
 def _page(title: str, header: Content, sections: Mapping[str, Content]) -> str:
