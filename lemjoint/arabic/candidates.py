@@ -6,6 +6,7 @@ from lemjoint.arabic.evidence import (
     FORM_CLASS,
     LEMMA,
     PAIR,
+    PAIR_CLASS,
     PREFIX_CLASS,
     SUFFIX_CLASS,
     TEMPLATE,
@@ -28,7 +29,9 @@ MOST_CANDIDATES = 400
 
 _RADICAL, _REPEAT = ord(RADICAL), ord(REPEAT)
 _ALIF, _TA_MARBUTA = ord("ا"), ord("ة")
-_FIRST_LETTER, _LAST_LETTER = 0x621, 0x6D3
+_HAMZA, _YA, _TATWEEL = ord("ء"), ord("ي"), 0x640
+# The letters that Persian and Urdu add, which foreign names use.
+_FIRST_ADDED, _LAST_ADDED = 0x671, 0x6D3
 
 
 class Words(NamedTuple):
@@ -45,14 +48,16 @@ class Words(NamedTuple):
 def propose(evidence: Evidence, words: Words, at: int, rows: Array, lemma: Array) -> int:
     """Fill rows (MOST_CANDIDATES, COLUMNS), and return how many. `lemma` is scratch space."""
     form, word_class = words.forms[at], words.classes[at]
-    size = 0
+    size, settled = 0, count(evidence, FORM_CLASS, form, word_class, 0) > 0
+    # A form that was seen in this word class keeps to the lemmas that it had there.
+    kind, within = (PAIR_CLASS, word_class) if settled else (PAIR, 0)
     listed = find(evidence.forms, form)
     if listed >= 0:
         for pair in range(evidence.seen_offsets[listed], evidence.seen_offsets[listed + 1]):
             index = evidence.seen_lemmas[pair]
-            if count(evidence, PAIR, form, evidence.lemma_hashes[index], 0):
+            if count(evidence, kind, form, evidence.lemma_hashes[index], within):
                 size = _add(rows, size, SEEN, index, 0, 0, evidence.lemma_hashes[index], 0)
-    if size and count(evidence, FORM_CLASS, form, word_class, 0):
+    if size and settled:
         return size
     letters, key = string_at(words.letters, at), string_at(words.keys, at)
     size = _add(rows, size, COPIED, 0, 0, 0, hash_of(letters), base_of(letters))
@@ -111,7 +116,8 @@ def _fits(stem: Array, pattern: Array) -> bool:
         letter = stem[index]
         if pattern[index] == _RADICAL:
             radical = letter
-            if letter in (_ALIF, _TA_MARBUTA) or not _FIRST_LETTER <= letter <= _LAST_LETTER:
+            is_letter = _HAMZA <= letter <= _YA or _FIRST_ADDED <= letter <= _LAST_ADDED
+            if not is_letter or letter in (_ALIF, _TA_MARBUTA, _TATWEEL):
                 return False
         elif letter != (radical if pattern[index] == _REPEAT else pattern[index]):
             return False

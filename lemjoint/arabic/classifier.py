@@ -1,43 +1,69 @@
 """The context classifier: maximum entropy over a word's candidate lemmas, without torch."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from lemjoint.arabic.candidates import COLUMNS, COPIED, MOST_CANDIDATES, SEEN, Words
+from lemjoint.arabic.candidates import (
+    COLUMNS,
+    COPIED,
+    INDEX,
+    LEMMA_HASH,
+    MOST_CANDIDATES,
+    PREFIX,
+    SEEN,
+    SOURCE,
+    SUFFIX,
+    Words,
+)
 from lemjoint.arabic.features import FEATURE_BITS, FEATURES, Sheet, choose, weigh
 from lemjoint.arabic.lexicon import Lexicon, hash_strings
-from lemjoint.arabic.spelling import loose
+from lemjoint.arabic.spelling import loose, plain_words
 from lemjoint.arabic.tags import word_class
 from lemjoint.arabic.templates import PREFIXES, SUFFIXES
 from lemjoint.corpus.sentence import Lemma
 from lemjoint.edits.hashing import hashes_of
-from lemjoint.edits.strings import Strings, encode
+from lemjoint.edits.strings import Strings, encode, offsets_of
 from lemjoint.store.model_data import Array, ModelData
 
-_MARGIN = ["", ""]
+# A sentence's forms and their tags.
+Tagged = tuple[Sequence[str], Sequence[str]]
+_MARGIN = 2
+
+
+class TagTable:
+    def __init__(self, names: list[str]) -> None:
+        self.names = names
+        self.hashes = hash_strings(names)
+        self.classes = hash_strings(list(map(word_class, names)))
 
 
 class Text:
-    """Tagged sentences in plain letters. `places[i]` is where their i-th word is in `words`."""
+    """Tagged sentences end to end. `places[i]` is where their i-th word is in `words`."""
 
-    def __init__(self, sentences: Iterable[tuple[Sequence[str], Sequence[str]]]) -> None:
-        self.letters, tags = list(_MARGIN), list(_MARGIN)
-        for forms, sentence_tags in sentences:
-            self.letters += [*forms, *_MARGIN]
-            tags += [*sentence_tags, *_MARGIN]
-        letters = encode(self.letters)
-        keys = Strings(encode([loose("".join(self.letters))]).codes, letters.offsets)
-        numbers = {tag: number for number, tag in enumerate(dict.fromkeys(tags))}
-        tag_ids = np.fromiter(map(numbers.__getitem__, tags), np.intp, len(tags))
-        self.words = Words(
-            letters,
-            keys,
-            hashes_of(keys),
-            hash_strings(list(numbers))[tag_ids],
-            hash_strings(list(map(word_class, numbers)))[tag_ids],
-        )
-        self.places = np.flatnonzero(np.diff(letters.offsets))
+    def __init__(
+        self, forms: list[str], letters: list[str], starts: Array, tag_ids: Array, tags: TagTable
+    ) -> None:
+        self.forms, self.letters, self.tag_ids, self.tags = forms, letters, tag_ids, tags
+        codes, offsets = encode(letters)
+        # An offset that is repeated makes an empty word.
+        offsets = offsets.repeat(1 + _MARGIN * np.bincount(starts))
+        self.places = np.flatnonzero(np.diff(offsets))
+        keys = Strings(encode([loose("".join(letters))]).codes, offsets)
+        hashes, classes = np.zeros((2, len(offsets) - 1), np.int64)
+        hashes[self.places], classes[self.places] = tags.hashes[tag_ids], tags.classes[tag_ids]
+        self.words = Words(Strings(codes, offsets), keys, hashes_of(keys), hashes, classes)
+
+    @classmethod
+    def of(cls, sentences: Sequence[Tagged]) -> "Text":
+        forms = [form for words, _ in sentences for form in words]
+        numbers: dict[str, int] = {}
+        ids = [numbers.setdefault(tag, len(numbers)) for _, tags in sentences for tag in tags]
+        starts = offsets_of([len(words) for words, _ in sentences])
+        return cls(forms, plain_words(forms), starts, np.array(ids, np.intp), TagTable([*numbers]))
+
+    def tag(self, word: int) -> str:
+        return self.tags.names[self.tag_ids[word]]
 
 
 def blank_sheet(lexicon: Lexicon) -> Sheet:
@@ -60,15 +86,18 @@ class Classifier:
         weights = data.array("weights", np.float16 if exported else np.float32, 1 << FEATURE_BITS)
         return cls(Lexicon(data), weights)
 
-    def classify(self, text: Text) -> list[Lemma]:
-        """The likeliest lemma of each word."""
+    def classify(self, text: Text) -> tuple[list[str], Array]:
+        """The likeliest lemma of each word, and its probability."""
         chosen = np.empty((len(text.places), COLUMNS), np.int64)
         probabilities = np.empty(len(text.places), np.float64)
         evidence, sheet = self.lexicon.evidence, blank_sheet(self.lexicon)
         choose(evidence, self._weights, text.words, text.places, sheet, chosen, probabilities)
-        letters = [text.letters[place] for place in text.places.tolist()]
-        lemmas = map(self._spell, letters, *chosen.T[:4].tolist())
-        return list(map(Lemma, lemmas, probabilities.tolist()))
+        known = self.lexicon.lemmas
+        lemmas = [
+            known[row[INDEX]] if row[SOURCE] == SEEN else self._spell(letters, row)
+            for letters, row in zip(text.letters, chosen[:, :LEMMA_HASH].tolist(), strict=True)
+        ]
+        return lemmas, probabilities
 
     def rank(self, text: Text, word: int) -> list[Lemma]:
         """All candidates of one word, best first."""
@@ -78,14 +107,14 @@ class Classifier:
         for row, probability in zip(
             sheet.rows[:size].tolist(), sheet.scores.tolist(), strict=False
         ):
-            lemma = self._spell(text.letters[place], *row[:4])
+            lemma = self._spell(text.letters[word], row)
             totals[lemma] = totals.get(lemma, 0.0) + probability
         return sorted(map(Lemma._make, totals.items()), key=lambda lemma: -lemma.confidence)
 
-    def _spell(self, letters: str, source: int, index: int, prefix: int, suffix: int) -> str:
-        if source == SEEN:
-            return self.lexicon.lemmas[index]
-        if source == COPIED:
+    def _spell(self, letters: str, row: list[int]) -> str:
+        if row[SOURCE] == SEEN:
+            return self.lexicon.lemmas[row[INDEX]]
+        if row[SOURCE] == COPIED:
             return letters
-        stem = letters[len(PREFIXES[prefix]) : len(letters) - len(SUFFIXES[suffix])]
-        return self.lexicon.templates[index].fill(loose(stem))
+        stem = letters[len(PREFIXES[row[PREFIX]]) : len(letters) - len(SUFFIXES[row[SUFFIX]])]
+        return self.lexicon.templates[row[INDEX]].fill(loose(stem))

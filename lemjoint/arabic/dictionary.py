@@ -11,12 +11,10 @@ from lemjoint.arabic.spelling import TATWEEL, is_arabic, is_vocalised, lookup_ke
 from lemjoint.arabic.tags import tag_of, word_class
 from lemjoint.corpus.casing import compose
 from lemjoint.corpus.sentence import Lemma, Row, Sentence
-from lemjoint.corpus.tables import split_cells
+from lemjoint.corpus.tables import header_columns, split_cells
 from lemjoint.corpus.textio import Source, display_name, read_lines
 from lemjoint.errors import DamagedModel, LemjointError
 from lemjoint.store.model_data import ModelData
-
-_HEADINGS = ("form", "lemma")
 
 
 class Entry(NamedTuple):
@@ -98,11 +96,20 @@ def collect_entries(sentences: Iterable[Sentence]) -> Iterator[Entry]:
 
 
 def split_columns(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
-    """The number and fields of each line, without comments, empty lines and a header row."""
+    """The number and fields of each line, without comments and empty lines.
+
+    A header row that names the form, tag and lemma columns puts them in that order.
+    """
+    order: list[int] = []
     for number, line in enumerate(lines, start=1):
         fields = [_compose(cell) for cell in split_cells(line)]
-        if fields and not (fields[0].startswith("#") or fields[0].lower() in _HEADINGS):
-            yield number, fields
+        if not fields or fields[0].startswith("#"):
+            continue
+        named = header_columns(fields) if line.isascii() else None
+        if named and set(Entry._fields) <= set(named):
+            order = [named.index(column) for column in Entry._fields]
+        elif not named and fields[0].lower() != "lemma":
+            yield number, [fields[i] for i in order if i < len(fields)] or fields
 
 
 def _compose(text: str) -> str:

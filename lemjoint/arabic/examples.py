@@ -10,7 +10,6 @@ from lemjoint.arabic.classifier import Text, blank_sheet
 from lemjoint.arabic.dictionary import Dictionary, Entry, entry_of
 from lemjoint.arabic.features import describe
 from lemjoint.arabic.lexicon import Census, Lexicon, hash_strings
-from lemjoint.arabic.spelling import plain
 from lemjoint.arabic.tags import tag_of
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.store.model_data import Array, ModelData
@@ -55,7 +54,7 @@ def _folds(sentences: Sequence[Sentence]) -> list[Sequence[Sentence]]:
 def _describe_fold(
     fold: Sequence[Sentence], entries: list[Entry | None], lexicon: Lexicon
 ) -> list[Example]:
-    text = Text((list(map(plain, s.forms)), list(map(tag_of, s.words))) for s in fold)
+    text = Text.of([(s.forms, list(map(tag_of, s.words))) for s in fold])
     lemmas = hash_strings([entry.lemma if entry else "" for entry in entries])
     sheet = blank_sheet(lexicon)
     examples = []

@@ -30,6 +30,8 @@ class Spellings(Struct):
         article, stem = _split_article(word, kind)
         for head, rest in (("", word), (article, stem)):
             for spelling in self.words.get(f"{kind} {loose(rest)}", (0, []))[1]:
+                if spelling == rest:
+                    return word
                 pairs = zip(rest, plain(spelling), strict=False)
                 if all(typed == letter or typed in "اى" for typed, letter in pairs):
                     return head + spelling

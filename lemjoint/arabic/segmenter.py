@@ -16,7 +16,6 @@ from lemjoint.arabic.tags import VERB, compose_tag, part_of_speech, split_tag, w
 _MOST_WORDS = 8
 _RELATIVES = ("ما", "من", "لا")
 Form = Annotated[str, Meta(pattern=r"\A[^\t\n\r]+\Z")]
-Pieces = tuple[tuple[str, str], ...]
 
 
 class Split(NamedTuple):
@@ -36,76 +35,101 @@ class Habits(Struct):
     exceptions: dict[str, list[Form]] = {}
 
 
+class _Slot(NamedTuple):
+    """One part of a composite tag, with the clitics that it can stand for."""
+
+    tag: str
+    kind: str
+    proclitics: list[str]
+    enclitics: list[str]
+
+
 class Segmenter:
     def __init__(self, habits: Habits) -> None:
         self._habits = habits
         self.split = lru_cache(maxsize=1 << 15)(self._split)
+        self._plan = lru_cache(maxsize=1 << 10)(self._make_plan)
+
+    def _make_plan(self, composite: str) -> tuple[list[_Slot], list[int]]:
+        """The tag's slots, and those that may be the host, as the others may be clitics."""
+        slots = [
+            _Slot(
+                tag,
+                word_class(tag),
+                _forms(tag, self._habits.proclitics, PROCLITICS),
+                _forms(tag, self._habits.enclitics, ENCLITICS),
+            )
+            for tag in split_tag(composite)
+        ]
+        hosts = [
+            index
+            for index in range(min(len(slots), _MOST_WORDS))
+            if all(slot.proclitics for slot in slots[:index])
+            and all(slot.enclitics for slot in slots[index + 1 :])
+        ]
+        return slots, hosts or list(range(len(slots)))
 
     def _split(self, token: str, composite: str) -> Split:
         """A clitic that the tag names but the token lacks is left out."""
-        tags, letters = split_tag(composite), plain(token)
-        if not 1 < len(tags) <= _MOST_WORDS or not is_arabic(token):
-            return Split((token,), (max(tags, key=_is_open_class),), 0)
-        split = max(self._splits(letters, tags), key=self._merit)
+        (slots, hosts), letters = self._plan(composite), plain(token)
+        if not 1 < len(slots) <= _MOST_WORDS or not is_arabic(token):
+            return Split((token,), (slots[hosts[-1]].tag,), 0)
+        splits = [split for host in hosts for split in _splits(letters, slots, host)]
+        split = max(splits, key=self._merit) if len(splits) > 1 else splits[0]
+        words, tags, host = split
         listed = self._habits.exceptions.get(f"{composite} {letters}", ())
-        if len(listed) == len(tags):
-            return Split(tuple(listed), tuple(tags), split.host)
-        if len(split.words) == 1:
-            return split._replace(words=(token,))
-        words, host = list(split.words), split.host
-        words[host] = self._habits.spellings.restore(words[host], word_class(split.tags[host]))
-        return split._replace(words=tuple(words))
+        if len(listed) == len(slots):
+            return Split(tuple(listed), tuple(slot.tag for slot in slots), host)
+        if len(words) == 1:
+            return Split((token,), tags, 0)
+        restored = self._habits.spellings.restore(words[host], word_class(tags[host]))
+        return Split((*words[:host], restored, *words[host + 1 :]), tags, host)
 
     def _merit(self, split: Split) -> tuple[int, int, bool]:
-        tag = split.tags[split.host]
-        seen = self._habits.spellings.frequency(split.words[split.host], word_class(tag))
-        return len(split.words), seen, _is_open_class(tag)
+        kind = word_class(split.tags[split.host])
+        seen = self._habits.spellings.frequency(split.words[split.host], kind)
+        return len(split.words), seen, kind not in PROCLITICS and kind not in ENCLITICS
 
-    def _splits(self, letters: str, tags: list[str]) -> Iterator[Split]:
-        for index, tag in enumerate(tags):
-            before, rest = self._take_proclitics(letters, tags[:index])
-            kind, previous = word_class(tag), [form for form, _ in before[-2:]]
-            for stem, after in self._take_enclitics(rest, kind, tags[index + 1 :]):
-                if previous == ["ل", ARTICLE]:
-                    hosts = [stem, "ل" + stem]
-                else:
-                    hosts = underlying_forms(stem, kind, previous[-1:] == ["ل"], bool(after))
-                for host in hosts:
-                    words, parts = zip(*before, (host, tag), *after, strict=True)
-                    yield Split(words, parts, len(before))
 
-    def _take_proclitics(self, letters: str, tags: list[str]) -> tuple[Pieces, str]:
-        taken: Pieces = ()
-        for tag in tags:
-            for form in _forms(tag, self._habits.proclitics, PROCLITICS):
-                written = "ل" if form == ARTICLE and taken and taken[-1][0] == "ل" else form
-                if letters.startswith(written) and letters != written:
-                    taken, letters = (*taken, (form, tag)), letters[len(written) :]
-                    break
-        return taken, letters
+def _splits(letters: str, slots: list[_Slot], host: int) -> Iterator[Split]:
+    tag, kind, _, _ = slots[host]
+    before: list[str] = []
+    tags: list[str] = []
+    for slot in slots[:host]:
+        for form in slot.proclitics:
+            written = "ل" if form == ARTICLE and before[-1:] == ["ل"] else form
+            if letters.startswith(written) and letters != written:
+                before.append(form)
+                tags.append(slot.tag)
+                letters = letters[len(written) :]
+                break
+    for stem, after, after_tags in _take_enclitics(letters, kind, slots[host + 1 :]):
+        if before[-2:] == ["ل", ARTICLE]:
+            forms = [stem, "ل" + stem]
+        else:
+            forms = underlying_forms(stem, kind, before[-1:] == ["ل"], bool(after))
+        for form in forms:
+            yield Split((*before, form, *after), (*tags, tag, *after_tags), len(before))
 
-    def _take_enclitics(
-        self, letters: str, kind: str, tags: list[str]
-    ) -> Iterator[tuple[str, Pieces]]:
-        if not tags:
-            yield letters, ()
-            return
-        forms = _forms(tags[-1], self._habits.enclitics, ENCLITICS)
-        fitting = [form for form in forms if letters.endswith(form) and letters != form]
-        # A verb takes ني where a noun takes ي.
-        for form in sorted(fitting, key=lambda form: (form == "ني" and kind != VERB, -len(form))):
-            for stem, taken in self._take_enclitics(letters[: -len(form)], kind, tags[:-1]):
-                yield stem, (*taken, (form, tags[-1]))
-        if not fitting:
-            yield from self._take_enclitics(letters, kind, tags[:-1])
+
+def _take_enclitics(
+    letters: str, kind: str, slots: list[_Slot]
+) -> list[tuple[str, list[str], list[str]]]:
+    """Each stem that may be left, with the enclitics and their tags."""
+    if not slots:
+        return [(letters, [], [])]
+    fitting = [form for form in slots[-1].enclitics if letters.endswith(form) and letters != form]
+    # A verb takes ني where a noun takes ي.
+    fitting.sort(key=lambda form: (form == "ني" and kind != VERB, -len(form)))
+    return [
+        (stem, [*forms, form], [*tags, slots[-1].tag])
+        for form in fitting
+        for stem, forms, tags in _take_enclitics(letters[: -len(form)], kind, slots[:-1])
+    ] or _take_enclitics(letters, kind, slots[:-1])
 
 
 def _forms(tag: str, learned: dict[str, list[str]], usual: dict[str, list[str]]) -> list[str]:
     return list(dict.fromkeys(learned.get(tag, []) + usual.get(word_class(tag), [])))
-
-
-def _is_open_class(tag: str) -> bool:
-    return word_class(tag) not in PROCLITICS and word_class(tag) not in ENCLITICS
 
 
 def learn_habits(tokens: Sequence[Token]) -> Habits:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 ARTICLE = "ال"
 SHADDA = "\u0651"
@@ -40,6 +41,11 @@ def plain(text: str) -> str:
         return text
     unshaped = _SHAPED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return _MARK.sub("", unshaped).replace("ٱ", "ا")
+
+
+def plain_words(words: Iterable[str]) -> list[str]:
+    """`plain` of each, without a call for the many that are plain already."""
+    return [plain(word) if _has_extras(word) else word for word in words]
 
 
 def loose(letters: str) -> str:

@@ -45,12 +45,12 @@ def classifier(prepared):
 
 
 def text(words):
-    return Text([tuple(zip(*(word.split("/") for word in words.split()), strict=True))])
+    return Text.of([tuple(zip(*(word.split("/") for word in words.split()), strict=True))])
 
 
 def test_neighbours_decide_between_homographs(classifier):
-    assert classifier.classify(text("رفع/V علم/N"))[1].lemma == "عَلَم"
-    assert classifier.classify(text("درس/V علم/N"))[1].lemma == "عِلم"
+    assert classifier.classify(text("رفع/V علم/N"))[0][1] == "عَلَم"
+    assert classifier.classify(text("درس/V علم/N"))[0][1] == "عِلم"
 
 
 @pytest.mark.parametrize(
@@ -70,11 +70,11 @@ def test_templates_vocalise_unseen_roots(classifier, word, lemma):
 @given(st.text("المدرسةيعتزوقن1", min_size=1, max_size=9), st.sampled_from("NVX"))
 def test_the_compiled_choice_is_the_best_of_the_ranking(classifier, form, tag):
     ranked = dict(classifier.rank(text(f"{form}/{tag}"), 0))
-    (chosen,) = classifier.classify(text(f"{form}/{tag}"))
+    (lemma,), (confidence,) = classifier.classify(text(f"{form}/{tag}"))
     assert all(ranked)
     assert sum(ranked.values()) == pytest.approx(1, abs=1e-4)
-    assert chosen.confidence == pytest.approx(max(ranked.values()), abs=1e-5)
-    assert chosen.confidence == pytest.approx(ranked[chosen.lemma], abs=1e-5)
+    assert confidence == pytest.approx(max(ranked.values()), abs=1e-5)
+    assert confidence == pytest.approx(ranked[lemma], abs=1e-5)
 
 
 @given(*[st.text("كتبمنلاويأةَُِّ", min_size=1, max_size=10)] * 2)

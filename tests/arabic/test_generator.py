@@ -194,6 +194,10 @@ def test_untidy_lists_give_the_same_dictionary(tmp_path, content):
     assert written(tmp_path, content) == written(tmp_path, LEMMAS)
 
 
+def test_a_header_gives_the_order_of_a_dictionarys_columns(tmp_path):
+    assert written(tmp_path, "Lemma\tForm\tTag\nعَلَم\tأعلام\tPIN\n") == "أعلام\tPIN\tعَلَم\n"
+
+
 def test_a_code_page_needs_its_name(tmp_path):
     with pytest.raises(LemjointError, match="--encoding"):
         written(tmp_path, LEMMAS.encode("cp1256"))
