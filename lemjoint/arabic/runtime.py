@@ -45,7 +45,11 @@ class Pipeline(Runtime):
     def composite_tags(self, sentences: Forms) -> list[list[str]]:
         letters = plain_words(chain.from_iterable(sentences))
         starts = offsets_of(list(map(len, sentences)))
-        ids = self._token_tagger.decode(encode(letters), starts).tags.tolist() if letters else []
+        ids = (
+            self._token_tagger.decoder.decode(encode(letters), starts).tags.tolist()
+            if letters
+            else []
+        )
         labels = self._token_tagger.tags.labels
         return [[labels[i][0] for i in ids[a:b]] for a, b in pairwise(starts.tolist())]
 
@@ -82,7 +86,7 @@ class Pipeline(Runtime):
         if compose(joined) != joined:
             forms = list(map(compose, forms))
         letters = plain_words(forms)
-        tag_ids = self._word_tagger.decode(encode(letters), scanned.starts).tags
+        tag_ids = self._word_tagger.decoder.decode(encode(letters), scanned.starts).tags
         text = Text(forms, letters, scanned.starts, tag_ids, self._tags)
         lemmas, _ = self.lemmatizers.first(text, self._which)
         for word in np.flatnonzero(np.diff(scanned.forms.offsets) > LONGEST_WORD).tolist():
