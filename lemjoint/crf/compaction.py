@@ -17,7 +17,8 @@ def compact(data: ModelData) -> ModelData:
     arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
     budget = data.value("export_megabytes", float) * 1e6
     # However large the lexicon, the weights keep a fair share.
-    budget = max(budget - sum(array.nbytes for array in arrays.values()), budget / 2)
+    fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith("encoder/"))
+    budget = max(budget - fixed, budget / 2)
 
     tables = [data.array(name, np.float32, None, None) for name in ROW_TABLES]
     costs = np.concatenate([np.full(len(rows), rows.shape[1] + _ROW_OVERHEAD) for rows in tables])

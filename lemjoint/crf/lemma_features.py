@@ -108,7 +108,9 @@ def _edit(form: Array, lemma: Array, tree: int, casing: int, items: Array, end: 
 
 
 @bare_inlined
-def _alignment(lexicon: Lexicon, form: Array, lemma: Array, tree: int, items: Array, end: int) -> int:
+def _alignment(
+    lexicon: Lexicon, form: Array, lemma: Array, tree: int, items: Array, end: int
+) -> int:
     """Each aligned pair, alone and with what surrounds it in the form and in the lemma."""
     program = string_at(lexicon.programs.instructions, tree)
     stem = len(form) - lexicon.programs.fixed_lengths[tree]

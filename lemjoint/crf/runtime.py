@@ -14,9 +14,10 @@ from lemjoint.crf.compaction import compact
 from lemjoint.crf.features import Extractor
 from lemjoint.crf.inference import single_word
 from lemjoint.crf.inference.conllu_rows import RowWriter, scan
-from lemjoint.crf.inference.constraints import Constraints, TagMatcher
-from lemjoint.crf.inference.decoder import Decoded, Decoder
+from lemjoint.crf.inference.constraints import TagMatcher
+from lemjoint.crf.inference.decoder import Decoder, Read
 from lemjoint.crf.inference.weights import load_weights
+from lemjoint.crf.layout import lay_out
 from lemjoint.crf.settings import Structure
 from lemjoint.crf.tagset import load_tags
 from lemjoint.crf.word_lists import index_lists, load_lists
@@ -24,9 +25,9 @@ from lemjoint.edits.alphabet import load_alphabet
 from lemjoint.edits.entries import load_entries
 from lemjoint.edits.hashing import table_of
 from lemjoint.edits.lexicon import LexiconBuilder
-from lemjoint.edits.strings import Strings, decode, encode, offsets_of, text_of
+from lemjoint.edits.strings import decode, encode, offsets_of, text_of
 from lemjoint.protocol import Forms, Runtime, Tags
-from lemjoint.store.model_data import Array, ModelData
+from lemjoint.store.model_data import ModelData
 
 __all__ = ["CRF", "compact", "load"]
 
@@ -35,18 +36,25 @@ def load(data: ModelData) -> "CRF":
     structure, tags = data.value("structure", Structure), load_tags(data)
     alphabet, entries = load_alphabet(data), load_entries(data, len(tags))
     lexicon = LexiconBuilder(entries, alphabet, tags.lexical_classes).build(entries.counts)
-    return CRF(Extractor(structure, tags, alphabet, lexicon, index_lists(load_lists(data))), data)
+    extractor = Extractor(structure, tags, alphabet, lexicon, index_lists(load_lists(data)))
+    if "encoder" not in data.meta:
+        return CRF(extractor, data)
+    from lemjoint.crf.encoder.reader import Reader
+
+    width = lay_out(structure, tags).tag_columns.shape[1] + structure.tag_rank
+    return CRF(extractor, data, Reader(data.part("encoder"), width))
 
 
 class CRF(Runtime):
-    def __init__(self, extractor: Extractor, data: ModelData) -> None:
+    def __init__(self, extractor: Extractor, data: ModelData, read: Read | None = None) -> None:
         structure, self.tags = extractor.structure, extractor.tags
         keys = data.array("casing.keys", np.int64, None)
         spellings = data.indices(
             "casing.spellings", np.int32, len(keys), least=ALL_CAPITALS, below=1 << SPELT_LETTERS
         )
         weights = load_weights(data, structure, self.tags)
-        self.decoder = Decoder(extractor, weights, CasingRules(table_of(keys), spellings))
+        self.decoder = Decoder(extractor, weights, CasingRules(table_of(keys), spellings), read)
+        self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._curves = data.array("calibration", np.float32, 2, 2)
         self._writer = RowWriter(self.tags.labels, self.columns)
@@ -55,16 +63,13 @@ class CRF(Runtime):
     def _matcher(self) -> TagMatcher:
         return TagMatcher(self.tags)
 
-    def decode(self, forms: Strings, starts: Array, given: Constraints | None = None) -> Decoded:
-        return self.decoder.decode(forms, starts, given)
-
     def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
         forms = list(chain.from_iterable(sentences))
         if not forms:
             return [[] for _ in sentences]
         starts = offsets_of(list(map(len, sentences)))
         given = self._matcher.constrain(list(chain.from_iterable(tags))) if tags else None
-        decoded = self.decode(encode(forms), starts, given)
+        decoded = self.decoder.decode(encode(forms), starts, given)
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
         confidences = calibrate(self._curves, decoded.probabilities, decoded.known).tolist()
         labels = self.tags.labels
@@ -82,7 +87,7 @@ class CRF(Runtime):
         forms, letters = scanned.forms, text_of(scanned.forms.codes)
         if compose(letters) != letters:
             forms = encode([compose(form) for form in decode(forms)])
-        decoded = self.decode(forms, scanned.starts)
+        decoded = self.decoder.decode(forms, scanned.starts)
         return self._writer.write(scanned, decoded.tags, decoded.lemmas)
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
@@ -90,11 +95,18 @@ class CRF(Runtime):
         return single_word.rank_lemmas(single_word.read_word(self.decoder, form, allowed))
 
     def explain(self, form: str) -> str:
-        return single_word.explain(self.decoder, form, single_word.read_word(self.decoder, form, None))
+        return single_word.explain(
+            self.decoder, form, single_word.read_word(self.decoder, form, None)
+        )
 
     def describe(self) -> dict[str, Any]:
         extractor, weights = self.decoder.extractor, self.decoder.weights
-        return {
+        encoder = (
+            {f"encoder_{key}": self._encoder[key] for key in ("name", "revision")}
+            if self._encoder
+            else {}
+        )
+        return encoder | {
             "tags": len(self.tags),
             "edit_trees": len(extractor.lexicon.programs.has_stem),
             "tag_features": len(weights.tag_rows.values),

@@ -34,10 +34,11 @@ class Structure(Struct, kw_only=True):
 
 
 class Settings(Structure, kw_only=True):
-    word_lists: list[str]
+    word_lists: Annotated[list[str], Meta(max_length=8)]
     word_list_min_count: Penalty
     epochs: Count
     tagger_epochs: Annotated[int, Meta(ge=0)]
+    tagger: str
     batch_words: Count
     optimizer: Literal["adagrad", "sgd"]
     lemma_optimizer: Literal["same", "lbfgs"]
@@ -48,3 +49,13 @@ class Settings(Structure, kw_only=True):
     min_count: Count
     folds: Count
     export_megabytes: Positive
+    encoder: str
+    encoder_layers: Annotated[list[Count], Meta(min_length=1)]
+    encoder_int8: bool
+    finetune_layers: Annotated[int, Meta(ge=0)]
+
+    def __post_init__(self) -> None:
+        if self.lemma_optimizer == "lbfgs" and (self.joint or self.lemma_rank):
+            raise ValueError("lemma_optimizer = 'lbfgs' needs joint = false and lemma_rank = 0")
+        if self.encoder and not self.tags:
+            raise ValueError("an encoder informs the tags, so it needs tags = true")

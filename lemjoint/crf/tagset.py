@@ -122,7 +122,9 @@ def annotations_of(rows: Sequence[Row]) -> tuple[list[Annotation], list[str]]:
     return [filled[fields] for fields in raw], columns
 
 
-def learn_tags(rows: Sequence[Row], annotations: Sequence[Annotation], columns: list[str]) -> TagSet:
+def learn_tags(
+    rows: Sequence[Row], annotations: Sequence[Annotation], columns: list[str]
+) -> TagSet:
     counts: Counter[Label] = Counter()
     for annotation, count in sorted(Counter(annotations).items(), key=lambda x: None in x[0]):
         upos, xpos, feats = annotation

@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import NamedTuple
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
@@ -12,82 +12,63 @@ from tqdm import tqdm
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.wordlists import read_word_list
 from lemjoint.crf.settings import Settings
-from lemjoint.crf.training.batches import Batch, Batcher, group_sentences
+from lemjoint.crf.tensors import restore_tensors, save_tensors
+from lemjoint.crf.training.batches import Batcher, group_sentences
 from lemjoint.crf.training.examples import Prepared, prepare
-from lemjoint.crf.training.model import JointCRF, row_gradients
-from lemjoint.crf.training.optimizers import OPTIMIZERS, Optimizer, RowGradient
+from lemjoint.crf.training.head_start import copy_tagger
+from lemjoint.crf.training.lbfgs import fit_lemmatizer
+from lemjoint.crf.training.model import JointCRF
+from lemjoint.crf.training.optimizers import OPTIMIZERS
 from lemjoint.crf.training.selection import Selector
-from lemjoint.crf.training.snapshot import fixed_parts, restore_tensors, save_tensors, snapshot
+from lemjoint.crf.training.snapshot import fixed_parts, snapshot
+from lemjoint.crf.training.steps import Epoch, plan, take_step
 from lemjoint.errors import LemjointError
 from lemjoint.protocol import Job
 from lemjoint.store.model_data import ModelData
 
+if TYPE_CHECKING:
+    from lemjoint.crf.encoder.training import EncoderTraining
+
 _log = logging.getLogger("lemjoint")
 
 
-class Epoch(NamedTuple):
-    number: int
-    # How many epochs of the same phase came before it.
-    in_phase: int
-    lemmas: bool
-    joint: bool
-
-
 def train(job: Job) -> ModelData:
-    with _reproducible(job.device):
+    with _reproducible(job):
         return Training(job).run()
-
-
-def plan(settings: Settings) -> list[Epoch]:
-    """The tagger alone, then tagger and lemmatizer. With no head start, they begin apart."""
-    first = settings.tagger_epochs
-    lemmas = settings.lemmas and settings.lemma_optimizer == "same"
-    epochs = [Epoch(index + 1, index, False, False) for index in range(first)]
-    for index in range(settings.epochs):
-        joint = settings.joint and lemmas and first + index > 0
-        epochs.append(Epoch(first + index + 1, index, lemmas, joint))
-    return epochs
-
-
-def take_step(optimizer: Optimizer, batch: Batch, epoch: Epoch, done: float, share: float) -> torch.Tensor:
-    """One gradient step, `done` of the way through the epoch. Returns the batch's loss."""
-    model = optimizer.model
-    sums = model.sums(batch)
-    loss = model.loss(sums._make(part.requires_grad_() for part in sums), batch, epoch.joint)
-    loss.backward()
-    gradients = {}
-    for (name, _), part, bags in zip(
-        model.row_tables(), sums, (batch.tag_bags, batch.lemma_bags), strict=True
-    ):
-        if part.grad is not None:
-            gradients[name] = RowGradient(bags.distinct_rows, row_gradients(part.grad, bags))
-    optimizer.step(gradients, epoch.in_phase + done, share)
-    return loss.detach()
 
 
 class Training:
     def __init__(self, job: Job) -> None:
-        self.job, self.settings = job, job.settings
         settings: Settings = job.settings
+        self.job, self.settings, self.epochs = job, settings, plan(settings)
         sentences = [sentence for sentence in (*job.train, *job.silver) if sentence.words]
         _refuse_unannotated(sentences, settings)
         sources = settings.word_lists if settings.dict else []
         lists = [read_word_list(source, settings.word_list_min_count) for source in sources]
         self.prepared = prepared = prepare(sentences, settings, lists, job.seed)
         _log.info(_summary(prepared, sentences))
-        device = torch.device(job.device)
+
+        extractor, device = prepared.extractor, torch.device(job.device)
         rows = len(prepared.tag_keys), len(prepared.lemma_keys)
-        self.model = JointCRF(prepared.extractor.structure, prepared.extractor.tags, rows, job.seed, device)
+        self.model = JointCRF(extractor.structure, extractor.tags, rows, job.seed, device)
+        if settings.tagger:
+            copy_tagger(settings.tagger, self.model, prepared)
         self.optimizer = OPTIMIZERS[settings.optimizer](self.model, settings)
-        self.batcher = Batcher(prepared.examples, prepared.gold, device)
+        self.batcher = Batcher(prepared.examples, prepared.gold, device, settings.dropout)
         self.fixed = fixed_parts(prepared, sentences, settings)
-        self.selector = Selector(prepared.extractor, job.dev)
+        self.selector = Selector(extractor, job.dev)
+        self.encoder: EncoderTraining | None = None
+        if settings.encoder:
+            from lemjoint.crf.encoder import training
+
+            self.encoder = training.EncoderTraining(job, sentences, self.model.tag_vectors.width)
 
     def run(self) -> ModelData:
-        epochs, finished = plan(self.settings), self._resume()
-        words = len(self.prepared.examples.instances)
+        finished, words = self._resume(), len(self.prepared.examples.instances)
+        # L-BFGS counts as one last epoch.
+        last = len(self.epochs) + (self.settings.lemma_optimizer == "lbfgs")
         with tqdm(
-            total=len(epochs) * words,
+            total=len(self.epochs) * words,
             initial=finished * words,
             desc="Training",
             unit=" words",
@@ -95,43 +76,60 @@ class Training:
             leave=False,
             disable=None,
         ) as bar:
-            for epoch in epochs[finished:]:
+            for epoch in self.epochs[finished:]:
                 loss = self._train_epoch(epoch, bar)
                 with bar.external_write_mode():
-                    self._end_epoch(epoch.number, len(epochs), loss)
+                    self._end_epoch(epoch.number, last, loss)
+        if last > max(len(self.epochs), finished):
+            self._end_epoch(last, last, fit_lemmatizer(self.model, self.prepared, self.settings))
         return self.selector.chosen()
 
     def _train_epoch(self, epoch: Epoch, bar: tqdm) -> float:
         random = np.random.default_rng([self.job.seed, epoch.number])
+        torch.manual_seed(self.job.seed << 16 | epoch.number)
         starts = self.prepared.examples.starts
-        total, seen = self.model.tag_rows.new_zeros(()), 0
+        total, seen, words = self.model.tag_rows.new_zeros(()), 0, int(starts[-1])
         for sentences in group_sentences(starts, self.settings.batch_words, random):
             batch = self.batcher.batch(sentences, self.settings.dropout, random, epoch.lemmas)
-            words = len(batch.words)
-            total += take_step(self.optimizer, batch, epoch, seen / starts[-1], words / starts[-1])
-            seen += words
-            bar.update(words)
+            span = seen / words, (seen + len(batch.words)) / words
+            encoded = self.encoder.vectors(batch) if self.encoder else None
+            total += take_step(self.optimizer, batch, epoch, span, encoded)
+            if self.encoder:
+                self.encoder.step((epoch.number - 1 + span[0]) / len(self.epochs))
+            seen += len(batch.words)
+            bar.update(len(batch.words))
         if not total.isfinite():
             raise LemjointError("training diverged; lower learning_rate")
-        return float(total) / seen
+        return float(total) / words
 
-    def _end_epoch(self, number: int, epochs: int, loss: float) -> None:
-        scores, best = self.selector.consider(snapshot(self.fixed, self.optimizer), number)
-        shown = "".join(f", {key} {scores[key]:.2f}" for key in self.selector.measures if scores)
-        _log.info("Epoch %d of %d: loss %.3f%s", number, epochs, loss, shown.replace(",", "; dev", 1))
+    def _end_epoch(self, number: int, last: int, loss: float) -> None:
+        data, encoder = snapshot(self.fixed, self.optimizer), self.encoder
+        if encoder:
+            data.put_part("encoder", encoder.snapshot())
+        read = (lambda forms, starts: encoder.read_dev()) if encoder else None
+        scores, best = self.selector.consider(data, number, read)
+        shown = ", ".join(f"{key} {scores[key]:.2f}" for key in self.selector.measures if scores)
+        _log.info("Epoch %d of %d: loss %.3f%s", number, last, loss, shown and f"; dev {shown}")
         checkpoint = ModelData(meta={"epoch": number})
-        checkpoint.put_part("model", save_tensors(self.model.state_dict()))
-        checkpoint.put_part("optimizer", save_tensors(self.optimizer.state))
         checkpoint.put_part("best", self.selector.chosen())
-        self.job.journal.record({"epoch": number, "loss": round(loss, 4), **scores}, checkpoint, best)
+        # After the last epoch there is nothing to continue from.
+        for name, tensors in self._states().items() if number < last else ():
+            checkpoint.put_part(name, save_tensors(tensors))
+        self.job.journal.record(
+            {"epoch": number, "loss": round(loss, 4), **scores}, checkpoint, best
+        )
+
+    def _states(self) -> dict[str, dict[str, torch.Tensor]]:
+        states = {"model": self.model.state_dict(), "optimizer": self.optimizer.state}
+        return states | ({"encoder": self.encoder.state()} if self.encoder else {})
 
     def _resume(self) -> int:
         """How many epochs are already done."""
         checkpoint = self.job.journal.restore()
         if checkpoint is None:
             return 0
-        restore_tensors(self.model.state_dict(), checkpoint.part("model"))
-        restore_tensors(self.optimizer.state, checkpoint.part("optimizer"))
+        for name, tensors in self._states().items() if "model" in checkpoint.meta else ():
+            restore_tensors(tensors, checkpoint.part(name))
         self.selector.best = checkpoint.part("best")
         _log.info("Resuming after epoch %d.", checkpoint.value("epoch", int))
         return checkpoint.value("epoch", int)
@@ -161,19 +159,19 @@ def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
 
 
 @contextmanager
-def _reproducible(device: str) -> Iterator[None]:
-    """One thread: the operations are too small to share, and sums keep one order everywhere."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    # Probabilities of pruned tags underflow, and denormal arithmetic is many times slower.
-    torch.set_flush_denormal(True)
-    was_deterministic = torch.are_deterministic_algorithms_enabled()
-    if device == "cuda" and not was_deterministic:
-        torch.use_deterministic_algorithms(True, warn_only=True)
-    try:
+def _reproducible(job: Job) -> Iterator[None]:
+    """Set torch up for training, and leave it as it was."""
+    with ExitStack() as undo:
+        undo.enter_context(torch.random.fork_rng(None if job.device == "cuda" else []))
+        torch.manual_seed(job.seed)
+        if not job.settings.encoder:
+            # The operations are too small to share, and sums keep one order on every machine.
+            undo.callback(torch.set_num_threads, torch.get_num_threads())
+            torch.set_num_threads(1)
+        # Probabilities of unlikely tags underflow, and denormal arithmetic is many times slower.
+        undo.callback(torch.set_flush_denormal, False)
+        torch.set_flush_denormal(True)
+        if job.device == "cuda" and not torch.are_deterministic_algorithms_enabled():
+            undo.callback(torch.use_deterministic_algorithms, False)
+            torch.use_deterministic_algorithms(True, warn_only=True)
         yield
-    finally:
-        if device == "cuda" and not was_deterministic:
-            torch.use_deterministic_algorithms(False)
-        torch.set_flush_denormal(False)
-        torch.set_num_threads(threads)

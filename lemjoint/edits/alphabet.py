@@ -4,8 +4,10 @@ The tables travel in the model, so that a newer Unicode version cannot change it
 """
 
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +17,10 @@ from lemjoint.corpus.casing import fold, upper_letter
 from lemjoint.errors import DamagedModel
 from lemjoint.store.model_data import Array, ModelData
 
-SYMBOL, LETTER, CAPITAL, DIGIT, MARK, PUNCTUATION, FOREIGN = range(7)
+SYMBOL, LETTER, CAPITAL, DIGIT, MARK, PUNCTUATION, FOREIGN, IGNORED = range(8)
 # Characters past the first two planes have no case, and share the last entry.
 SIZE = 0x20000
+_STRESS = "\u0300\u0301"
 _CATEGORIES = {"L": LETTER, "N": DIGIT, "M": MARK, "P": PUNCTUATION}
 
 
@@ -39,10 +42,24 @@ def _unicode_classes() -> Array:
     return classes
 
 
-def learn_alphabet(forms: Iterable[str], turkic: bool) -> Alphabet:
-    """Uncased and small letters of a script that the forms lack are FOREIGN."""
+def _optional_marks(pairs: Collection[tuple[str, str]]) -> list[int]:
+    """Marks that say nothing of a form: Russian stress, or vowels that only lemmas have."""
+    in_forms = Counter(chain.from_iterable(set(form) for form, _ in pairs))
+    in_lemmas = Counter(chain.from_iterable(set(lemma) for _, lemma in pairs))
+    optional = []
+    for mark in filter(unicodedata.combining, in_forms | in_lemmas):
+        is_stress = mark in _STRESS and in_lemmas[mark] * 3 < in_forms[mark] < len(pairs) / 20
+        if is_stress or 20 * in_forms[mark] + 20 < in_lemmas[mark]:
+            optional.append(ord(mark))
+    return optional
+
+
+def learn_alphabet(pairs: Collection[tuple[str, str]], turkic: bool) -> Alphabet:
+    """From distinct (form, lemma) pairs. Small letters of scripts that they lack are FOREIGN."""
     classes = _unicode_classes().copy()
-    scripts = {_script(letter) for letter in set("".join(forms)) if letter.isalpha()}
+    classes[_optional_marks(pairs)] = IGNORED
+    letters = set("".join(form for form, _ in pairs))
+    scripts = {_script(letter) for letter in letters if letter.isalpha()}
     to_lower, to_upper = np.zeros((2, SIZE), np.int32)
     for code in np.flatnonzero(classes[:-1] != PUNCTUATION).tolist():
         letter = chr(code)

@@ -60,7 +60,9 @@ def propose(alphabet: Alphabet, lexicon: Lexicon, forms: Folded, search: int) ->
     room = count * most + 1
     lemmas = Strings(np.empty(room * LONGEST_WORD + _ROOM, np.int32), np.empty(room + 1, np.int32))
     offsets = np.zeros(count + 1, np.int32)
-    out = Candidates(offsets, lemmas, np.empty(room, np.int64), np.empty((room, _COLUMNS), np.int32))
+    out = Candidates(
+        offsets, lemmas, np.empty(room, np.int64), np.empty((room, _COLUMNS), np.int32)
+    )
     lemmas.offsets[0] = 0
     _propose_each(alphabet, lexicon, forms, search, most, out)
     used = offsets[-1]
@@ -202,7 +204,9 @@ def _likely_trees(
         family = (which >= ENDINGS) + (which >= ENDINGS + OUTLINES)
         if which in (0, ENDINGS, ENDINGS + OUTLINES):
             misses, limit = 0, out.offsets[word.number + 1] - first + (quota, quota, 3)[family]
-        bucket = bucket_of(index, likeness_key(which, word.form, word.kind, lexicon.pattern_letters))
+        bucket = bucket_of(
+            index, likeness_key(which, word.form, word.kind, lexicon.pattern_letters)
+        )
         if bucket < 0:
             continue
         start, total = index.offsets[bucket], index.totals[bucket]

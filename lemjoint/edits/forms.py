@@ -5,7 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.compiled import bare, bare_inlined
-from lemjoint.edits.alphabet import CAPITAL, DIGIT, FOREIGN, LETTER, MARK, Alphabet, class_of, lower
+from lemjoint.edits.alphabet import (
+    CAPITAL,
+    DIGIT,
+    FOREIGN,
+    IGNORED,
+    LETTER,
+    MARK,
+    Alphabet,
+    class_of,
+    lower,
+)
 from lemjoint.edits.hashing import mix
 from lemjoint.edits.strings import Strings, string_at
 from lemjoint.protocol import LONGEST_WORD
@@ -49,8 +59,21 @@ def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -
             out.strings.codes[start + position] = lower(alphabet, form[position])
         kind = _kind(alphabet, string_at(out.strings, index))
         out.kinds[index] = OPAQUE if len(whole) > LONGEST_WORD else kind
+        if kind == PLAIN:
+            out.strings.offsets[index + 1] = start + _drop_ignored(
+                alphabet, string_at(out.strings, index)
+            )
         out.casings[index] = casing_of(alphabet, form)
         out.shapes[index] = _shape(alphabet, form)
+
+
+@bare_inlined
+def _drop_ignored(alphabet: Alphabet, form: Array) -> int:
+    length = 0
+    for code in form:
+        form[length] = code
+        length += class_of(alphabet, code) != IGNORED
+    return length
 
 
 @bare_inlined
@@ -91,6 +114,6 @@ def _shape(alphabet: Alphabet, form: Array) -> np.int64:
         kind = class_of(alphabet, code)
         # Punctuation stands for itself where it is ASCII.
         symbol = code + 8 if code < 128 and kind not in (LETTER, CAPITAL, DIGIT) else kind
-        if symbol != previous and kind != MARK and runs < 5:
+        if symbol != previous and kind not in (MARK, IGNORED) and runs < 5:
             shape, previous, runs = mix(shape, symbol), symbol, runs + 1
     return shape

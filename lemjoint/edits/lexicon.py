@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.compiled import bare, bare_inlined
-from lemjoint.edits.alphabet import MARK, Alphabet, class_of
+from lemjoint.edits.alphabet import IGNORED, MARK, Alphabet, class_of
 from lemjoint.edits.entries import FORM, LEMMA, TAG, TREE, USES, Entries
 from lemjoint.edits.forms import fold_forms
 from lemjoint.edits.hashing import hashes_of, mix, roll, table_of
@@ -49,7 +49,9 @@ class LexiconBuilder:
 
         self.has_tree = entries.fields[:, TREE] >= 0
         taught = entries.fields[self.has_tree].astype(np.int64)
-        pairs, self.pair_of = np.unique(taught[:, FORM] << 32 | taught[:, TREE], return_inverse=True)
+        pairs, self.pair_of = np.unique(
+            taught[:, FORM] << 32 | taught[:, TREE], return_inverse=True
+        )
         forms, trees = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
         folded = fold_forms(alphabet, entries.strings, forms)
         self.keys = filing_keys(self.programs, folded, trees, entries.pattern_letters)
@@ -59,7 +61,9 @@ class LexiconBuilder:
         present = counts[:, USES] > 0
         pairs_present = np.bincount(self.pair_of, present[self.has_tree], len(self.keys)) > 0
         fields, counts = self.entries.fields[present], counts[present]
-        order = np.argsort(fields[:, FORM].astype(np.int64) << 32 | ~counts[:, USES] & 2**31 - 1, kind="stable")
+        order = np.argsort(
+            fields[:, FORM].astype(np.int64) << 32 | ~counts[:, USES] & 2**31 - 1, kind="stable"
+        )
         fields, counts = fields[order], counts[order]
 
         lemmatized = fields[:, LEMMA] >= 0
@@ -102,7 +106,7 @@ def skeleton_hash(alphabet: Alphabet, string: Array) -> Any:
     """The hash that the string would have without its combining marks, such as Arabic vowels."""
     state = np.int64(0)
     for code in string:
-        if class_of(alphabet, code) != MARK:
+        if class_of(alphabet, code) not in (MARK, IGNORED):
             state = roll(state, code)
     return mix(state, 0)
 

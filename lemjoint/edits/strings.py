@@ -35,6 +35,13 @@ def decode(strings: Strings) -> list[str]:
     return [text[bounds[index] : bounds[index + 1]] for index in range(len(bounds) - 1)]
 
 
+def sparse_rows(indicators: Array) -> Strings:
+    """The columns that each row of a matrix has."""
+    owners, columns = np.nonzero(indicators)
+    lengths = np.bincount(owners, minlength=len(indicators))
+    return Strings(columns.astype(np.int32), offsets_of(lengths))
+
+
 def sliced(strings: Strings, span: slice) -> Strings:
     offsets = strings.offsets[span.start : span.stop + 1]
     return Strings(strings.codes[offsets[0] : offsets[-1]], offsets - offsets[0])

@@ -72,9 +72,7 @@ def bucket_of(index: TreeIndex, key: Any) -> int:
     return find(index.table, key >> _TREE_BITS << _TREE_BITS | key >> 44 & _TREE) if key else -1
 
 
-def filing_keys(
-    programs: Programs, forms: Folded, trees: Array, pattern_letters: Array
-) -> Array:
+def filing_keys(programs: Programs, forms: Folded, trees: Array, pattern_letters: Array) -> Array:
     """(pairs, keys) int64: each pair's keys with its tree in the low bits, or 0."""
     keys = np.zeros((len(trees), LIKENESSES + 2), np.int64)
     _file_each(programs, forms, trees, pattern_letters, keys)

@@ -1,7 +1,7 @@
 """From sentences to each word's tag, lemma and probability, all as arrays."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,9 @@ from lemjoint.crf.tag_features import pair_features
 from lemjoint.edits.strings import Strings, concatenate, sliced
 from lemjoint.store.model_data import Array
 
+# From forms and their sentences' offsets to the (words, tag width) that an encoder adds.
+Read = Callable[[Strings, Array], Array]
+
 _NOT_ENCODED = np.empty((0, 0), np.float32)
 
 
@@ -32,7 +35,10 @@ class Decoded(NamedTuple):
 
 
 class Decoder:
-    def __init__(self, extractor: Extractor, weights: Weights, casing: CasingRules) -> None:
+    def __init__(
+        self, extractor: Extractor, weights: Weights, casing: CasingRules, read: Read | None
+    ) -> None:
+        self._read = read
         self.extractor, self.weights, self.casing = extractor, weights, casing
         self.structure = extractor.structure
         self._threads = threading.local()
@@ -49,14 +55,16 @@ class Decoder:
         forms: Strings,
         starts: Array,
         constraints: Constraints | None = None,
-        encoded: Array = _NOT_ENCODED,
     ) -> Decoded:
         """`starts` holds the offsets of the sentences, which have at least one word in all."""
-        pieces = []
-        for chains in _slices(cut_chains(starts)):
+        starts, pieces = cut_chains(starts), []
+        encoded = self._read(forms, starts) if self._read else _NOT_ENCODED
+        for chains in _slices(starts):
             words = slice(chains[0], chains[-1])
             own = constraints and constraints._replace(keys=constraints.keys[words])
-            pieces.append(self._decode(sliced(forms, words), chains - chains[0], own, encoded[words]))
+            pieces.append(
+                self._decode(sliced(forms, words), chains - chains[0], own, encoded[words])
+            )
         if len(pieces) == 1:
             return pieces[0]
         tags, lemmas, probabilities, known = zip(*pieces, strict=True)
@@ -78,7 +86,9 @@ class Decoder:
         if self.structure.joint:
             # From the sum over a tag's lemmas to their maximum.
             with np.errstate(divide="ignore"):
-                lattice = lattice._replace(scores=lattice.scores + np.log(lattice.lemma_probabilities))
+                lattice = lattice._replace(
+                    scores=lattice.scores + np.log(lattice.lemma_probabilities)
+                )
         return beliefs(self.weights.chain, lattice, starts, True).argmax(1)
 
     def _decode(
@@ -93,7 +103,14 @@ class Decoder:
         tags, lemmas = np.empty((2, len(rows)), np.int32)
         probabilities = np.empty(len(rows))
         _choose_each(
-            lattice, marginals, tagset.answers, self.structure.joint, slots, tags, lemmas, probabilities
+            lattice,
+            marginals,
+            tagset.answers,
+            self.structure.joint,
+            slots,
+            tags,
+            lemmas,
+            probabilities,
         )
         initial = np.zeros(len(rows), np.int32)
         initial[starts[:-1]] = 1

@@ -47,7 +47,12 @@ def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bo
 
 @bare
 def _propagate_each(
-    chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bool, work: _Scratch, out: Array
+    chain: ChainWeights,
+    lattice: Shortlists,
+    starts: Array,
+    maximum: bool,
+    work: _Scratch,
+    out: Array,
 ) -> None:
     order = len(chain.ngram_codes)
     for sentence in range(len(starts) - 1):
@@ -173,7 +178,12 @@ def _fill_factor(
                     weight = pairs[0, last, slot]
                     if reach > 1:
                         oldest = tags[word - 3, third] if reach > 2 else tags[word, slot]
-                        ngram = tags[word, slot], tags[word - 1, last], tags[word - 2, second], oldest
+                        ngram = (
+                            tags[word, slot],
+                            tags[word - 1, last],
+                            tags[word - 2, second],
+                            oldest,
+                        )
                         weight *= pairs[1, second, slot] * _ngram_factor(chain, 2, ngram)
                         if reach > 2:
                             weight *= pairs[2, third, slot] * _ngram_factor(chain, 3, ngram)

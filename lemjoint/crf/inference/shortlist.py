@@ -42,7 +42,12 @@ def fill_shortlists(
 
 @bare
 def _shortlist_each(
-    weights: TagWeights, forms: FormScores, joint: bool, margin: float, scratch: Array, out: Shortlists
+    weights: TagWeights,
+    forms: FormScores,
+    joint: bool,
+    margin: float,
+    scratch: Array,
+    out: Shortlists,
 ) -> None:
     for form in range(len(out.sizes)):
         scores = scratch[: len(weights.bias)]

@@ -32,7 +32,10 @@ def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     shortlist = empty_shortlists(1, decoder.structure.shortlist)
     masks = None if allowed is None else allowed[None]
     sums = score_forms(extractor, weights, described, masks, None, shortlist)
-    tags, scores = shortlist.tags[0, : shortlist.sizes[0]], shortlist.scores[0, : shortlist.sizes[0]]
+    tags, scores = (
+        shortlist.tags[0, : shortlist.sizes[0]],
+        shortlist.scores[0, : shortlist.sizes[0]],
+    )
     joint = _softmax(sums @ weights.tags.lemma_vectors[tags].T) * _softmax(scores)
     best_tags = tags[joint.argmax(1)]
 
@@ -63,7 +66,8 @@ def explain(decoder: Decoder, form: str, reading: Reading) -> str:
     order = np.argsort(-reading.probabilities, kind="stable")
     vector = weights.tags.lemma_vectors[reading.tags[order[0]]]
     contributions = {
-        name: sum_features(weights.lemma_rows, extractor.lemma_bags(forms, candidates, bit)) @ vector
+        name: sum_features(weights.lemma_rows, extractor.lemma_bags(forms, candidates, bit))
+        @ vector
         for name, bit in extractor.groups.items()
     }
     labels = [
@@ -78,5 +82,9 @@ def explain(decoder: Decoder, form: str, reading: Reading) -> str:
         scores = "  ".join(f"{name} {values[index]:+.2f}" for name, values in contributions.items())
         heading = f"{reading.lemmas[index]}  p={reading.probabilities[index]:.4f}  {labels[index]}"
         drawing = tree.draw(tree.build(folded_form, folded_lemmas[index]))
-        lines += ["", "  " + heading.rstrip(), *("    " + line for line in [scores, *drawing] if line)]
+        lines += [
+            "",
+            "  " + heading.rstrip(),
+            *("    " + line for line in [scores, *drawing] if line),
+        ]
     return "\n".join(lines)

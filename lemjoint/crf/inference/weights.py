@@ -11,7 +11,7 @@ from lemjoint.crf.settings import Structure
 from lemjoint.crf.tag_features import HINT_KINDS
 from lemjoint.crf.tagset import COARSE_CLASSES, TagSet
 from lemjoint.edits.hashing import table_of
-from lemjoint.edits.strings import Strings, offsets_of
+from lemjoint.edits.strings import Strings, sparse_rows
 from lemjoint.store.model_data import Array, ModelData
 
 
@@ -65,7 +65,7 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
         _load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
         _load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
         TagWeights(
-            _sparse(layout.tag_columns),
+            sparse_rows(layout.tag_columns),
             fixed_width,
             learned,
             learned.T.copy(),
@@ -74,11 +74,13 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             lemma_vectors,
         ),
         ChainWeights(
-            _sparse(tags.parts),
+            sparse_rows(tags.parts),
             tags.parts @ floats("part_pairs", order, parts, parts),
             tags.coarse,
             layout.agreement_values,
-            floats("agreement", order, COARSE_CLASSES, COARSE_CLASSES, attributes, AGREEMENT_STATES),
+            floats(
+                "agreement", order, COARSE_CLASSES, COARSE_CLASSES, attributes, AGREEMENT_STATES
+            ),
             layout.ngram_codes,
             np.exp(np.clip(floats("ngrams", NGRAM_SLOTS), -20, 20)),
         ),
@@ -96,12 +98,6 @@ def _load_rows(data: ModelData, name: str, width: int) -> Rows:
         return Rows(table_of(keys), data.array(name, np.int8, len(keys), width), scales)
     values = data.array(name, np.float32, len(keys), width)
     return Rows(table_of(keys), values, np.ones(len(keys), np.float32))
-
-
-def _sparse(indicators: Array) -> Strings:
-    owners, columns = np.nonzero(indicators)
-    lengths = np.bincount(owners, minlength=len(indicators))
-    return Strings(columns.astype(np.int32), offsets_of(lengths))
 
 
 def sum_features(rows: Rows, hashes: Bags, out: Array | None = None) -> Array:

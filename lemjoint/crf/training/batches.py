@@ -38,6 +38,7 @@ class GoldBatch(NamedTuple):
 @dataclass
 class Batch:
     words: Array  # (words,): their places in the corpus
+    lengths: Array  # (sentences,)
     grid: Tensor  # (sentences, length): indices of words; padding repeats word 0
     present: Tensor  # (sentences, length) bool
     places: Tensor  # (words,): indices into the flattened grid
@@ -59,7 +60,14 @@ def group_sentences(starts: Array, words: int, random: np.random.Generator) -> l
 
 
 class Batcher:
-    def __init__(self, examples: Examples, gold: Gold | None, device: torch.device) -> None:
+    def __init__(
+        self,
+        examples: Examples,
+        gold: Gold | None,
+        device: torch.device,
+        dropout=0.0,
+        rarity=(0, 0),
+    ) -> None:
         self.examples, self.gold, self.device = examples, gold, device
         # One store for both kinds, so that a word's context is one bag.
         own, pairs = examples.tag_bags, examples.pair_bags
@@ -70,6 +78,12 @@ class Batcher:
         )
         rows = max(self.tag_bags.items.max(initial=0), examples.lemma_bags.items.max(initial=0))
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
+        self.risks = []
+        for bags, r in zip((self.tag_bags, examples.lemma_bags), rarity):
+            counts = np.bincount(bags.items, minlength=rows + 1)
+            self.risks.append(
+                (255 * (1 - (1 - dropout) * counts / (counts + r + 1e-9))).astype(np.uint8)
+            )
 
     def in_order(self, words: int) -> Iterator[Batch]:
         random = np.random.default_rng(0)
@@ -81,7 +95,7 @@ class Batcher:
     ) -> Batch:
         examples = self.examples
         first = examples.starts[sentences]
-        grid, present = _pad(examples.starts[sentences + 1] - first)
+        grid, present = pad(examples.starts[sentences + 1] - first)
         words = (first[:, None] + np.arange(grid.shape[1]))[present]
         instances = examples.instances[words]
 
@@ -97,12 +111,13 @@ class Batcher:
 
         first_candidate = examples.candidates[instances].astype(np.int64)
         counts = examples.candidates[instances + 1] - first_candidate
-        candidate_grid, candidate_present = _pad(counts if lemmas else np.ones_like(counts))
+        candidate_grid, candidate_present = pad(counts if lemmas else np.ones_like(counts))
         candidates = (first_candidate[:, None] + np.arange(candidate_grid.shape[1]))[
             candidate_present
         ]
         return Batch(
             words,
+            present.sum(1),
             self._tensor(grid),
             self._tensor(present),
             self._tensor(np.flatnonzero(present)),
@@ -131,16 +146,22 @@ class Batcher:
     ) -> BagBatch:
         """Merge each run of `sizes` source bags into one, dropping features at random."""
         total = int((store.offsets[sources + 1] - store.offsets[sources]).sum())
-        kept = np.frombuffer(random.bytes(total), np.uint8) >= round(256 * dropout)
+        draws = np.frombuffer(random.bytes(total), np.uint8)
+        risks = self.risks[store is not self.tag_bags]
         rows, offsets = np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32)
-        _gather(store, sources, offsets_of(sizes), kept, rows, offsets)
-        rows = rows[: offsets[-1]]
-        arrays = rows, offsets, *_transpose(rows, offsets, self.slot_of_row)
-        rows, offsets, distinct, bags, row_offsets = map(self._tensor, arrays)
-        return BagBatch(rows, offsets, distinct, bags, row_offsets, 1 / (1 - dropout))
+        _gather(store, sources, offsets_of(sizes), draws, risks, rows, offsets)
+        batch = bag_batch(rows[: offsets[-1]], offsets, self.slot_of_row, self.device)
+        return batch._replace(scale=1 / (1 - dropout))
 
 
-def _pad(lengths: Array) -> tuple[Array, Array]:
+def bag_batch(rows: Array, offsets: Array, scratch: Array, device: torch.device) -> BagBatch:
+    """`scratch` has a -1 for each row of the table, before and after."""
+    offsets = offsets.astype(np.int32, copy=False)
+    arrays = rows, offsets, *_transpose(rows, offsets, scratch)
+    return BagBatch._make([*(torch.from_numpy(array).to(device) for array in arrays), 1.0])
+
+
+def pad(lengths: Array) -> tuple[Array, Array]:
     """For rows of these lengths laid end to end: each cell's index, and whether it exists."""
     present = np.arange(lengths.max()) < lengths[:, None]
     grid = np.zeros(present.shape, np.int64)
@@ -150,21 +171,27 @@ def _pad(lengths: Array) -> tuple[Array, Array]:
 
 @bare
 def _gather(
-    store: Bags, sources: Array, runs: Array, kept: Array, rows: Array, offsets: Array
+    store: Bags,
+    sources: Array,
+    runs: Array,
+    draws: Array,
+    risks: Array,
+    rows: Array,
+    offsets: Array,
 ) -> None:
     seen = end = 0
     for bag in range(len(runs) - 1):
         for source in sources[runs[bag] : runs[bag + 1]]:
             for row in store.items[store.offsets[source] : store.offsets[source + 1]]:
                 rows[end] = row
-                end += kept[seen]
+                end += draws[seen] >= risks[row]
                 seen += 1
         offsets[bag + 1] = end
 
 
 @kernel
 def _transpose(rows: Array, offsets: Array, slot_of_row: Array) -> tuple[Array, Array, Array]:
-    """A counting sort by row. `slot_of_row` is scratch space, all -1 before and after."""
+    """A counting sort by row."""
     distinct, ends = np.empty(len(rows), np.int64), np.zeros(len(rows) + 2, np.int32)
     count = 0
     for row in rows:

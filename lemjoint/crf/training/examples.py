@@ -22,9 +22,10 @@ from lemjoint.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, 
 from lemjoint.crf.word_lists import StoredLists, compile_lists, index_lists
 from lemjoint.edits.alphabet import learn_alphabet
 from lemjoint.edits.entries import Entries, Use, collect, count_uses
+from lemjoint.edits.forms import fold_forms
 from lemjoint.edits.hashing import hashes_of, table_of
 from lemjoint.edits.lexicon import LexiconBuilder
-from lemjoint.edits.strings import encode, offsets_of
+from lemjoint.edits.strings import decode, encode, offsets_of
 from lemjoint.protocol import LONGEST_WORD
 from lemjoint.store.model_data import Array
 
@@ -72,12 +73,14 @@ def prepare(
     starts = cut_chains(sentence_starts)
     forms = [row.form for row in rows]
     turkic = looks_turkic(forms)
-    alphabet = learn_alphabet(forms, turkic)
+    alphabet = learn_alphabet({(row.form, row.lemma or row.form) for row in rows}, turkic)
     annotations, columns = annotations_of(rows if settings.tags else [Row("")] * len(rows))
     tags = learn_tags(rows, annotations, columns)
     gold_tags, fields, tag_fields = _gold_tags(tags, annotations)
 
-    uses = _uses(rows, np.where((fields >= 0).all(1), gold_tags, -1), settings.lemmas, turkic)
+    folded = decode(fold_forms(alphabet, encode(forms)).strings)
+    whole_tags = np.where((fields >= 0).all(1), gold_tags, -1)
+    uses = _uses(rows, folded, whole_tags, settings.lemmas, turkic)
     inner = np.ones(len(rows), bool)
     inner[starts[:-1]] = False
     capitals = np.array([form[:1].isupper() for form in forms])
@@ -124,13 +127,15 @@ def _gold_tags(tags: TagSet, annotations: Sequence[Annotation]) -> tuple[Array, 
     return chosen[which], fields[which], np.array([[ids[f] for f in one] for one in tags.labels])
 
 
-def _uses(rows: Sequence[Row], tags: Array, with_lemmas: bool, turkic: bool) -> list[Use]:
+def _uses(
+    rows: Sequence[Row], folded: Sequence[str], tags: Array, with_lemmas: bool, turkic: bool
+) -> list[Use]:
     uses = []
-    for row, tag in zip(rows, tags.tolist(), strict=True):
+    for row, form, tag in zip(rows, folded, tags.tolist(), strict=True):
         lemma = row.lemma if with_lemmas else None
         fits = lemma and max(len(row.form), len(lemma)) <= LONGEST_WORD
         lemma = fold(lemma, turkic) if lemma and fits else None
-        uses.append(Use(fold(row.form[:LONGEST_WORD], turkic), tag, lemma, not row.irregular))
+        uses.append(Use(form, tag, lemma, not row.irregular))
     return uses
 
 

@@ -1,6 +1,5 @@
 """The joint CRF's factors and its loss."""
 
-import os, json
 from typing import NamedTuple
 
 import torch
@@ -42,6 +41,7 @@ class Sums(NamedTuple):
 
     tags: Tensor  # (2 * words, tag width)
     lemmas: Tensor  # (candidates, lemma width)
+    encoded: Tensor | None = None  # (words, tag width)
 
 
 class Lattice(NamedTuple):
@@ -62,7 +62,10 @@ class TagVectors(nn.Module):
             drawn = torch.randn(rows, rank, generator=random, device="cpu") * scale
             return nn.Parameter(drawn.to(parts.device))
 
-        self.of_part, self.of_tag = noise(parts.shape[1], X.get("pinit", .1)), noise(len(parts), X.get("tinit", .1))
+        self.of_part, self.of_tag = (
+            noise(parts.shape[1], X.get("pinit", 0.1)),
+            noise(len(parts), X.get("tinit", 0.1)),
+        )
         self.width = columns.shape[1] + rank
 
     def learned(self) -> Tensor:
@@ -94,18 +97,15 @@ class JointCRF(nn.Module):
         lemma_rank = structure.lemma_rank if len(tags) > 1 else 0
         self.tag_vectors = TagVectors(tag_columns, parts, structure.tag_rank, random)
         self.lemma_vectors = TagVectors(lemma_columns, parts, lemma_rank, random)
-        self.register_buffer("tag_rows", torch.zeros(rows[0], self.tag_vectors.width, device=device))
+        self.register_buffer(
+            "tag_rows", torch.zeros(rows[0], self.tag_vectors.width, device=device)
+        )
         self.register_buffer(
             "lemma_rows", torch.zeros(rows[1], self.lemma_vectors.width, device=device)
         )
         self.tag_bias = nn.Parameter(torch.zeros(len(tags), device=device))
         self.hint_weights = nn.Parameter(torch.zeros(HINT_KINDS, device=device))
         self.transitions = Transitions(tags, layout, device)
-        if X.get("net"):
-            D=self.tag_vectors.width; H=X.get("H",48)
-            self.net_in = nn.Linear(D,H)
-            self.net = nn.LSTM(H,H,bidirectional=True,batch_first=True) if X["net"]=="lstm" else nn.Conv1d(H,2*H,7,padding=3)
-            self.net_out = nn.Linear(2*H,D,bias=False)
 
     def row_tables(self) -> list[tuple[str, Tensor]]:
         return [("tag_rows", self.tag_rows), ("lemma_rows", self.lemma_rows)]
@@ -135,19 +135,13 @@ class JointCRF(nn.Module):
         In training the gold tag survives, and is each word's first.
         """
         own, context = sums.tags.chunk(2)
+        if sums.encoded is not None:
+            context = context + sums.encoded
         vectors = self.tag_vectors()
         by_form = self.form_scores(own, vectors, batch.hints)
-        if X.get("net"):
-            if X.get("soft"):
-                P=self.transitions.parts
-                x = functional.pad(by_form.detach().softmax(1) @ P,(0,own.shape[1]-P.shape[1]))
-            else: x = own
-            x = self.net_in(functional.dropout(x,X.get("nd",.3),self.training)).tanh()
-            x = pick(x,batch.grid)*batch.present[...,None]
-            x = self.net(x)[0] if X["net"]=="lstm" else self.net(x.transpose(1,2)).transpose(1,2).relu()
-            context = context + self.net_out(functional.dropout(pick(x.flatten(0,1),batch.places),X.get("nd",.3),self.training))
         shortlist = _best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
-        local = by_form.gather(1, shortlist) + (context @ vectors.T).gather(1, shortlist)
+        by_context = context @ vectors.T
+        local = by_form.gather(1, shortlist) + by_context.gather(1, shortlist)
         lemma_scores = self.lemma_scores(sums.lemmas, batch, shortlist)
         # The lemma variable's message to its tag.
         with_lemmas = local + log_sum(lemma_scores, 1) if joint else local
@@ -156,10 +150,23 @@ class JointCRF(nn.Module):
 
         pruner_loss = None
         if batch.gold:
-            pruner_loss = X.get("w1",.5)*_tag_loss(by_form, batch.gold.tags, batch.gold.allowed)
-            allowed = None if batch.gold.allowed is None else batch.gold.allowed.gather(1, shortlist)
-            pruner_loss = pruner_loss + X.get("w2",.5)*_tag_loss(with_lemmas, kept[:, 0], allowed)
+            pruner_loss = X.get("w1", 0.5) * _tag_loss(by_form, batch.gold.tags, batch.gold.allowed)
+            if X.get("w4"):
+                pruner_loss = pruner_loss + X["w4"] * _tag_loss(
+                    by_context + self.tag_bias, batch.gold.tags, None
+                )
+            allowed = (
+                None if batch.gold.allowed is None else batch.gold.allowed.gather(1, shortlist)
+            )
+            pruner_loss = pruner_loss + X.get("w2", 0.5) * _tag_loss(
+                with_lemmas, kept[:, 0], allowed
+            )
         factors = self.transitions(pick(tags, batch.grid), batch.present)
+        if X.get("cost") and batch.gold:
+            P = pick(self.transitions.parts, tags)
+            factors = factors + _spread(
+                X["cost"] * (P - P[:, :1]).abs().sum(2).clamp(max=X.get("cmax", 2)) / 2, batch
+            )
         factors = factors + _spread(with_lemmas.gather(1, kept), batch)
         kept_scores = lemma_scores.gather(2, kept[:, None].expand(-1, lemma_scores.shape[1], -1))
         return Lattice(tags, kept_scores, factors, pruner_loss)
@@ -170,12 +177,14 @@ class JointCRF(nn.Module):
         Whatever is not annotated is summed out.
         """
         gold = batch.gold
-        lattice = self.lattice(sums, batch, X.get("K",6), joint)
+        lattice = self.lattice(sums, batch, X.get("K", 6), joint)
         assert gold is not None and lattice.pruner_loss is not None
         # p(tags, lemmas) is p(tags) times each word's p(lemma | tag).
         right_lemmas = lemma_log_probabilities(lattice.lemma_scores, gold)
         if gold.allowed is None:
-            annotated = lattice.factors[:, :, 0, 0].sum() + X.get("w3",1)*right_lemmas[:, 0].sum()
+            annotated = (
+                lattice.factors[:, :, 0, 0].sum() + X.get("w3", 1) * right_lemmas[:, 0].sum()
+            )
         else:
             fitting = right_lemmas.masked_fill(~gold.allowed.gather(1, lattice.tags), IMPOSSIBLE)
             annotated = log_partition(lattice.factors + _spread(fitting, batch)).sum()

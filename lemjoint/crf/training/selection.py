@@ -7,6 +7,7 @@ import numpy as np
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.crf.calibration import fit_curves
 from lemjoint.crf.features import Extractor
+from lemjoint.crf.inference.decoder import Read
 from lemjoint.crf.runtime import CRF
 from lemjoint.evaluation.scores import MEASURES, judge, score
 from lemjoint.store.model_data import ModelData
@@ -19,16 +20,22 @@ class Selector:
         has_tags, has_lemmas = bool(extractor.tags.inventory.columns), extractor.structure.lemmas
         # The last one decides.
         self.measures = (
-            ["upos", "tag"] * has_tags + ["lemma_ci"] * has_lemmas + ["joint"] * (has_tags and has_lemmas)
+            ["upos", "tag"] * has_tags
+            + ["lemma_ci"] * has_lemmas
+            + ["joint"] * (has_tags and has_lemmas)
         )
 
-    def consider(self, data: ModelData, epoch: int) -> tuple[dict[str, float], ModelData | None]:
+    def consider(
+        self, data: ModelData, epoch: int, read: Read | None
+    ) -> tuple[dict[str, float], ModelData | None]:
         """The model's dev scores, and the model itself, calibrated, if it is the best so far."""
         if not self.dev:
-            data.meta["selection"] = f"epoch {epoch}, the last, as there is no dev file to choose by"
+            data.meta["selection"] = (
+                f"epoch {epoch}, the last, as there is no dev file to choose by"
+            )
             self.best = data
             return {}, data
-        runtime = CRF(self.extractor, data)
+        runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
         scores, measure = score(self.dev, predicted), self.measures[-1]
         if self.best is not None and scores[measure] < self.best.value("merit", float):
@@ -39,7 +46,10 @@ class Selector:
             np.array([word.known for word in words]),
             judge(self.dev, predicted).right[:, MEASURES.index(measure)],
         )
-        data.meta |= {"merit": scores[measure], "selection": f"epoch {epoch}, the best on dev by {measure}"}
+        data.meta |= {
+            "merit": scores[measure],
+            "selection": f"epoch {epoch}, the best on dev by {measure}",
+        }
         self.best = data
         return scores, data
 

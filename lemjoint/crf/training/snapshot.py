@@ -1,16 +1,14 @@
-"""The torch model as the arrays of a model file, and as those of a checkpoint."""
+"""The torch model as the arrays of a model file."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import msgspec
-import numpy as np
-import torch
-from torch import Tensor
 
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.crf.calibration import UNCALIBRATED
 from lemjoint.crf.settings import Settings
+from lemjoint.crf.tensors import as_array
 from lemjoint.crf.training.casing_rules import Sample, learn_casing
 from lemjoint.crf.training.examples import Prepared
 from lemjoint.crf.training.optimizers import Optimizer
@@ -18,7 +16,7 @@ from lemjoint.crf.word_lists import save_lists
 from lemjoint.edits.alphabet import save_alphabet
 from lemjoint.edits.entries import save_entries
 from lemjoint.protocol import LONGEST_WORD
-from lemjoint.store.model_data import Array, ModelData
+from lemjoint.store.model_data import ModelData
 
 
 def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Settings) -> ModelData:
@@ -46,11 +44,6 @@ def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Set
     return data
 
 
-def _array(tensor: Tensor) -> Array:
-    """On the CPU this shares the tensor's memory."""
-    return tensor.detach().cpu().numpy()
-
-
 def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
     """A copy of the model as it is now, without the feature rows that are all zero."""
     model = optimizer.model
@@ -61,20 +54,10 @@ def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
         "hint_weights": model.hint_weights,
         **dict(model.transitions.named_parameters()),
     }
-    arrays = fixed.arrays | {name: _array(weights).copy() for name, weights in dense.items()}
+    arrays = fixed.arrays | {name: as_array(weights).copy() for name, weights in dense.items()}
     for name, table in model.row_tables():
-        rows = _array(table)
+        rows = as_array(table)
         used = rows.any(1)
         arrays[name], arrays[f"{name}.keys"] = rows[used], arrays[f"{name}.keys"][used]
-        arrays[f"{name}.importance"] = _array(optimizer.importance(name))[used]
+        arrays[f"{name}.importance"] = as_array(optimizer.importance(name))[used]
     return ModelData(arrays, dict(fixed.meta))
-
-
-def save_tensors(tensors: Mapping[str, Tensor]) -> ModelData:
-    return ModelData({name: _array(tensor) for name, tensor in tensors.items()})
-
-
-@torch.no_grad()
-def restore_tensors(tensors: Mapping[str, Tensor], saved: ModelData) -> None:
-    for name, tensor in tensors.items():
-        tensor.copy_(torch.from_numpy(saved.array(name, np.float32, *tensor.shape)))

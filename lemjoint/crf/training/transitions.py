@@ -48,7 +48,10 @@ class Transitions(nn.Module):
 
     def _agreement(self, span: int, earlier: Tensor, later: Tensor) -> Tensor:
         """(sentences, length, K, K): by the two parts of speech, each attribute's agreement."""
-        first, second = pick(self.values, earlier)[:, :, :, None], pick(self.values, later)[:, :, None]
+        first, second = (
+            pick(self.values, earlier)[:, :, :, None],
+            pick(self.values, later)[:, :, None],
+        )
         states = first.sign() + second.sign() + (first == second) * first.sign()
         classes = pick(self.coarse, earlier)[..., None] * COARSE_CLASSES
         classes = classes + pick(self.coarse, later)[:, :, None]

@@ -1,0 +1,159 @@
+"""A Hugging Face encoder that gives a vector for each word."""
+
+import hashlib
+import os
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import torch
+from msgspec import Struct
+from torch import Tensor, nn
+
+from lemjoint.errors import LemjointError
+
+_MOST_SUBWORDS_A_WORD, _WIDEST_WINDOW, _BATCH_SUBWORDS = 12, 512, 1024
+_LAYER_NUMBER = re.compile(r"\.(\d+)\.")
+
+
+class Identity(Struct):
+    """Which encoder a model was trained with, and how it is read."""
+
+    name: str
+    # The hub's commit, or "" for a local folder.
+    revision: str
+    # Of the vocabulary and weights; it tells a changed folder too.
+    digest: str
+    layers: list[int]
+    int8: bool
+
+
+class Encoder(nn.Module):
+    def __init__(self, name: str, layers: Sequence[int], revision: str = "") -> None:
+        super().__init__()
+        self.tokenizer, self.network, self.layers = _load(name, layers, revision)
+        self.network.requires_grad_(False).eval()
+        config = self.network.config
+        self.name = os.path.abspath(name) if os.path.isdir(name) else name
+        self.revision = getattr(config, "_commit_hash", None) or ""
+        self.digest = self._digest()
+        self.width = 2 * config.hidden_size
+        # Two places for the special tokens, and two that RoBERTa's positions skip.
+        positions = getattr(config, "max_position_embeddings", _WIDEST_WINDOW)
+        self._window = min(positions, _WIDEST_WINDOW) - 4
+
+    def _digest(self) -> str:
+        digest = hashlib.sha256(repr(sorted(self.tokenizer.get_vocab().items())).encode())
+        for name, weights in sorted(self.network.named_parameters()):
+            # A pooler that the checkpoint lacks is random, and unused.
+            if "pooler" not in name:
+                flat = weights.detach().flatten()
+                digest.update(flat[:: len(flat) // 4096 + 1].numpy().tobytes())
+        return digest.hexdigest()[:16]
+
+    def top_layers(self, count: int) -> dict[str, nn.Parameter]:
+        """The weights of the top layers among those in use."""
+        numbered = ((_LAYER_NUMBER.search(n), n, w) for n, w in self.network.named_parameters())
+        lowest = max(self.layers) - count
+        return {
+            name: weights for found, name, weights in numbered if found and int(found[1]) >= lowest
+        }
+
+    def quantise(self) -> None:
+        """Eight-bit matrix products, for a CPU."""
+        if torch.backends.quantized.engine == "none":
+            return
+        with warnings.catch_warnings(action="ignore"):
+            from torch.ao import quantization
+
+            scheme = {nn.Linear: quantization.per_channel_dynamic_qconfig}
+            quantization.quantize_dynamic(self.network, scheme, inplace=True)
+
+    def forward(self, sentences: Sequence[Sequence[str]], device: torch.device) -> Tensor:
+        """(words, width): each word's first and last subword, averaged over the layers."""
+        windows = list(self._windows(sentences))
+        order = sorted(range(len(windows)), key=lambda index: -len(windows[index][0]))
+        vectors: dict[int, Tensor] = {}
+        while len(vectors) < len(order):
+            longest = len(windows[order[len(vectors)]][0])
+            batch = order[len(vectors) : len(vectors) + max(1, _BATCH_SUBWORDS // longest)]
+            states = self._run([windows[index][0] for index in batch], device)
+            for index, row in zip(batch, states, strict=True):
+                vectors[index] = row[torch.tensor(windows[index][1], device=device)].flatten(1)
+        return torch.cat([vectors[index] for index in range(len(windows))])
+
+    def _run(self, windows: list[list[int]], device: torch.device) -> Tensor:
+        """(windows, subwords, hidden); the first window is the longest."""
+        longest, padding = len(windows[0]), self.tokenizer.pad_token_id or 0
+        ids = torch.tensor([w + [padding] * (longest - len(w)) for w in windows], device=device)
+        lengths = torch.tensor([len(window) for window in windows], device=device)
+        mask = torch.arange(longest, device=device) < lengths[:, None]
+        is_mixed = device.type == "cuda" and torch.cuda.is_bf16_supported()
+        with torch.autocast(device.type, torch.bfloat16, enabled=is_mixed):
+            out = self.network(input_ids=ids, attention_mask=mask.long(), output_hidden_states=True)
+        return torch.stack([out.hidden_states[layer] for layer in self.layers]).float().mean(0)
+
+    def _windows(
+        self, sentences: Sequence[Sequence[str]]
+    ) -> Iterator[tuple[list[int], list[tuple[int, int]]]]:
+        """Subwords that fit the encoder, and the places of each word's first and last."""
+        tokenizer = self.tokenizer
+        forms = list({form: None for sentence in sentences for form in sentence})
+        split = tokenizer([form[:200] for form in forms], add_special_tokens=False)["input_ids"]
+        half = min(_MOST_SUBWORDS_A_WORD, self._window) // 2
+        pieces = {
+            # A control character, for one, yields no subword.
+            form: ids[:half] + ids[half:][-half:] or [tokenizer.unk_token_id or 0]
+            for form, ids in zip(forms, split, strict=True)
+        }
+        opening, closing = (
+            [] if token is None else [token]
+            for token in (tokenizer.cls_token_id, tokenizer.sep_token_id)
+        )
+        for sentence in sentences:
+            ids, places = list(opening), []
+            for form in sentence:
+                if len(ids) - len(opening) + len(pieces[form]) > self._window:
+                    yield ids + closing, places
+                    ids, places = list(opening), []
+                places.append((len(ids), len(ids) + len(pieces[form]) - 1))
+                ids += pieces[form]
+            yield ids + closing, places
+
+
+def _load(name: str, layers: Sequence[int], revision: str) -> tuple[Any, Any, list[int]]:
+    try:
+        import transformers
+    except ImportError:
+        raise LemjointError(
+            'an encoder needs the transformers package; in a clone, run: pip install ".[large]"'
+        ) from None
+    log = transformers.logging
+    verbosity, had_bars = log.get_verbosity(), log.is_progress_bar_enabled()
+    # It would list the weights of every layer left out.
+    log.set_verbosity_error()
+    log.disable_progress_bar()
+    source = {"revision": revision or None, "trust_remote_code": False}
+    try:
+        config = transformers.AutoConfig.from_pretrained(name, **source)
+        # An encoder with fewer layers gives its top one.
+        layers = sorted({min(layer, config.num_hidden_layers) for layer in layers})
+        config.num_hidden_layers = layers[-1]
+        tokenizer = transformers.AutoTokenizer.from_pretrained(
+            name, add_prefix_space=True, **source
+        )
+        network = transformers.AutoModel.from_pretrained(
+            name, config=config, use_safetensors=True, dtype=torch.float32, **source
+        )
+    except (OSError, ValueError) as error:
+        cause = str(error).strip().splitlines()[0]
+        raise LemjointError(
+            f"the encoder {name} cannot be loaded ({cause}). It must be a Hugging Face name, "
+            "downloaded on first use, or a folder with safetensors weights and a tokenizer"
+        ) from None
+    finally:
+        log.set_verbosity(verbosity)
+        if had_bars:
+            log.enable_progress_bar()
+    return tokenizer, network, layers
