@@ -1,0 +1,1 @@
+"""A forest that spells a word's lemma from its letters (Akhmetov et al., 2020)."""
