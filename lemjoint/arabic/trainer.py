@@ -18,6 +18,7 @@ from lemjoint.arabic.lexicon import Lexicon
 from lemjoint.arabic.maxent import Maxent
 from lemjoint.arabic.runtime import TAGGERS
 from lemjoint.arabic.segmenter import learn_habits
+from lemjoint.arabic.settings import Settings
 from lemjoint.arabic.spelling import is_arabic, plain
 from lemjoint.arabic.stages import Stages
 from lemjoint.arabic.tags import UNTAGGED, part_of_speech, tag_of
@@ -35,7 +36,7 @@ log = logging.getLogger("lemjoint")
 def train(job: Job) -> ModelData:
     given = [*job.train, *job.silver]
     _check_data(given)
-    tagger_settings = _tagger_settings(job.settings.tagger)
+    tagger_settings = {name: _tagger_settings(job.settings, name) for name in TAGGERS}
     sentences, dev = preparation.split_composites(given), preparation.split_composites(job.dev)
     dictionary, entries = preparation.gather_dictionary(
         sentences, job.settings.dictionaries, job.seed
@@ -54,7 +55,7 @@ def train(job: Job) -> ModelData:
 
     def add_tagger(name: str, train: list[Sentence], dev: list[Sentence]) -> None:
         log.info("Training the %s.", name.replace("_", " "))
-        part = replace(job, settings=tagger_settings, train=train, dev=dev, silver=())
+        part = replace(job, settings=tagger_settings[name], train=train, dev=dev, silver=())
         result = stages.run(lambda journal: crf_trainer.train(replace(part, journal=journal)))
         model.put_part(name, result)
 
@@ -82,13 +83,11 @@ def _check_data(sentences: Sequence[Sentence]) -> None:
         log.warning("No Arabic word has a lemma: only the dictionary files can supply any.")
 
 
-def _tagger_settings(name: str) -> Any:
-    config = resolve(name)
-    if config.method != "crf":
-        raise LemjointError(f"tagger must name a CRF config, such as marmot, not {name!r}")
-    # The two taggers share the room of one model.
-    room = config.settings.export_megabytes / 2
-    return resolve(name, {"tags": True, "lemmas": False, "export_megabytes": room}).settings
+def _tagger_settings(settings: Settings, name: str) -> Any:
+    config = settings.tagger
+    if resolve(config).method != "crf":
+        raise LemjointError(f"tagger must name a CRF config, such as marmot, not {config!r}")
+    return resolve(config, {**getattr(settings, name), "tags": True, "lemmas": False}).settings
 
 
 def _add_classifier(
