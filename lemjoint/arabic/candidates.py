@@ -100,7 +100,7 @@ def _fill_templates(
             continue
         filled = lemma[: _fill(stem, pattern, string_at(evidence.template_lemmas, index), lemma)]
         lemma_hash, template = hash_of(filled), evidence.template_hashes[index]
-        if count(evidence, LEMMA, lemma_hash, 0, 0):
+        if find(evidence.lemmas, lemma_hash) >= 0 and count(evidence, LEMMA, lemma_hash, 0, 0):
             wanted = count(evidence, TEMPLATE, template, 0, 0) > 0
         else:
             wanted = inflects_so and count(evidence, TEMPLATE_CLASS, template, word_class, 0) > 0

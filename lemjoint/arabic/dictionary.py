@@ -1,7 +1,8 @@
 """The dictionary of forms, and its file: `form⇥tag⇥lemma#lemma` lines."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +27,28 @@ class Entry(NamedTuple):
 class Dictionary:
     """Entries with their frequencies, found under any spelling of the form."""
 
-    def __init__(self, counts: Counter[Entry]) -> None:
-        self.counts = counts
-        self._by_key: dict[str, list[Entry]] = {}
-        for entry in counts:
-            self._by_key.setdefault(lookup_key(entry.form), []).append(entry)
+    def __init__(self, columns: Sequence[Sequence[str]], frequencies: Sequence[int]) -> None:
+        # Tagging seldom consults the dictionary, so its index is built only when it does.
+        self._columns, self._frequencies = columns, frequencies
+
+    @classmethod
+    def of(cls, counts: Counter[Entry]) -> "Dictionary":
+        return cls([[entry[column] for entry in counts] for column in range(3)], [*counts.values()])
+
+    @cached_property
+    def counts(self) -> dict[Entry, int]:
+        return dict(zip(map(Entry, *self._columns), self._frequencies, strict=True))
+
+    @cached_property
+    def _vocalised(self) -> set[str]:
+        return set(map(compose, filter(is_vocalised, self._columns[0])))
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[Entry]]:
+        index: dict[str, list[Entry]] = {}
+        for entry in self.counts:
+            index.setdefault(lookup_key(entry.form), []).append(entry)
+        return index
 
     def __contains__(self, form: str) -> bool:
         return lookup_key(form) in self._by_key
@@ -38,10 +56,12 @@ class Dictionary:
     def entries(self, form: str) -> list[Entry]:
         """A form's entries. Its vowels count only if the dictionary lists them as typed."""
         found = self._by_key.get(lookup_key(form), [])
-        if len(found) > 1 and is_vocalised(form):
-            typed = form.replace(TATWEEL, "")
-            return [entry for entry in found if compose(entry.form) == typed] or found
+        if self.lists_vowels(form):
+            return [entry for entry in found if compose(entry.form) == form.replace(TATWEEL, "")]
         return found
+
+    def lists_vowels(self, form: str) -> bool:
+        return form.replace(TATWEEL, "") in self._vocalised
 
     def lookup(self, form: str, tag: str | None = None) -> list[Lemma]:
         """The lemmas that the form has in the tag's word class, with their shares of it.
@@ -65,9 +85,9 @@ class Dictionary:
         return descending([Lemma(lemma, count / total) for lemma, count in totals.items()])
 
     def to_data(self) -> ModelData:
-        data = ModelData({"counts": np.array(list(self.counts.values()), np.int32)})
-        for column, name in enumerate(Entry._fields):
-            data.put_strings(name, (entry[column] for entry in self.counts))
+        data = ModelData({"counts": np.array(self._frequencies, np.int32)})
+        for name, column in zip(Entry._fields, self._columns, strict=True):
+            data.put_strings(name, column)
         return data
 
     @classmethod
@@ -76,7 +96,7 @@ class Dictionary:
         columns = [data.strings(name) for name in Entry._fields]
         if any(len(column) != len(counts) or not all(column) for column in columns):
             raise DamagedModel("the dictionary's columns do not match")
-        return cls(Counter(dict(zip(map(Entry, *columns), counts, strict=True))))
+        return cls(columns, counts)
 
 
 def make_entry(form: str, tag: str, lemma: str) -> Entry:

@@ -29,6 +29,7 @@ class Evidence(NamedTuple):
     seen_offsets: Array  # (forms + 1,) int32
     seen_lemmas: Array  # (pairs,) int32: the lemmas of each form
     lemma_hashes: Array  # (lemmas,) int64
+    lemmas: Array  # a hash table of those, small enough to stay in the processor's cache
     prefixes: Strings
     suffixes: Strings
     template_stems: Strings  # sorted by length

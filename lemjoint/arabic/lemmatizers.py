@@ -1,7 +1,5 @@
 """The classifier, the dictionary and their fusion, over words that already have tags."""
 
-from operator import ne
-
 import numpy as np
 
 from lemjoint.arabic.classifier import Classifier, Text
@@ -37,8 +35,9 @@ class Lemmatizers:
         name, or a form whose vowels the dictionary lists, can have another lemma before its own.
         """
         lemmas, confidences = self._guess(text, which)
-        in_doubt = np.fromiter(map(ne, text.forms, text.letters), bool, len(lemmas))
-        in_doubt |= (text.tags.classes == hash_strings([NAME]))[text.tag_ids]
+        in_doubt = np.fromiter(map(self.dictionary.lists_vowels, text.forms), bool, len(lemmas))
+        if self._copies_names:
+            in_doubt |= (text.tags.classes == hash_strings([NAME]))[text.tag_ids]
         for word in np.flatnonzero(in_doubt | (which == "dictionary")).tolist():
             guess = Lemma(lemmas[word], confidences[word])
             ranked = self._rank_word(text.forms[word], text.tag(word), guess, which, False)

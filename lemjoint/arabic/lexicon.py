@@ -47,13 +47,15 @@ class Lexicon:
         keys, forms = data.array("facts", np.int64, None), data.array("forms", np.int64, None)
         seen = data.indices("seen_lemmas", np.int32, None, below=len(self.lemmas))
         self.longest_lemma = max(map(len, patterns), default=0)
+        lemma_hashes = hash_strings(self.lemmas)
         self.evidence = Evidence(
             table_of(keys),
             data.indices("counts", np.int32, len(keys), below=2**31),
             table_of(forms),
             data.offsets("seen_offsets", len(forms), len(seen)),
             seen,
-            hash_strings(self.lemmas),
+            lemma_hashes,
+            table_of(lemma_hashes),
             encode(PREFIXES),
             encode(SUFFIXES),
             encode(stems),

@@ -88,4 +88,4 @@ def gather_dictionary(
     entries = sorted(added, key=lambda entry: entry.lemma)
     sample = np.random.default_rng(seed).permutation(len(entries))[:_MOST_ENTRY_EXAMPLES]
     chosen = (entries[index] for index in sorted(sample.tolist()))
-    return Dictionary(counts), [Sentence([Row(e.form, e.lemma, e.tag)]) for e in chosen]
+    return Dictionary.of(counts), [Sentence([Row(e.form, e.lemma, e.tag)]) for e in chosen]

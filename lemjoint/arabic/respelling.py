@@ -18,18 +18,18 @@ class Spellings(Struct):
     """Both tables are keyed by a word class, a space, and a loose spelling or a shape."""
 
     # A word's frequency plus one (it may occur only with the article), and its spellings.
-    words: dict[str, tuple[int, list[str]]] = {}
+    words: dict[str, tuple[int, tuple[str, ...]]] = {}
     # The alif with which unseen words of a shape begin: أ for verbs like اكرم.
     alifs: dict[str, str] = {}
 
     def frequency(self, word: str, kind: str) -> int:
-        return self.words.get(f"{kind} {loose(word)}", (0, []))[0]
+        return self.words.get(f"{kind} {loose(word)}", (0, ()))[0]
 
     def restore(self, word: str, kind: str) -> str:
         """Put back a hamza, or the dots of a last ي, that the writer left out."""
         article, stem = _split_article(word, kind)
         for head, rest in (("", word), (article, stem)):
-            for spelling in self.words.get(f"{kind} {loose(rest)}", (0, []))[1]:
+            for spelling in self.words.get(f"{kind} {loose(rest)}", (0, ()))[1]:
                 if spelling == rest:
                     return word
                 pairs = zip(rest, plain(spelling), strict=False)
@@ -83,7 +83,10 @@ def learn_spellings(tokens: Iterable[Token]) -> Spellings:
                 votes.setdefault(f"{kind} {lookup_key(variant)}", Counter())[variant] += 1
     return Spellings(
         {
-            key: (1 + frequencies[key], sorted(seen, key=lambda s: (s not in split_off, -seen[s])))
+            key: (
+                1 + frequencies[key],
+                tuple(sorted(seen, key=lambda s: (s not in split_off, -seen[s]))),
+            )
             for key, seen in votes.items()
         },
         {shape: seen.most_common(1)[0][0] for shape, seen in alifs.items()},

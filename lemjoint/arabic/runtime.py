@@ -56,7 +56,7 @@ class Pipeline(Runtime):
     def segment(self, sentences: Forms) -> list[list[list[str]]]:
         return [
             [
-                list(self._split(token, tag).words) if "+" in tag else [token]
+                list(self.segmenter.words(token, tag)) if "+" in tag else [token]
                 for token, tag in zip(tokens, tags, strict=True)
             ]
             for tokens, tags in zip(sentences, self.composite_tags(sentences), strict=True)
@@ -139,7 +139,8 @@ class Pipeline(Runtime):
         return diagnose(self, gold)
 
     def _split(self, token: str, composite: str) -> Split:
-        if len(token) > LONGEST_WORD or "|" in composite:
+        # Features belong to one word, and a plus among them joins nothing.
+        if "|" in composite:
             return Split((token,), (composite,), 0)
         return self.segmenter.split(token, composite)
 

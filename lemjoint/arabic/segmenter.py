@@ -11,6 +11,7 @@ from lemjoint.arabic.clitics import ENCLITICS, PROCLITICS, Token
 from lemjoint.arabic.respelling import Spellings, learn_spellings, underlying_forms
 from lemjoint.arabic.spelling import ARTICLE, is_arabic, lookup_key, plain
 from lemjoint.arabic.tags import VERB, compose_tag, part_of_speech, split_tag, word_class
+from lemjoint.protocol import LONGEST_WORD
 
 # No token has more words, and the search for a split grows with their number.
 _MOST_WORDS = 8
@@ -31,8 +32,8 @@ class Habits(Struct):
     proclitics: dict[str, list[Form]] = {}
     enclitics: dict[str, list[Form]] = {}
     spellings: Spellings = field(default_factory=Spellings)
-    # The tokens that the rules get wrong, such as مما, by composite tag, a space and the letters.
-    exceptions: dict[str, list[Form]] = {}
+    # Its multiword tokens, irregular ones like مما too, by composite tag, a space and the letters.
+    tokens: dict[str, tuple[Form, ...]] = {}
 
 
 class _Slot(NamedTuple):
@@ -49,6 +50,10 @@ class Segmenter:
         self._habits = habits
         self.split = lru_cache(maxsize=1 << 15)(self._split)
         self._plan = lru_cache(maxsize=1 << 10)(self._make_plan)
+
+    def words(self, token: str, composite: str) -> tuple[str, ...]:
+        """The words of `split`, without its search if the treebank has the token."""
+        return self._habits.tokens.get(f"{composite} {token}") or self.split(token, composite).words
 
     def _make_plan(self, composite: str) -> tuple[list[_Slot], list[int]]:
         """The tag's slots, and those that may be the host, as the others may be clitics."""
@@ -72,14 +77,14 @@ class Segmenter:
     def _split(self, token: str, composite: str) -> Split:
         """A clitic that the tag names but the token lacks is left out."""
         (slots, hosts), letters = self._plan(composite), plain(token)
-        if not 1 < len(slots) <= _MOST_WORDS or not is_arabic(token):
+        if not (1 < len(slots) <= _MOST_WORDS and is_arabic(token)) or len(token) > LONGEST_WORD:
             return Split((token,), (slots[hosts[-1]].tag,), 0)
         splits = [split for host in hosts for split in _splits(letters, slots, host)]
         split = max(splits, key=self._merit) if len(splits) > 1 else splits[0]
         words, tags, host = split
-        listed = self._habits.exceptions.get(f"{composite} {letters}", ())
+        listed = self._habits.tokens.get(f"{composite} {letters}", ())
         if len(listed) == len(slots):
-            return Split(tuple(listed), tuple(slot.tag for slot in slots), host)
+            return Split(listed, tuple(slot.tag for slot in slots), host)
         if len(words) == 1:
             return Split((token,), tags, 0)
         restored = self._habits.spellings.restore(words[host], word_class(tags[host]))
@@ -135,24 +140,18 @@ def _forms(tag: str, learned: dict[str, list[str]], usual: dict[str, list[str]])
 def learn_habits(tokens: Sequence[Token]) -> Habits:
     habits = Habits(spellings=learn_spellings(tokens))
     pronouns = [form for forms in ENCLITICS.values() for form in forms]
-    seen: dict[tuple[str, str], Counter[tuple[str, ...]]] = {}
+    seen: dict[str, Counter[tuple[str, ...]]] = {}
     for token in tokens:
         if len(token.words) > 1 and (composite := compose_tag(token.words)):
             forms = tuple(word.form for word in token.words)
-            seen.setdefault((plain(token.form), composite), Counter())[forms] += 1
+            seen.setdefault(f"{composite} {plain(token.form)}", Counter())[forms] += 1
             for index, word in enumerate(token.words):
                 form, last = plain(word.form), index == len(forms) - 1
                 if not last and (len(form) == 1 or lookup_key(form) == ARTICLE):
                     _remember(habits.proclitics, part_of_speech(word), form)
                 elif last and form in (*pronouns, *_RELATIVES):
                     _remember(habits.enclitics, part_of_speech(word), form)
-    by_rule = Segmenter(habits)
-    usual = {key: counts.most_common(1)[0][0] for key, counts in seen.items()}
-    habits.exceptions = {
-        f"{composite} {letters}": list(forms)
-        for (letters, composite), forms in usual.items()
-        if by_rule.split(letters, composite).words != forms
-    }
+    habits.tokens = {key: counts.most_common(1)[0][0] for key, counts in seen.items()}
     return habits
 
 

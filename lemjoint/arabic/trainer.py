@@ -117,7 +117,7 @@ def _add_classifier(
         loss = maxent.run_epoch(examples, job.settings.learning_rate, job.settings.dropout, rng)
         checkpoint = maxent.checkpoint()
         weights = checkpoint.arrays["weights"]
-        metrics = {"epoch": epoch, "loss": float(loss)}
+        metrics = {"epoch": epoch, "loss": round(float(loss), 4)}
         if any(gold):
             parts = Lemmatizers(
                 Classifier(lexicon, weights), dictionary, model.meta["copies_names"]

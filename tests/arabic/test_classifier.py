@@ -32,7 +32,7 @@ SENTENCES = [
 
 @pytest.fixture(scope="module")
 def prepared():
-    return make_examples([SENTENCES], Dictionary(Counter(collect_entries(SENTENCES))))
+    return make_examples([SENTENCES], Dictionary.of(Counter(collect_entries(SENTENCES))))
 
 
 @pytest.fixture(scope="module")

@@ -252,7 +252,7 @@ def test_lookup_ignores_spelling_unless_it_is_listed():
         Entry("عَلَم", "SMN", "عَلَم"): 1,
         Entry("علم", "PSTV", "عَلِم"): 9,
     }
-    dictionary = Dictionary(Counter(counts))
+    dictionary = Dictionary.of(Counter(counts))
 
     def lemmas(form, tag=None):
         return [lemma for lemma, _ in dictionary.lookup(form, tag)]
