@@ -6,6 +6,7 @@ are kept in PEERS, and any that is missing is trained first, which takes minutes
 
 import argparse
 import io
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,12 +15,14 @@ from udpipe_peer import train as train_udpipe
 from udtools import udeval
 from ufal import udpipe
 
+import lemjoint
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.tokenizer import Tokenizer, learn
 
 System = Callable[[str], bytes]
 MEASURES = ("Tokens", "Words", "Sentences")
+_COPIES = 5
 
 
 def raw_text(sentences: Sequence[Sentence]) -> str:
@@ -90,17 +93,38 @@ def report(treebank: Path, peers: Path | None, split: str) -> None:
         print("|", " | ".join([treebank.name, name, *figures, f"{speed:,.0f}", *costs]), "|")
 
 
+def report_tagging(model_file: Path, gold_file: Path) -> None:
+    """The same words from file to file, as raw text and as CoNLL-U. The runs take turns."""
+    model, sentences = lemjoint.load(model_file), list(read_sentences(gold_file))
+    inputs = {"in.txt": raw_text(sentences) + "\n\n", "in.conllu": gold_file.read_text("utf-8")}
+    seconds = dict.fromkeys(inputs, float("inf"))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in inputs.items():
+            Path(folder, name).write_text(content * _COPIES, "utf-8")
+        for name in [*inputs] * 3:
+            started = time.process_time()
+            model.tag_files(Path(folder, name), Path(folder, "out.conllu"))
+            seconds[name] = min(seconds[name], time.process_time() - started)
+    words = _COPIES * sum(len(sentence.words) for sentence in sentences)
+    text, conllu = (words / spent for spent in seconds.values())
+    print(f"Tagging: text {text:,.0f} words/s, CoNLL-U {conllu:,.0f}, ratio {text / conllu:.2f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", type=Path, metavar="TREEBANKS")
     parser.add_argument("peers", type=Path, nargs="?", metavar="PEERS", help="omit to skip UDPipe")
     parser.add_argument("--languages", nargs="+", default=["en", "hu", "tr", "de"])
     parser.add_argument("--split", choices=["dev", "test"], default="test")
+    parser.add_argument("--model", type=Path, help="also time it on the first language's text")
     arguments = parser.parse_args()
     print("| | |", " | ".join([*MEASURES, "words/s", "learning, s", "size, KB"]), "|")
     print("|---|---|" + "--:|" * 6)
     for language in arguments.languages:
         report(arguments.treebanks / language, arguments.peers, arguments.split)
+    if arguments.model:
+        treebank = arguments.treebanks / arguments.languages[0]
+        report_tagging(arguments.model, treebank / f"{arguments.split}.conllu")
 
 
 if __name__ == "__main__":
