@@ -55,6 +55,13 @@ class Runtime(ABC):
             for form, tag in zip(forms, given, strict=True)
         ]
 
+    def lemmatize_lines(self, text: str) -> str | None:
+        """`form<TAB>lemma` lines for lines that hold a form each, without an object per word.
+
+        None means that the caller must go through `first_lemmas`, with the same result.
+        """
+        return None
+
     def knows(self, forms: Sequence[str]) -> list[bool] | None:
         """Whether each form was trained on, under `scorer_fold`; None if the file's list must say.
 

@@ -54,8 +54,15 @@ def lemmatize(
     from lemjoint.tagging.tags import parse_tag
 
     analyser = analyser_of(lemjoint.load(model, overrides=overrides, encoding=encoding))
-    batches = [(list(map(_decoded, words)), [""] * len(words))] if words else _typed_words(encoding)
-    for typed, own_tags in batches:
+    is_plain = not (words or tag or as_json or overrides)
+    for number, text in [(0, "")] if words else _typed_text(encoding):
+        if is_plain and (done := analyser.runtime.lemmatize_lines(text)) is not None:
+            print(done, end="", flush=True)
+            continue
+        if words:
+            typed, own_tags = list(map(_decoded, words)), [""] * len(words)
+        else:
+            typed, own_tags = _forms_and_tags(text, number)
         forms = typed if words else list(filter(None, typed))
         parsed = {own: parse_tag(own or tag or "") for own in set(own_tags)}
         tags = list(map(parsed.__getitem__, own_tags if words else compress(own_tags, typed)))
@@ -100,28 +107,29 @@ def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
     write_dictionary(lemmas, output, encoding)
 
 
-def _typed_words(encoding: str | None) -> Iterator[tuple[list[str], list[str]]]:
-    """The forms and tags of standard input, in batches as they arrive."""
-    from lemjoint.corpus.textio import display_name, read_chunks
+def _typed_text(encoding: str | None) -> Iterator[tuple[int, str]]:
+    """Whole lines of standard input as they arrive, each piece with its first line's number."""
+    from lemjoint.corpus.textio import read_chunks
 
     _announce_terminal()
-    number = 0
+    number = 1
     for chunk in read_chunks("-", encoding):
-        lines = chunk[:-1].decode().split("\n")
-        if b"\t" not in chunk:
-            number += len(lines)
-            yield list(map(str.strip, lines)), [""] * len(lines)
-            continue
-        forms, tags = [], []
-        for line in lines:
-            number += 1
-            form, _, tag = map(str.strip, line.partition("\t"))
-            if "\t" in tag or (tag and not form):
-                cause = "expected a form, or form<TAB>tag; for CoNLL-U use `lemjoint tag`"
-                raise LemjointError(cause, display_name("-"), number)
-            forms.append(form)
-            tags.append(tag)
-        yield forms, tags
+        yield number, chunk.decode()
+        number += chunk.count(b"\n")
+
+
+def _forms_and_tags(text: str, first_line: int) -> tuple[list[str], list[str]]:
+    from lemjoint.corpus.textio import display_name
+
+    forms, tags = [], []
+    for number, line in enumerate(text[:-1].split("\n"), first_line):
+        form, _, tag = map(str.strip, line.partition("\t"))
+        if "\t" in tag or (tag and not form):
+            cause = "expected a form, or form<TAB>tag; for CoNLL-U use `lemjoint tag`"
+            raise LemjointError(cause, display_name("-"), number)
+        forms.append(form)
+        tags.append(tag)
+    return forms, tags
 
 
 def _announce_terminal() -> None:

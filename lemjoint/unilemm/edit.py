@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lemjoint.corpus.casing import fold
-from lemjoint.unilemm.spelling import LOWER, UPPER, capitalise, copy_capitals, restore_sigma
+from lemjoint.unilemm.spelling import LOWER, TITLE, capitalise, restore_sigma
 
 
 class Edit(NamedTuple):
@@ -16,15 +16,13 @@ class Edit(NamedTuple):
 
     def to_lemma(self, form: str, shape: int, turkic: bool) -> str:
         """The lemma of a form that has this edit's affixes: in lower case, or cased as the form."""
-        stem = fold(form, turkic)[len(self.form_prefix) : len(form) - len(self.form_ending)]
-        lemma = restore_sigma(self.lemma_prefix + stem + self.lemma_ending)
-        if shape == LOWER:
-            return lemma
-        if not any(self):
+        if shape != LOWER and not any(self):
             return form
-        if shape == UPPER or self.form_prefix or self.lemma_prefix:
-            return capitalise(lemma, shape, turkic)
-        return copy_capitals(lemma, form, turkic)
+        stem = form[len(self.form_prefix) : len(form) - len(self.form_ending)]
+        if shape == TITLE and not self.form_prefix and not self.lemma_prefix:
+            return restore_sigma(stem.replace("ς", "σ") + self.lemma_ending)
+        lemma = restore_sigma(self.lemma_prefix + fold(stem, turkic) + self.lemma_ending)
+        return capitalise(lemma, shape, turkic)
 
     def to_form(self, folded_lemma: str) -> str | None:
         """None if the lemma lacks this edit's affixes."""

@@ -67,7 +67,7 @@ def lemma_tag(grammar: Grammar, paradigm: int, tag: int) -> int | None:
 
 def _edits(grammar: Grammar, state: int) -> str:
     tables = grammar.tables
-    guesses, end = tables.states[state, [GUESSES, DEFAULT]]
+    guesses, end = tables.automaton[state + GUESSES], tables.automaton[state + DEFAULT]
     edits = tables.guess_edit[slice(*tables.guess_offsets[guesses : guesses + 2])]
     if not len(edits):
         edits = tables.rule_edit[tables.homonyms[slice(*tables.ends[end : end + 2, 0]), RULE]]

@@ -5,6 +5,7 @@ of its uses that had the grammemes, times a bonus if it gives a known lemma.
 """
 
 from lemjoint.compiled import bare, bare_inlined
+from lemjoint.edits.hashing import find
 from lemjoint.edits.strings import string_at
 from lemjoint.store.model_data import Array
 from lemjoint.unilemm.readings import is_known
@@ -17,7 +18,7 @@ from lemjoint.unilemm.walk import (
     LEMMA,
     Scratch,
     count_missing,
-    find_spellings,
+    lemma_key,
     stem_length,
     walk,
 )
@@ -30,6 +31,8 @@ _OLD_NEWS = 1e-9
 _MISSING_GRAMMEME = 0.001
 # An unknown word keeps its capitals if at least this share of its edit's lemmas are names.
 _NAME_SHARE = 0.01
+# A weight is dropped if, even with a known lemma, it is less than this share of the heaviest.
+_NEGLIGIBLE = 0.1
 
 
 @bare
@@ -38,10 +41,6 @@ def guess(tables: Tables, word: Array, shape: int, query: Array, scratch: Scratc
     depth, by_exception = walk(tables, word, scratch.path)
     end, count = scratch.path[depth], 0
     known = is_known(tables, word, end)
-    last = word[len(word) - 1]
-    # Numbers, signs and foreign scripts do not inflect.
-    if not known and not (last < len(tables.is_letter) and tables.is_letter[last]):
-        return 0
     for homonym in range(tables.ends[end, 0], tables.ends[end + 1, 0]):
         edit = tables.rule_edit[tables.homonyms[homonym, RULE]]
         # A default whose ending lies within the suffix is in that suffix's list too.
@@ -49,19 +48,31 @@ def guess(tables: Tables, word: Array, shape: int, query: Array, scratch: Scratc
         applies = known or (tables.edit_is_general[edit] and _applies(tables, word, edit))
         if applies and _place(scratch, count, edit) == count:
             count = _add(scratch, count, edit, 1.0 if known or is_news else _OLD_NEWS)
-    scale = 1.0
-    for step in range(depth - 1, -1, -1):
-        guesses = tables.states[scratch.path[step], GUESSES]
+    # With no grammemes to overturn the shares, the long tail of rare edits cannot matter.
+    cutoff = 0.0 if _is_given(query) else _NEGLIGIBLE / tables.known_lemma_weight
+    scale, heaviest = 1.0, 0.0
+    for length in range(depth - 1, -1, -1):
+        guesses = tables.automaton[scratch.path[length] + GUESSES]
         first, stop = tables.guess_offsets[guesses], tables.guess_offsets[guesses + 1]
         for entry in range(first, stop):
-            edit = tables.guess_edit[entry]
+            edit, weight = tables.guess_edit[entry], scale * tables.guess_share[entry]
+            if weight < cutoff * heaviest:
+                break
             if tables.edit_is_general[edit] and _applies(tables, word, edit):
-                count = _add(scratch, count, edit, scale * tables.guess_share[entry])
+                count, heaviest = _add(scratch, count, edit, weight), max(heaviest, weight)
         if first < stop:
             scale *= _SHORTER_SUFFIX
     for row in range(count):
         _weigh(tables, word, shape, query, scratch, row)
     return count
+
+
+@bare_inlined
+def _is_given(query: Array) -> bool:
+    given = False
+    for bits in query:
+        given |= bits != 0
+    return given
 
 
 @bare_inlined
@@ -88,17 +99,16 @@ def _add(scratch: Scratch, count: int, edit: int, weight: float) -> int:
     return count
 
 
-@bare
+@bare_inlined
 def _weigh(
     tables: Tables, word: Array, shape: int, query: Array, scratch: Scratch, row: int
 ) -> None:
     edit = scratch.found[row, EDIT]
     fit, names = _fit(tables, edit, query)
-    lemma, kept = -1, UPPER if names >= _NAME_SHARE * fit else LOWER
-    stem = stem_length(tables, word, edit)
-    spellings = find_spellings(tables, word, edit, stem) if stem >= 0 else -1
-    if spellings >= 0:
-        lemma = tables.spellings[spellings, 0 if shape == LOWER else 1]
+    lemma = find(tables.lemma_table, lemma_key(tables, word, edit))
+    kept = UPPER if names >= _NAME_SHARE * fit else LOWER
+    if lemma >= 0:
+        lemma = tables.first_spelling[lemma] if shape == LOWER else lemma
         kept = tables.paradigm_casing_kept[tables.lemma_paradigm[lemma]]
         fit *= tables.known_lemma_weight
     scratch.weights[row] *= fit
@@ -109,10 +119,7 @@ def _weigh(
 @bare_inlined
 def _fit(tables: Tables, edit: int, query: Array) -> tuple[float, float]:
     """The share of the edit's uses that had the grammemes, and of those that were names too."""
-    given = False
-    for bits in query:
-        given |= bits != 0
-    if not given:
+    if not _is_given(query):
         return 1.0, tables.edit_name_share[edit]
     fit = names = 0.0
     for rule in range(tables.edit_rules[edit], tables.edit_rules[edit + 1]):

@@ -12,10 +12,9 @@ from lemjoint.corpus.casing import fold
 from lemjoint.corpus.sentence import Tag
 from lemjoint.errors import LemjointError
 from lemjoint.store.model_data import Array
+from lemjoint.unilemm.lookup import DOUBTFUL_LETTERS
 from lemjoint.unilemm.spelling import LOWER, UPPER, capitalise, copy_capitals, shape_of
 from lemjoint.unilemm.tables import Grammar
-
-_DOUBTFUL_LETTERS = 7
 
 
 def inflect(grammar: Grammar, lemma: str, tag: Tag | None) -> list[tuple[str, str]]:
@@ -66,7 +65,7 @@ def find_lemma(grammar: Grammar, lemma: str) -> int | None:
 
 
 def _spellings(word: str) -> Iterator[str]:
-    doubtful = [place for place, letter in enumerate(word) if letter in "её"][-_DOUBTFUL_LETTERS:]
+    doubtful = [place for place, letter in enumerate(word) if letter in "её"][-DOUBTFUL_LETTERS:]
     letters = list(word)
     for choice in product(*("её" if word[place] == "е" else "ёе" for place in doubtful)):
         for place, letter in zip(doubtful, choice, strict=True):

@@ -1,17 +1,17 @@
 """A word's candidate lemmas: its readings, else those of its spelling with ё, else guesses."""
 
 from lemjoint.compiled import bare, bare_inlined
-from lemjoint.edits.strings import Strings, string_at
 from lemjoint.protocol import LONGEST_WORD
 from lemjoint.store.model_data import Array
 from lemjoint.unilemm.guessing import guess
-from lemjoint.unilemm.readings import is_known, read
+from lemjoint.unilemm.readings import is_known, lemma_of, read
 from lemjoint.unilemm.tables import Tables
-from lemjoint.unilemm.walk import Scratch, walk
+from lemjoint.unilemm.walk import EDIT, LEMMA, Scratch, lemma_key, walk
 
 _YE, _YO = ord("е"), ord("ё")
 # How many of a word's last е and ё are in doubt.
-_DOUBTFUL = 7
+DOUBTFUL_LETTERS = 7
+_KNOWN = 2 * LONGEST_WORD
 
 
 @bare
@@ -28,56 +28,29 @@ def look_up(
     for letter in word:
         doubtful += letter in (_YE, _YO)
     # Bit i of a spelling swaps the i-th last е or ё; 0 is the word as typed.
-    best, best_rank = 0, -1
-    for spelling in range(1 << min(doubtful, _DOUBTFUL)):
+    best, best_rank, found = 0, -1, scratch.found
+    for spelling in range(1 << min(doubtful, DOUBTFUL_LETTERS)):
         _swap(word, spelling)
         depth, by_exception = walk(tables, word, scratch.path)
         end = scratch.path[depth]
-        count = read(tables, word, end, shape, query, size, scratch)
+        known = is_known(tables, word, end)
+        count = read(tables, end, shape, query, size, scratch) if known else 0
+        for row in range(count):
+            key = lemma_key(tables, word, found[row, EDIT])
+            found[row, LEMMA] = lemma_of(tables, key, found[row, LEMMA])
         if count:
             return count
         # Failing that, guess from a spelling that is known, or else has the longest known suffix.
-        rank = 2 * LONGEST_WORD if is_known(tables, word, end) else depth + by_exception
-        if rank > best_rank and (rank > LONGEST_WORD or not _drops_dots(word, spelling)):
+        rank = _KNOWN if known else depth + by_exception
+        if rank > best_rank and (known or not _drops_dots(word, spelling)):
             best, best_rank = spelling, rank
         _swap(word, spelling)
+    last = word[len(word) - 1]
+    # Numbers, signs and foreign scripts do not inflect.
+    if best_rank < _KNOWN and not (last < len(tables.is_letter) and tables.is_letter[last]):
+        return 0
     _swap(word, best)
     return guess(tables, word, shape, query, scratch)
-
-
-@bare
-def choose_each(
-    tables: Tables,
-    words: Strings,
-    shapes: Array,
-    queries: Array,
-    sizes: Array,
-    word_query: Array,
-    scratch: Scratch,
-    chosen: Array,
-    confidences: Array,
-) -> None:
-    """Each word's best row of `scratch.found`, or -1s, and its share of the weight."""
-    for index in range(len(shapes)):
-        word, query = string_at(words, index), word_query[index]
-        count = look_up(tables, word, shapes[index], queries[query], sizes[query], scratch)
-        best, total = 0, 0.0
-        for row in range(count):
-            total += scratch.weights[row]
-            if scratch.weights[row] > scratch.weights[best]:
-                best = row
-        for column in range(chosen.shape[1]):
-            chosen[index, column] = scratch.found[best, column] if count else -1
-        confidences[index] = scratch.weights[best] / total if total > 0 else 1.0
-
-
-@bare
-def mark_known(tables: Tables, words: Strings, path: Array, known: Array) -> None:
-    for index in range(len(known)):
-        word = string_at(words, index)
-        known[index] = False
-        if len(word) <= LONGEST_WORD:
-            known[index] = is_known(tables, word, path[walk(tables, word, path)[0]])
 
 
 @bare_inlined

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lemjoint.compiled import bare, bare_inlined
+from lemjoint.edits.hashing import find
 from lemjoint.store.model_data import Array
 from lemjoint.unilemm.grammeme_trees import LEAF
 from lemjoint.unilemm.spelling import LOWER, SHAPES
@@ -14,72 +15,65 @@ from lemjoint.unilemm.walk import (
     LEMMA,
     Scratch,
     count_missing,
-    find_spellings,
-    stem_length,
+    lemma_key,
 )
 
 _TIE_BREAK = 1e-6
 
 
-@bare
+@bare_inlined
 def is_known(tables: Tables, word: Array, end: int) -> bool:
     """Whether the word, which leads to this end state, was trained on."""
-    return lemma_of(tables, word, tables.ends[end, 0]) >= 0
+    first = tables.homonyms[tables.ends[end, 0]]
+    key = lemma_key(tables, word, tables.rule_edit[first[RULE]])
+    return lemma_of(tables, key, first[PARADIGM]) >= 0
 
 
-@bare
-def lemma_of(tables: Tables, word: Array, homonym: int) -> int:
-    """The lemma that this class gives the word, if it was seen and has the class's paradigm.
+@bare_inlined
+def lemma_of(tables: Tables, key: int, paradigm: int) -> int:
+    """The lemma that a class gives a word, if that was seen and has the class's paradigm.
 
     A paradigm holds exactly the rules that its lemmas were seen with, so this is -1 for any
     form that was not trained on.
     """
-    edit = tables.rule_edit[tables.homonyms[homonym, RULE]]
-    stem = stem_length(tables, word, edit)
-    row = find_spellings(tables, word, edit, stem) if stem >= 0 else -1
-    if row >= 0:
-        for lemma in range(tables.spellings[row, 0], tables.spellings[row, 1] + 1):
-            if tables.lemma_paradigm[lemma] == tables.homonyms[homonym, PARADIGM]:
-                return lemma
-    return -1
+    lemma = find(tables.lemma_table, key)
+    while lemma >= 0 and tables.lemma_paradigm[lemma] != paradigm:
+        lemma = lemma - 1 if tables.first_spelling[lemma] < lemma else -1
+    return lemma
 
 
 @bare
-def read(
-    tables: Tables, word: Array, end: int, shape: int, query: Array, size: int, scratch: Scratch
-) -> int:
-    """Fill the scratch with the word's lemmas that fit the query. Returns how many."""
+def read(tables: Tables, end: int, shape: int, query: Array, size: int, scratch: Scratch) -> int:
+    """Fill the scratch with a row for each lemma that fits the query. Returns how many.
+
+    The word is not needed: its classes have one lemma if they agree in paradigm and edit. LEMMA is
+    left holding the paradigm.
+    """
     found, weights = scratch.found, scratch.weights
     fitting = _descend(tables, end, query, scratch)
-    closest = 0
+    closest = lemmas = 0
     for row in range(fitting):
         closest = max(closest, _closeness(tables, found[row, HOMONYM], shape, size))
-    lemmas, lemma, paradigm, edit = 0, -1, -1, -1
     for row in range(fitting):
         homonym = found[row, HOMONYM]
         if _closeness(tables, homonym, shape, size) < closest:
             continue
-        rule = tables.homonyms[homonym, RULE]
-        if paradigm != tables.homonyms[homonym, PARADIGM] or edit != tables.rule_edit[rule]:
-            paradigm, edit = tables.homonyms[homonym, PARADIGM], tables.rule_edit[rule]
-            lemma = lemma_of(tables, word, homonym)
-            if lemma < 0:
-                return 0
-        place = 0
-        while place < lemmas and found[place, LEMMA] != lemma:
-            place += 1
-        cased_alike = (tables.rule_casing_kept[rule] == LOWER) == (shape == LOWER)
-        rank = tables.paradigm_rank[paradigm] + cased_alike
+        paradigm, rule = tables.homonyms[homonym, PARADIGM], tables.homonyms[homonym, RULE]
+        edit, kept = tables.rule_edit[rule], tables.rule_casing_kept[rule]
+        rank = tables.paradigm_rank[paradigm] + ((kept == LOWER) == (shape == LOWER))
         weight = _count(tables, homonym, shape) + _TIE_BREAK * rank
+        place = 0
+        while place < lemmas and (found[place, LEMMA] != paradigm or found[place, EDIT] != edit):
+            place += 1
         if place == lemmas:
             lemmas += 1
-            found[place, LEMMA], found[place, EDIT], found[place, HOMONYM] = lemma, edit, homonym
-            found[place, CASING_KEPT], weights[place] = tables.rule_casing_kept[rule], weight
-            continue
-        found[place, CASING_KEPT] = min(found[place, CASING_KEPT], tables.rule_casing_kept[rule])
-        # In a list, that a lemma has many readings does not make it common.
-        more = tables.running_text
-        weights[place] = weights[place] + weight if more else max(weights[place], weight)
+            found[place, LEMMA], found[place, EDIT], found[place, HOMONYM] = paradigm, edit, homonym
+            found[place, CASING_KEPT], weights[place] = kept, 0.0
+        found[place, CASING_KEPT] = min(found[place, CASING_KEPT], kept)
+        if tables.running_text:
+            weights[place] += weight
+        else:  # That a list gives a lemma many readings does not make it common.
+            weights[place] = max(weights[place], weight)
     return lemmas
 
 

@@ -2,8 +2,8 @@
 
 import logging
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain, pairwise, repeat
 from typing import Any
 
@@ -14,11 +14,13 @@ from lemjoint.corpus.sentence import Lemma, Tag, Word
 from lemjoint.edits.strings import Strings, encode, offsets_of
 from lemjoint.protocol import Forms, Runtime, Tags
 from lemjoint.store.model_data import Array, ModelData
-from lemjoint.unilemm.lookup import choose_each, look_up, mark_known
+from lemjoint.unilemm.batch import Favourites, choose_each, find_favourites, mark_known
+from lemjoint.unilemm.lines import Lines
+from lemjoint.unilemm.lookup import look_up
 from lemjoint.unilemm.spelling import LOWER, capitalise, shape_of, shapes_of
 from lemjoint.unilemm.tables import Grammar
 from lemjoint.unilemm.tagset import Query
-from lemjoint.unilemm.walk import HOMONYM, LEMMA, new_scratch
+from lemjoint.unilemm.walk import CASING_KEPT, EDIT, HOMONYM, LEMMA, new_scratch
 
 # Addresses and file names.
 _VERBATIM = re.compile(r"[/@\\]|\w\.\w")
@@ -40,7 +42,7 @@ class UniLemm(Runtime):
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         grammar, query = self.grammar, self._query(tag)
         scratch, shape = new_scratch(grammar.most_homonyms), shape_of(form)
-        word = encode([fold(form, grammar.facts.turkic)]).codes
+        word = np.array(list(map(ord, fold(form, grammar.facts.turkic))), np.int32)
         count = look_up(grammar.tables, word, shape, query.bits, query.size, scratch)
         weights, rows = scratch.weights[:count].tolist(), scratch.found[:count].tolist()
         total = sum(weights)
@@ -55,20 +57,29 @@ class UniLemm(Runtime):
 
     def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
         forms = list(chain.from_iterable(sentences))
-        lemmas, confidences = self._choose(forms, list(chain.from_iterable(tags or ())))
+        lemmas, confidences = self._best_lemmas(forms, list(chain.from_iterable(tags or ())))
         blank = repeat("_")
         words = list(map(Word, forms, lemmas, blank, blank, blank, confidences.tolist()))
         bounds = accumulate(map(len, sentences), initial=0)
         return [words[start:end] for start, end in pairwise(bounds)]
 
     def first_lemmas(self, forms: Sequence[str], tags: Sequence[Tag | None] = ()) -> list[str]:
-        return self._choose(forms, tags)[0]
+        return self._best_lemmas(forms, tags)[0]
+
+    def lemmatize_lines(self, text: str) -> str | None:
+        lines = Lines.of(text, self.grammar.facts.turkic)
+        if lines is None:
+            return None
+        chosen, _ = self._choose(lines.folded, lines.shapes, ())
+        rest = _needing_spelling(chosen, lines.shapes)
+        spelt = self._spell_each(lines.forms(rest), lines.shapes[rest], chosen[rest])
+        return lines.with_lemmas(self._lemma_letters, chosen[:, LEMMA], rest, spelt)
 
     def knows(self, forms: Sequence[str]) -> list[bool] | None:
         if not self._knows_forms:
             return None
         known, words = np.empty(len(forms), bool), encode(list(map(scorer_fold, forms)))
-        mark_known(self.grammar.tables, words, new_scratch(0).path, known)
+        mark_known(self.grammar.tables, words, np.empty(len(forms), np.int32), known)
         return known.tolist()
 
     def inflect(self, lemma: str, tag: Tag | None = None) -> list[tuple[str, str]]:
@@ -89,23 +100,49 @@ class UniLemm(Runtime):
             "grammemes": len(grammar.facts.grammemes),
             "rules": len(tables.rule_edit),
             "paradigms": len(grammar.paradigm_lemmas),
-            "states": len(tables.states) - 1,
+            "states": grammar.states,
             "end_states": len(tables.ends) - 1,
-            "arcs": len(tables.arcs),
+            "arcs": grammar.arcs,
         }
 
-    def _choose(self, forms: Sequence[str], tags: Sequence[Tag | None]) -> tuple[list[str], Array]:
-        """Each form's best lemma and its confidence. There is a tag for each form, or none."""
-        places = {tag: place for place, tag in enumerate(dict.fromkeys(tags or [None]))}
-        queries = [self._query(tag) for tag in places]
-        word_query = np.zeros(len(forms), np.int32)
-        if len(places) > 1:
-            word_query[:] = [places[tag] for tag in tags]
+    @cached_property
+    def _favourites(self) -> Favourites:
+        return find_favourites(self.grammar)
+
+    @cached_property
+    def _lemma_letters(self) -> Strings:
+        return encode(self.grammar.lemmas)
+
+    def _best_lemmas(
+        self, forms: Sequence[str], tags: Sequence[Tag | None]
+    ) -> tuple[list[str], Array]:
+        folded = encode([fold("".join(forms), self.grammar.facts.turkic)]).codes
+        words = Strings(folded, offsets_of(np.fromiter(map(len, forms), np.int32, len(forms))))
         shapes = shapes_of(forms)
-        chosen, confidences = np.empty((len(forms), 4), np.int32), np.empty(len(forms))
+        chosen, confidences = self._choose(words, shapes, tags)
+        lemmas = self._lemmas[chosen[:, LEMMA]].tolist()
+        for index in np.flatnonzero(chosen[:, EDIT] < 0).tolist():
+            lemmas[index] = forms[index]
+        rest = _needing_spelling(chosen, shapes)
+        spelt = self._spell_each(map(forms.__getitem__, rest.tolist()), shapes[rest], chosen[rest])
+        for index, lemma in zip(rest.tolist(), spelt, strict=True):
+            lemmas[index] = lemma
+        return lemmas, confidences
+
+    def _choose(
+        self, words: Strings, shapes: Array, tags: Sequence[Tag | None]
+    ) -> tuple[Array, Array]:
+        """Each word's best row of the look-up, and its confidence."""
+        places = {tag: place for place, tag in enumerate(dict.fromkeys([None, *tags]))}
+        queries = [self._query(tag) for tag in places]
+        word_query = np.zeros(len(shapes), np.int32)
+        if len(places) > 1:
+            word_query[:] = list(map(places.__getitem__, tags))
+        chosen, confidences = np.empty((len(shapes), 4), np.int32), np.empty(len(shapes))
         choose_each(
             self.grammar.tables,
-            self._encode(forms),
+            self._favourites,
+            words,
             shapes,
             np.array([query.bits for query in queries]),
             np.array([query.size for query in queries]),
@@ -114,14 +151,10 @@ class UniLemm(Runtime):
             chosen,
             confidences,
         )
-        lemmas = self._lemmas[chosen[:, LEMMA]].tolist()
-        # Most lemmas stand in the model as they are to be written.
-        rest = np.flatnonzero((chosen[:, LEMMA] < 0) | (shapes != LOWER))
-        unspelt = map(forms.__getitem__, rest.tolist())
-        spelt = map(self._spell, unspelt, shapes[rest].tolist(), *chosen[rest].T.tolist())
-        for index, lemma in zip(rest.tolist(), spelt, strict=True):
-            lemmas[index] = lemma
-        return lemmas, confidences
+        return chosen, confidences
+
+    def _spell_each(self, forms: Iterable[str], shapes: Array, rows: Array) -> list[str]:
+        return list(map(self._spell, forms, shapes.tolist(), *rows.T.tolist()))
 
     def _spell(self, form: str, shape: int, lemma: int, edit: int, kept: int, homonym: int) -> str:
         """A row of the look-up as text."""
@@ -130,11 +163,7 @@ class UniLemm(Runtime):
         turkic = self.grammar.facts.turkic
         if lemma >= 0:
             return capitalise(self.grammar.lemmas[lemma], min(shape, kept), turkic)
-        return self.grammar.edits[edit].to_lemma(form, shape if kept else LOWER, turkic)
-
-    def _encode(self, forms: Sequence[str]) -> Strings:
-        folded = encode([fold("".join(forms), self.grammar.facts.turkic)])
-        return Strings(folded.codes, offsets_of(np.fromiter(map(len, forms), np.int32, len(forms))))
+        return self.grammar.edits[edit].to_lemma(form, shape if kept else LOWER, turkic) or form
 
     def _make_query(self, tag: Tag | None) -> Query:
         query = self.grammar.tagset.query(tag)
@@ -144,3 +173,9 @@ class UniLemm(Runtime):
                 f"The model has no grammeme {min(query.unknown)!r}. Such grammemes are ignored."
             )
         return query
+
+
+def _needing_spelling(chosen: Array, shapes: Array) -> Array:
+    """The words whose lemma is neither the form itself nor a stored lemma as it stands."""
+    recased = np.minimum(shapes, chosen[:, CASING_KEPT]) != LOWER
+    return np.flatnonzero((chosen[:, EDIT] >= 0) & (recased | (chosen[:, HOMONYM] < 0)))

@@ -32,8 +32,8 @@ def shapes_of(forms: Sequence[str]) -> Array:
 def capitalise(word: str, shape: int, turkic: bool) -> str:
     """A lower-case word in the given shape."""
     if shape == UPPER:
-        return "".join(upper_letter(letter, turkic) for letter in word.replace("ς", "σ"))
-    return upper_letter(word[0], turkic) + word[1:] if shape == TITLE else word
+        return "".join([upper_letter(letter, turkic) for letter in word.replace("ς", "σ")])
+    return upper_letter(word[:1], turkic) + word[1:] if shape == TITLE else word
 
 
 def copy_capitals(word: str, model: str, turkic: bool) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from msgspec import Meta, Struct
 
+from lemjoint.compiled import bare
 from lemjoint.corpus.casing import fold
 from lemjoint.edits.hashing import hashes_of, table_of
 from lemjoint.edits.strings import Strings, encode, offsets_of
@@ -19,8 +20,9 @@ from lemjoint.unilemm.russian_tags import casing_kept
 from lemjoint.unilemm.spelling import LOWER, SHAPES
 from lemjoint.unilemm.tagset import Tagset
 
-# The columns of Tables.states and Tables.homonyms.
-FIRST_ARC, DEFAULT, GUESSES = range(3)
+# The fields of an inner state. Its arcs follow, each a letter and then a target.
+ARC_COUNT, DEFAULT, GUESSES, ARCS = range(4)
+# The columns of Tables.homonyms.
 PARADIGM, RULE, COUNTS = range(3)
 _MOST = 2**31
 _FUNCTION_WORD_RULES = 4
@@ -37,8 +39,10 @@ class Facts(Struct):
 
 
 class Tables(NamedTuple):
-    states: Array  # (inner states + 1, 3)
-    arcs: Array  # (arcs, 2) letter and target
+    # Inner states end to end, so that a step reads one cache line. A target is ~(end state), or
+    # the place of an inner state.
+    automaton: Array
+    start: int
     ends: Array  # (end states + 1, 2) the first homonym, and the root of the grammeme tree
     homonyms: Array  # (homonyms, 2 + SHAPES)
     tree_nodes: Array  # (nodes, 3)
@@ -57,8 +61,8 @@ class Tables(NamedTuple):
     tag_bits: Array  # (tags, words) uint64
     tag_sizes: Array
     speech_bits: Array  # (words,) the parts of speech
-    lemma_table: Array  # hash of a folded lemma -> a row of `spellings`
-    spellings: Array  # (folded lemmas, 2) the first and the last lemma that folds so
+    lemma_table: Array  # hash of a folded lemma -> the last lemma that folds so
+    first_spelling: Array  # (lemmas,) the first that folds alike
     lemma_paradigm: Array
     paradigm_casing_kept: Array
     paradigm_rank: Array  # breaks ties between homonyms
@@ -129,6 +133,7 @@ class Grammar:
             facts.running_text,
             facts.known_lemma_weight,
         )
+        self.states, self.arcs = len(data.arrays["state_default"]), len(data.arrays["arc_target"])
         self.most_homonyms = int(np.diff(ends[:, 0]).max())
 
     def rules_of(self, paradigm: int) -> Array:
@@ -180,7 +185,7 @@ def _filled_offsets(data: ModelData, name: str, total: int) -> Array:
     return offsets
 
 
-def _inner_states(data: ModelData, end_states: int, guess_lists: int) -> tuple[Array, Array]:
+def _inner_states(data: ModelData, end_states: int, guess_lists: int) -> tuple[Array, int]:
     defaults = data.indices("state_default", np.int32, None, below=end_states)
     if not len(defaults):
         raise DamagedModel("the automaton has no start")
@@ -188,15 +193,42 @@ def _inner_states(data: ModelData, end_states: int, guess_lists: int) -> tuple[A
     targets = data.indices("arc_target", np.int32, None, below=end_states + len(defaults))
     letters = data.array("arc_letter", np.int32, len(targets))
     offsets = data.offsets("state_offsets", len(defaults), len(targets))
-    states = np.column_stack([offsets, np.pad(defaults, (0, 1)), np.pad(guesses, (0, 1))])
-    return states, np.column_stack([letters, targets])
+    size = ARCS * len(defaults) + 2 * len(targets)
+    if size >= _MOST:
+        raise DamagedModel("the automaton is too large")
+    automaton, places = np.empty(size, np.int32), np.empty(len(defaults), np.int32)
+    _lay_out(defaults, guesses, offsets, letters, targets, end_states, places, automaton)
+    return automaton, int(places[-1])
+
+
+@bare
+def _lay_out(
+    defaults: Array,
+    guesses: Array,
+    offsets: Array,
+    letters: Array,
+    targets: Array,
+    end_states: int,
+    places: Array,
+    automaton: Array,
+) -> None:
+    for state in range(len(places)):
+        places[state] = ARCS * state + 2 * offsets[state]
+    for state, place in enumerate(places):
+        automaton[place + ARC_COUNT] = offsets[state + 1] - offsets[state]
+        automaton[place + DEFAULT], automaton[place + GUESSES] = defaults[state], guesses[state]
+        for arc in range(offsets[state], offsets[state + 1]):
+            at, target = place + ARCS + 2 * (arc - offsets[state]), targets[arc]
+            automaton[at] = letters[arc]
+            automaton[at + 1] = ~target if target < end_states else places[target - end_states]
 
 
 def _index_lemmas(folded: Strings) -> tuple[Array, Array]:
     hashes = hashes_of(folded)
-    lasts = np.flatnonzero(np.append(hashes[1:] != hashes[:-1], True)).astype(np.int32)
-    firsts = np.append(np.int32(0), lasts[:-1] + 1)
-    return table_of(hashes[lasts]), np.column_stack([firsts, lasts])
+    is_first = np.append(True, hashes[1:] != hashes[:-1])
+    return table_of(hashes), np.maximum.accumulate(
+        np.arange(len(hashes), dtype=np.int32) * is_first
+    )
 
 
 def _letters(codes: Array) -> Array:

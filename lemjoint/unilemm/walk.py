@@ -4,18 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lemjoint.compiled import bare, bare_inlined
-from lemjoint.edits.hashing import find, mix, roll
+from lemjoint.compiled import bare_inlined
+from lemjoint.edits.hashing import mix, roll
 from lemjoint.edits.strings import shared_prefix, string_at
 from lemjoint.protocol import LONGEST_WORD
 from lemjoint.store.model_data import Array
-from lemjoint.unilemm.tables import DEFAULT, FIRST_ARC, Tables
+from lemjoint.unilemm.tables import ARC_COUNT, ARCS, DEFAULT, Tables
 
 # The letter before a whole word.
 WORD_START = 0
 # The columns of Scratch.found. HOMONYM is -1 for a guess, and LEMMA for a lemma never seen.
 LEMMA, EDIT, CASING_KEPT, HOMONYM = range(4)
 _MOST_GUESSES = 256
+# How many words of a batch are looked up side by side.
+ABREAST = 64
 
 
 class Scratch(NamedTuple):
@@ -25,6 +27,7 @@ class Scratch(NamedTuple):
     stack: Array
     found: Array  # (candidates, 4)
     weights: Array  # (candidates,)
+    keys: Array  # (ABREAST,)
 
 
 def new_scratch(most_homonyms: int) -> Scratch:
@@ -34,6 +37,7 @@ def new_scratch(most_homonyms: int) -> Scratch:
         np.empty(2 * room, np.int32),
         np.empty((room, 4), np.int32),
         np.empty(room),
+        np.empty(ABREAST, np.int64),
     )
 
 
@@ -42,28 +46,31 @@ def letter_before(word: Array, suffix_length: int) -> int:
     return word[len(word) - 1 - suffix_length] if suffix_length < len(word) else WORD_START
 
 
-@bare
+@bare_inlined
+def step(automaton: Array, state: int, word: Array, depth: int) -> tuple[int, bool]:
+    """The target after `depth` letters, and whether it is an exception rather than the default."""
+    # Only a damaged automaton goes on beyond the word's start.
+    if depth <= len(word):
+        letter = letter_before(word, depth)
+        for arc in range(automaton[state + ARC_COUNT]):
+            if automaton[state + ARCS + 2 * arc] == letter:
+                return automaton[state + ARCS + 2 * arc + 1], True
+    return ~automaton[state + DEFAULT], False
+
+
+@bare_inlined
 def walk(tables: Tables, word: Array, path: Array) -> tuple[int, bool]:
     """Put inner states in path[:n] and the end state in path[n].
 
-    Returns n, and whether an exception led to the end state rather than a node's default.
+    Returns n, and whether an exception led to the end state.
     """
-    states, arcs, end_states = tables.states, tables.arcs, len(tables.ends) - 1
-    state, depth = len(states) - 2, 0
-    while True:
+    state, depth, by_exception = tables.start, 0, False
+    while state >= 0:
         path[depth] = state
-        letter = letter_before(word, depth)
-        arc, stop = states[state, FIRST_ARC], states[state + 1, FIRST_ARC]
-        while arc < stop and arcs[arc, 0] < letter:
-            arc += 1
+        state, by_exception = step(tables.automaton, state, word, depth)
         depth += 1
-        if arc == stop or arcs[arc, 0] != letter or depth > len(word) + 1:
-            path[depth] = states[state, DEFAULT]
-            return depth, False
-        if arcs[arc, 1] < end_states:
-            path[depth] = arcs[arc, 1]
-            return depth, True
-        state = arcs[arc, 1] - end_states
+    path[depth] = ~state
+    return depth, by_exception
 
 
 @bare_inlined
@@ -77,13 +84,14 @@ def stem_length(tables: Tables, word: Array, edit: int) -> int:
 
 
 @bare_inlined
-def find_spellings(tables: Tables, word: Array, edit: int, stem: int) -> int:
-    """The row of `tables.spellings` for the lemma that the edit makes, or -1."""
-    start = len(string_at(tables.affixes, 4 * edit))
+def lemma_key(tables: Tables, word: Array, edit: int) -> Any:
+    """The key in `tables.lemma_table` of the lemma that the edit makes; 0 if it does not apply."""
+    start, stem = len(string_at(tables.affixes, 4 * edit)), stem_length(tables, word, edit)
+    if stem < 0:
+        return np.int64(0)
     key = _extend(np.int64(0), string_at(tables.affixes, 4 * edit + 1))
     key = _extend(key, word[start : start + stem])
-    key = _extend(key, string_at(tables.affixes, 4 * edit + 3))
-    return find(tables.lemma_table, mix(key, 0))
+    return mix(_extend(key, string_at(tables.affixes, 4 * edit + 3)), 0)
 
 
 @bare_inlined
