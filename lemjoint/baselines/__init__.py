@@ -1,0 +1,1 @@
+"""The three baselines of the LEMMING paper, and what they share."""
