@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import torch
 from torch import Tensor
+from torch.nn.functional import pad
 
 from lemjoint.forest.nodes import Nodes, starts_of, tally
 
@@ -20,7 +21,8 @@ class Columns(NamedTuple):
     no column. That is most letters, in most nodes.
     """
 
-    of_members: Tensor  # (n, 1 + positions) the columns that count each member, or -1
+    of_members: Tensor  # (n, 1 + positions) column 0, then the column of each letter, or 0
+    is_counted: Tensor  # (B, 1 + positions) which of those any member of the node uses
     widths: Tensor  # (B,) the number of columns
     varying: Tensor  # (B,) the number of positions at which the lemmas differ
 
@@ -33,12 +35,15 @@ def columns_of(lemmas: Tensor, nodes: Nodes, letters: int) -> Columns:
     holders = torch.bincount(triples.view(-1))
     is_shared = holders == nodes.sizes.index_select(0, owners)
     is_counted = (holders > 1) & ~is_shared
-    counted = torch.zeros_like(nodes.sizes).index_add_(0, owners, is_counted.long())
-    shared = torch.zeros_like(nodes.sizes).index_add_(0, owners, is_shared.long())
-    numbers = is_counted.cumsum(0) - starts_of(counted).index_select(0, owners)
-    columns = torch.where(is_counted, numbers, -1).int().index_select(0, triples.view(-1))
-    of_members = torch.nn.functional.pad(columns.view(triples.shape), (1, 0))
-    return Columns(of_members, 1 + counted, positions - shared)
+    shared = torch.zeros_like(nodes.sizes).scatter_add_(0, owners, is_shared.long())
+    in_slots = shared.new_zeros(len(nodes) * positions).scatter_add_(0, slots, is_counted.long())
+    in_slots = pad(in_slots.view(-1, positions), (1, 0), value=1)
+    widths = in_slots.sum(1)
+    numbers = is_counted.cumsum(0) - starts_of(widths - 1).take(owners)
+    columns = (numbers * is_counted).int().index_select(0, triples.view(-1))
+    return Columns(
+        pad(columns.view(triples.shape), (1, 0)), in_slots > 0, widths, positions - shared
+    )
 
 
 def n_log_n(most: int, device: torch.device) -> Tensor:

@@ -1,7 +1,7 @@
 """Growing trees level by level, all nodes of a level at once, until no leaf can be split."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +20,10 @@ _MEMBERS_AT_ONCE = 1 << 18
 _BATCH = 1 << 23
 # Nodes whose numbers of columns differ by less than this factor share a batch.
 _WIDTH_STEP = 1.5
+# A batch of fewer members × columns costs more in overhead than padding it would.
+_SMALLEST_BATCH = 60_000
+# Beyond so many members, a node's histogram hardly grows.
+_SATURATED = 50
 
 
 @dataclass
@@ -31,6 +35,9 @@ class TrainingSet:
     lemma_ids: Tensor  # (N,) rows of `lemmas`
     lemmas: Tensor  # (distinct lemmas, positions) letter numbers
     counts: Tensor  # (N,) how often each pair was listed
+
+    def lemmas_of(self, pairs: Tensor) -> Tensor:
+        return self.lemmas.index_select(0, self.lemma_ids.take(pairs))
 
     @cached_property
     def form_ids(self) -> Tensor:
@@ -100,23 +107,37 @@ class _Grower:
 
     def find_splits(self, nodes: Nodes) -> tuple[Nodes, Splits]:
         """The nodes in an order that suits batches, and their splits."""
-        data, letters = self.data, self.splitter.letters
-        counted = [
-            columns_of(data.lemmas.index_select(0, data.lemma_ids.take(run.pairs)), run, letters)
+        is_two = nodes.sizes == 2
+        twos, larger = nodes.take(is_two.nonzero()[:, 0]), nodes.take((~is_two).nonzero()[:, 0])
+        runs, found = zip(*self._split_twos(twos), *self._split_larger(larger), strict=True)
+        return Nodes.join(runs), Splits(*map(torch.cat, zip(*found, strict=True)))
+
+    def _split_twos(self, nodes: Nodes) -> Iterator[tuple[Nodes, Splits]]:
+        for _, _, run in nodes.runs(self._batch_numbers(nodes)):
+            forms = self.data.forms.index_select(0, run.pairs).view(len(run), 2, -1)
+            lemmas = self.data.lemmas_of(run.pairs)
+            varying = (lemmas[::2] != lemmas[1::2]).sum(1)
+            drawn = self._draw_features(len(run))
+            yield run, self.splitter.best_of_two(forms, run.weights.view(-1, 2), varying, drawn)
+
+    def _split_larger(self, nodes: Nodes) -> Iterator[tuple[Nodes, Splits]]:
+        if not len(nodes):
+            return
+        counted = (
+            columns_of(self.data.lemmas_of(run.pairs), run, self.splitter.letters)
             for _, _, run in nodes.runs(self._batch_numbers(nodes))
-        ]
-        of_members, widths, varying = map(torch.cat, zip(*counted, strict=True))
-        del counted
-        kinds, order = (widths.log() / math.log(_WIDTH_STEP)).long().sort(stable=True)
+        )
+        of_members, *of_nodes = map(torch.cat, zip(*counted, strict=True))
+        kinds, order = _kinds(Columns(of_members, *of_nodes).widths, nodes.sizes).sort(stable=True)
         moved, nodes = nodes.members(order), nodes.take(order)
-        found = []
         for places, members, run in nodes.runs(kinds + self._batch_numbers(nodes)):
-            at = order[places]
-            columns = Columns(of_members.index_select(0, moved[members]), widths[at], varying[at])
-            forms = data.forms.index_select(0, run.pairs)
+            columns = Columns(
+                of_members.index_select(0, moved[members]),
+                *(part.index_select(0, order[places]) for part in of_nodes),
+            )
+            forms = self.data.forms.index_select(0, run.pairs)
             lengths, drawn = self.lengths.take(run.pairs), self._draw_features(len(run))
-            found.append(self.splitter.best(forms, lengths, run, columns, drawn))
-        return nodes, Splits(*map(torch.cat, zip(*found, strict=True)))
+            yield run, self.splitter.best(forms, lengths, run, columns, drawn)
 
     def _batch_numbers(self, nodes: Nodes) -> Tensor:
         width = max(self.data.forms.shape[1], self.data.lemmas.shape[1])
@@ -170,6 +191,19 @@ class _Grower:
         importance = (self.gains / self.gains.sum().clamp(min=1e-9)).float()
         leaves = ends, lemmas[order], shares[order]
         return Trees(self.settings.tree_count, features, thresholds, lefts, *leaves, importance)
+
+
+def _kinds(widths: Tensor, sizes: Tensor) -> Tensor:
+    """(B,) equal for nodes that share a batch, in which all are padded to the widest."""
+    steps = (widths.log() / math.log(_WIDTH_STEP)).long()
+    members = torch.bincount(steps, sizes.clamp(max=_SATURATED)).tolist()
+    kinds, waiting = [0], 0.0
+    for step, count in enumerate(members):
+        waiting += count
+        is_worth_a_batch = waiting * _WIDTH_STEP**step > _SMALLEST_BATCH
+        kinds.append(kinds[-1] + is_worth_a_batch)
+        waiting *= not is_worth_a_batch
+    return torch.tensor(kinds, device=widths.device)[steps]
 
 
 def _varies(values: Tensor, nodes: Nodes) -> Tensor:

@@ -1,6 +1,6 @@
 """Batches of tree nodes, each with the training pairs that reach it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +19,11 @@ class Nodes:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @staticmethod
+    def join(batches: Sequence["Nodes"]) -> "Nodes":
+        fields = ((batch.ids, batch.sizes, batch.pairs, batch.weights) for batch in batches)
+        return Nodes(*map(torch.cat, zip(*fields, strict=True)))
 
     @cached_property
     def owners(self) -> Tensor:

@@ -11,7 +11,8 @@ import torch
 from torch import Tensor
 
 from lemjoint.forest.entropy import Columns, entropy_cost, n_log_n
-from lemjoint.forest.nodes import Nodes, ranges, starts_of, tally
+from lemjoint.forest.histograms import Histogram, histogram_of
+from lemjoint.forest.nodes import Nodes, ranges, starts_of
 
 # Work is cut into pieces of so many numbers, which a processor's cache holds.
 _PIECE = 1 << 17
@@ -24,18 +25,6 @@ class Splits(NamedTuple):
     features: Tensor  # (B,) position × dimensions + dimension; -1 if no drawn feature varies
     thresholds: Tensor  # (B,)
     gains: Tensor  # (B,) the fall in members × entropy, summed over the lemma's positions
-
-
-class _Histogram(NamedTuple):
-    """A row for each letter that a node's forms have at a position; a slot is such a position."""
-
-    # Padding's rows are left empty. Its value, 0, is the least, so it is always in the remainder.
-    counts: Tensor  # (rows, columns)
-    letters: Tensor  # (rows,)
-    slot_starts: Tensor  # (B × width,)
-    slot_sizes: Tensor  # (B × width,)
-    totals: Tensor  # (B, columns)
-    varying: Tensor  # (B,)
 
 
 class Splitter:
@@ -56,7 +45,7 @@ class Splitter:
         """forms: (n, width), of these lengths. drawn: (B, features); of equals the first wins."""
         count, width = len(nodes), forms.shape[1]
         slots = drawn // self.dimensions + width * torch.arange(count, device=forms.device)[:, None]
-        histogram = self._histogram(forms, lengths, nodes, columns, slots)
+        histogram = histogram_of(forms, lengths, nodes, columns, slots, self.letters)
         sizes = histogram.slot_sizes.take(slots)
         tried = (sizes > 1).view(-1).nonzero()[:, 0]
         costs = torch.full((drawn.numel(),), torch.inf, device=forms.device)
@@ -74,47 +63,29 @@ class Splitter:
             gains.clamp(min=0)[:, 0],
         )
 
-    def _histogram(
-        self, forms: Tensor, lengths: Tensor, nodes: Nodes, columns: Columns, used: Tensor
-    ) -> _Histogram:
-        count, width, breadth = len(nodes), forms.shape[1], int(columns.widths.max())
-        slots, letters, rows = tally(forms, nodes, self.letters)
-        slot_sizes = torch.bincount(slots, minlength=count * width)
-        is_used = torch.zeros_like(slot_sizes, dtype=torch.bool).scatter_(0, used.view(-1), True)
-        is_used = (is_used & (slot_sizes > 1)).view(count, width)
-        positions = is_used.byte().argsort(dim=1, descending=True, stable=True)
-        # A member is counted at the used positions that lie within its form. With the members
-        # that have most of them first, each round of the loop below concerns a prefix.
-        lasts = nodes.owners * width + lengths - 1
-        uses, order = is_used.cumsum(1).byte().take(lasts).sort(descending=True, stable=True)
-        owners = nodes.owners.index_select(0, order)
-        positions = positions[:, : int(uses[0])].index_select(0, owners)
-        rows = rows.index_select(0, order).gather(1, positions)
-        # An entry is a member and one of the columns that count it.
-        of_members = columns.of_members.index_select(0, order)
-        entries = (of_members.view(-1) >= 0).nonzero()[:, 0]
-        members = entries // of_members.shape[1]
-        column = of_members.view(-1).index_select(0, entries).long()
-        weights = nodes.weights.index_select(0, order).index_select(0, members)
-        totals = weights.new_zeros(count, breadth)
-        cells = (owners * breadth).index_select(0, members).add_(column)
-        totals.view(-1).scatter_add_(0, cells, weights)
-        counts = weights.new_zeros(len(slots), breadth)
-        concerned = len(uses) - torch.bincount(uses).cumsum(0)[:-1]
-        for row, end in zip(rows.T, torch.searchsorted(members, concerned).tolist(), strict=True):
-            cells = (row.long() * breadth).index_select(0, members[:end]).add_(column[:end])
-            counts.view(-1).scatter_add_(0, cells, weights[:end])
-        return _Histogram(
-            counts,
-            letters,
-            starts_of(slot_sizes),
-            slot_sizes,
-            totals,
-            columns.varying,
-        )
+    def best_of_two(self, forms: Tensor, weights: Tensor, varying: Tensor, drawn: Tensor) -> Splits:
+        """A third of all nodes have two members, and then any feature that parts them is best.
+
+        forms: (B, 2, width). weights: (B, 2). varying: (B,) as in `Columns`.
+        """
+        letters = forms.gather(2, (drawn // self.dimensions)[:, None].expand(-1, 2, -1))
+        values = self.values.take((drawn % self.dimensions * self.letters)[:, None] + letters)
+        is_split, choice = (values[:, 0] != values[:, 1]).max(1, keepdim=True)
+        low, high = values.gather(2, choice[:, None].expand(-1, 2, -1))[:, :, 0].aminmax(dim=1)
+        gains = varying * (self.table[weights.sum(1)] - self.table[weights].sum(1))
+        features = torch.where(is_split, drawn.gather(1, choice), -1)[:, 0]
+        return Splits(features, self._between(low, high), gains * is_split[:, 0])
+
+    def _between(self, low: Tensor, high: Tensor) -> Tensor:
+        """Thresholds halfway or at random. Rounding must not take one up to `high`."""
+        share: Tensor | float = 0.5
+        if self.cut_generator is not None:
+            share = torch.rand(len(low), generator=self.cut_generator, device="cpu").to(low.device)
+        thresholds = low + share * (high - low)
+        return torch.where(thresholds < high, thresholds, low)
 
     def _best_cuts(
-        self, histogram: _Histogram, owners: Tensor, slots: Tensor, dimensions: Tensor
+        self, histogram: Histogram, owners: Tensor, slots: Tensor, dimensions: Tensor
     ) -> tuple[Tensor, Tensor]:
         """The cost and threshold of each of C features, all (C,). A constant one costs inf."""
         sizes = histogram.slot_sizes.take(slots)
@@ -129,13 +100,9 @@ class Splitter:
         following = values.roll(-1).index_fill_(0, lasts, torch.inf)
         is_cut = values > following
         if self.cut_generator is None:
-            thresholds = values / 2 + following / 2
-            thresholds = torch.where(thresholds < values, thresholds, following)
+            thresholds = self._between(following, values)
         else:
-            high, low = values[lasts - sizes + 1], values[lasts]
-            chance = torch.rand(len(sizes), generator=self.cut_generator, device="cpu")
-            threshold = low + chance.to(low.device) * (high - low)
-            thresholds = torch.where(threshold < high, threshold, low)[feature]
+            thresholds = self._between(values[lasts], values[lasts - sizes + 1]).take(feature)
             is_cut &= (following <= thresholds) & (thresholds < values)
         costs = _cut_costs(histogram, rows, owners.take(feature), lasts, is_cut, self.table)
         least = costs.new_full(sizes.shape, torch.inf).scatter_reduce_(0, feature, costs, "amin")
@@ -144,7 +111,7 @@ class Splitter:
 
 
 def _cut_costs(
-    histogram: _Histogram,
+    histogram: Histogram,
     rows: Tensor,
     owners: Tensor,
     lasts: Tensor,
