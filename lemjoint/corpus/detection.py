@@ -13,6 +13,11 @@ _CONLL_ID = re.compile(r"\d+([-.]\d+)?")
 _XML = re.compile(r"<(\?xml|!--|!DOCTYPE|annotation\b|dictionary\b|text\s)")
 # NN, C+P+SMN, N;GEN;PL, NOUN,anim or Case=Gen; not a word, nor a word with a capital.
 _TAG = re.compile(r"(?=.*[A-Za-z])([^a-z]+|.+[;|,=+].+)")
+_UNTABBED = {
+    "commas": r"[^,;]+(,[^, ]+){1,2}",
+    "semicolons": r"[^;]+(;[^; ]+)+",
+    "spaces": r"\S+( \S+){1,2}",
+}
 
 
 def peek(lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
@@ -85,8 +90,8 @@ def _describe(rows: list[list[str]], width: int) -> str:
             f"this is a table of {width} columns, which is neither CoNLL-U nor a word list;"
             " add a header row that names its lemma and form columns"
         )
-    for name, mark in (("commas", ","), ("semicolons", ";"), ("spaces", " ")):
-        if sum(cells[0].count(mark) in (1, 2) for cells in rows) > 0.9 * len(rows):
+    for name, shape in _UNTABBED.items():
+        if sum(bool(re.fullmatch(shape, cells[0])) for cells in rows) > 0.9 * len(rows):
             return f"this looks like a list with {name} between its columns; use tabs"
     if sum(" " not in cells[0] for cells in rows) > 0.9 * len(rows):
         return "this is a list of words without lemmas; if each is a lemma, give --format hunspell"

@@ -8,7 +8,7 @@ from importlib import import_module
 from lemjoint.corpus.conllu import parse_sentences
 from lemjoint.corpus.detection import detect_format, peek
 from lemjoint.corpus.hunspell import declared_encoding, read_hunspell
-from lemjoint.corpus.opencorpora import read_opencorpora
+from lemjoint.corpus.opencorpora import read_opencorpora, xml_encoding
 from lemjoint.corpus.pairs import Joined, PairList
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.tables import read_opennlp, read_pairs, read_unimorph
@@ -59,6 +59,7 @@ def _read_source(source: str, format: str | None, encoding: str | None) -> Corpu
         pymorphy = import_module("lemjoint.corpus.pymorphy")
         return Corpus(pymorphy.read_dictionary(source.removeprefix(_PYMORPHY)), True)
     name = display_name(source)
-    head, lines = peek(read_lines(source, encoding or declared_encoding(source)))
+    encoding = encoding or declared_encoding(source) or xml_encoding(source)
+    head, lines = peek(read_lines(source, encoding))
     sentences = _READERS[format or detect_format(head, name)](lines, name)
     return Corpus(sentences, isinstance(sentences, PairList))

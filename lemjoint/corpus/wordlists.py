@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable
 
 from lemjoint.corpus.casing import compose
@@ -12,6 +13,7 @@ from lemjoint.corpus.textio import read_lines
 from lemjoint.errors import LemjointError
 
 _WORDFREQ = "wordfreq:"
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _HEADINGS = {"word", "words", "form", "lemma", "token"}
 
 
@@ -56,6 +58,8 @@ def _read_plain(lines: Iterable[str], path: str) -> list[str]:
 
 def _read_counts(lines: Iterable[str], path: str) -> dict[str, float]:
     counts: dict[str, float] = {}
+    # 1.200 is a fraction among fractions, but may be twelve hundred among whole numbers.
+    grouped, has_whole, has_fraction = 0, False, False
     for number, line in enumerate(lines, 1):
         cells = split_cells(compose(line))
         if not cells:
@@ -71,6 +75,14 @@ def _read_counts(lines: Iterable[str], path: str) -> dict[str, float]:
             problem = "expected word<TAB>count, with a count such as 1200 or 0.5"
             raise LemjointError(problem, path, number)
         counts[word] = counts.get(word, 0.0) + count
+        if written.isdecimal():
+            has_whole = True
+        elif _GROUPED.fullmatch(written):
+            grouped = grouped or number
+        else:
+            has_fraction = True
+    if grouped and has_whole and not has_fraction:
+        raise LemjointError("write this count without a point between its thousands", path, grouped)
     return counts
 
 

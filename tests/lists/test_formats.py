@@ -164,6 +164,11 @@ def test_a_legacy_code_page_needs_its_name(read):
     assert words(read(PAIRS.encode("cp1250"), encoding="cp1250")) == words(read(PAIRS))
 
 
+def test_xml_is_read_in_the_code_page_that_it_declares(read):
+    legacy = CORPUS.replace("utf-8", "windows-1251").encode("cp1251")
+    assert words(read(legacy)) == words(read(CORPUS))
+
+
 def test_sources_are_joined_in_order(tmp_path):
     for name, content in {"a": PAIRS, "b": UNIMORPH, "c": CONLLU, "empty": ""}.items():
         (tmp_path / name).write_text(content, "utf-8")
@@ -182,6 +187,7 @@ def test_sources_are_joined_in_order(tmp_path):
         (PAIRS + "\tházak\n", r":4: .*empty form or lemma"),
         (PAIRS + "a\tb\tc\n", r":4: .*3 columns"),
         ("ház,házak\nkéz,kezek\n", "commas"),
+        ("ház;házak;N;NOM;PL\n", "semicolons"),
         ("ház házak\nkéz kezek\n", "spaces"),
         ("ház\nkéz\n", "--format hunspell"),
         ("This is a text that nobody has annotated.\n", "plain text"),

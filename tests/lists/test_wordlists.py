@@ -33,6 +33,12 @@ def test_a_bad_count_gets_its_line(read, line):
         read(f"a\t7\n{line}\n")
 
 
+def test_a_point_between_thousands_is_not_read_as_a_fraction(read):
+    with pytest.raises(LemjointError, match=r":2: .*thousands"):
+        read("a\t7\nb\t1.200\n")
+    assert read("a\t7\nb\t6.125\nc\t0.5\n") == {"a": 7, "b": 6.125}
+
+
 def test_counts_after_a_space_are_not_taken_for_words(read):
     with pytest.raises(LemjointError, match="without tabs"):
         read("the 900\nof 400\n")
