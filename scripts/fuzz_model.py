@@ -64,7 +64,8 @@ def change_contents(file: bytes, choices: Any) -> bytes:
 
 
 def change_array(array: Array, choices: Any) -> Array:
-    number = np.array(choices.PickValueInList(list(NUMBERS))).astype(array.dtype)
+    with np.errstate(over="ignore"):
+        number = np.array(choices.PickValueInList(list(NUMBERS))).astype(array.dtype)
     kind = choices.ConsumeIntInRange(0, 6)
     if kind == 0 or not (array.ndim and array.size):
         return np.zeros(1, array.dtype)

@@ -18,9 +18,14 @@ from lemjoint.shipped import shipped
 CONFIGS = [name for name in shipped("configs", ".toml") if name != "large"]
 SMALL = sentence(("Dogs", "dog", "NOUN", "Number=Plur"), ("ran", "run", "VERB", "Tense=Past"))
 ACCENTED = sentence("The", "cafés", "naïvely", "opened", ".")
+ARABIC = sentence(("كتب", "كَتَبَ", "VERB"), ("الولد", "وَلَد", "NOUN"))
 
 
 def train(config, data, run, **options):
+    if config == "arabic":  # It refuses data without a word in its script.
+        extra = run.parent / "arabic.conllu"
+        extra.write_text(ARABIC, encoding="utf-8")
+        data = [data, extra]
     quick = {"epochs": 2} if "epochs" in resolve(config).values else {}
     return lemjoint.train(data, output=run, config=config, set=quick, device="cpu", **options)
 
