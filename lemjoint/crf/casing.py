@@ -109,7 +109,7 @@ def _spell_each(alphabet: Alphabet, choices: Choices, spellings: Array, out: Str
 
 @bare_inlined
 def _small_sigma(alphabet: Alphabet, form: Array, lemma: Array, place: int, written: int) -> int:
-    if len(form) == len(lemma) and (written == _SIGMA or written == _FINAL_SIGMA):
+    if len(form) == len(lemma) and np.int64(written) in (_SIGMA, _FINAL_SIGMA):
         return written
     goes_on = place + 1 < len(lemma) and class_of(alphabet, lemma[place + 1]) == LETTER
     return _SIGMA if goes_on or place == 0 else _FINAL_SIGMA

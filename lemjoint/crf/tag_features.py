@@ -95,7 +95,7 @@ def _describe_each(
         end = _spelling(forms, number, uses, extended, items, end)
         if extended:
             end = _history(lexicon, classes, forms, number, string, out, end)
-            end = _relatives(lexicon, form, candidates, number, uses, items, end)
+            end = _relatives(lexicon, forms, candidates, number, uses, items, end)
             for which in range(lists.lists):
                 facts = facts_of(lists, which, signatures[WORD])
                 end = put(items, end, mix3(mix(20, which), facts, forms.casings[number]))
@@ -114,7 +114,7 @@ def _sign(
 ) -> None:
     form, casing = string_at(forms.strings, number), forms.casings[number]
     out[ENDING] = hash_of(form[-2:])
-    out[CASING] = mix(casing, forms.kinds[number]) if len(form) > 1 else mix(casing, out[WORD])
+    out[CASING] = mix(casing, forms.kinds[number] if len(form) > 1 else out[WORD])
     start, stop = entries_of(lexicon, string)
     uses, seen = count_of(lexicon, string, USES), np.int64(0)
     for entry in range(start, stop):
@@ -122,7 +122,18 @@ def _sign(
         if tag >= 0 and lexicon.counts[entry, USES] * 30 >= uses:
             seen |= 1 << classes.coarse[tag]
     out[AMBIGUITY] = mix(0, seen) if seen else mix(1, out[CASING])
+    if casing != LOWER:
+        out[CASING] = mix(out[CASING], _capital_habit(lexicon, string))
     out[USUAL_TAG] = mix(0, lexicon.fields[start, TAG]) if seen else out[AMBIGUITY]
+
+
+@bare_inlined
+def _capital_habit(lexicon: Lexicon, string: int) -> int:
+    """0 to 3: how often the form has a capital inside a sentence. 4: never there. 5: unknown."""
+    inner, capitals = count_of(lexicon, string, INNER), count_of(lexicon, string, INNER_CAPITALS)
+    if inner:
+        return (3 * capitals + inner - 1) // inner
+    return 4 if count_of(lexicon, string, USES) else 5
 
 
 @bare_inlined
@@ -168,9 +179,7 @@ def _history(
     """How the training data tagged and capitalised the form."""
     items, hints = out.bags.items, out.hints[number]
     uses, casing = count_of(lexicon, string, USES), forms.casings[number]
-    inner, capitals = count_of(lexicon, string, INNER), count_of(lexicon, string, INNER_CAPITALS)
-    habit = (3 * capitals + inner - 1) // inner if inner else 4
-    end = put(items, end, mix3(10, casing, habit if uses else 5))
+    end = put(items, end, mix3(10, casing, _capital_habit(lexicon, string)))
     end = put(items, end, mix3(11, out.signatures[number, AMBIGUITY], min(magnitude(uses), 4)))
     start, stop = entries_of(lexicon, string)
     hinted = 0
@@ -191,7 +200,7 @@ def _history(
 @bare_inlined
 def _relatives(
     lexicon: Lexicon,
-    form: Array,
+    forms: Folded,
     candidates: Candidates,
     number: int,
     uses: int,
@@ -201,7 +210,7 @@ def _relatives(
     """The classes of the known lemmas that the form may belong to, and the suffix it would have."""
     if uses > 10:
         return end
-    found = 0
+    form, found = string_at(forms.strings, number), 0
     for candidate in range(candidates.offsets[number], candidates.offsets[number + 1]):
         evidence = candidates.evidence[candidate]
         string = evidence[STRING]
@@ -213,6 +222,8 @@ def _relatives(
             found += 1
             lemma_class = lexicon.lemma_classes[string, 0]
             end = put(items, end, mix3(14, lemma_class, evidence[BY_TREE] >= 0))
+            if forms.casings[number] != LOWER:
+                end = put(items, end, mix3(17, lemma_class, evidence[BY_TREE] >= 0))
             end = put(items, end, mix(15, hash_of(form[stem:])))
             end = put(items, end, mix3(16, lemma_class, hash_of(form[-2:])))
     return end

@@ -90,7 +90,7 @@ class Training:
         starts = self.prepared.examples.starts
         total, seen, words = self.model.tag_rows.new_zeros(()), 0, int(starts[-1])
         for sentences in group_sentences(starts, self.settings.batch_words, random):
-            batch = self.batcher.batch(sentences, self.settings.dropout, random, epoch.lemmas)
+            batch = self.batcher.batch(sentences, random, epoch.lemmas)
             span = seen / words, (seen + len(batch.words)) / words
             encoded = self.encoder.vectors(batch) if self.encoder else None
             total += take_step(self.optimizer, batch, epoch, span, encoded)

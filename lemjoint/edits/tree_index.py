@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.compiled import bare, bare_inlined
-from lemjoint.edits.forms import Folded
+from lemjoint.edits.forms import NUMBER, Folded
 from lemjoint.edits.hashing import find, hash_of, mix, mix3, table_of
 from lemjoint.edits.programs import COPY_STEM, DELETE, Programs
 from lemjoint.edits.strings import offsets_of, string_at
@@ -22,6 +22,7 @@ HEAD_ANCHOR = LONGEST_ANCHOR + 1
 _TREE_BITS = 20
 _TREE = (1 << _TREE_BITS) - 1
 MOST_TREES = _TREE
+_ZERO = ord("0")
 
 
 class TreeIndex(NamedTuple):
@@ -35,6 +36,12 @@ class TreeIndex(NamedTuple):
 @bare_inlined
 def likeness_key(which: int, form: Array, kind: int, pattern_letters: Array) -> Any:
     """The key of one likeness, or 0 where the form or the language has none."""
+    if kind == NUMBER:
+        # A number is like only those written the same way: 1.000, but not 2.11:07.
+        key = mix(which, kind)
+        for code in form:
+            key = mix(key, 0 if _ZERO <= code <= _ZERO + 9 else code)
+        return key if which == 0 else 0
     if which < ENDINGS:
         length = ENDINGS - which
         return mix3(which, kind, hash_of(form[-length:])) if length <= len(form) else 0

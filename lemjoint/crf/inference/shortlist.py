@@ -7,7 +7,6 @@ import numpy as np
 from lemjoint.compiled import bare, bare_inlined
 from lemjoint.crf.inference.weights import TagWeights
 from lemjoint.crf.tag_features import HINTS, ROLES
-from lemjoint.edits.strings import string_at
 from lemjoint.store.model_data import Array
 
 
@@ -36,7 +35,9 @@ def empty_shortlists(forms: int, most: int) -> Shortlists:
 def fill_shortlists(
     weights: TagWeights, forms: FormScores, joint: bool, margin: float, out: Shortlists
 ) -> None:
-    scratch = np.empty(max(len(weights.bias), len(forms.lemma_sums)), np.float32)
+    scratch = np.empty(
+        max(len(weights.bias) + len(weights.nodes), len(forms.lemma_sums)), np.float32
+    )
     _shortlist_each(weights, forms, joint, np.float32(margin), scratch, out)
 
 
@@ -51,7 +52,7 @@ def _shortlist_each(
 ) -> None:
     for form in range(len(out.sizes)):
         scores = scratch[: len(weights.bias)]
-        _form_scores(weights, forms.vectors[form * len(ROLES)], forms.hints[form], scores)
+        _form_scores(weights, forms.vectors[form * len(ROLES)], forms.hints[form], scratch)
         if len(forms.allowed):
             for tag in range(len(scores)):
                 scores[tag] -= np.float32(0 if forms.allowed[form, tag] else 1e6)
@@ -82,9 +83,14 @@ def sum_at(vector: Array, columns: Array) -> np.float32:
 
 
 @bare_inlined
-def _form_scores(weights: TagWeights, vector: Array, hints: Array, scores: Array) -> None:
+def _form_scores(weights: TagWeights, vector: Array, hints: Array, scratch: Array) -> None:
+    """Write each tag's score at the start of `scratch`."""
+    scores, sums = scratch[: len(weights.bias)], scratch[len(weights.bias) :]
+    sums[0] = 0
+    for node in range(1, len(weights.nodes)):
+        sums[node] = sums[weights.nodes[node, 0]] + vector[weights.nodes[node, 1]]
     for tag in range(len(scores)):
-        scores[tag] = weights.bias[tag] + sum_at(vector, string_at(weights.columns, tag))
+        scores[tag] = weights.bias[tag] + sums[weights.leaves[tag]]
     for column in range(len(weights.learned_by_column)):
         value, learned = vector[weights.fixed_width + column], weights.learned_by_column[column]
         for tag in range(len(scores)):
@@ -97,11 +103,12 @@ def _form_scores(weights: TagWeights, vector: Array, hints: Array, scores: Array
 @bare_inlined
 def keep_best(scores: Array, margin: float, indices: Array, kept: Array) -> int:
     """Write the best scores within the margin of the top one, in order. Returns how many."""
-    best = 0
+    best, top = 0, scores[0]
     for index in range(len(scores)):
-        best = index if scores[index] > scores[best] else best
-    indices[0], kept[0] = best, scores[best]
-    floor, count = scores[best] - margin, 1
+        if scores[index] > top:
+            best, top = index, scores[index]
+    indices[0], kept[0] = best, top
+    floor, count = top - margin, 1
     for index in range(len(scores) if len(kept) > 1 else 0):
         score = scores[index]
         if score > floor and index != best:

@@ -1,5 +1,6 @@
 """A saved model's weights, checked and arranged for compiled code."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,9 @@ class Rows(NamedTuple):
 
 class TagWeights(NamedTuple):
     columns: Strings  # (tags): the fixed columns that each has
+    # Those columns as a trie, since tags share most of them. Node 0 is its root.
+    nodes: Array  # (nodes, 2) uint32: the parent, and the column added to it
+    leaves: Array  # (tags,) uint32
     fixed_width: int
     learned: Array  # (tags, rank) float32
     learned_by_column: Array  # (rank, tags) float32
@@ -61,11 +65,13 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
     lemma_vectors = np.hstack([layout.lemma_columns, floats("lemma_vectors", len(tags), None)])
     fixed_width, parts = layout.tag_columns.shape[1], tags.parts.shape[1]
     attributes = layout.agreement_values.shape[1]
+    columns = sparse_rows(layout.tag_columns)
     return Weights(
         _load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
         _load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
         TagWeights(
-            sparse_rows(layout.tag_columns),
+            columns,
+            *_trie(columns),
             fixed_width,
             learned,
             learned.T.copy(),
@@ -85,6 +91,17 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             np.exp(np.clip(floats("ngrams", NGRAM_SLOTS), -20, 20)),
         ),
     )
+
+
+def _trie(columns: Strings) -> tuple[Array, Array]:
+    children, leaves = {(0, -1): 0}, []
+    listed = columns.codes.tolist()
+    for first, stop in pairwise(columns.offsets.tolist()):
+        node = 0
+        for column in listed[first:stop]:
+            node = children.setdefault((node, column), len(children))
+        leaves.append(node)
+    return np.array(list(children)).astype(np.uint32), np.array(leaves, np.uint32)
 
 
 def _is_of_type(data: ModelData, name: str, dtype: type) -> bool:

@@ -1,6 +1,5 @@
 """Batches of sentences of like length. All index work happens here, on the CPU."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,7 +40,6 @@ class Batch:
     lengths: Array  # (sentences,)
     grid: Tensor  # (sentences, length): indices of words; padding repeats word 0
     present: Tensor  # (sentences, length) bool
-    places: Tensor  # (words,): indices into the flattened grid
     tag_bags: BagBatch  # each word's own, then each word's context
     hints: Tensor  # (words, HINTS, 2)
     lemma_bags: BagBatch  # (candidates)
@@ -61,13 +59,9 @@ def group_sentences(starts: Array, words: int, random: np.random.Generator) -> l
 
 class Batcher:
     def __init__(
-        self,
-        examples: Examples,
-        gold: Gold | None,
-        device: torch.device,
-        dropout=0.0,
-        rarity=(0, 0),
+        self, examples: Examples, gold: Gold | None, device: torch.device, dropout: float = 0
     ) -> None:
+        self.dropout = dropout
         self.examples, self.gold, self.device = examples, gold, device
         # One store for both kinds, so that a word's context is one bag.
         own, pairs = examples.tag_bags, examples.pair_bags
@@ -78,21 +72,11 @@ class Batcher:
         )
         rows = max(self.tag_bags.items.max(initial=0), examples.lemma_bags.items.max(initial=0))
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
-        self.risks = []
-        for bags, r in zip((self.tag_bags, examples.lemma_bags), rarity):
-            counts = np.bincount(bags.items, minlength=rows + 1)
-            self.risks.append(
-                (255 * (1 - (1 - dropout) * counts / (counts + r + 1e-9))).astype(np.uint8)
-            )
-
-    def in_order(self, words: int) -> Iterator[Batch]:
-        random = np.random.default_rng(0)
-        for sentences in group_sentences(self.examples.starts, words, random):
-            yield self.batch(sentences, 0.0, random)
 
     def batch(
-        self, sentences: Array, dropout: float, random: np.random.Generator, lemmas: bool = True
+        self, sentences: Array, random: np.random.Generator | None = None, lemmas: bool = True
     ) -> Batch:
+        """Without `random` there is no dropout; without `lemmas`, one candidate a word."""
         examples = self.examples
         first = examples.starts[sentences]
         grid, present = pad(examples.starts[sentences + 1] - first)
@@ -120,10 +104,9 @@ class Batcher:
             present.sum(1),
             self._tensor(grid),
             self._tensor(present),
-            self._tensor(np.flatnonzero(present)),
-            self._bags(self.tag_bags, sources, sizes, dropout, random),
+            self._bags(self.tag_bags, sources, sizes, random),
             self._tensor(examples.hints[instances].astype(np.int64)),
-            self._bags(examples.lemma_bags, candidates, np.ones_like(candidates), dropout, random),
+            self._bags(examples.lemma_bags, candidates, np.ones_like(candidates), random),
             self._tensor(candidate_grid),
             self._tensor(candidate_present),
             self._gold(words, lemmas),
@@ -142,14 +125,15 @@ class Batcher:
         return GoldBatch(self._tensor(self.gold.tags[words]), self._tensor(candidates), allowed)
 
     def _bags(
-        self, store: Bags, sources: Array, sizes: Array, dropout: float, random: np.random.Generator
+        self, store: Bags, sources: Array, sizes: Array, random: np.random.Generator | None
     ) -> BagBatch:
         """Merge each run of `sizes` source bags into one, dropping features at random."""
         total = int((store.offsets[sources + 1] - store.offsets[sources]).sum())
-        draws = np.frombuffer(random.bytes(total), np.uint8)
-        risks = self.risks[store is not self.tag_bags]
+        kept, dropout = np.ones(total, bool), self.dropout if random else 0
+        if random and dropout:
+            kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * dropout)
         rows, offsets = np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32)
-        _gather(store, sources, offsets_of(sizes), draws, risks, rows, offsets)
+        _gather(store, sources, offsets_of(sizes), kept, rows, offsets)
         batch = bag_batch(rows[: offsets[-1]], offsets, self.slot_of_row, self.device)
         return batch._replace(scale=1 / (1 - dropout))
 
@@ -171,20 +155,14 @@ def pad(lengths: Array) -> tuple[Array, Array]:
 
 @bare
 def _gather(
-    store: Bags,
-    sources: Array,
-    runs: Array,
-    draws: Array,
-    risks: Array,
-    rows: Array,
-    offsets: Array,
+    store: Bags, sources: Array, runs: Array, kept: Array, rows: Array, offsets: Array
 ) -> None:
     seen = end = 0
     for bag in range(len(runs) - 1):
         for source in sources[runs[bag] : runs[bag + 1]]:
             for row in store.items[store.offsets[source] : store.offsets[source + 1]]:
                 rows[end] = row
-                end += draws[seen] >= risks[row]
+                end += kept[seen]
                 seen += 1
         offsets[bag + 1] = end
 

@@ -14,8 +14,6 @@ from lemjoint.crf.training.batches import BagBatch, Batch, GoldBatch
 from lemjoint.crf.training.chain import IMPOSSIBLE, log_partition, log_sum
 from lemjoint.crf.training.transitions import Transitions, pick
 
-X = {}
-
 
 def sum_rows(rows: Tensor, bags: BagBatch) -> Tensor:
     """(bags, width): the sum of each bag's feature rows."""
@@ -44,11 +42,23 @@ class Sums(NamedTuple):
     encoded: Tensor | None = None  # (words, tag width)
 
 
+class Pruning(NamedTuple):
+    by_form: Tensor  # (words, all tags)
+    shortlist: Tensor  # (words, shortlist): tags
+    in_context: Tensor  # (words, shortlist)
+
+
 class Lattice(NamedTuple):
     tags: Tensor  # (words, K)
+    scores: Tensor  # (words, K): all but the transitions
     lemma_scores: Tensor  # (words, candidates, K)
     factors: Tensor  # (sentences, length, K ** order, K)
-    pruner_loss: Tensor | None
+    pruning: Pruning
+
+
+class Loss(NamedTuple):
+    likelihood: Tensor  # -log p(tags, lemmas | words)
+    pruning: Tensor
 
 
 class TagVectors(nn.Module):
@@ -58,14 +68,11 @@ class TagVectors(nn.Module):
         super().__init__()
         self.columns, self.parts = columns, parts
 
-        def noise(rows: int, scale) -> nn.Parameter:
-            drawn = torch.randn(rows, rank, generator=random, device="cpu") * scale
+        def noise(rows: int) -> nn.Parameter:
+            drawn = 0.1 * torch.randn(rows, rank, generator=random, device="cpu")
             return nn.Parameter(drawn.to(parts.device))
 
-        self.of_part, self.of_tag = (
-            noise(parts.shape[1], X.get("pinit", 0.1)),
-            noise(len(parts), X.get("tinit", 0.1)),
-        )
+        self.of_part, self.of_tag = noise(parts.shape[1]), noise(len(parts))
         self.width = columns.shape[1] + rank
 
     def learned(self) -> Tensor:
@@ -110,9 +117,6 @@ class JointCRF(nn.Module):
     def row_tables(self) -> list[tuple[str, Tensor]]:
         return [("tag_rows", self.tag_rows), ("lemma_rows", self.lemma_rows)]
 
-    def crf_parameters(self) -> list[tuple[str, nn.Parameter]]:
-        return list(self.named_parameters())
-
     def sums(self, batch: Batch) -> Sums:
         return Sums(
             sum_rows(self.tag_rows, batch.tag_bags), sum_rows(self.lemma_rows, batch.lemma_bags)
@@ -140,55 +144,45 @@ class JointCRF(nn.Module):
         vectors = self.tag_vectors()
         by_form = self.form_scores(own, vectors, batch.hints)
         shortlist = _best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
-        by_context = context @ vectors.T
-        local = by_form.gather(1, shortlist) + by_context.gather(1, shortlist)
+        local = by_form.gather(1, shortlist) + (context @ vectors.T).gather(1, shortlist)
         lemma_scores = self.lemma_scores(sums.lemmas, batch, shortlist)
-        # The lemma variable's message to its tag.
-        with_lemmas = local + log_sum(lemma_scores, 1) if joint else local
-        kept = _best(with_lemmas, width, batch.gold and torch.zeros_like(batch.gold.tags))
-        tags = shortlist.gather(1, kept)
+        in_context = local + lemma_messages(lemma_scores) if joint else local
+        kept = _best(in_context, width, batch.gold and torch.zeros_like(batch.gold.tags))
+        tags, scores = shortlist.gather(1, kept), in_context.gather(1, kept)
+        return Lattice(
+            tags,
+            scores,
+            lemma_scores.gather(2, kept[:, None].expand(-1, lemma_scores.shape[1], -1)),
+            self.transitions(pick(tags, batch.grid), batch.present) + _spread(scores, batch),
+            Pruning(by_form, shortlist, in_context),
+        )
 
-        pruner_loss = None
-        if batch.gold:
-            pruner_loss = X.get("w1", 0.5) * _tag_loss(by_form, batch.gold.tags, batch.gold.allowed)
-            if X.get("w4"):
-                pruner_loss = pruner_loss + X["w4"] * _tag_loss(
-                    by_context + self.tag_bias, batch.gold.tags, None
-                )
-            allowed = (
-                None if batch.gold.allowed is None else batch.gold.allowed.gather(1, shortlist)
-            )
-            pruner_loss = pruner_loss + X.get("w2", 0.5) * _tag_loss(
-                with_lemmas, kept[:, 0], allowed
-            )
-        factors = self.transitions(pick(tags, batch.grid), batch.present)
-        if X.get("cost") and batch.gold:
-            P = pick(self.transitions.parts, tags)
-            factors = factors + _spread(
-                X["cost"] * (P - P[:, :1]).abs().sum(2).clamp(max=X.get("cmax", 2)) / 2, batch
-            )
-        factors = factors + _spread(with_lemmas.gather(1, kept), batch)
-        kept_scores = lemma_scores.gather(2, kept[:, None].expand(-1, lemma_scores.shape[1], -1))
-        return Lattice(tags, kept_scores, factors, pruner_loss)
-
-    def loss(self, sums: Sums, batch: Batch, joint: bool) -> Tensor:
-        """-log p(tags, lemmas | words), summed over the batch, plus the pruner's own loss.
-
-        Whatever is not annotated is summed out.
-        """
+    def loss(self, sums: Sums, batch: Batch, joint: bool) -> Loss:
+        """Summed over the batch. Whatever is not annotated is summed out."""
         gold = batch.gold
-        lattice = self.lattice(sums, batch, X.get("K", 6), joint)
-        assert gold is not None and lattice.pruner_loss is not None
+        assert gold is not None, "a training batch has its annotation"
+        lattice = self.lattice(sums, batch, max(self.structure.beam - 2, 2), joint)
         # p(tags, lemmas) is p(tags) times each word's p(lemma | tag).
         right_lemmas = lemma_log_probabilities(lattice.lemma_scores, gold)
         if gold.allowed is None:
-            annotated = (
-                lattice.factors[:, :, 0, 0].sum() + X.get("w3", 1) * right_lemmas[:, 0].sum()
-            )
+            annotated = lattice.factors[:, :, 0, 0].sum() + right_lemmas[:, 0].sum()
         else:
             fitting = right_lemmas.masked_fill(~gold.allowed.gather(1, lattice.tags), IMPOSSIBLE)
             annotated = log_partition(lattice.factors + _spread(fitting, batch)).sum()
-        return log_partition(lattice.factors).sum() - annotated + lattice.pruner_loss
+        likelihood = log_partition(lattice.factors).sum() - annotated
+        return Loss(likelihood, pruning_loss(lattice.pruning, gold))
+
+
+def lemma_messages(lemma_scores: Tensor) -> Tensor:
+    """(words, tags): each lemma variable's message to its tag, the sum over its candidates."""
+    return log_sum(lemma_scores, 1)
+
+
+def pruning_loss(pruning: Pruning, gold: GoldBatch) -> Tensor:
+    """Each stage of pruning is a classifier of its own, so that it learns to keep the gold tag."""
+    listed = None if gold.allowed is None else gold.allowed.gather(1, pruning.shortlist)
+    by_form = _tag_loss(pruning.by_form, gold.tags, gold.allowed)
+    return (by_form + _tag_loss(pruning.in_context, torch.zeros_like(gold.tags), listed)) / 2
 
 
 def lemma_log_probabilities(lemma_scores: Tensor, gold: GoldBatch) -> Tensor:

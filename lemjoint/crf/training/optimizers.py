@@ -35,19 +35,20 @@ class Optimizer(ABC):
 
 
 # How fast each dense weight learns, beside the feature rows.
-_RATES = {"tag_bias": 1.5, "hint_weights": 1.5, "agreement": 0.7, "ngrams": 0.7}
-_OTHER_RATE = 0.4
-_FIRST_SQUARE = 0.1
+_RATES = {"tag_bias": 2, "hint_weights": 2, "agreement": 2, "ngrams": 1.5, "part_pairs": 1}
+_OTHER_RATE = 0.5
+# Holds back the first steps of a rare feature, which would learn its few words by heart.
+_FIRST_SQUARE = 1.0
 # About how many of a row's columns one word's gradient moves.
 _ACTIVE_COLUMNS = 4
 
 
 class AdaGrad(Optimizer):
-    """One rate for a whole feature row, which halves the memory and keeps its direction."""
+    """One rate for a whole feature row, which needs half the memory of one for each weight."""
 
     def __init__(self, model: JointCRF, settings: Settings) -> None:
         super().__init__(model, settings)
-        for name, weights in model.crf_parameters():
+        for name, weights in model.named_parameters():
             self.state[name] = torch.full_like(weights, _FIRST_SQUARE, requires_grad=False)
         for name, table in model.row_tables():
             self.state[name] = table.new_full((len(table),), _FIRST_SQUARE)
@@ -55,7 +56,7 @@ class AdaGrad(Optimizer):
     @torch.no_grad()
     def step(self, row_gradients: dict[str, RowGradient], epochs: float, share: float) -> None:
         rate = self.settings.learning_rate
-        for name, weights in self.model.crf_parameters():
+        for name, weights in self.model.named_parameters():
             if weights.grad is not None:
                 squares = self.state[name].addcmul_(weights.grad, weights.grad)
                 own_rate = rate * _RATES.get(name.rpartition(".")[2], _OTHER_RATE)
@@ -86,7 +87,7 @@ class CumulativeL1(Optimizer):
 
     def __init__(self, model: JointCRF, settings: Settings) -> None:
         super().__init__(model, settings)
-        for name, weights in (*model.crf_parameters(), *model.row_tables()):
+        for name, weights in (*model.named_parameters(), *model.row_tables()):
             self.state[name] = torch.zeros_like(weights, requires_grad=False)
         self.state["owed"] = model.tag_rows.new_zeros(())
 
@@ -94,7 +95,7 @@ class CumulativeL1(Optimizer):
     def step(self, row_gradients: dict[str, RowGradient], epochs: float, share: float) -> None:
         rate, owed = self.settings.learning_rate / (1 + epochs), self.state["owed"]
         owed += rate * self.settings.l1_penalty * share
-        for name, weights in self.model.crf_parameters():
+        for name, weights in self.model.named_parameters():
             if weights.grad is not None:
                 weights.sub_(weights.grad, alpha=rate)
                 apply_cumulative_penalty(weights, self.state[name], owed)

@@ -44,11 +44,11 @@ def take_step(
         "lemma_rows": (sums.lemmas.requires_grad_(epoch.lemmas), batch.lemma_bags),
     }
     loss = model.loss(sums, batch, epoch.joint)
-    loss.backward()
+    (loss.likelihood + loss.pruning).backward()
     gradients = {
         name: RowGradient(bags.distinct_rows, row_gradients(summed.grad, bags))
         for name, (summed, bags) in tables.items()
         if summed.grad is not None
     }
     optimizer.step(gradients, epoch.in_phase + span[0], span[1] - span[0])
-    return loss.detach()
+    return loss.likelihood.detach()

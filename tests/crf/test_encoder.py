@@ -1,0 +1,136 @@
+"""The `large` config, on a tiny encoder that is built here."""
+
+import shutil
+import sys
+
+import numpy as np
+import pytest
+import torch
+from crf_support import CPU, DEV, SAMPLE, TRAIN, job
+
+import lemjoint
+from lemjoint.crf import trainer
+from lemjoint.crf.encoder.head import Head
+from lemjoint.crf.encoder.pretrained import Encoder
+from lemjoint.protocol import Journal
+from lemjoint.store import container
+
+transformers = pytest.importorskip("transformers", reason="needs the large extra")
+
+
+def build_encoder(folder, seed):
+    letters = "abcdefghijklmnopqrstuvwxyz.,"
+    words = sorted({form.lower() for s in TRAIN for form in s.forms} - set(letters))
+    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *letters, *words]
+    pieces += [f"##{letter}" for letter in letters]
+    vocabulary = {piece: index for index, piece in enumerate(pieces)}
+    transformers.BertTokenizer(vocab=vocabulary).save_pretrained(folder)
+    torch.manual_seed(seed)
+    config = transformers.BertConfig(
+        vocab_size=len(pieces),
+        hidden_size=16,
+        num_hidden_layers=2,
+        num_attention_heads=2,
+        intermediate_size=16,
+        max_position_embeddings=32,
+    )
+    transformers.BertModel(config).save_pretrained(folder)
+    return str(folder)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return build_encoder(tmp_path_factory.mktemp("encoder"), 0)
+
+
+def train(encoder, output, **settings):
+    settings = {"encoder": encoder, "epochs": 3, "batch_words": 128} | settings
+    data = {"data": SAMPLE / "train.conllu", "dev": SAMPLE / "dev.conllu"}
+    return lemjoint.train(**data, output=output, config="large", set=settings)
+
+
+def test_a_words_vector_is_its_first_and_last_subwords(folder):
+    encoder = Encoder(folder, [1, 2])
+    inputs = encoder.tokenizer("the zzq lake", return_tensors="pt")
+    states = encoder.network(**inputs, output_hidden_states=True).hidden_states
+    mean = (states[1] + states[2])[0] / 2
+    found = encoder([["a"] * 9, ["the", "zzq", "lake"]], CPU)[9:]
+    torch.testing.assert_close(found, mean[torch.tensor([[1, 1], [2, 4], [5, 5]])].flatten(1))
+
+
+def test_long_sentences_and_words_without_subwords_get_vectors(folder):
+    encoder = Encoder(folder, [2])
+    assert encoder.tokenizer("\x07", add_special_tokens=False)["input_ids"] == []
+    vectors = encoder([["zq" * 40, "\x07", "lake"] * 30], CPU)
+    assert vectors.shape == (90, 32) and vectors.isfinite().all()
+
+
+def test_the_head_reads_each_sentence_on_its_own():
+    head, words = Head(4, 3, CPU).eval(), torch.randn(9, 4)
+    apart = [head(words[:2], np.array([2])), head(words[2:], np.array([7]))]
+    torch.testing.assert_close(head(words, np.array([2, 7])), torch.cat(apart))
+
+
+@pytest.mark.parametrize("finetune_layers", [0, 1, 99])
+def test_a_saved_model_tags_as_it_did_in_training(folder, tmp_path, finetune_layers):
+    train(folder, tmp_path, finetune_layers=finetune_layers, encoder_int8=False)
+    best = lemjoint.load(tmp_path / "best.lemjoint")
+    arrays = container.read(tmp_path / "best.lemjoint")
+    tuned = {name.split(".layer.")[1][0] for name in arrays.arrays if "/tuned/" in name}
+    assert tuned == [set(), {"1"}, {"0", "1"}][min(finetune_layers, 2)]
+    scores = lemjoint.evaluate(best, SAMPLE / "dev.conllu")
+    assert f'"merit":{scores["joint"]}'.encode() in container.encode(arrays).replace(b"\\", b"")
+    assert scores["joint"] > 50
+    assert len(best.tag(["lake", "\x07"] * 500)) == 1000
+
+
+def test_the_encoder_reaches_the_tags_and_fine_tuning_moves_it(folder):
+    training = trainer.Training(job(config="large", encoder=folder, finetune_layers=1, epochs=1))
+    before = {name: tensor.clone() for name, tensor in training.encoder.state().items()}
+    training.run()
+    for name in "project.weight", "encoder.layer.1.output.dense.weight":
+        assert not torch.equal(training.encoder.state()[name], before[name])
+
+
+@pytest.mark.parametrize("finetune_layers", [0, 1])
+def test_a_resumed_run_equals_an_unbroken_one(folder, tmp_path, finetune_layers):
+    class Keeper(Journal):
+        first = None
+
+        def restore(self):
+            return self.first and container.decode(self.first, "checkpoint")
+
+        def record(self, metrics, checkpoint, best):
+            self.first = self.first or container.encode(checkpoint)
+
+    task = job(config="large", dev=DEV, encoder=folder, epochs=2, finetune_layers=finetune_layers)
+    task.journal, task.scratch = Keeper(), tmp_path
+    assert container.encode(trainer.train(task)) == container.encode(trainer.train(task))
+
+
+def test_another_encoder_is_refused(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "encoder")
+    assert train(str(copy), tmp_path / "run", epochs=1).tag(["The"])[0].upos
+    build_encoder(copy, 1)
+    with pytest.raises(lemjoint.LemjointError, match="not the encoder that this model was trained"):
+        lemjoint.load(tmp_path / "run").tag(["The"])
+
+
+def test_what_is_missing_is_named(folder, tmp_path, monkeypatch):
+    with pytest.raises(lemjoint.LemjointError, match="cannot be loaded"):
+        Encoder(str(tmp_path), [1])
+    monkeypatch.setitem(sys.modules, "transformers", None)
+    with pytest.raises(lemjoint.LemjointError, match=r'pip install "\.\[large\]"'):
+        Encoder(folder, [1])
+
+
+def test_a_student_learns_from_the_teachers_analyses_and_needs_no_encoder(folder, tmp_path):
+    teacher = train(folder, tmp_path / "teacher", epochs=1)
+    (tmp_path / "raw.txt").write_text("The wombats slept. " * 20)
+    options = {"teacher": teacher, "unlabelled": tmp_path / "raw.txt"}
+    student = lemjoint.train(SAMPLE / "train.conllu", output=tmp_path / "student", **options)
+    ours, theirs = (model.tag(["The", "wombats", "slept", "."])[1] for model in (student, teacher))
+    assert (ours.lemma, ours.upos, ours.feats) == (theirs.lemma, theirs.upos, theirs.feats)
+    assert not any(
+        "encoder/" in name for name in container.read(tmp_path / "student/model.lemjoint").arrays
+    )
