@@ -177,7 +177,7 @@ def test_every_array_and_entry_is_checked_on_load(config, folder):
     damaged = []
     for name, array in data.arrays.items():
         if not name.startswith("tagger/"):
-            damaged += [{name: array.astype(np.float16)}, {name: array[None]}]
+            damaged += [{name: np.zeros(array.shape, np.float16)}, {name: array[None]}]
             if name.endswith(("offsets", "/classes", "fields", "spellings")):
                 damaged += [{name: np.full_like(array, bad)} for bad in (-9, 2**30)]
             if name.endswith("values"):

@@ -77,8 +77,9 @@ class Morfette(Runtime):
             lemmas = self.speller.restore(
                 forms, folded, [self._pos[tag] for tag in chosen], initial
             )
-        columns = zip(forms, lemmas, chosen, path.probabilities.clip(0, 1).tolist(), strict=True)
-        words = [Word(form, lemma, *self.tags.labels[tag], p) for form, lemma, tag, p in columns]
+        labels = [self.tags.labels[tag] for tag in chosen]
+        columns = zip(forms, lemmas, labels, path.probabilities.clip(0, 1).tolist(), strict=True)
+        words = [Word(form, lemma, *label, confidence=p) for form, lemma, label, p in columns]
         return [words[first:stop] for first, stop in pairwise(text.starts.tolist())]
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:

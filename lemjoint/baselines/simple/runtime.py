@@ -83,7 +83,9 @@ class Simple(Runtime):
 
     def describe(self) -> dict[str, Any]:
         tagger = self.tagger.describe() if self.tagger else {}
-        shown = {key: tagger[key] for key in ("tags", "tag_features") if key in tagger}
+        shown: dict[str, Any] = {
+            key: tagger[key] for key in ("tags", "tag_features") if key in tagger
+        }
         return {"forms": len(self.table), **shown}
 
     def _tag(self, sentences: Forms, tags: Tags | None) -> list[list[Word]]:
