@@ -79,7 +79,10 @@ class Morfette(Runtime):
             )
         labels = [self.tags.labels[tag] for tag in chosen]
         columns = zip(forms, lemmas, labels, path.probabilities.clip(0, 1).tolist(), strict=True)
-        words = [Word(form, lemma, *label, confidence=p) for form, lemma, label, p in columns]
+        words = [
+            Word(form, lemma, upos, xpos, feats, p)
+            for form, lemma, (upos, xpos, feats), p in columns
+        ]
         return [words[first:stop] for first, stop in pairwise(text.starts.tolist())]
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
