@@ -170,8 +170,8 @@ class Model:
                 [t.words if t.words[1:] else [t.form] for t in tokens] for tokens in sentences
             ]
         analysed = analyser.analyse([[form for p in found for form in p] for found in pieces])
-        for tokens, splits, words in zip(sentences, pieces, analysed, strict=True):
-            owners = (token for token, forms in zip(tokens, splits, strict=True) for _ in forms)
+        for index, (tokens, words) in enumerate(zip(sentences, analysed, strict=True)):
+            owners = (token for at, token in enumerate(tokens) for _ in pieces[index][at])
             for token, word in zip(owners, words, strict=True):
                 word.start, word.end = token.start, token.end
         remaining = iter(analysed)

@@ -26,7 +26,7 @@ from lemjoint.store.model_data import Array, ModelData
 from lemjoint.tagging.analyser import restore_analyser
 
 NUMBERS = (0, 1, -1, 2, 3, 100, 255, 2**15, 2**31 - 1, -(2**31), 2**40)
-VALUES = (*NUMBERS, None, True, 0.5, 1e300, "", "x", "\t\n", [], [0], [""], {})
+VALUES: tuple[Any, ...] = (*NUMBERS, None, True, 0.5, 1e300, "", "x", "\t\n", [], [0], [""], {})
 TEXT = "The geese weren't flying to London in 2019. Evlərindən мыла واكد!"
 
 

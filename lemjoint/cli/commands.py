@@ -101,9 +101,7 @@ def info(model: str, as_json: bool) -> None:
 
 def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
     from lemjoint.arabic.generator import write_dictionary
-    from lemjoint.store.atomic import refuse_overwriting
 
-    refuse_overwriting(output, lemmas)
     write_dictionary(lemmas, output, encoding)
 
 
