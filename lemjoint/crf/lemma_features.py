@@ -21,6 +21,8 @@ from lemjoint.store.model_data import Array
 
 EDITTREE, ALIGN, LEMMA, DICT, LEXICON = 1, 2, 4, 8, 16
 GROUPS = {"edittree": EDITTREE, "align": ALIGN, "lemma": LEMMA, "dict": DICT, "lexicon": LEXICON}
+# The feature of a lemma that the training data gives for this very form.
+SEEN_WITH_FORM = 0x5EE11E44A5EE11E4
 _LONGEST_AFFIX, _WIDEST_CONTEXT = 10, 6
 
 
@@ -126,6 +128,9 @@ def _alignment(
                 read += program[step] <= DELETE
                 written += program[step] >= 0
                 step += 1
+        # A damaged model may pair a lemma with another's tree.
+        if read > len(form) or written > len(lemma):
+            break
         pair = mix3(120, hash_of(form[form_start:read]), hash_of(lemma[lemma_start:written]))
         end = put(items, end, pair)
         end = _contexts(mix(pair, 0), form, form_start, read, items, end)
@@ -178,6 +183,8 @@ def _evidence(
     source = has_tree + 2 * evidence[RESPELT]
     share = 1 + 3 * evidence[SEEN] // uses if evidence[SEEN] else 0
     end = put(items, end, mix3(150, min(magnitude(uses), 5), share))
+    if share:
+        end = put(items, end, SEEN_WITH_FORM)
     as_lemma = lexicon.lemma_uses[string] if string >= 0 else 0
     as_form = count_of(lexicon, string, USES) > 0
     end = put(items, end, mix3(mix3(151, source, as_form), min(magnitude(as_lemma), 4), share > 0))

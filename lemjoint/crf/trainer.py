@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.wordlists import read_word_list
+from lemjoint.crf.lemma_features import SEEN_WITH_FORM
 from lemjoint.crf.settings import Settings
 from lemjoint.crf.tensors import restore_tensors, save_tensors
 from lemjoint.crf.training.batches import Batcher, group_sentences
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from lemjoint.crf.encoder.training import EncoderTraining
 
 _log = logging.getLogger("lemjoint")
+_TRUST_IN_SEEN_LEMMAS = 4.0
 
 
 def train(job: Job) -> ModelData:
@@ -51,6 +53,9 @@ class Training:
         extractor, device = prepared.extractor, torch.device(job.device)
         rows = len(prepared.tag_keys), len(prepared.lemma_keys)
         self.model = JointCRF(extractor.structure, extractor.tags, rows, job.seed, device)
+        # Little data has too few repeated irregular forms to teach this.
+        for row in np.flatnonzero(prepared.lemma_keys == SEEN_WITH_FORM).tolist():
+            self.model.lemma_rows[row, 0] = _TRUST_IN_SEEN_LEMMAS
         if settings.tagger:
             copy_tagger(settings.tagger, self.model, prepared)
         self.optimizer = OPTIMIZERS[settings.optimizer](self.model, settings)

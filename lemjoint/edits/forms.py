@@ -35,11 +35,11 @@ class Folded(NamedTuple):
 
 
 def fold_forms(alphabet: Alphabet, forms: Strings, chosen: Array | None = None) -> Folded:
-    """Fold all the forms, or those at the chosen int32 indices."""
+    """Fold all the forms, or those at the chosen int32 indices, which may repeat."""
     if chosen is None:
         chosen = np.arange(len(forms.offsets) - 1, dtype=np.int32)
     count = len(chosen)
-    letters = min(len(forms.codes), count * LONGEST_WORD)
+    letters = np.minimum(np.diff(forms.offsets)[chosen], LONGEST_WORD).sum()
     strings = Strings(np.empty(letters, np.int32), np.zeros(count + 1, np.int32))
     folded = Folded(
         strings, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 import torch
-from crf_support import DEV, SAMPLE, TRAIN, randomised, saved, whole_batch
+from crf_support import DEV, SAMPLE, TRAIN, corpus, randomised, saved, trained, whole_batch
 from crf_support import job as job_of
 from hypothesis import given
 from hypothesis import strategies as st
@@ -111,7 +111,10 @@ def test_the_compiled_reader_declines_a_malformed_row(row):
     assert scan(f"{row}\n\n".encode()) is None
 
 
-def test_a_given_tag_decides_the_lemma(model):
+def test_a_given_tag_decides_the_lemma():
+    lines = "leaves/leaf/NOUN/Number=Plur fall/fall/VERB", "he/he/PRON leaves/leave/VERB"
+    model = trained(corpus(*lines * 6), epochs=8, batch_words=8)
+
     def lemma(*parts):
         tag = Tag(frozenset(parts))
         (word,) = model.analyse([["leaves"]], [[tag]])[0]
@@ -136,9 +139,12 @@ def test_the_small_form_keeps_to_its_budget_and_its_answers(data, model):
     small = runtime.compact(data)
     assert small.arrays["tag_rows"].dtype == np.int8
     assert runtime.load(small).tag_conllu(block) == model.tag_conllu(block)
-    size = sum(array.nbytes for array in small.arrays.values())
-    tight = runtime.compact(ModelData(data.arrays, data.meta | {"export_megabytes": size * 0.9e-6}))
-    assert 0.85 * size < sum(array.nbytes for array in tight.arrays.values()) <= 0.9 * size
+    squeezed = ModelData(data.arrays, data.meta | {"export_megabytes": 0.1})
+    tight = runtime.compact(squeezed).arrays
+    # All else is larger than this budget, so the rows get half of it.
+    assert 49_000 < sum(array.nbytes for name, array in tight.items() if "_rows" in name) <= 50_000
+    best = data.arrays["tag_rows.keys"][data.arrays["tag_rows.importance"].argmax()]
+    assert best in tight["tag_rows.keys"]
 
 
 def test_each_array_is_checked_before_compiled_code_reads_it(data):

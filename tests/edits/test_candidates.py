@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from lemjoint.crf.bags import Bags, rows_of
 from lemjoint.crf.training.examples import prepare
 from lemjoint.edits import tree
+from lemjoint.edits.alphabet import learn_alphabet
+from lemjoint.edits.forms import fold_forms
 from lemjoint.edits.hashing import hashes_of, table_of
 from lemjoint.edits.strings import decode, encode
 
@@ -39,11 +41,11 @@ def test_wide_candidates_reach_what_no_tree_does():
 
 def test_a_typo_teaches_no_tree():
     sentences = corpus("wolkd/walk/VERB tolkd/talk/VERB dogs/dog/NOUN")
-    assert "stalk" in proposer(sentences)("stolkd")
+    assert "balk" in proposer(sentences)("bolkd")
     for row in sentences[0].words[:2]:
         row.irregular = True
     for config in "default", "lemming":
-        assert "stalk" not in proposer(sentences, config)("stolkd")
+        assert "balk" not in proposer(sentences, config)("bolkd")
         assert "walk" in proposer(sentences, config)("wolkd")
 
 
@@ -51,6 +53,8 @@ def test_numbers_take_only_the_trees_of_numbers_and_keep_their_digits():
     propose = proposer(corpus("2019-ben/2019/NUM 1-ben/1/NUM 2nd/two/ADJ went/go/VERB be/bee/NOUN"))
     assert "1848" in propose("1848-ben")
     assert propose("1848") == {"1848"}
+    normalising = proposer(corpus("1.000/1000/NUM"))
+    assert "2500" in normalising("2.500") and normalising("2.11:07") == {"2.11:07"}
     assert all(lemma.startswith("42") for lemma in propose("42nd"))
     assert propose("www.be.be") == {"www.be.be"}
 
@@ -60,6 +64,12 @@ def test_stress_marks_that_lemmas_lack_are_ignored():
     propose = proposer(corpus(plain, "сто\u0301лы/стол/NOUN"))
     assert "дуб" in propose("ду\u0301бы")
     assert propose("x\u0301") == {"x\u0301"}
+
+
+def test_a_form_can_be_folded_many_times_over():
+    alphabet = learn_alphabet({("ab", "ab")}, False)
+    folded = fold_forms(alphabet, encode(["AB", "C"]), np.zeros(50, np.int32))
+    assert len(folded.strings.codes) == 100 and decode(folded.strings) == ["ab"] * 50
 
 
 @given(st.lists(st.text(max_size=6), unique=True, max_size=40), st.integers(0, 40))

@@ -16,6 +16,7 @@ from lemjoint.corpus.sentence import Row, Sentence
 from lemjoint.crf.bags import Bags, joined, rows_of
 from lemjoint.crf.features import CHUNK, Description, Extractor
 from lemjoint.crf.layout import cut_chains
+from lemjoint.crf.lemma_features import SEEN_WITH_FORM
 from lemjoint.crf.settings import Settings, Structure
 from lemjoint.crf.tag_features import ROLES, pair_features
 from lemjoint.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, number
@@ -204,6 +205,7 @@ def _choose_features(examples: Examples, gold: Gold, settings: Settings) -> tupl
     candidates = len(examples.candidate_hashes)
     lemma_keys = [_frequent(examples.lemma_bags, np.bincount(right, minlength=candidates), least)]
     if settings.features == "extended":
+        lemma_keys += [np.array([SEEN_WITH_FORM])]
         lemma_keys += [_frequent(examples.lemma_bags, np.ones(candidates, int), _WRONG_CANDIDATES)]
     chosen = np.unique(np.concatenate(tag_keys)) if len(gold.tag_fields) > 1 else tag_keys[0][:0]
     return chosen, np.unique(np.concatenate(lemma_keys))

@@ -64,9 +64,13 @@ class Loss(NamedTuple):
 class TagVectors(nn.Module):
     """Each tag's fixed columns, then learned ones: a sum over its parts, plus its own."""
 
+    columns: Tensor
+    parts: Tensor
+
     def __init__(self, columns: Tensor, parts: Tensor, rank: int, random: torch.Generator) -> None:
         super().__init__()
-        self.columns, self.parts = columns, parts
+        self.register_buffer("columns", columns, persistent=False)
+        self.register_buffer("parts", parts, persistent=False)
 
         def noise(rows: int) -> nn.Parameter:
             drawn = 0.1 * torch.randn(rows, rank, generator=random, device="cpu")

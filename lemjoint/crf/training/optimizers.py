@@ -71,7 +71,7 @@ class AdaGrad(Optimizer):
 
     def importance(self, name: str) -> Tensor:
         norms = torch.linalg.vector_norm(self.model.get_buffer(name), dim=1)
-        return norms * (self.state[name] - _FIRST_SQUARE).clamp(min=0).sqrt()
+        return norms * (self.state[name] - _FIRST_SQUARE + 1e-4).sqrt()
 
 
 def apply_cumulative_penalty(weights: Tensor, received: Tensor, owed: Tensor) -> None:

@@ -13,10 +13,12 @@ def pick(table: Tensor, indices: Tensor) -> Tensor:
 
 
 class Transitions(nn.Module):
+    parts: Tensor
+
     def __init__(self, tags: TagSet, layout: Layout, device: torch.device) -> None:
         super().__init__()
         self.order = len(layout.ngram_codes)
-        self.parts = torch.tensor(tags.parts, device=device)
+        self.register_buffer("parts", torch.tensor(tags.parts, device=device), persistent=False)
         self.coarse = torch.tensor(tags.coarse, device=device)
         self.values = torch.tensor(layout.agreement_values, device=device)
         self.codes = torch.tensor(layout.ngram_codes, device=device)
