@@ -1,9 +1,9 @@
 """Step 3: the decision trees that tell a form's homonyms apart by their grammemes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
-from math import log2
-from operator import and_, or_
+from operator import and_
 
 # A node is (grammeme, node without it, node with it), or (LEAF, first homonym, last homonym + 1).
 LEAF = -1
@@ -16,20 +16,18 @@ def best_grammeme(homonyms: Sequence[Homonym]) -> int:
     """The grammeme that leaves the classes' entropy lowest, the earliest on a tie; else LEAF.
 
     Each homonym is a class of its own, so what is left is their entropy less that of the split.
+    That is lowest for the split that comes nearest to halving them.
     """
-    tags = [bits for bits, _ in homonyms]
-    differing = reduce(or_, tags) ^ reduce(and_, tags)
+    shared = reduce(and_, (bits for bits, _ in homonyms))
     total = sum(count for _, count in homonyms)
-    best, most = LEAF, 0.0
-    while differing:
-        bit = differing & -differing
-        differing ^= bit
-        having = sum(count for bits, count in homonyms if bits & bit)
-        share = min(having, total - having) / total
-        gain = -share * log2(share) - (1 - share) * log2(1 - share)
-        if gain > most:
-            best, most = bit.bit_length() - 1, gain
-    return best
+    having: Counter[int] = Counter()
+    for bits, count in homonyms:
+        bits ^= shared
+        while bits:
+            grammeme = bits.bit_length() - 1
+            having[grammeme] += count
+            bits ^= 1 << grammeme
+    return min(having, key=lambda g: (abs(total - 2 * having[g]), g), default=LEAF)
 
 
 class Forest:
