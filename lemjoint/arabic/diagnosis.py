@@ -134,9 +134,9 @@ def _cause(
             return "segmentation"
         if alone.tag not in (UNTAGGED, piped.tag):
             return "fine tag" if word_class(piped.tag) == word_class(alone.tag) else "coarse tag"
-    if which == "fusion" and word.lemma in piped.lemmas.values():
-        return "fusion"
     missing = not pipeline.lemmatizers.dictionary.lookup(piped.form, piped.tag)
+    if which == "fusion" and not missing and word.lemma in piped.lemmas.values():
+        return "fusion"
     if which != "dictionary" and piped.lemmas[which] not in known:
         return "lemma that does not exist"
     if which != "classifier" and missing:

@@ -57,6 +57,9 @@ class Lemmatizers:
         is_name = self._copies_names and word_class(tag) == NAME
         if not listed and (is_name or not is_arabic(form)):
             return [Lemma(plain(form), 1.0)]
+        if any_tag and listed:
+            # The classifier took a guessed tag for granted.
+            guess = Lemma(guess.lemma, (guess.confidence + dict(listed).get(guess.lemma, 0)) / 2)
         if which == "fusion":
             return fuse(guess, listed)
         return listed if listed and which == "dictionary" else [guess]

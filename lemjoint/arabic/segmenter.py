@@ -10,7 +10,16 @@ from msgspec import Meta, Struct, field
 from lemjoint.arabic.clitics import ENCLITICS, PROCLITICS, Token
 from lemjoint.arabic.respelling import Spellings, learn_spellings, underlying_forms
 from lemjoint.arabic.spelling import ARTICLE, is_arabic, lookup_key, plain
-from lemjoint.arabic.tags import VERB, compose_tag, part_of_speech, split_tag, word_class
+from lemjoint.arabic.tags import (
+    ADJECTIVE,
+    NOUN,
+    PREPOSITION,
+    VERB,
+    compose_tag,
+    part_of_speech,
+    split_tag,
+    word_class,
+)
 from lemjoint.protocol import LONGEST_WORD
 
 # No token has more words, and the search for a split grows with their number.
@@ -87,8 +96,22 @@ class Segmenter:
             return Split(listed, tuple(slot.tag for slot in slots), host)
         if len(words) == 1:
             return Split((token,), tags, 0)
+        if self._hides_preposition(split):
+            return self.split(token, "+".join((*tags[:host], PREPOSITION, *tags[host:])))
         restored = self._habits.spellings.restore(words[host], word_class(tags[host]))
         return Split((*words[:host], restored, *words[host + 1 :]), tags, host)
+
+    def _hides_preposition(self, split: Split) -> bool:
+        """A tagger seldom sees two proclitics, and may take وللمدربين for و and a new noun."""
+        host, kind = split.words[-1], word_class(split.tags[-1])
+        return (
+            split.host == len(split.words) - 1
+            and split.words[:-1] in (("و",), ("ف",))
+            and kind in (NOUN, ADJECTIVE)
+            and len(host) > 5
+            and host.startswith(("لل", "بال"))
+            and not self._habits.spellings.frequency(host, kind)
+        )
 
     def _merit(self, split: Split) -> tuple[int, int, bool]:
         kind = word_class(split.tags[split.host])

@@ -184,6 +184,7 @@ def test_single_words(model, form, tag, lemma):
 
 def test_without_a_tag_all_readings_are_ranked_and_explained(model):
     assert sorted(lemmas(model.lemmatize("كتب"))) == ["كَتَب", "كِتَاب"]
+    assert all(0 < ranked.confidence < 0.9 for ranked in model.lemmatize("كتب"))
     assert "للوزير = ل + ال + وزير" in model.explain("للوزير")
 
 
@@ -232,7 +233,8 @@ def test_a_run_resumes_to_the_same_model_from_any_stage(job, unbroken):
         resumed = trainer.train(replace(job, journal=journal))
         assert len(journal.records) == len(records) - done
         assert resumed.meta == whole.meta
-        assert all(np.array_equal(resumed.arrays[k], array) for k, array in whole.arrays.items())
+        changed = [k for k, a in whole.arrays.items() if not np.array_equal(resumed.arrays[k], a)]
+        assert (done, changed) == (done, [])
 
 
 def test_one_sentence_without_dev_trains(job):

@@ -32,6 +32,8 @@ CASES = [
         *CASES,
         ("لقائه", "SMN+PRO", "لقاء ه"),
         ("وَبِالْكِتَــابِ", "C+P+SMN", "و ب الكتاب"),
+        ("وللمدربين", "CONJ+N", "و ل المدربين"),
+        ("وبالغة", "CONJ+ADJ", "و بالغة"),
         ("و2003", "C+NUM", "و 2003"),
         ("بكتاب", "C+P+SMN+PRO", "ب كتاب"),
         ("كِتاب", "C+SMN", "كِتاب"),
@@ -60,7 +62,7 @@ def test_words_without_range_lines_are_rejoined(token, tag, words):
 def test_any_token_under_any_tag_gives_words(token, parts):
     words, tags, host = RULES.split(token, "+".join(parts))
     assert all(words)
-    assert host < len(words) == len(tags) <= len(parts)
+    assert host < len(words) == len(tags) <= len(parts) + 1
 
 
 @pytest.fixture(scope="module")
