@@ -174,11 +174,11 @@ def speed(data: Path, path: Path) -> None:
 
     # Each path, and how many words it is timed on.
     paths: dict[str, tuple[Callable[[list[str]], object], int]] = {
-        "pymorphy3": (lambda words: [peer.parse(word)[0].normal_form for word in words], 90_000),
-        "Runtime.first_lemmas": (loaded.first_lemmas, 900_000),
-        "Runtime.analyse": (lambda words: loaded.analyse(sentences(words)), 900_000),
-        "Model.pipe": (lambda words: list(model.pipe(sentences(words))), 450_000),
-        "Model.lemmatize": (lambda words: list(map(model.lemmatize, words)), 90_000),
+        "pymorphy3": (lambda words: [peer.parse(word)[0].normal_form for word in words], 45_000),
+        "Runtime.first_lemmas": (loaded.first_lemmas, 450_000),
+        "Runtime.analyse": (lambda words: loaded.analyse(sentences(words)), 450_000),
+        "Model.pipe": (lambda words: list(model.pipe(sentences(words))), 180_000),
+        "Model.lemmatize": (lambda words: list(map(model.lemmatize, words)), 45_000),
     }
     print(f"pymorphy3 has its C extension: {pymorphy3.dawg.EXTENSION_AVAILABLE}")
     for name, some in ("running text", text), ("shuffled dictionary forms", forms):
