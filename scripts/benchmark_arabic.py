@@ -8,6 +8,8 @@ Each config is trained into RUNS/NAME, unless a finished run is there already.
 import argparse
 import json
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -23,8 +25,10 @@ TIMED_PASSES = 5
 def trained(config: str, folder: Path, runs: Path) -> Path:
     run = runs / config
     if not (run / "model.lemjoint").exists():
-        train, dev = folder / "train.conllu", folder / "dev.conllu"
-        lemjoint.train(train, dev=dev, config=config, output=run, resume=run.exists())
+        # In its own process, so that tagging is timed without torch and the trainer's heap.
+        data = [str(folder / "train.conllu"), "--dev", str(folder / "dev.conllu")]
+        options = ["--config", config, "-o", str(run), *["--resume"] * run.exists()]
+        subprocess.run([sys.executable, "-m", "lemjoint", "train", *data, *options], check=True)
     return run / "model.lemjoint"
 
 
@@ -37,7 +41,9 @@ def lemma_scores(model: lemjoint.Model, gold: list[Sentence]) -> dict[str, float
         "lemma_without_diacritics": [plain(lemma) == plain(word.lemma) for lemma, word in pairs],
         "unk_lemma": [lemma == word.lemma for lemma, word in pairs if not word.known],
     }
-    return {name: round(100 * statistics.fmean(right), 2) for name, right in results.items()}
+    return {
+        name: round(100 * statistics.fmean(right), 2) for name, right in results.items() if right
+    }
 
 
 def words_per_second(path: Path, gold: list[Sentence], warm_up: str) -> int:
