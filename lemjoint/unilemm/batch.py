@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from lemjoint.compiled import bare, bare_inlined
 from lemjoint.edits.hashing import find
@@ -17,6 +16,10 @@ from lemjoint.unilemm.readings import is_known, lemma_of, read
 from lemjoint.unilemm.spelling import LOWER
 from lemjoint.unilemm.tables import Grammar, Tables
 from lemjoint.unilemm.walk import ABREAST, EDIT, LEMMA, Scratch, lemma_key, new_scratch, step
+
+# A constant or a narrower integer would have its callee compiled once more.
+_int64: Any = np.int64
+_intrinsic: Any = extending.intrinsic
 
 
 class Favourites(NamedTuple):
@@ -37,7 +40,7 @@ def find_favourites(grammar: Grammar) -> Favourites:
 @bare
 def _read_each(tables: Tables, no_tag: Array, scratch: Scratch, favourites: Favourites) -> None:
     for end in range(len(favourites.rows)):
-        count = read(tables, end, np.int64(LOWER), no_tag, np.int64(-1), scratch)
+        count = read(tables, end, _int64(LOWER), no_tag, _int64(-1), scratch)
         favourites.confidences[end] = _keep_best(scratch, count, favourites.rows[end])
 
 
@@ -70,7 +73,7 @@ def choose_each(
             _prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
         for index in range(first, stop):
             word, query, end = string_at(words, index), word_query[index], ends[index]
-            favourite, shape = favourites.rows[end], np.int64(shapes[index])
+            favourite, shape = favourites.rows[end], _int64(shapes[index])
             if query == 0 and shape == LOWER:
                 lemma = lemma_of(tables, keys[index - first], favourite[LEMMA])
                 if lemma >= 0:
@@ -122,7 +125,7 @@ def _keep_best(scratch: Scratch, count: int, kept: Array) -> float:
     return scratch.weights[best] / total if total > 0 else 1.0
 
 
-@intrinsic
+@_intrinsic
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask the processor to start loading array[index]."""
 

@@ -12,7 +12,7 @@ from lemjoint.store.model_data import ModelData
 
 # Bytes to an item (uint8 or int32), then the shape.
 _Layouts = dict[str, Annotated[list[Annotated[int, Meta(ge=0, lt=2**31)]], Meta(min_length=2)]]
-_TYPES = {1: np.dtype("u1"), 4: np.dtype("<i4")}
+_TYPES: dict[int, np.dtype] = {1: np.dtype("u1"), 4: np.dtype("<i4")}
 
 
 def pack(data: ModelData) -> ModelData:

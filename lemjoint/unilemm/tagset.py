@@ -54,7 +54,7 @@ class Tagset:
 
     def fitting(self, query: Query) -> Array:
         """(tags,) bool: whether each has all the query's grammemes."""
-        return ~(query.bits & ~self.bits).any(axis=1)
+        return np.count_nonzero(query.bits & ~self.bits, axis=1) == 0
 
     def spell(self, tag: int) -> str:
         """The part of speech, then the other grammemes sorted as CoNLL-U's are; _ for none."""
