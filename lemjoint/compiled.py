@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,18 +28,8 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
-def float_kernel(function: Function) -> Function:
-    """A kernel whose sums may be reordered, so that its loops use vector instructions."""
-    return _compile(function, fastmath=_REORDER)
-
-
-def inlined(function: Function) -> Function:
-    """A small helper of kernels: a real call would count references to each array passed."""
-    return _compile(function, forceinline=True)
-
-
 def bare(function: Function) -> Function:
-    """A float kernel that allocates nothing, and so need not count references to its arrays."""
+    """A kernel that allocates nothing, so counts no references. Its sums may be reordered."""
     return _compile(function, _nrt=False, fastmath=_REORDER, no_cfunc_wrapper=True)
 
 
@@ -59,9 +51,24 @@ def _compile(function: Function, **options: Any) -> Function:
     before, config.CACHE_DIR = config.CACHE_DIR, folder
     try:
         decorate = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
-        return cast(Function, decorate(function))
+        compiled = decorate(function)
     finally:
         config.CACHE_DIR = before
+    stored = getattr(compiled, "_cache", None)
+    if type(stored) is FunctionCache and hasattr(stored, "_load_overload"):
+        stored.__class__ = _QuickCache
+    return cast(Function, compiled)
+
+
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing numba's whole compiler: a third of start-up."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except OSError:
+            return None
 
 
 @cache
@@ -113,7 +120,7 @@ class _Announcer(event.Listener):
         if not self.announced and module.startswith("lemjoint."):
             self.announced = True
             logging.getLogger("lemjoint").warning(
-                "Compiling for this machine. This takes up to a minute and happens once."
+                "Compiling what this command needs. That takes up to a minute, and happens once."
             )
 
     def on_end(self, compilation: Any) -> None:

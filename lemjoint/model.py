@@ -160,7 +160,7 @@ class Model:
 
     def _tag_texts(self, texts: list[str]) -> list[list[list[Word]]]:
         analyser = self._analyser
-        split = [analyser.tokenizer.split(text) for text in texts]
+        split = analyser.tokenizer.split_all(texts)
         sentences = [sentence.tokens for found in split for sentence in found]
         pieces: Sequence[Sequence[Sequence[str]]]
         if analyser.implements("segment") and sentences:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from lemjoint.corpus.casing import compose
+from lemjoint.corpus.conllu import compose_lemma
 from lemjoint.corpus.grammemes import parse_labels
 from lemjoint.corpus.pairs import NO_LABELS, PairList
 from lemjoint.corpus.sentence import Row, Sentence
@@ -81,7 +82,7 @@ def _records(
     header: list[str] | None = None
     first = True
     for number, line in enumerate(lines, 1):
-        cells = split_cells(compose(line))
+        cells = split_cells(line)
         if not cells:
             if not line.strip():
                 yield number, {}
@@ -93,6 +94,7 @@ def _records(
             continue
         record: dict[str, str] = {}
         for column, cell in zip(columns, cells, strict=False):
+            cell = compose_lemma(cell) if column == "lemma" else compose(cell)
             record[column] = f"{record[column]}|{cell}" if column in record else cell
         if len(cells) > len(columns) or not (record.get("form") and record.get("lemma")):
             raise LemjointError(_complaint(cells, columns), path, number)

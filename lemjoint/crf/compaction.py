@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lemjoint.crf.sparse import expand, shrink
 from lemjoint.store.model_data import Array, ModelData
 
 ROW_TABLES = ("tag_rows", "lemma_rows")
@@ -11,8 +12,9 @@ _ROW_OVERHEAD = 12
 
 
 def compact(data: ModelData) -> ModelData:
-    if data.arrays["tag_rows"].dtype == np.int8:
+    if "tag_rows.scales" in data.arrays:
         return data
+    data = expand(data)
     arrays = {name: array for name, array in data.arrays.items() if not name.startswith(ROW_TABLES)}
     arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
     budget = data.value("export_megabytes", float) * 1e6
@@ -35,7 +37,7 @@ def compact(data: ModelData) -> ModelData:
     for name, rows, mask in zip(ROW_TABLES, tables, masks, strict=True):
         arrays[f"{name}.keys"] = data.arrays[f"{name}.keys"][mask]
         arrays[name], arrays[f"{name}.scales"] = _quantise(rows[mask])
-    return ModelData(arrays, data.meta)
+    return shrink(ModelData(arrays, data.meta))
 
 
 def _quantise(rows: Array) -> tuple[Array, Array]:

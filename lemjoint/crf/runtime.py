@@ -19,6 +19,7 @@ from lemjoint.crf.inference.decoder import Decoder, Read
 from lemjoint.crf.inference.weights import load_weights
 from lemjoint.crf.layout import lay_out
 from lemjoint.crf.settings import Structure
+from lemjoint.crf.sparse import expand
 from lemjoint.crf.tagset import load_tags
 from lemjoint.crf.word_lists import index_lists, load_lists
 from lemjoint.edits.alphabet import load_alphabet
@@ -33,6 +34,7 @@ __all__ = ["CRF", "compact", "load"]
 
 
 def load(data: ModelData) -> "CRF":
+    data = expand(data)
     structure, tags = data.value("structure", Structure), load_tags(data)
     alphabet, entries = load_alphabet(data), load_entries(data, len(tags))
     lexicon = LexiconBuilder(entries, alphabet, tags.lexical_classes).build(entries.counts)
@@ -72,11 +74,11 @@ class CRF(Runtime):
         decoded = self.decoder.decode(encode(forms), starts, given)
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
         confidences = calibrate(self._curves, decoded.probabilities, decoded.known).tolist()
-        labels = self.tags.labels
-        columns = forms, lemmas, decoded.tags.tolist(), confidences, decoded.known.tolist()
+        labels = map(self.tags.labels.__getitem__, decoded.tags.tolist())
+        columns = forms, lemmas, labels, confidences, decoded.known.tolist()
         words = [
-            Word(form, lemma, *labels[tag], confidence, known)
-            for form, lemma, tag, confidence, known in zip(*columns, strict=True)
+            Word(form, lemma, upos, xpos, feats, confidence, known)
+            for form, lemma, (upos, xpos, feats), confidence, known in zip(*columns, strict=True)
         ]
         return [words[first:stop] for first, stop in pairwise(starts.tolist())]
 

@@ -13,6 +13,7 @@ from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.wordlists import read_word_list
 from lemjoint.crf.lemma_features import SEEN_WITH_FORM
 from lemjoint.crf.settings import Settings
+from lemjoint.crf.sparse import expand, shrink
 from lemjoint.crf.tensors import restore_tensors, save_tensors
 from lemjoint.crf.training.batches import Batcher, group_sentences
 from lemjoint.crf.training.examples import Prepared, prepare
@@ -119,7 +120,7 @@ class Training:
         checkpoint.put_part("best", self.selector.chosen())
         # After the last epoch there is nothing to continue from.
         for name, tensors in self._states().items() if number < last else ():
-            checkpoint.put_part(name, save_tensors(tensors))
+            checkpoint.put_part(name, shrink(save_tensors(tensors)))
         self.job.journal.record(
             {"epoch": number, "loss": round(loss, 4), **scores}, checkpoint, best
         )
@@ -134,7 +135,7 @@ class Training:
         if checkpoint is None:
             return 0
         for name, tensors in self._states().items() if "model" in checkpoint.meta else ():
-            restore_tensors(tensors, checkpoint.part(name))
+            restore_tensors(tensors, expand(checkpoint.part(name)))
         self.selector.best = checkpoint.part("best")
         _log.info("Resuming after epoch %d.", checkpoint.value("epoch", int))
         return checkpoint.value("epoch", int)

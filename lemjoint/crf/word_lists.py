@@ -46,7 +46,7 @@ def compile_lists(alphabet: Alphabet, lists: Sequence[dict[str, float]]) -> Stor
             ranks = np.searchsorted(np.sort(-totals), -totals)
             bands = (np.log1p(ranks / 100) / np.log(3)).astype(np.uint8)
         fingerprints.append(distinct)
-        facts.append(casings | bands << 4)
+        facts.append((casings | bands << 4).astype(np.uint8))
     offsets = offsets_of([len(words) for words in facts[1:]])
     return StoredLists(offsets, np.concatenate(fingerprints), np.concatenate(facts))
 
@@ -59,7 +59,7 @@ def index_lists(stored: StoredLists) -> WordLists:
 
 
 @bare_inlined
-def facts_of(lists: WordLists, which: int, word_hash: Any) -> int:
+def facts_of(lists: WordLists, which: int, word_hash: Any) -> Any:
     """What one list knows of a word; 0 if it lacks it."""
     high = word_hash >> 32
     index = find(lists.table, high << 32 | which << 24 | high & 0xFFFFFF)

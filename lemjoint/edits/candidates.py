@@ -181,7 +181,7 @@ def _anchored_trees(
     alphabet: Alphabet, lexicon: Lexicon, word: _Word, least: int, only_known: bool, out: Candidates
 ) -> None:
     """The results of the applicable trees that serve at least `least` training pairs."""
-    index = lexicon.index
+    index = lexicon.tree_index
     for which in range(HEAD_ANCHOR + 1):
         bucket = bucket_of(index, anchor_key(which, word.form, word.kind))
         if bucket < 0:
@@ -198,7 +198,7 @@ def _likely_trees(
     alphabet: Alphabet, lexicon: Lexicon, word: _Word, quota: int, out: Candidates
 ) -> None:
     """The results of the commonest trees of the forms most like this one."""
-    index, first = lexicon.index, out.offsets[word.number]
+    index, first = lexicon.tree_index, out.offsets[word.number]
     misses = 0
     for which in range(LIKENESSES):
         family = (which >= ENDINGS) + (which >= ENDINGS + OUTLINES)
@@ -270,8 +270,8 @@ def _truncations(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candida
     for kept in range(len(form) - 1, max(len(form) - 14, 1), -1):
         if class_of(alphabet, form[kept]) == DIGIT:
             return
-        bucket = bucket_of(lexicon.index, cut_key(form, kept, word.kind))
+        bucket = bucket_of(lexicon.tree_index, cut_key(form, kept, word.kind))
         # Only where at least one form in 400 loses a suffix that starts so.
-        is_likely = bucket >= 0 and lexicon.index.totals[bucket] * 400 > len(lexicon.fields)
+        is_likely = bucket >= 0 and lexicon.tree_index.totals[bucket] * 400 > len(lexicon.fields)
         length = copy_into(_draft(word, out), 0, form[:kept])
         _admit(lexicon, word, length, -1, not is_likely, out)

@@ -32,7 +32,7 @@ class Lexicon(NamedTuple):
     skeleton_lemmas: Array  # (lemmas with marks,) int32
     programs: Programs
     pattern_letters: Array
-    index: TreeIndex
+    tree_index: TreeIndex
 
 
 class LexiconBuilder:

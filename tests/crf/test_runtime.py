@@ -90,7 +90,7 @@ field = st.text(st.characters(exclude_characters="\t\n\r\0", codec="utf-8"), min
 def test_the_compiled_reader_finds_any_form_and_the_writer_keeps_the_rest(model, sentences):
     text = "".join(
         "# 1\tx\n1-2\tab" + "\t_" * 8 + "\n"
-        + "".join(f"{n}\t{form}\ta\tb\tc\td\t_\t_\t_\t{misc}\n" for n, (form, misc) in enumerate(s, 1))
+        + "".join(f"{n}\t{form}\ta\tb\tc\td\t_\t_\t_\t{x}\n" for n, (form, x) in enumerate(s, 1))
         + "\n"
         for s in sentences
     )  # fmt: skip

@@ -40,12 +40,6 @@ class Text(NamedTuple):
 class Describer:
     def __init__(self, speller: Speller, tags: TagSet, entries: Entries) -> None:
         self.speller, self.tags = speller, tags
-        # The builder folds a form once for each of its trees, in only the strings' own room.
-        codes, offsets = entries.strings
-        spare = np.diff(offsets)[entries.fields[:, FORM]].sum()
-        entries = entries._replace(
-            strings=entries.strings._replace(codes=np.pad(codes, (0, spare)))
-        )
         builder = LexiconBuilder(entries, speller.alphabet, tags.lexical_classes)
         self.lexicon = builder.build(entries.counts)
         self.tree_classes = len(entries.trees.offsets)

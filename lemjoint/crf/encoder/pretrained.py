@@ -3,14 +3,15 @@
 import hashlib
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import torch
 from msgspec import Struct
 from torch import Tensor, nn
 
+from lemjoint.crf.encoder import int8
 from lemjoint.errors import LemjointError
 
 _MOST_SUBWORDS_A_WORD, _WIDEST_WINDOW, _BATCH_SUBWORDS = 12, 512, 1024
@@ -23,7 +24,7 @@ class Identity(Struct):
     name: str
     # The hub's commit, or "" for a local folder.
     revision: str
-    # Of the vocabulary and weights; it tells a changed folder too.
+    # Of a sample of the vocabulary and of each weight; it tells a changed folder too.
     digest: str
     layers: list[int]
     int8: bool
@@ -36,15 +37,20 @@ class Encoder(nn.Module):
         self.network.requires_grad_(False).eval()
         config = self.network.config
         self.name = os.path.abspath(name) if os.path.isdir(name) else name
-        self.revision = getattr(config, "_commit_hash", None) or ""
+        self.revision = _revision(name, revision)
         self.digest = self._digest()
         self.width = 2 * config.hidden_size
         # Two places for the special tokens, and two that RoBERTa's positions skip.
         positions = getattr(config, "max_position_embeddings", _WIDEST_WINDOW)
         self._window = min(positions, _WIDEST_WINDOW) - 4
+        self._opening, self._closing = (
+            [] if token is None else [token]
+            for token in (self.tokenizer.cls_token_id, self.tokenizer.sep_token_id)
+        )
 
     def _digest(self) -> str:
-        digest = hashlib.sha256(repr(sorted(self.tokenizer.get_vocab().items())).encode())
+        sample = np.linspace(0, len(self.tokenizer) - 1, 4096, dtype=int).tolist()
+        digest = hashlib.sha256(repr(self.tokenizer.convert_ids_to_tokens(sample)).encode())
         for name, weights in sorted(self.network.named_parameters()):
             # A pooler that the checkpoint lacks is random, and unused.
             if "pooler" not in name:
@@ -61,14 +67,13 @@ class Encoder(nn.Module):
         }
 
     def quantise(self) -> None:
-        """Eight-bit matrix products, for a CPU."""
-        if torch.backends.quantized.engine == "none":
-            return
-        with warnings.catch_warnings(action="ignore"):
-            from torch.ao import quantization
+        """Eight-bit matrix products, for a CPU, tuned on a fixed sample of the vocabulary."""
+        ids = np.linspace(0, len(self.tokenizer) // 4, self._window // 4, dtype=int).tolist()
+        self.eval()
+        int8.quantise(self.network, lambda: self._run([self._framed(ids)], torch.device("cpu")))
 
-            scheme = {nn.Linear: quantization.per_channel_dynamic_qconfig}
-            quantization.quantize_dynamic(self.network, scheme, inplace=True)
+    def _framed(self, ids: list[int]) -> list[int]:
+        return [*self._opening, *ids, *self._closing]
 
     def forward(self, sentences: Sequence[Sequence[str]], device: torch.device) -> Tensor:
         """(words, width): each word's first and last subword, averaged over the layers."""
@@ -107,19 +112,27 @@ class Encoder(nn.Module):
             form: ids[:half] + ids[half:][-half:] or [tokenizer.unk_token_id or 0]
             for form, ids in zip(forms, split, strict=True)
         }
-        opening, closing = (
-            [] if token is None else [token]
-            for token in (tokenizer.cls_token_id, tokenizer.sep_token_id)
-        )
         for sentence in sentences:
-            ids, places = list(opening), []
+            ids: list[int] = []
+            places: list[tuple[int, int]] = []
             for form in sentence:
-                if len(ids) - len(opening) + len(pieces[form]) > self._window:
-                    yield ids + closing, places
-                    ids, places = list(opening), []
-                places.append((len(ids), len(ids) + len(pieces[form]) - 1))
+                if len(ids) + len(pieces[form]) > self._window:
+                    yield self._framed(ids), places
+                    ids, places = [], []
+                first = len(self._opening) + len(ids)
+                places.append((first, first + len(pieces[form]) - 1))
                 ids += pieces[form]
-            yield ids + closing, places
+            yield self._framed(ids), places
+
+
+def _revision(name: str, asked: str) -> str:
+    """The hub's commit of an encoder that has just been loaded: its folder in the cache."""
+    from huggingface_hub import try_to_load_from_cache
+
+    if os.path.isdir(name):
+        return ""
+    found = try_to_load_from_cache(name, "config.json", revision=asked or None)
+    return os.path.basename(os.path.dirname(found)) if isinstance(found, str) else asked
 
 
 def _load(name: str, layers: Sequence[int], revision: str) -> tuple[Any, Any, list[int]]:
@@ -134,7 +147,7 @@ def _load(name: str, layers: Sequence[int], revision: str) -> tuple[Any, Any, li
     # It would list the weights of every layer left out.
     log.set_verbosity_error()
     log.disable_progress_bar()
-    source = {"revision": revision or None, "trust_remote_code": False}
+    source: dict[str, Any] = {"revision": revision or None, "trust_remote_code": False}
     try:
         config = transformers.AutoConfig.from_pretrained(name, **source)
         # An encoder with fewer layers gives its top one.

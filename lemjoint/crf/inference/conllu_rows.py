@@ -1,7 +1,7 @@
-"""CoNLL-U bytes to forms, and back with the analyses filled in, without a Python object per word."""
+"""CoNLL-U bytes to forms, and back with the analyses filled in, with no Python object per word."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def _decode_utf8(text: Array, codes: Array, end: int) -> int:
     """Append the code points and return the new end, or -1 for a NUL or a broken sequence."""
     place = 0
     while place < len(text):
-        code = np.int64(text[place])
+        code: Any = np.int64(text[place])
         following = (code >= 0xC0) + (code >= 0xE0) + (code >= 0xF0)
         if code == 0 or place + following >= len(text):
             return -1

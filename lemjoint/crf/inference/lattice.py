@@ -30,7 +30,7 @@ def build_lattice(
     out = Shortlists(np.empty(words, np.int32), tags, scores, lemmas, probabilities)
     scratch = np.empty(vectors.shape[1] + shortlists.tags.shape[1], np.float32)
     _narrow_each(
-        weights.tag_rows, weights.tags, vectors, shortlists, text, np.float32(margin), scratch, out
+        weights.tag_rows, weights.tags, vectors, shortlists, text, float(margin), scratch, out
     )
     return out
 

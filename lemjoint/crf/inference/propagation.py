@@ -142,7 +142,7 @@ def _pair_score(chain: ChainWeights, span: int, earlier: int, later: int) -> np.
 
 @bare_inlined
 def _ngram_factor(chain: ChainWeights, span: int, tags: tuple[int, int, int, int]) -> float:
-    """`tags` runs back from the word's own."""
+    """`tags` runs back from the word's own; those beyond the span are not read."""
     whole = coarse = 0
     for back in range(span + 1):
         whole += chain.ngram_codes[span - 1, 0, back, tags[back]]
@@ -166,9 +166,9 @@ def _fill_factor(
                 score = lattice.scores[word, slot] - lattice.scores[word, 0] if span == 1 else 0.0
                 weight = 1.0
                 if span <= reach and others * width > 1:
-                    earlier, own = np.int64(tags[word - span, other]), np.int64(tags[word, slot])
+                    earlier, own = tags[word - span, other], tags[word, slot]
                     score += _pair_score(chain, span, earlier, own)
-                    weight = _ngram_factor(chain, 1, (own, earlier, 0, 0)) if span == 1 else 1.0
+                    weight = _ngram_factor(chain, 1, (own, earlier, own, own)) if span == 1 else 1.0
                 pairs[span - 1, other, slot] = weight * np.exp(score)
     entry = 0
     for third in range(lattice.sizes[word - 3] if reach > 2 else 1):

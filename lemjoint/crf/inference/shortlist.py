@@ -38,7 +38,7 @@ def fill_shortlists(
     scratch = np.empty(
         max(len(weights.bias) + len(weights.nodes), len(forms.lemma_sums)), np.float32
     )
-    _shortlist_each(weights, forms, joint, np.float32(margin), scratch, out)
+    _shortlist_each(weights, forms, joint, float(margin), scratch, out)
 
 
 @bare

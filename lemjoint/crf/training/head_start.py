@@ -4,6 +4,7 @@ import numpy as np
 import torch
 
 from lemjoint.crf.settings import Structure
+from lemjoint.crf.sparse import expand
 from lemjoint.crf.tagset import Inventory
 from lemjoint.crf.training.examples import Prepared
 from lemjoint.crf.training.model import JointCRF
@@ -20,7 +21,7 @@ def copy_tagger(source: str, model: JointCRF, prepared: Prepared) -> None:
     file = ModelFile.read(find_model(source, full_precision=True))
     if file.header.method != "crf" or "encoder" in file.data.meta:
         raise LemjointError("this is no CRF tagger; train one with --config marmot", source)
-    data, extractor = file.data, prepared.extractor
+    data, extractor = expand(file.data), prepared.extractor
     theirs = data.value("structure", Structure)
     for key in _SHARED_KEYS:
         if getattr(theirs, key) != getattr(extractor.structure, key):

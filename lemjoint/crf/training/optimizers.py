@@ -41,6 +41,10 @@ _OTHER_RATE = 0.5
 _FIRST_SQUARE = 1.0
 # About how many of a row's columns one word's gradient moves.
 _ACTIVE_COLUMNS = 4
+# SGD leaves a weight alone under a smaller gradient; its penalty waits for the next step.
+_NEGLIGIBLE = 3e-3
+# The paper steps after each sentence. A batch's sum would throw the commonest features about.
+_STEEPEST = 1.0
 
 
 class AdaGrad(Optimizer):
@@ -82,6 +86,14 @@ def apply_cumulative_penalty(weights: Tensor, received: Tensor, owed: Tensor) ->
     weights.copy_(clipped)
 
 
+def _moved_cells(rows: Tensor, values: Tensor) -> tuple[Tensor, Tensor]:
+    """The flat indices and gradients of the weights worth a step: a few in a hundred."""
+    moved = (torch.linalg.vector_norm(values, dim=1) > _NEGLIGIBLE).nonzero()[:, 0]
+    values = values.index_select(0, moved)
+    row, column = (values.abs() > _NEGLIGIBLE).nonzero().unbind(1)
+    return rows[moved][row] * values.shape[1] + column, values[row, column]
+
+
 class CumulativeL1(Optimizer):
     """SGD at a rate that falls as 1 / (1 + epochs), with the cumulative L1 penalty."""
 
@@ -97,15 +109,17 @@ class CumulativeL1(Optimizer):
         owed += rate * self.settings.l1_penalty * share
         for name, weights in self.model.named_parameters():
             if weights.grad is not None:
-                weights.sub_(weights.grad, alpha=rate)
+                weights.sub_(weights.grad.clamp_(-_STEEPEST, _STEEPEST), alpha=rate)
                 apply_cumulative_penalty(weights, self.state[name], owed)
                 weights.grad = None
         for name, (rows, values) in row_gradients.items():
-            table, state = self.model.get_buffer(name), self.state[name]
-            touched, received = table.index_select(0, rows), state.index_select(0, rows)
-            apply_cumulative_penalty(touched.sub_(values, alpha=rate), received, owed)
-            table.index_copy_(0, rows, touched)
-            state.index_copy_(0, rows, received)
+            cells, gradients = _moved_cells(rows, values)
+            table, state = self.model.get_buffer(name).view(-1), self.state[name].view(-1)
+            touched, received = table.index_select(0, cells), state.index_select(0, cells)
+            gradients.clamp_(-_STEEPEST, _STEEPEST)
+            apply_cumulative_penalty(touched.sub_(gradients, alpha=rate), received, owed)
+            table.index_copy_(0, cells, touched)
+            state.index_copy_(0, cells, received)
 
     def importance(self, name: str) -> Tensor:
         return torch.linalg.vector_norm(self.model.get_buffer(name), dim=1)

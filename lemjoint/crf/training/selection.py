@@ -9,6 +9,7 @@ from lemjoint.crf.calibration import fit_curves
 from lemjoint.crf.features import Extractor
 from lemjoint.crf.inference.decoder import Read
 from lemjoint.crf.runtime import CRF
+from lemjoint.crf.sparse import shrink
 from lemjoint.evaluation.scores import MEASURES, judge, score
 from lemjoint.store.model_data import ModelData
 
@@ -33,8 +34,8 @@ class Selector:
             data.meta["selection"] = (
                 f"epoch {epoch}, the last, as there is no dev file to choose by"
             )
-            self.best = data
-            return {}, data
+            self.best = shrink(data)
+            return {}, self.best
         runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
         scores, measure = score(self.dev, predicted), self.measures[-1]
@@ -50,8 +51,8 @@ class Selector:
             "merit": scores[measure],
             "selection": f"epoch {epoch}, the best on dev by {measure}",
         }
-        self.best = data
-        return scores, data
+        self.best = shrink(data)
+        return scores, self.best
 
     def chosen(self) -> ModelData:
         assert self.best is not None, "no epoch has ended"

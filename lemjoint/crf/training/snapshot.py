@@ -57,7 +57,8 @@ def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
     arrays = fixed.arrays | {name: as_array(weights).copy() for name, weights in dense.items()}
     for name, table in model.row_tables():
         rows = as_array(table)
-        used = rows.any(1)
+        importance = as_array(optimizer.importance(name))
+        used = importance > 0
         arrays[name], arrays[f"{name}.keys"] = rows[used], arrays[f"{name}.keys"][used]
-        arrays[f"{name}.importance"] = as_array(optimizer.importance(name))[used]
+        arrays[f"{name}.importance"] = importance[used]
     return ModelData(arrays, dict(fixed.meta))
