@@ -14,7 +14,7 @@ from torch import Tensor, nn
 from lemjoint.crf.encoder import int8
 from lemjoint.errors import LemjointError
 
-_MOST_SUBWORDS_A_WORD, _WIDEST_WINDOW, _BATCH_SUBWORDS = 12, 512, 1024
+_MOST_SUBWORDS_A_WORD, _WIDEST_WINDOW, _BATCH_SUBWORDS = 12, 512, 384
 _LAYER_NUMBER = re.compile(r"\.(\d+)\.")
 
 

@@ -26,7 +26,7 @@ class Optimizer(ABC):
     def step(self, row_gradients: dict[str, RowGradient], epochs: float, share: float) -> None:
         """Also follow and clear the dense gradients.
 
-        `epochs` is how far this phase has come, and `share` the batch's share of an epoch.
+        `epochs` is how far training has come, and `share` the batch's share of an epoch.
         """
 
     @abstractmethod

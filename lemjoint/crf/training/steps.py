@@ -12,8 +12,8 @@ from lemjoint.crf.training.optimizers import Optimizer, RowGradient
 
 class Epoch(NamedTuple):
     number: int
-    # How many epochs of the same phase came before it.
-    in_phase: int
+    # How many epochs the tagger has had before, counting a trained one's as `tagger_epochs`.
+    age: int
     lemmas: bool
     joint: bool
 
@@ -24,8 +24,9 @@ def plan(settings: Settings) -> list[Epoch]:
     epochs = [Epoch(index + 1, index, False, False) for index in range(first)]
     if settings.lemma_optimizer == "same":
         for index in range(settings.epochs):
+            age = settings.tagger_epochs + index
             joint = settings.joint and bool(first + index or settings.tagger)
-            epochs.append(Epoch(first + index + 1, index, settings.lemmas, joint))
+            epochs.append(Epoch(first + index + 1, age, settings.lemmas, joint))
     return epochs
 
 
@@ -50,5 +51,5 @@ def take_step(
         for name, (summed, bags) in tables.items()
         if summed.grad is not None
     }
-    optimizer.step(gradients, epoch.in_phase + span[0], span[1] - span[0])
+    optimizer.step(gradients, epoch.age + span[0], span[1] - span[0])
     return loss.likelihood.detach()
