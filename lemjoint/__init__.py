@@ -1,7 +1,7 @@
 """Joint morphological tagging and lemmatization.
 
 model = lemjoint.load("en")
-model.tag(["The", "geese", "flew"])
+model.tag(["The", "children", "flew"])
 """
 
 from importlib import import_module

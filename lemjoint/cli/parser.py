@@ -19,7 +19,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         prog="lemjoint",
         description="Train and run joint morphological taggers and lemmatizers.",
         epilog=_examples(
-            'echo "The geese were flying." | lemjoint tag en',
+            'echo "The children were flying." | lemjoint tag en',
             "lemjoint train train.conllu --dev dev.conllu -o run",
             "lemjoint tag --help",
         ),
@@ -168,7 +168,7 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
     "tag": (
         _tag,
         "tag and lemmatize text, tokens or CoNLL-U, and write CoNLL-U",
-        'echo "The geese were flying." | lemjoint tag en',
+        'echo "The children were flying." | lemjoint tag en',
         "lemjoint tag run corpus.conllu.gz --jobs 2 -o tagged.conllu",
     ),
     "evaluate": (
@@ -180,7 +180,7 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
     "lemmatize": (
         _lemmatize,
         "print the lemmas of words out of context",
-        "lemjoint lemmatize en geese flew",
+        "lemjoint lemmatize en children flew",
         "lemjoint lemmatize en saw --tag VERB --json",
     ),
     "inflect": (
@@ -188,7 +188,7 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         "print a lemma's forms and their tags, with a unilemm model",
         "lemjoint inflect ru.lemjoint кошка --tag plur,gent",
     ),
-    "explain": (_explain, "show how words get their lemmas", "lemjoint explain en geese"),
+    "explain": (_explain, "show how words get their lemmas", "lemjoint explain en children"),
     "info": (_info, "say what a model is", "lemjoint info en"),
     "dictionary": (
         _dictionary,

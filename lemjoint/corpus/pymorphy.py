@@ -46,16 +46,14 @@ def _open(language: str) -> Any:
         from pymorphy3.analyzer import lang_dict_path
         from pymorphy3.opencorpora_dict import Dictionary
     except ImportError:
-        problem = (
-            "pymorphy3 is not installed; add the extra russian: pip install 'lemjoint[russian]'"
-        )
+        problem = "pymorphy3 is not installed; add the extra russian: pip install '.[russian]'"
         raise LemjointError(problem, source) from None
     try:
         path = lang_dict_path(language)
     except ValueError:
         problem = (
             f"pymorphy3 has no dictionary for {language!r} here; "
-            "the extra russian brings pymorphy3:ru: pip install 'lemjoint[russian]'"
+            "the extra russian brings pymorphy3:ru: pip install '.[russian]'"
         )
         raise LemjointError(problem, source) from None
     return Dictionary(path)

@@ -92,7 +92,7 @@ def _read_wordfreq(language: str) -> dict[str, float]:
         import wordfreq
     except ImportError:
         raise LemjointError(
-            f"{_WORDFREQ}{language} needs the wordfreq package: pip install 'lemjoint[wordfreq]'"
+            f"{_WORDFREQ}{language} needs the wordfreq package: pip install '.[wordfreq]'"
         ) from None
     # wordfreq itself would answer with the nearest language that it has.
     available = sorted(wordfreq.available_languages())

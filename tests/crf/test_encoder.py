@@ -11,6 +11,7 @@ from crf_support import CPU, DEV, SAMPLE, TRAIN, job
 import lemjoint
 from lemjoint.crf import trainer
 from lemjoint.crf.encoder.head import Head
+from lemjoint.crf.encoder.int8 import Int8Linear
 from lemjoint.crf.encoder.pretrained import Encoder
 from lemjoint.protocol import Journal
 from lemjoint.store import container
@@ -134,3 +135,16 @@ def test_a_student_learns_from_the_teachers_analyses_and_needs_no_encoder(folder
     assert not any(
         "encoder/" in name for name in container.read(tmp_path / "student/model.lemjoint").arrays
     )
+
+
+@pytest.mark.skipif(torch.backends.quantized.engine not in ("x86", "fbgemm"), reason="needs x86")
+@torch.no_grad()
+def test_eight_bits_survive_huge_dimensions_and_ignore_the_rest_of_the_batch():
+    torch.manual_seed(0)
+    linear, inputs = torch.nn.Linear(64, 32), torch.randn(50, 64)
+    inputs[:, 3] += 60
+    inputs[0] *= 100
+    linear.weight[:, 3] /= 60
+    quantised = Int8Linear(linear, inputs)
+    assert (quantised(inputs) - linear(inputs))[1:].std() < 0.04 * linear(inputs)[1:].std()
+    assert torch.equal(quantised(inputs[1:5]), quantised(inputs)[1:5])

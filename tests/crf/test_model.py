@@ -13,6 +13,7 @@ from lemjoint.crf.training.batches import Batcher
 from lemjoint.crf.training.model import JointCRF, row_gradients
 from lemjoint.crf.training.optimizers import OPTIMIZERS
 from lemjoint.crf.training.steps import Epoch, take_step
+from lemjoint.store import container
 
 TINY = (
     "dogs/dog/NOUN/Number=Plur barks/bark/VERB/Number=Sing cats/cat/NOUN/Number=Plur as/as/ADP",
@@ -135,13 +136,12 @@ def test_training_makes_no_tensor_on_the_default_device(config):
     expected = trainer.train(job(corpus(*PARTIAL), config, **settings))
     with torch.device("meta"):
         found = trainer.train(job(corpus(*PARTIAL), config, **settings))
-    assert np.array_equal(found.arrays["lemma_rows"], expected.arrays["lemma_rows"])
+    assert container.encode(found) == container.encode(expected)
 
 
 @pytest.mark.parametrize("lines", [TINY, PARTIAL], ids=["whole", "partial"])
-@pytest.mark.parametrize("config", ["default", "lemming"])
-def test_a_step_runs_on_a_device_other_than_the_cpu(lines, config):
-    training, meta = tiny_training(lines, config)[0], torch.device("meta")
+def test_a_step_runs_on_a_device_other_than_the_cpu(lines):
+    training, meta = tiny_training(lines)[0], torch.device("meta")
     prepared = training.prepared
     rows = len(prepared.tag_keys), len(prepared.lemma_keys)
     model = JointCRF(prepared.extractor.structure, prepared.extractor.tags, rows, 0, meta)

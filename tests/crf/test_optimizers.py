@@ -4,9 +4,12 @@ import torch
 from crf_support import TRAIN, job, randomised, whole_batch
 
 from lemjoint.crf import trainer
+from lemjoint.crf.sparse import expand, shrink
 from lemjoint.crf.training.lbfgs import fit_lemmatizer
 from lemjoint.crf.training.model import lemma_log_probabilities, row_gradients
 from lemjoint.crf.training.optimizers import RowGradient
+from lemjoint.errors import DamagedModel
+from lemjoint.store.model_data import ModelData
 
 
 def test_the_cumulative_penalty_equals_a_dense_reference():
@@ -15,7 +18,11 @@ def test_the_cumulative_penalty_equals_a_dense_reference():
     weights, received, owed = table[:6].double().numpy(), np.zeros((6, table.shape[1])), 0
     for step in range(30):
         rows = np.sort(random.choice(6, 3, replace=False))
-        gradient = random.normal(size=(3, table.shape[1])).astype(np.float32)
+        # Steps neither so small that they are skipped, nor so large that they are clipped.
+        shape = 3, table.shape[1]
+        gradient = (random.uniform(0.01, 1, shape) * random.choice([-1, 1], shape)).astype(
+            np.float32
+        )
         sparse = RowGradient(torch.tensor(rows), torch.tensor(gradient))
         training.optimizer.step({"lemma_rows": sparse}, step / 10, 0.1)
 
@@ -35,7 +42,8 @@ def test_the_cumulative_penalty_equals_a_dense_reference():
 
 def test_the_penalty_leaves_exact_zeros_in_a_trained_model():
     def nonzero(penalty):
-        data = trainer.train(job(TRAIN, "lemming", l1_penalty=penalty, tagger_epochs=1, epochs=2))
+        task = job(TRAIN, "lemming", l1_penalty=penalty, tagger_epochs=1, epochs=4, batch_words=64)
+        data = expand(trainer.train(task))
         return np.count_nonzero(data.arrays["lemma_rows"]), np.count_nonzero(
             data.arrays["tag_rows"]
         )
@@ -60,3 +68,17 @@ def test_lbfgs_ends_where_the_joint_models_own_gradient_vanishes():
     assert gradient[model.lemma_rows != 0].abs().max() < 5e-3
     penalty = 0.25 * model.lemma_rows.square().sum()
     assert reported == pytest.approx((loss + penalty).item() / len(batch.words), rel=1e-3)
+
+
+def test_a_mostly_zero_matrix_is_stored_by_its_cells():
+    random = np.random.default_rng(0)
+    dense = random.normal(size=(2000, 60)).astype(np.float32)
+    data = ModelData({"dense": dense, "sparse": dense * (random.random(dense.shape) < 0.05)})
+    stored = shrink(data)
+    assert sum(array.nbytes for array in stored.arrays.values()) < 1.15 * dense.nbytes
+    restored = expand(stored).arrays
+    assert restored.keys() == data.arrays.keys()
+    assert all(np.array_equal(restored[name], data.arrays[name]) for name in restored)
+    stored.arrays["sparse.sparse_cells"][0] = dense.size
+    with pytest.raises(DamagedModel):
+        expand(stored)

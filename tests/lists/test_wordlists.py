@@ -57,5 +57,5 @@ def test_wordfreq_counts_per_billion(monkeypatch):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "wordfreq", None)
-    with pytest.raises(LemjointError, match=r"lemjoint\[wordfreq\]"):
+    with pytest.raises(LemjointError, match=r"install .\.\[wordfreq\]"):
         read_word_list("wordfreq:hu", 5)

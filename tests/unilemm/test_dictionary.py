@@ -48,5 +48,5 @@ def test_a_language_that_is_not_installed_is_named():
 
 def test_without_pymorphy_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pymorphy3.analyzer", None)
-    with pytest.raises(LemjointError, match=r"lemjoint\[russian\]"):
+    with pytest.raises(LemjointError, match=r"install .\.\[russian\]"):
         read_dictionary("ru")

@@ -1,0 +1,49 @@
+"""Models saved by earlier commits open, and give the output that they gave then.
+
+A failure here means that a feature, hash or array changed its meaning. Never renew these files:
+add a format version and a migration.
+"""
+
+import lzma
+from pathlib import Path
+
+import pytest
+
+import lemjoint
+from lemjoint.shipped import shipped
+
+HERE = Path(__file__).parent
+FIXTURES = sorted(HERE.glob("format-*/*.lemjoint.xz"))
+
+
+def tagged(model, tmp_path):
+    lemjoint.load(model).tag_files(HERE / "text.txt", tmp_path / "out.conllu", confidence=True)
+    return (tmp_path / "out.conllu").read_text("utf-8")
+
+
+def assert_same(found, expected):
+    """Confidences may differ in their last digits, as processors round differently."""
+    for ours, theirs in zip(found.split("\n"), expected.split("\n"), strict=True):
+        (row, _, rest), (old_row, _, old) = (x.partition("Confidence=") for x in (ours, theirs))
+        assert (row, rest[6:]) == (old_row, old[6:])
+        assert float(rest[:6] or 0) == pytest.approx(float(old[:6] or 0), abs=2e-3)
+
+
+def test_every_config_but_large_has_a_fixture():
+    assert {path.name.split(".")[0] for path in FIXTURES} | {"large"} == set(
+        shipped("configs", ".toml")
+    )
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_saved_model_gives_its_old_output(fixture, tmp_path):
+    (tmp_path / "model").write_bytes(lzma.decompress(fixture.read_bytes()))
+    expected = fixture.with_name(fixture.name.replace(".lemjoint.xz", ".conllu"))
+    assert_same(tagged(tmp_path / "model", tmp_path), expected.read_text("utf-8"))
+
+
+def test_the_shipped_checkpoint_gives_its_old_output(tmp_path):
+    assert_same(tagged("en", tmp_path), (HERE / "en.conllu").read_text("utf-8"))
+    words = lemjoint.load("en").tag("The children weren't flying.")[0]
+    assert [word.lemma for word in words] == ["the", "child", "be", "not", "fly", "."]
+    assert shipped("checkpoints", ".lemjoint")["en"].stat().st_size <= 8e6
