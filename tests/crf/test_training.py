@@ -31,7 +31,8 @@ lemjoint.train(sys.argv[1], dev=sys.argv[2], output=sys.argv[3], config=sys.argv
 
 @pytest.mark.parametrize("config", ["default", "lemming", "lemming-p"])
 def test_a_tiny_treebank_is_overfitted_saved_and_reloaded(config, tmp_path):
-    settings = {"epochs": 20, "batch_words": 32, "min_count": 1}
+    # Without the two guards against overfitting: the count threshold and the held-out folds.
+    settings = {"epochs": 20, "batch_words": 32, "min_count": 1, "folds": 1}
     model = lemjoint.train(FILES["data"], output=tmp_path / "run", config=config, set=settings)
     scores = lemjoint.evaluate(model, FILES["data"])
     assert min(scores["joint"], scores["lemma"], scores["xpos"]) >= 99.5

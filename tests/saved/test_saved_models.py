@@ -30,7 +30,8 @@ def assert_same(found, expected):
 
 
 def test_every_config_but_large_has_a_fixture():
-    assert {path.name.split(".")[0] for path in FIXTURES} | {"large"} == set(
+    saved = {path.name.split(".")[0] for path in FIXTURES}
+    assert saved | {"large"} == set(
         shipped("configs", ".toml")
     )
 
