@@ -19,8 +19,8 @@ from lemjoint.edits.lexicon import (
 from lemjoint.edits.programs import run
 from lemjoint.edits.strings import Strings, copy_into, shared_prefix, string_at
 from lemjoint.edits.tree_index import (
+    ANCHORS,
     ENDINGS,
-    HEAD_ANCHOR,
     LIKENESSES,
     OUTLINES,
     anchor_key,
@@ -182,7 +182,7 @@ def _anchored_trees(
 ) -> None:
     """The results of the applicable trees that serve at least `least` training pairs."""
     index = lexicon.tree_index
-    for which in range(HEAD_ANCHOR + 1):
+    for which in range(ANCHORS):
         bucket = bucket_of(index, anchor_key(which, word.form, word.kind))
         if bucket < 0:
             continue

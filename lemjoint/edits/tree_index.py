@@ -17,8 +17,10 @@ LIKENESSES = ENDINGS + OUTLINES + BEGINNINGS
 # Two more keys file a tree under what it deletes.
 _ANCHOR, _CUT = LIKENESSES, LIKENESSES + 1
 LONGEST_ANCHOR = 4
-# Trees with no anchor at the form's end are filed under its first letter, or under nothing.
-HEAD_ANCHOR = LONGEST_ANCHOR + 1
+# A tree that keeps the form's end (geese, goose) is filed under the letter that it deletes at one
+# of these places, or under nothing.
+_PLACES = (0, 1, 2, 3, -2, -3, -4)
+ANCHORS = LONGEST_ANCHOR + 1 + len(_PLACES)
 _TREE_BITS = 20
 _TREE = (1 << _TREE_BITS) - 1
 MOST_TREES = _TREE
@@ -63,8 +65,12 @@ def likeness_key(which: int, form: Array, kind: int, pattern_letters: Array) -> 
 
 @bare_inlined
 def anchor_key(which: int, form: Array, kind: int) -> Any:
-    """The key of the trees that delete the form's last `which` letters, or its first."""
-    anchor = form[:1] if which == HEAD_ANCHOR else form[max(len(form) - which, 0) :]
+    """The key of the trees that delete the form's last `which` letters, or one at `_PLACES`."""
+    if which <= LONGEST_ANCHOR:
+        anchor = form[max(len(form) - which, 0) :]
+    else:
+        place = _PLACES[which - LONGEST_ANCHOR - 1]
+        anchor = form[place : place + 1]
     return mix3(mix(_ANCHOR, which), kind, hash_of(anchor))
 
 
@@ -104,12 +110,27 @@ def _file_each(
         deleted = 0
         while deleted < end and program[end - 1 - deleted] <= DELETE:
             deleted += 1
-        anchor = min(deleted, LONGEST_ANCHOR)
-        if deleted == 0 and program[0] <= DELETE:
-            anchor = HEAD_ANCHOR
+        anchor = min(deleted, LONGEST_ANCHOR) if deleted else _inner_anchor(program)
         keys[pair, _ANCHOR] = anchor_key(anchor, form, kind)
         if not edits_head and 1 < deleted == len(program) - 1 and deleted < len(form):
             keys[pair, _CUT] = cut_key(form, len(form) - deleted, kind)
+
+
+@bare_inlined
+def _inner_anchor(program: Array) -> int:
+    """The anchor of the first of `_PLACES` where the program deletes a letter, or 0."""
+    for number in range(len(_PLACES)):
+        place = _PLACES[number]
+        to_skip = place if place >= 0 else -place - 1
+        for step in range(len(program)):
+            instruction = program[step if place >= 0 else len(program) - 1 - step]
+            # Past the stem, a letter's place depends on the form's length.
+            if instruction == COPY_STEM or to_skip < 0:
+                break
+            if to_skip == 0 and instruction <= DELETE:
+                return LONGEST_ANCHOR + 1 + number
+            to_skip -= instruction < 0
+    return 0
 
 
 def build_index(keys: Array) -> TreeIndex:

@@ -77,3 +77,11 @@ def test_the_hash_table_finds_its_keys_and_no_others(strings, held):
     hashes = hashes_of(encode(strings))
     found = rows_of(table_of(hashes[:held].copy()), Bags(hashes, np.arange(len(strings) + 1)))
     assert found.items.tolist() == list(range(min(held, len(strings))))
+
+
+def test_a_rare_change_inside_a_word_is_tried_however_many_trees_keep_the_ending():
+    # Sixty trees that only add a suffix, each commoner than the one that changes a vowel.
+    endings = [a + b for a in "bcdfgh" for b in "klmnpqrstv"]
+    common = " ".join(f"{a}{end}ese/{a}{end}ese{end}/NOUN" for end in endings for a in "gh")
+    propose = proposer(corpus(common, "teeth/tooth/NOUN goose/goose/NOUN"))
+    assert "goose" in propose("geese")
