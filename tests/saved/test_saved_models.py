@@ -31,9 +31,7 @@ def assert_same(found, expected):
 
 def test_every_config_but_large_has_a_fixture():
     saved = {path.name.split(".")[0] for path in FIXTURES}
-    assert saved | {"large"} == set(
-        shipped("configs", ".toml")
-    )
+    assert saved | {"large"} == set(shipped("configs", ".toml"))
 
 
 @pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -45,6 +43,6 @@ def test_a_saved_model_gives_its_old_output(fixture, tmp_path):
 
 def test_the_shipped_checkpoint_gives_its_old_output(tmp_path):
     assert_same(tagged("en", tmp_path), (HERE / "en.conllu").read_text("utf-8"))
-    words = lemjoint.load("en").tag("The children weren't flying.")[0]
-    assert [word.lemma for word in words] == ["the", "child", "be", "not", "fly", "."]
+    words = lemjoint.load("en").tag("The geese weren't flying.")[0]
+    assert [word.lemma for word in words] == ["the", "goose", "be", "not", "fly", "."]
     assert shipped("checkpoints", ".lemjoint")["en"].stat().st_size <= 8e6
