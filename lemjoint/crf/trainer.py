@@ -151,7 +151,9 @@ def _refuse_unannotated(sentences: Sequence[Sentence], settings: Settings) -> No
 
 def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
     examples, extractor = prepared.examples, prepared.extractor
-    facts = [f"{len(extractor.tags):,} tags"] if extractor.structure.tags else []
+    # Without XPOS, the count is the one that the survey of the data has given.
+    has_xpos = any(xpos != "_" for _, xpos, _ in extractor.tags.labels)
+    facts = [f"{len(extractor.tags):,} tags with XPOS"] if has_xpos else []
     lemmatized = sum(bool(row.lemma) for sentence in sentences for row in sentence.words)
     if extractor.structure.lemmas:
         candidates = np.diff(examples.candidates)[examples.instances].mean()
