@@ -4,7 +4,10 @@ A failure here means that a feature, hash or array changed its meaning. Never re
 add a format version and a migration.
 """
 
+import json
+import logging
 import lzma
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -39,6 +42,20 @@ def test_a_saved_model_gives_its_old_output(fixture, tmp_path):
     (tmp_path / "model").write_bytes(lzma.decompress(fixture.read_bytes()))
     expected = fixture.with_name(fixture.name.replace(".lemjoint.xz", ".conllu"))
     assert_same(tagged(tmp_path / "model", tmp_path), expected.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("fixture", sorted(HERE.glob("format-*/unfinished-run.tar.xz")))
+def test_a_saved_run_resumes_as_it_would_have_gone_on(fixture, tmp_path, caplog):
+    with tarfile.open(fixture) as archive:
+        archive.extractall(tmp_path, filter="data")
+    with caplog.at_level(logging.INFO, "lemjoint"):
+        lemjoint.train(tmp_path / "train.conllu", output=tmp_path / "run", resume=True)
+    assert "Resuming after epoch 3." in caplog.messages
+    resumed, unbroken = (
+        [json.loads(line)["loss"] for line in (tmp_path / name).read_text().splitlines()]
+        for name in ("run/metrics.jsonl", "unbroken.jsonl")
+    )
+    assert resumed == pytest.approx(unbroken, rel=0.01)
 
 
 def test_the_shipped_checkpoint_gives_its_old_output(tmp_path):
