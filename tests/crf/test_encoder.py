@@ -13,6 +13,8 @@ from lemjoint.crf import trainer
 from lemjoint.crf.encoder.head import Head
 from lemjoint.crf.encoder.int8 import Int8Linear
 from lemjoint.crf.encoder.pretrained import Encoder
+from lemjoint.crf.training.batches import GoldBatch
+from lemjoint.crf.training.model import encoder_loss
 from lemjoint.protocol import Journal
 from lemjoint.store import container
 
@@ -148,3 +150,11 @@ def test_eight_bits_survive_huge_dimensions_and_ignore_the_rest_of_the_batch():
     quantised = Int8Linear(linear, inputs)
     assert (quantised(inputs) - linear(inputs))[1:].std() < 0.04 * linear(inputs)[1:].std()
     assert torch.equal(quantised(inputs[1:5]), quantised(inputs)[1:5])
+
+
+def test_the_encoders_own_loss_is_a_smoothed_cross_entropy():
+    scores, tags = torch.randn(7, 5), torch.arange(7) % 5
+    expected = torch.nn.functional.cross_entropy(
+        scores, tags, reduction="sum", label_smoothing=0.02
+    )
+    torch.testing.assert_close(encoder_loss(scores, GoldBatch(tags, tags, None)), expected)

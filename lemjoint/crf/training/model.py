@@ -14,6 +14,8 @@ from lemjoint.crf.training.batches import BagBatch, Batch, GoldBatch
 from lemjoint.crf.training.chain import IMPOSSIBLE, log_partition, log_sum
 from lemjoint.crf.training.transitions import Transitions, pick
 
+_SMOOTHING = 0.02
+
 
 def sum_rows(rows: Tensor, bags: BagBatch) -> Tensor:
     """(bags, width): the sum of each bag's feature rows."""
@@ -58,7 +60,7 @@ class Lattice(NamedTuple):
 
 class Loss(NamedTuple):
     likelihood: Tensor  # -log p(tags, lemmas | words)
-    pruning: Tensor
+    auxiliary: Tensor  # of the parts that also learn to tag alone
 
 
 class TagVectors(nn.Module):
@@ -174,7 +176,10 @@ class JointCRF(nn.Module):
             fitting = right_lemmas.masked_fill(~gold.allowed.gather(1, lattice.tags), IMPOSSIBLE)
             annotated = log_partition(lattice.factors + _spread(fitting, batch)).sum()
         likelihood = log_partition(lattice.factors).sum() - annotated
-        return Loss(likelihood, pruning_loss(lattice.pruning, gold))
+        auxiliary = pruning_loss(lattice.pruning, gold)
+        if sums.encoded is not None:
+            auxiliary = auxiliary + encoder_loss(sums.encoded @ self.tag_vectors().T, gold)
+        return Loss(likelihood, auxiliary)
 
 
 def lemma_messages(lemma_scores: Tensor) -> Tensor:
@@ -187,6 +192,15 @@ def pruning_loss(pruning: Pruning, gold: GoldBatch) -> Tensor:
     listed = None if gold.allowed is None else gold.allowed.gather(1, pruning.shortlist)
     by_form = _tag_loss(pruning.by_form, gold.tags, gold.allowed)
     return (by_form + _tag_loss(pruning.in_context, torch.zeros_like(gold.tags), listed)) / 2
+
+
+def encoder_loss(scores: Tensor, gold: GoldBatch) -> Tensor:
+    """Of the encoder's (words, tags) scores alone.
+
+    Without it, the head stops learning once the sparse features know the training data by heart.
+    """
+    uniform = -scores.log_softmax(1).mean(1).sum()
+    return (1 - _SMOOTHING) * _tag_loss(scores, gold.tags, gold.allowed) + _SMOOTHING * uniform
 
 
 def lemma_log_probabilities(lemma_scores: Tensor, gold: GoldBatch) -> Tensor:

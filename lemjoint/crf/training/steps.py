@@ -45,7 +45,7 @@ def take_step(
         "lemma_rows": (sums.lemmas.requires_grad_(epoch.lemmas), batch.lemma_bags),
     }
     loss = model.loss(sums, batch, epoch.joint)
-    (loss.likelihood + loss.pruning).backward()
+    (loss.likelihood + loss.auxiliary).backward()
     gradients = {
         name: RowGradient(bags.distinct_rows, row_gradients(summed.grad, bags))
         for name, (summed, bags) in tables.items()
