@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -158,3 +159,32 @@ def test_the_encoders_own_loss_is_a_smoothed_cross_entropy():
         scores, tags, reduction="sum", label_smoothing=0.02
     )
     torch.testing.assert_close(encoder_loss(scores, GoldBatch(tags, tags, None)), expected)
+
+
+def test_threads_give_the_vectors_of_one_and_leave_torch_as_it_was(folder):
+    encoder, sentences = Encoder(folder, [1, 2]), [sentence.forms for sentence in TRAIN] * 3
+    before = torch.get_num_threads()
+    torch.set_num_threads(2)
+    try:
+        with torch.no_grad():
+            shared = encoder(sentences, CPU)
+        with ThreadPoolExecutor(1) as pool:
+            assert pool.submit(torch.get_num_threads).result() == torch.get_num_threads() == 2
+    finally:
+        torch.set_num_threads(before)
+    torch.testing.assert_close(shared, encoder(sentences, CPU))
+
+
+@pytest.mark.parametrize(("is_on_disk", "tries"), [(True, [True]), (False, [True, None])])
+def test_the_hub_is_asked_only_for_a_revision_not_on_disk(folder, monkeypatch, is_on_disk, tries):
+    load, seen = transformers.AutoConfig.from_pretrained, []
+
+    def load_config(name, **source):
+        seen.append(source.get("local_files_only"))
+        if seen[-1] and not is_on_disk:
+            raise OSError("not in the cache")
+        return load(name, **source)
+
+    monkeypatch.setattr(transformers.AutoConfig, "from_pretrained", load_config)
+    Encoder(folder, [1], "0" * 40)
+    assert list(dict.fromkeys(seen)) == tries

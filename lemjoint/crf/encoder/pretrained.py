@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from msgspec import Struct
 from torch import Tensor, nn
 
 from lemjoint.crf.encoder import int8
+from lemjoint.crf.encoder.threads import map_on_threads
 from lemjoint.errors import LemjointError
 
 _MOST_SUBWORDS_A_WORD, _WIDEST_WINDOW, _BATCH_SUBWORDS = 12, 512, 384
@@ -33,7 +35,7 @@ class Identity(Struct):
 class Encoder(nn.Module):
     def __init__(self, name: str, layers: Sequence[int], revision: str = "") -> None:
         super().__init__()
-        self.tokenizer, self.network, self.layers = _load(name, layers, revision)
+        self.tokenizer, self.network, self.layers = _load_once(name, layers, revision)
         self.network.requires_grad_(False).eval()
         config = self.network.config
         self.name = os.path.abspath(name) if os.path.isdir(name) else name
@@ -79,13 +81,22 @@ class Encoder(nn.Module):
         """(words, width): each word's first and last subword, averaged over the layers."""
         windows = list(self._windows(sentences))
         order = sorted(range(len(windows)), key=lambda index: -len(windows[index][0]))
-        vectors: dict[int, Tensor] = {}
-        while len(vectors) < len(order):
-            longest = len(windows[order[len(vectors)]][0])
-            batch = order[len(vectors) : len(vectors) + max(1, _BATCH_SUBWORDS // longest)]
+        batches = []
+        while order:
+            size = max(1, _BATCH_SUBWORDS // len(windows[order[0]][0]))
+            batches.append(order[:size])
+            del order[:size]
+
+        def read(batch: list[int]) -> dict[int, Tensor]:
             states = self._run([windows[index][0] for index in batch], device)
-            for index, row in zip(batch, states, strict=True):
-                vectors[index] = row[torch.tensor(windows[index][1], device=device)].flatten(1)
+            return {
+                index: row[torch.tensor(windows[index][1], device=device)].flatten(1)
+                for index, row in zip(batch, states, strict=True)
+            }
+
+        is_shareable = device.type == "cpu" and not torch.is_grad_enabled()
+        found = map_on_threads(read, batches) if is_shareable else map(read, batches)
+        vectors = {index: vector for batch in found for index, vector in batch.items()}
         return torch.cat([vectors[index] for index in range(len(windows))])
 
     def _run(self, windows: list[list[int]], device: torch.device) -> Tensor:
@@ -135,7 +146,15 @@ def _revision(name: str, asked: str) -> str:
     return os.path.basename(os.path.dirname(found)) if isinstance(found, str) else asked
 
 
-def _load(name: str, layers: Sequence[int], revision: str) -> tuple[Any, Any, list[int]]:
+def _load_once(name: str, layers: Sequence[int], revision: str) -> tuple[Any, Any, list[int]]:
+    """A commit never changes, so a copy on disk spares the wait for the hub."""
+    if revision:
+        with suppress(LemjointError):
+            return _load(name, layers, revision=revision, local_files_only=True)
+    return _load(name, layers, revision=revision or None)
+
+
+def _load(name: str, layers: Sequence[int], **source: Any) -> tuple[Any, Any, list[int]]:
     try:
         import transformers
     except ImportError:
@@ -147,7 +166,7 @@ def _load(name: str, layers: Sequence[int], revision: str) -> tuple[Any, Any, li
     # It would list the weights of every layer left out.
     log.set_verbosity_error()
     log.disable_progress_bar()
-    source: dict[str, Any] = {"revision": revision or None, "trust_remote_code": False}
+    source["trust_remote_code"] = False
     try:
         config = transformers.AutoConfig.from_pretrained(name, **source)
         # An encoder with fewer layers gives its top one.
