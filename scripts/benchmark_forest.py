@@ -8,6 +8,7 @@ Each fit has one thread and a fresh process. scikit-learn needs over 10 GB for t
 import argparse
 import multiprocessing
 import resource
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -81,14 +82,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_list_arguments(parser)
     parser.add_argument("--variant", choices=get_args(Variant), default="random-forest")
+    parser.add_argument("--repeats", type=int, default=1, help="medians of so many, in turn")
     arguments = parser.parse_args()
     settings, seed = resolve("forest", {"variant": arguments.variant}).settings, arguments.seed
     print("| list | ours, s | scikit-learn, s | ratio | ours, MB | scikit-learn, MB |")
     print("|---|---|---|---|---|---|")
     for language, path in chosen_lists(arguments).items():
         features = in_own_process(features_of, path, seed)
-        seconds, memory = in_own_process(fit_ours, path, settings, seed)
-        peer_seconds, peer_memory = in_own_process(fit_peer, features, settings, seed)
+        runs = [
+            in_own_process(fit_ours, path, settings, seed)
+            + in_own_process(fit_peer, features, settings, seed)
+            for _ in range(arguments.repeats)
+        ]
+        seconds, memory, peer_seconds, peer_memory = map(statistics.median, zip(*runs, strict=True))
         print(
             f"| {language} | {seconds:.1f} | {peer_seconds:.1f} | {peer_seconds / seconds:.1f}"
             f" | {memory:,.0f} | {peer_memory:,.0f} |",

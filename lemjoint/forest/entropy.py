@@ -21,22 +21,24 @@ class Columns(NamedTuple):
     no column. That is most letters, in most nodes.
     """
 
-    of_members: Tensor  # (n, 1 + positions) column 0, then the column of each letter, or 0
+    of_groups: Tensor  # (groups, 1 + positions) column 0, then the column of each letter, or 0
     is_counted: Tensor  # (B, 1 + positions) which of those any member of the node uses
     widths: Tensor  # (B,) the number of columns
     varying: Tensor  # (B,) the number of positions at which the lemmas differ
 
 
-def columns_of(lemmas: Tensor, nodes: Nodes, letters: int) -> Columns:
-    """lemmas: (n, positions), the members' lemmas."""
+def columns_of(lemmas: Tensor, groups: Nodes, letters: int) -> Columns:
+    """lemmas: (groups, positions). `groups` is as `Nodes.grouped` gives it."""
     positions = lemmas.shape[1]
-    slots, _, triples = tally(lemmas, nodes, letters)
+    slots, _, triples = tally(lemmas, groups, letters)
     owners = slots // positions
     holders = torch.bincount(triples.view(-1))
-    is_shared = holders == nodes.sizes.index_select(0, owners)
-    is_counted = (holders > 1) & ~is_shared
-    shared = torch.zeros_like(nodes.sizes).scatter_add_(0, owners, is_shared.long())
-    in_slots = shared.new_zeros(len(nodes) * positions).scatter_add_(0, slots, is_counted.long())
+    is_shared = holders == groups.sizes.index_select(0, owners)
+    is_repeated = holders > 1
+    is_repeated.index_fill_(0, triples[groups.weights > 1].view(-1).long(), True)
+    is_counted = is_repeated & ~is_shared
+    shared = torch.zeros_like(groups.sizes).scatter_add_(0, owners, is_shared.long())
+    in_slots = shared.new_zeros(len(groups) * positions).scatter_add_(0, slots, is_counted.long())
     in_slots = pad(in_slots.view(-1, positions), (1, 0), value=1)
     widths = in_slots.sum(1)
     numbers = is_counted.cumsum(0) - starts_of(widths - 1).take(owners)
@@ -55,4 +57,5 @@ def n_log_n(most: int, device: torch.device) -> Tensor:
 def entropy_cost(counts: Tensor, varying: Tensor, table: Tensor) -> Tensor:
     """(groups,) from counts (groups, columns) and the table of `n_log_n`."""
     terms = table.index_select(0, counts.view(-1)).view(counts.shape)
-    return (varying + 1) * terms[:, 0] - terms.sum(1)
+    # On short rows, a product with ones is twice as fast as `sum`.
+    return (varying + 1) * terms[:, 0] - terms @ terms.new_ones(terms.shape[1])

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from lemjoint.forest.entropy import Columns, columns_of
+from lemjoint.forest.histograms import Members
 from lemjoint.forest.nodes import Nodes, starts_of
 from lemjoint.forest.settings import Settings
 from lemjoint.forest.splits import Splits, Splitter
@@ -17,7 +18,7 @@ from lemjoint.forest.trees import Trees
 # So many members of small lists' trees are grown together, to share each operation's overhead.
 _MEMBERS_AT_ONCE = 1 << 18
 # About how many table entries a batch of nodes may need.
-_BATCH = 1 << 23
+_BATCH = 1 << 22
 # Nodes whose numbers of columns differ by less than this factor share a batch.
 _WIDTH_STEP = 1.5
 # A batch of fewer members × columns costs more in overhead than padding it would.
@@ -89,7 +90,10 @@ class _Grower:
             draws = torch.randint(len(listed), shape, generator=self.generator, device="cpu")
             drawn = listed[draws.to(self.device)]
             weights.zero_().scatter_add_(1, drawn, torch.ones_like(drawn))
-        trees, pairs = weights.nonzero().unbind(1)
+        # Splits keep the members' order, so those of one lemma stay together in every node.
+        by_lemma = self.data.lemma_ids.argsort(stable=True)
+        trees, places = weights[:, by_lemma].nonzero().unbind(1)
+        pairs = by_lemma.take(places)
         ids = torch.arange(roots.start, roots.stop, device=self.device)
         return Nodes(ids, torch.bincount(trees), pairs, weights[trees, pairs].int())
 
@@ -123,21 +127,23 @@ class _Grower:
     def _split_larger(self, nodes: Nodes) -> Iterator[tuple[Nodes, Splits]]:
         if not len(nodes):
             return
+        groups, group_of = nodes.grouped(self.data.lemma_ids.take(nodes.pairs))
         counted = (
             columns_of(self.data.lemmas_of(run.pairs), run, self.splitter.letters)
-            for _, _, run in nodes.runs(self._batch_numbers(nodes))
+            for _, _, run in groups.runs(self._batch_numbers(groups))
         )
-        of_members, *of_nodes = map(torch.cat, zip(*counted, strict=True))
-        kinds, order = _kinds(Columns(of_members, *of_nodes).widths, nodes.sizes).sort(stable=True)
-        moved, nodes = nodes.members(order), nodes.take(order)
+        of_groups, *of_nodes = map(torch.cat, zip(*counted, strict=True))
+        kinds, order = _kinds(Columns(of_groups, *of_nodes).widths, nodes.sizes).sort(stable=True)
+        group_of, nodes = group_of.take(nodes.members(order)), nodes.take(order)
         for places, members, run in nodes.runs(kinds + self._batch_numbers(nodes)):
+            present, own_groups = group_of[members].unique_consecutive(return_inverse=True)
             columns = Columns(
-                of_members.index_select(0, moved[members]),
+                of_groups.index_select(0, present),
                 *(part.index_select(0, order[places]) for part in of_nodes),
             )
             forms = self.data.forms.index_select(0, run.pairs)
             lengths, drawn = self.lengths.take(run.pairs), self._draw_features(len(run))
-            yield run, self.splitter.best(forms, lengths, run, columns, drawn)
+            yield run, self.splitter.best(Members(forms, lengths, own_groups), run, columns, drawn)
 
     def _batch_numbers(self, nodes: Nodes) -> Tensor:
         width = max(self.data.forms.shape[1], self.data.lemmas.shape[1])

@@ -9,6 +9,12 @@ from lemjoint.forest.entropy import Columns
 from lemjoint.forest.nodes import Nodes, starts_of, tally
 
 
+class Members(NamedTuple):
+    forms: Tensor  # (n, width)
+    lengths: Tensor  # (n,)
+    groups: Tensor  # (n,) rows of `Columns.of_groups`; a group is a node's members of one lemma
+
+
 class Histogram(NamedTuple):
     """A slot is one position in one node. It has a row for each letter that occurs there.
 
@@ -24,9 +30,10 @@ class Histogram(NamedTuple):
 
 
 def histogram_of(
-    forms: Tensor, lengths: Tensor, nodes: Nodes, columns: Columns, used: Tensor, letters: int
+    members: Members, nodes: Nodes, columns: Columns, used: Tensor, letters: int
 ) -> Histogram:
-    """forms: (n, width), of these lengths. Only the `used` slots are counted."""
+    """Only the `used` slots are counted."""
+    forms, lengths, groups = members
     count, width, breadth = len(nodes), forms.shape[1], int(columns.widths.max())
     slots, row_letters, rows = tally(forms, nodes, letters)
     slot_sizes = torch.bincount(slots, minlength=count * width)
@@ -38,16 +45,22 @@ def histogram_of(
     uses, order = is_used.cumsum(1).byte().take(lasts).sort(descending=True, stable=True)
     owners = nodes.owners.take(order)
     rows = rows.index_select(0, order).gather(1, _marked_first(is_used).index_select(0, owners))
-    places = _marked_first(columns.is_counted).index_select(0, owners)
-    column = columns.of_members.index_select(0, order).gather(1, places)
+
+    group_owners = groups.new_empty(len(columns.of_groups)).scatter_(0, groups, nodes.owners)
+    places = _marked_first(columns.is_counted).index_select(0, group_owners)
+    column = columns.of_groups.gather(1, places)
     weights = column.clamp(max=1)
     weights[:, 0] = 1
-    weights *= nodes.weights.take(order)[:, None]
     column = column.long()
-
     totals, counts = weights.new_zeros(count, breadth), weights.new_zeros(len(slots), breadth)
-    cells = column + (owners * breadth)[:, None]
-    totals.view(-1).scatter_add_(0, cells.view(-1), weights.view(-1))
+    group_weights = weights.new_zeros(len(weights)).scatter_add_(0, groups, nodes.weights)
+    cells = column + (group_owners * breadth)[:, None]
+    totals.view(-1).scatter_add_(0, cells.view(-1), (weights * group_weights[:, None]).view(-1))
+
+    groups = groups.take(order)
+    column = column.index_select(0, groups)
+    weights = weights.index_select(0, groups).mul_(nodes.weights.take(order)[:, None])
+    cells = torch.empty_like(column)
     concerned = len(uses) - torch.bincount(uses).cumsum(0)[:-1]
     for row, end in zip(rows.T, concerned.tolist(), strict=False):
         torch.add(column[:end], (row[:end].long() * breadth)[:, None], out=cells[:end])

@@ -43,6 +43,18 @@ class Nodes:
             self.weights.take(members),
         )
 
+    def grouped(self, lemmas: Tensor) -> tuple["Nodes", Tensor]:
+        """These nodes with one member for each run of a lemma, weighing its number of members.
+
+        lemmas: (n,). Also returns each member's group, (n,).
+        """
+        is_first = lemmas != lemmas.roll(1)
+        is_first[starts_of(self.sizes)] = True
+        firsts = is_first.nonzero()[:, 0]
+        sizes = torch.bincount(self.owners.take(firsts))
+        members = firsts.diff(append=firsts.new_full((1,), len(lemmas))).int()
+        return Nodes(self.ids, sizes, self.pairs.take(firsts), members), is_first.cumsum(0) - 1
+
     def runs(self, groups: Tensor) -> Iterator[tuple[slice, slice, "Nodes"]]:
         """Each run of nodes with one group number: its places, its members' places, and itself."""
         ends = torch.unique_consecutive(groups, return_counts=True)[1].cumsum(0)

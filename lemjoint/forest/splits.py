@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 
 from lemjoint.forest.entropy import Columns, entropy_cost, n_log_n
-from lemjoint.forest.histograms import Histogram, histogram_of
+from lemjoint.forest.histograms import Histogram, Members, histogram_of
 from lemjoint.forest.nodes import Nodes, ranges, starts_of
 
 # Work is cut into pieces of so many numbers, which a processor's cache holds.
@@ -39,13 +39,12 @@ class Splitter:
         self.cut_generator = cut_generator
         self.table = n_log_n(pairs, embeddings.device)
 
-    def best(
-        self, forms: Tensor, lengths: Tensor, nodes: Nodes, columns: Columns, drawn: Tensor
-    ) -> Splits:
-        """forms: (n, width), of these lengths. drawn: (B, features); of equals the first wins."""
+    def best(self, members: Members, nodes: Nodes, columns: Columns, drawn: Tensor) -> Splits:
+        """drawn: (B, features); of equals the first wins."""
+        forms = members.forms
         count, width = len(nodes), forms.shape[1]
         slots = drawn // self.dimensions + width * torch.arange(count, device=forms.device)[:, None]
-        histogram = histogram_of(forms, lengths, nodes, columns, slots, self.letters)
+        histogram = histogram_of(members, nodes, columns, slots, self.letters)
         sizes = histogram.slot_sizes.take(slots)
         tried = (sizes > 1).view(-1).nonzero()[:, 0]
         costs = torch.full((drawn.numel(),), torch.inf, device=forms.device)
