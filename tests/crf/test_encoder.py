@@ -42,6 +42,15 @@ def build_encoder(folder, seed):
     return str(folder)
 
 
+@pytest.fixture(autouse=True)
+def one_thread():
+    """On a busy machine, torch's threads spend ten times as long waiting for each other."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    yield
+    torch.set_num_threads(before)
+
+
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return build_encoder(tmp_path_factory.mktemp("encoder"), 0)
@@ -163,16 +172,12 @@ def test_the_encoders_own_loss_is_a_smoothed_cross_entropy():
 
 def test_threads_give_the_vectors_of_one_and_leave_torch_as_it_was(folder):
     encoder, sentences = Encoder(folder, [1, 2]), [sentence.forms for sentence in TRAIN] * 3
-    before = torch.get_num_threads()
+    alone = encoder(sentences, CPU)
     torch.set_num_threads(2)
-    try:
-        with torch.no_grad():
-            shared = encoder(sentences, CPU)
-        with ThreadPoolExecutor(1) as pool:
-            assert pool.submit(torch.get_num_threads).result() == torch.get_num_threads() == 2
-    finally:
-        torch.set_num_threads(before)
-    torch.testing.assert_close(shared, encoder(sentences, CPU))
+    with torch.no_grad():
+        torch.testing.assert_close(encoder(sentences, CPU), alone)
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(torch.get_num_threads).result() == torch.get_num_threads() == 2
 
 
 @pytest.mark.parametrize(("is_on_disk", "tries"), [(True, [True]), (False, [True, None])])
