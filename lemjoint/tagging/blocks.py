@@ -55,7 +55,7 @@ class BlockReader:
             return
         batch, size = [], 0
         for text, tokens in tokenizer.sentences(texts):
-            batch.append((text, [t.form for t in tokens], [t.space_after for t in tokens]))
+            batch.append((text, [t.row_form for t in tokens], [t.space_after for t in tokens]))
             size += len(tokens)
             if size >= _SEGMENTED_AT_ONCE:
                 yield self._render(batch)

@@ -98,6 +98,18 @@ def test_a_method_that_segments_does_so_for_text_and_tokens_only(cli, tiny_run):
     assert spans == [("a", 0, 1), ("wa", 2, 9), ("geese", 2, 9)]
 
 
+@pytest.mark.parametrize("path", ["general", "segmenting"])
+@pytest.mark.parametrize("gap", ["\n", "\t", "  "])
+def test_a_token_that_holds_white_space_stays_in_its_row(cli, tiny_config, tmp_path, path, gap):
+    rows = [row(1, "{}", "x", "X"), row(2, "1 000", "1 000", "NUM", misc="SpaceAfter=No")]
+    pattern = "\n".join([*rows, row(3, ".", ".", "PUNCT"), "", ""])
+    (tmp_path / "train.conllu").write_text("".join(map(pattern.format, ["See", "Add", "Pay"] * 20)))
+    run = tmp_path / "run"
+    lemjoint.train(tmp_path / "train.conllu", output=run, config=tiny_config, set={"path": path})
+    out = cli("tag", run, "--input", "text", stdin=f"See 1{gap}000.").out
+    assert column(out, 1) == ["See", "1 000", "."]
+
+
 def test_confidence_joins_misc_and_marks_unknown_words(cli, tiny):
     text = row(1, "Geese", misc="SpaceAfter=No") + "\n" + row(2, "Zorks")
     out = cli("tag", tiny, "--confidence", stdin=text).out

@@ -34,6 +34,11 @@ class Token(NamedTuple):
     space_after: bool
     words: tuple[str, ...]
 
+    @property
+    def row_form(self) -> str:
+        """The form as CoNLL-U can hold it: the text may wrap within `1 000`."""
+        return _one_line(self.form)
+
 
 class TextSentence(NamedTuple):
     # On one line: each run of white space is one space.
