@@ -17,6 +17,8 @@ from lemjoint.shipped import shipped
 
 HERE = Path(__file__).parent
 FIXTURES = sorted(HERE.glob("format-*/*.lemjoint.xz"))
+# Each holds a tiny encoder, and a model whose head is rounded so that it compresses.
+WITH_ENCODERS = sorted(HERE.glob("format-*/large.tar.xz"))
 
 
 def tagged(model, tmp_path):
@@ -32,9 +34,9 @@ def assert_same(found, expected):
         assert float(rest[:6] or 0) == pytest.approx(float(old[:6] or 0), abs=2e-3)
 
 
-def test_every_config_but_large_has_a_fixture():
-    saved = {path.name.split(".")[0] for path in FIXTURES}
-    assert saved | {"large"} == set(shipped("configs", ".toml"))
+def test_every_config_has_a_fixture():
+    saved = {path.name.split(".")[0] for path in FIXTURES + WITH_ENCODERS}
+    assert saved == set(shipped("configs", ".toml"))
 
 
 @pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -42,6 +44,16 @@ def test_a_saved_model_gives_its_old_output(fixture, tmp_path):
     (tmp_path / "model").write_bytes(lzma.decompress(fixture.read_bytes()))
     expected = fixture.with_name(fixture.name.replace(".lemjoint.xz", ".conllu"))
     assert_same(tagged(tmp_path / "model", tmp_path), expected.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("fixture", WITH_ENCODERS)
+def test_a_saved_model_with_an_encoder_gives_its_old_output(fixture, tmp_path, monkeypatch):
+    pytest.importorskip("transformers", reason="needs the large extra")
+    with tarfile.open(fixture) as archive:
+        archive.extractall(tmp_path, filter="data")
+    monkeypatch.chdir(tmp_path)
+    expected = fixture.with_name("large.conllu").read_text("utf-8")
+    assert_same(tagged("large.lemjoint", tmp_path), expected)
 
 
 @pytest.mark.parametrize("fixture", sorted(HERE.glob("format-*/unfinished-run.tar.xz")))
