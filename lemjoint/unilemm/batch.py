@@ -3,15 +3,13 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import extending, types
-from numba.core import cgutils
 
 from lemjoint.compiled import bare, bare_inlined
 from lemjoint.edits.hashing import find
 from lemjoint.edits.strings import Strings, string_at
 from lemjoint.store.model_data import Array
 from lemjoint.unilemm.lookup import look_up
+from lemjoint.unilemm.prefetch import prefetch
 from lemjoint.unilemm.readings import is_known, lemma_of, read
 from lemjoint.unilemm.spelling import LOWER
 from lemjoint.unilemm.tables import Grammar, Tables
@@ -19,7 +17,6 @@ from lemjoint.unilemm.walk import ABREAST, EDIT, LEMMA, Scratch, lemma_key, new_
 
 # A constant or a narrower integer would have its callee compiled once more.
 _int64: Any = np.int64
-_intrinsic: Any = extending.intrinsic
 
 
 class Favourites(NamedTuple):
@@ -63,14 +60,14 @@ def choose_each(
         stop = min(first + len(keys), len(shapes))
         _walk_abreast(tables, words, first, stop, ends)
         for index in range(first, stop):
-            _prefetch(favourites.rows[ends[index]], 0)
-            _prefetch(favourites.confidences, ends[index])
+            prefetch(favourites.rows[ends[index]], 0)
+            prefetch(favourites.confidences, ends[index])
         for index in range(first, stop):
             edit = max(favourites.rows[ends[index], EDIT], 0)
             keys[index - first] = key = lemma_key(tables, string_at(words, index), edit)
-            _prefetch(tables.lemma_table, key & (len(tables.lemma_table) - 1))
+            prefetch(tables.lemma_table, key & (len(tables.lemma_table) - 1))
         for key in keys[: stop - first]:
-            _prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
+            prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
         for index in range(first, stop):
             word, query, end = string_at(words, index), word_query[index], ends[index]
             favourite, shape = favourites.rows[end], _int64(shapes[index])
@@ -105,7 +102,7 @@ def _walk_abreast(tables: Tables, words: Strings, first: int, stop: int, ends: A
         for index in range(first, stop):
             if ends[index] >= 0:
                 ends[index], _ = step(tables.automaton, ends[index], string_at(words, index), depth)
-                _prefetch(tables.automaton, max(ends[index], 0))
+                prefetch(tables.automaton, max(ends[index], 0))
                 walking = True
         depth += 1
     for index in range(first, stop):
@@ -123,18 +120,3 @@ def _keep_best(scratch: Scratch, count: int, kept: Array) -> float:
     for column in range(len(kept)):
         kept[column] = scratch.found[best, column] if total > 0 else -1
     return scratch.weights[best] / total if total > 0 else 1.0
-
-
-@_intrinsic
-def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Ask the processor to start loading array[index]."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        # For reading, into every level of cache, as data.
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
-
-    return types.void(array, index), generate

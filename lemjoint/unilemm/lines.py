@@ -9,10 +9,13 @@ from lemjoint.compiled import bare
 from lemjoint.corpus.casing import compose, fold
 from lemjoint.edits.strings import Strings, copy_into, encode, string_at, text_of
 from lemjoint.store.model_data import Array
+from lemjoint.unilemm.prefetch import prefetch
 from lemjoint.unilemm.spelling import shape_of
 
 _TAB, _LINE_FEED, _SPACE = map(ord, "\t\n ")
 _WIDE_SPACES = [letter for letter in map(chr, range(0x80, 0x3001)) if letter.isspace()]
+# A stored lemma is fetched this many words before it is copied.
+_AHEAD = 8
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Lines:
 def _write(forms: Strings, lemmas: Array, stored: Strings, others: Strings, out: Array) -> int:
     end = 0
     for index, lemma in enumerate(lemmas):
+        if index + _AHEAD < len(lemmas):
+            prefetch(stored.codes, stored.offsets[max(lemmas[index + _AHEAD], 0)])
         form = string_at(forms, index)
         if len(form):
             end = copy_into(out, end, form) + 1
