@@ -4,31 +4,36 @@ model = lemjoint.load("en")
 model.tag(["The", "children", "flew"])
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lemjoint.corpus.sentence import Lemma, Word
-    from lemjoint.errors import LemjointError
-    from lemjoint.exporting import export
-    from lemjoint.model import Model, load
-    from lemjoint.scoring import evaluate
-    from lemjoint.training import train
+    from lemjoint.api.evaluate import evaluate
+    from lemjoint.api.export import export
+    from lemjoint.api.model import Model, load
+    from lemjoint.api.train import train
+    from lemjoint.base.errors import LemjointError
+    from lemjoint.base.sentence import Lemma, Word
 
 __version__ = "0.1.0"
 __all__ = ["LemjointError", "Lemma", "Model", "Word", "evaluate", "export", "load", "train"]
 
 # Each name is imported when it is first used, to keep start-up short.
 _HOMES = {
-    "Lemma": "corpus.sentence",
-    "LemjointError": "errors",
-    "Model": "model",
-    "Word": "corpus.sentence",
-    "evaluate": "scoring",
-    "export": "exporting",
-    "load": "model",
-    "train": "training",
+    "Lemma": "base.sentence",
+    "LemjointError": "base.errors",
+    "Model": "api.model",
+    "Word": "base.sentence",
+    "evaluate": "api.evaluate",
+    "export": "api.export",
+    "load": "api.model",
+    "train": "api.train",
 }
+
+# Pickles made by the first release look for the public classes in these modules.
+for _former_home in "corpus.sentence", "errors", "model":
+    sys.modules[f"{__name__}.{_former_home}"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:

@@ -12,15 +12,15 @@ from spacy.parts_of_speech import IDS as SPACY_POS
 from spacy.tokens import Doc, MorphAnalysis, Token
 from spacy.util import minibatch
 
-from lemjoint.corpus.sentence import Word
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Word
 from lemjoint.store.atomic import write_atomically
 from lemjoint.store.folder import find_model
 from lemjoint.tagging.analyser import Analyser, restore_analyser
 
 # spaCy imports this module for every pipeline, with or without the component: keep numba out.
 if TYPE_CHECKING:
-    from lemjoint.corpus.tokenizer import TextSentence
+    from lemjoint.tokenizer import TextSentence
 
 _FILE = "model.lemjoint"
 _CONTENT_WORDS = frozenset({"NOUN", "PROPN", "VERB", "ADJ", "ADV", "NUM"})

@@ -15,9 +15,9 @@ import time
 from pathlib import Path
 
 import lemjoint
-from lemjoint.arabic.spelling import plain
+from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.corpus.sentence import Sentence
+from lemjoint.methods.arabic.spelling import plain
 
 TIMED_PASSES = 5
 

@@ -7,12 +7,12 @@ import argparse
 import time
 from pathlib import Path
 
-from lemjoint.azerbaijani import runtime, trainer
-from lemjoint.config import resolve
-from lemjoint.corpus.casing import scorer_fold
+from lemjoint.base.casing import scorer_fold
+from lemjoint.base.sentence import Row
 from lemjoint.corpus.formats import read_corpus
-from lemjoint.corpus.sentence import Row
-from lemjoint.protocol import Job, Runtime
+from lemjoint.methods.azerbaijani import runtime, trainer
+from lemjoint.methods.config import resolve
+from lemjoint.methods.protocol import Job, Runtime
 
 TIMED_PASSES = 9
 

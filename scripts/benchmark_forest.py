@@ -18,10 +18,10 @@ from typing import Any, get_args
 
 from benchmark_lists import add_list_arguments, chosen_lists, split
 
-from lemjoint.config import resolve
-from lemjoint.forest.settings import Settings, Variant
-from lemjoint.protocol import Job
-from lemjoint.store.model_data import Array
+from lemjoint.base.types import Array
+from lemjoint.methods.config import resolve
+from lemjoint.methods.forest.settings import Settings, Variant
+from lemjoint.methods.protocol import Job
 
 
 def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -42,7 +42,7 @@ def fit_ours(path: Path, settings: Settings, seed: int) -> tuple[float, float]:
     """All of training: from strings, through the embeddings, to the model's arrays."""
     import torch
 
-    from lemjoint.forest.trainer import train
+    from lemjoint.methods.forest.trainer import train
 
     torch.set_num_threads(1)
     job = Job(settings, split(path, seed)[0], seed=seed)
@@ -50,7 +50,7 @@ def fit_ours(path: Path, settings: Settings, seed: int) -> tuple[float, float]:
 
 
 def features_of(path: Path, seed: int) -> tuple[Array, Array, Array]:
-    from lemjoint.forest.trainer import count_pairs, prepare
+    from lemjoint.methods.forest.trainer import count_pairs, prepare
 
     data = prepare(count_pairs(split(path, seed)[0]), "cpu")[1]
     forms, lemmas = (

@@ -10,11 +10,11 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from lemjoint.config import parse_assignments, resolve
+from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.formats import read_corpus
-from lemjoint.corpus.sentence import Sentence
-from lemjoint.methods import METHODS
-from lemjoint.protocol import Job
+from lemjoint.methods.config import parse_assignments, resolve
+from lemjoint.methods.protocol import Job
+from lemjoint.methods.table import METHODS
 
 PREFIX = "lemmatization-"
 

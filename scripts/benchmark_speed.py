@@ -22,7 +22,7 @@ from measuring import (
 from ufal import udpipe
 
 import lemjoint
-from lemjoint.model import analyser_of
+from lemjoint.api.model import analyser_of
 
 REPEATS = 3
 

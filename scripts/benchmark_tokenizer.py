@@ -16,9 +16,9 @@ from udtools import udeval
 from ufal import udpipe
 
 import lemjoint
+from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.corpus.sentence import Sentence
-from lemjoint.corpus.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer import Tokenizer, learn
 
 System = Callable[[str], bytes]
 MEASURES = ("Tokens", "Words", "Sentences")

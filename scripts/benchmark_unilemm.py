@@ -24,13 +24,13 @@ import numpy as np
 import pymorphy3
 
 import lemjoint
-from lemjoint.config import parse_assignments, resolve
+from lemjoint.api.model import analyser_of
+from lemjoint.base.sentence import Row, Sentence, Tag
 from lemjoint.corpus.formats import read_corpus
-from lemjoint.corpus.sentence import Row, Sentence, Tag
-from lemjoint.model import analyser_of
-from lemjoint.protocol import Runtime
-from lemjoint.unilemm import runtime, trainer
-from lemjoint.unilemm.examples import collect
+from lemjoint.methods.config import parse_assignments, resolve
+from lemjoint.methods.protocol import Runtime
+from lemjoint.methods.unilemm import runtime, trainer
+from lemjoint.methods.unilemm.examples import collect
 
 CORPUS = "ru/annot.opcorpora.no_ambig.xml.bz2"
 REST_SAMPLE = 200_000

@@ -19,10 +19,11 @@ import numpy as np
 with atheris.instrument_imports(include=["lemjoint.store"]):
     from lemjoint.store import container
 
-from lemjoint.errors import LemjointError
-from lemjoint.model import Model
+from lemjoint.api.model import Model
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
 from lemjoint.store.folder import find_model
-from lemjoint.store.model_data import Array, ModelData
 from lemjoint.tagging.analyser import restore_analyser
 
 NUMBERS = (0, 1, -1, 2, 3, 100, 255, 2**15, 2**31 - 1, -(2**31), 2**40)

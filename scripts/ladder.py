@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import lemjoint
+from lemjoint.base.sentence import Sentence, Word
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.corpus.sentence import Sentence, Word
-from lemjoint.corpus.wordlists import read_word_list
 from lemjoint.evaluation.scores import UNKNOWN, score
 from lemjoint.evaluation.significance import SIGNIFICANT, Difference, compare
+from lemjoint.lexicons.word_lists import read_word_list
 
 SPLITS = ("train", "dev", "test")
 MEASURES = {"tag": "tag", "lemma_ci": "lemma", "joint": "tag+lemma"}

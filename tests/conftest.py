@@ -1,7 +1,16 @@
+import io
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+from support.commands import DEV, TRAIN
+from support.tiny_method import ROWS
+
+import lemjoint
+from lemjoint.cli import main
+from lemjoint.methods.table import METHODS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -15,3 +24,64 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("needs the real data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="module", autouse=True)
+def tiny_method():
+    with pytest.MonkeyPatch.context() as patch:
+        for name, method in ROWS.items():
+            patch.setitem(METHODS, name, method)
+        yield
+
+
+@pytest.fixture(scope="session")
+def tiny_config(tmp_path_factory):
+    path = tmp_path_factory.mktemp("config") / "tiny.toml"
+    path.write_text('method = "tiny"\n')
+    return path
+
+
+@pytest.fixture(scope="module")
+def tiny_run(tiny_method, tiny_config, tmp_path_factory):
+    """Trains the tiny method on the sample, with any settings, and gives the run's folder."""
+
+    def train(**settings):
+        run = tmp_path_factory.mktemp("run")
+        lemjoint.train(TRAIN, dev=DEV, output=run, config=tiny_config, set=settings)
+        return run
+
+    return train
+
+
+@pytest.fixture(scope="module")
+def tiny(tiny_run):
+    return tiny_run()
+
+
+@pytest.fixture
+def cli(capsysbinary, monkeypatch):
+    """Runs a command in this process, and checks its exit status."""
+
+    def run(*arguments, stdin="", status=0):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        capsysbinary.readouterr()
+        try:
+            ended = main([str(argument) for argument in arguments])
+        except SystemExit as exit:
+            ended = exit.code
+        out, err = (stream.decode() for stream in capsysbinary.readouterr())
+        assert ended == status, err
+        return SimpleNamespace(out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

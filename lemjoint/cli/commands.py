@@ -8,13 +8,13 @@ from itertools import compress
 from typing import Any
 
 import lemjoint
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
 
 _log = logging.getLogger("lemjoint")
 
 
 def train(data: list[str], set: list[str], **options: Any) -> None:
-    from lemjoint.config import parse_assignments
+    from lemjoint.methods.config import parse_assignments
 
     try:
         lemjoint.train(data, set=parse_assignments(set), **options)
@@ -50,8 +50,8 @@ def lemmatize(
     overrides: str | None,
     encoding: str | None,
 ) -> None:
-    from lemjoint.model import analyser_of
-    from lemjoint.tagging.tags import parse_tag
+    from lemjoint.api.model import analyser_of
+    from lemjoint.corpus.tags import parse_tag
 
     analyser = analyser_of(lemjoint.load(model, overrides=overrides, encoding=encoding))
     is_plain = not (words or tag or as_json or overrides)
@@ -100,7 +100,7 @@ def info(model: str, as_json: bool) -> None:
 
 
 def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
-    from lemjoint.arabic.generator import write_dictionary
+    from lemjoint.methods.arabic.generator import write_dictionary
 
     write_dictionary(lemmas, output, encoding)
 

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 
 from lemjoint import __version__
-from lemjoint.shipped import shipped
+from lemjoint.base.shipped import shipped
 
 Parser = argparse.ArgumentParser
 

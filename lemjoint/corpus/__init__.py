@@ -1,1 +1,1 @@
-"""Sentences and words; their readers and writers; the tokenizer."""
+"""The formats that are read, and the syntax of tags."""

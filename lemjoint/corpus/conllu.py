@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, groupby
 
-from lemjoint.corpus.casing import compose
-from lemjoint.corpus.sentence import Range, Row, Sentence
-from lemjoint.corpus.textio import Source, display_name, read_lines
-from lemjoint.errors import LemjointError
+from lemjoint.base.casing import compose
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Range, Row, Sentence
+from lemjoint.base.types import Source
+from lemjoint.corpus.textio import display_name, read_lines
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.tables import header_columns, split_cells
-from lemjoint.errors import LemjointError
 
 _PEEKED_LINES = 500
 _CONLL_ID = re.compile(r"\d+([-.]\d+)?")

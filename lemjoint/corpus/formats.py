@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Sentence
+from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import parse_sentences
 from lemjoint.corpus.detection import detect_format, peek
 from lemjoint.corpus.hunspell import declared_encoding, read_hunspell
 from lemjoint.corpus.opencorpora import read_opencorpora, xml_encoding
 from lemjoint.corpus.pairs import Joined, PairList
-from lemjoint.corpus.sentence import Sentence
 from lemjoint.corpus.tables import read_opennlp, read_pairs, read_unimorph
-from lemjoint.corpus.textio import Source, display_name, read_lines
-from lemjoint.errors import LemjointError
+from lemjoint.corpus.textio import display_name, read_lines
 
 _READERS: dict[str, Callable[[Iterable[str], str], Sequence[Sentence]]] = {
     "conllu": lambda lines, name: list(parse_sentences(lines, name)),

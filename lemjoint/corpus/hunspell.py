@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from lemjoint.corpus.casing import compose
+from lemjoint.base.casing import compose
 from lemjoint.corpus.pairs import PairList
 
 _DESCRIPTION = re.compile(r"\t| +[a-z]{2}:| +#")

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable
 from xml.parsers import expat
 
-from lemjoint.corpus.casing import compose
-from lemjoint.corpus.grammemes import join_grammemes
+from lemjoint.base.casing import compose
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.pairs import Labels, PairList
-from lemjoint.corpus.sentence import Row, Sentence
+from lemjoint.corpus.tags import join_grammemes
 from lemjoint.corpus.textio import open_binary
-from lemjoint.errors import LemjointError
 
 # The dictionary lists a verb's finite forms, participles and gerunds, and an adjective's short
 # forms and comparatives, as lexemes of their own. These links lead back to the headword.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain
 from typing import overload
 
-from lemjoint.corpus.sentence import Row, Sentence
+from lemjoint.base.sentence import Row, Sentence
 
 # upos, xpos and feats
 Labels = tuple[str | None, str | None, str | None]

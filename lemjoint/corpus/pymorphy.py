@@ -7,10 +7,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from lemjoint.corpus.grammemes import join_grammemes
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.pairs import Labels, PairList
-from lemjoint.corpus.sentence import Sentence
-from lemjoint.errors import LemjointError
+from lemjoint.corpus.tags import join_grammemes
 
 
 def read_dictionary(language: str) -> Sequence[Sentence]:

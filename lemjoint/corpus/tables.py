@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from lemjoint.corpus.casing import compose
+from lemjoint.base.casing import compose
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.conllu import compose_lemma
-from lemjoint.corpus.grammemes import parse_labels
 from lemjoint.corpus.pairs import NO_LABELS, PairList
-from lemjoint.corpus.sentence import Row, Sentence
-from lemjoint.errors import LemjointError
+from lemjoint.corpus.tags import parse_labels
 
 _HEADINGS = {
     "lemma": "lemma lemmas lemmata lexeme headword base baseform stem",

@@ -10,9 +10,8 @@ from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
 
-from lemjoint.errors import LemjointError
-
-Source = str | os.PathLike[str]
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
 
 CHUNK_BYTES = 1 << 18
 

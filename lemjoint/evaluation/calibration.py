@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.corpus.sentence import Sentence
+from lemjoint.base.sentence import Sentence
 from lemjoint.evaluation.scores import ALL_COLUMNS, MEASURES, Predictions, judge, measures_of
 
 BINS = 10

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.corpus.casing import scorer_fold
-from lemjoint.corpus.sentence import Row, Sentence, Word
-from lemjoint.store.model_data import Array
+from lemjoint.base.casing import scorer_fold
+from lemjoint.base.sentence import Row, Sentence, Word
+from lemjoint.base.types import Array
 
 Predictions = Sequence[Sequence[Word]]
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.corpus.sentence import Row, Sentence, Word
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Row, Sentence, Word
+from lemjoint.base.types import Array
 from lemjoint.evaluation.scores import (
     ALL_COLUMNS,
     UNKNOWN,
@@ -16,7 +17,6 @@ from lemjoint.evaluation.scores import (
     judge,
     measures_of,
 )
-from lemjoint.store.model_data import Array
 
 SIGNIFICANT = 0.05
 _CELLS_AT_ONCE = 1 << 21

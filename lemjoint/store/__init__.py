@@ -1,1 +1,1 @@
-"""The model file, and the folder of a training run."""
+"""The model file, and where to find one."""

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from lemjoint.corpus.textio import Source
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
 
 PARTIAL = ".partial"
 

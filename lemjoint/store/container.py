@@ -9,9 +9,9 @@ import msgspec
 import numpy as np
 import safetensors.numpy
 
-from lemjoint.corpus.textio import Source
-from lemjoint.errors import DamagedModel, LemjointError
-from lemjoint.store.model_data import Array, ModelData
+from lemjoint.base.errors import DamagedModel, LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array, Source
 
 FORMAT_VERSION = 1
 

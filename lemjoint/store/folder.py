@@ -4,9 +4,9 @@ import json
 import os
 from pathlib import Path
 
-from lemjoint.corpus.textio import Source
-from lemjoint.errors import LemjointError
-from lemjoint.shipped import shipped
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.shipped import shipped
+from lemjoint.base.types import Source
 
 STATE = "run.json"
 CONFIG = "config.toml"

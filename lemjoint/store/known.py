@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from lemjoint.corpus.casing import scorer_fold
-from lemjoint.errors import DamagedModel
-from lemjoint.store.model_data import Array
+from lemjoint.base.casing import scorer_fold
+from lemjoint.base.errors import DamagedModel
+from lemjoint.base.types import Array
 
 _BLOCK_FORMS = 128
 _BLOCKS_CACHED = 2048

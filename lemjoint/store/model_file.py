@@ -8,13 +8,11 @@ from typing import Any, Literal
 import msgspec
 import numpy as np
 
-from lemjoint.corpus.textio import Source
-from lemjoint.errors import DamagedModel, LemjointError
-from lemjoint.methods import METHODS
-from lemjoint.protocol import Runtime
+from lemjoint.base.errors import DamagedModel, LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array, Source
 from lemjoint.store import container
 from lemjoint.store.atomic import write_atomically
-from lemjoint.store.model_data import Array, ModelData
 
 
 class DataFacts(msgspec.Struct, frozen=True):
@@ -70,16 +68,6 @@ class ModelFile:
     def with_header(self, **changes: Any) -> "ModelFile":
         return replace(self, header=msgspec.structs.replace(self.header, **changes))
 
-    def compacted(self) -> "ModelFile":
-        """The form for export, if the method has a smaller one."""
-        compact = getattr(METHODS[self.header.method].module("runtime"), "compact", None)
-        if compact is None or self.header.precision == "compact":
-            return self
-        return replace(self.with_header(precision="compact"), data=compact(self.data))
-
-    def load_runtime(self) -> Runtime:
-        return METHODS[self.header.method].module("runtime").load(self.data)
-
 
 @contextmanager
 def naming_damage(name: Source) -> Iterator[None]:
@@ -95,9 +83,6 @@ def _from_parts(whole: ModelData, name: Source) -> ModelFile:
         raise LemjointError("this is a training checkpoint; name its folder as the model", name)
     with naming_damage(name):
         header = whole.value("header", Header)
-        if header.method not in METHODS:
-            cause = f"this model uses the method {header.method!r}, of a newer release"
-            raise LemjointError(f"{cause}; upgrade lemjoint", name)
         tokenizer = whole.part("tokenizer") if "tokenizer" in whole.meta else None
         return ModelFile(
             header, whole.part("method"), whole.array("known", np.uint8, None), tokenizer

@@ -6,16 +6,17 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from lemjoint.corpus.casing import compose
-from lemjoint.corpus.sentence import Lemma, Tag, Word
-from lemjoint.errors import LemjointError
-from lemjoint.protocol import LONGEST_WORD, Forms, Runtime, Tags
+from lemjoint.base.casing import compose
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Tag, Tags, Word
+from lemjoint.methods.protocol import Runtime
+from lemjoint.methods.table import load_runtime
 from lemjoint.store.known import KnownForms
 from lemjoint.store.model_file import ModelFile, naming_damage
 from lemjoint.tagging.overrides import Overrides
 
 if TYPE_CHECKING:
-    from lemjoint.corpus.tokenizer import Tokenizer
+    from lemjoint.tokenizer import Tokenizer
 
 # No file can put these in a form, but a Python caller can.
 _UNWRITABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
@@ -26,8 +27,7 @@ class Analyser:
 
     def __init__(self, file: ModelFile, name: str, overrides: Overrides | None = None) -> None:
         self.file, self.name, self.overrides = file, name, overrides
-        with naming_damage(name):
-            self.runtime = file.load_runtime()
+        self.runtime = load_runtime(file, name)
 
     def __reduce__(self) -> tuple[object, ...]:
         return restore_analyser, (self.file.to_bytes(), self.name, self.overrides)
@@ -39,7 +39,7 @@ class Analyser:
 
     @cached_property
     def tokenizer(self) -> "Tokenizer":
-        from lemjoint.corpus.tokenizer import Tokenizer
+        from lemjoint.tokenizer import Tokenizer
 
         with naming_damage(self.name):
             return Tokenizer(self.file.tokenizer)

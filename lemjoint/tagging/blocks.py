@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import looks_like_row
-from lemjoint.corpus.textio import Source, display_name, read_pieces, whole_lines
-from lemjoint.errors import LemjointError
+from lemjoint.corpus.textio import display_name, read_pieces, whole_lines
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.rows import Block
 

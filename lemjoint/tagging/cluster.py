@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import cast
 
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser, restore_analyser
 from lemjoint.tagging.parallel import Mapper, in_order
 from lemjoint.tagging.rows import Block, Options, tag_block

@@ -14,8 +14,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO
 
-from lemjoint.corpus.textio import Source, open_binary
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
+from lemjoint.corpus.textio import open_binary
 from lemjoint.store.atomic import atomic_file, refuse_overwriting
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.blocks import BlockReader

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 
-from lemjoint.corpus.casing import compose, fold
+from lemjoint.base.casing import compose, fold
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import compose_lemma
 from lemjoint.corpus.tables import header_columns, split_cells
-from lemjoint.corpus.textio import Source, display_name, read_lines
-from lemjoint.errors import LemjointError
+from lemjoint.corpus.textio import display_name, read_lines
 
 
 class Overrides:

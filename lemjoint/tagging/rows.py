@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from lemjoint.base.sentence import Tag, Word
 from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, split_row
-from lemjoint.corpus.sentence import Tag, Word
+from lemjoint.corpus.tags import parse_tag
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.tags import parse_tag
 
 _COLUMNS = {"lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
 _OURS_IN_MISC = ("Confidence=", "Unknown=")

@@ -1,5 +1,1 @@
-"""`train`: from files and a config to a finished run, for any method."""
-
-from lemjoint.training.run_method import train
-
-__all__ = ["train"]
+"""What surrounds any method's trainer: the run's folder, held-out and silver data, the device."""

@@ -2,7 +2,7 @@
 
 from importlib.metadata import PackageNotFoundError, version
 
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
 
 DEVICES = ("auto", "cpu", "cuda")
 

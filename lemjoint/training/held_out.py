@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any
 
-from lemjoint.corpus.sentence import Sentence
+from lemjoint.base.sentence import Sentence
 
 FEWEST_SENTENCES = 10
 

@@ -4,11 +4,12 @@ from sys import intern
 
 from tqdm import tqdm
 
-from lemjoint.corpus.casing import compose
+from lemjoint.base.casing import compose
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Row, Sentence, Word
+from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import FORM
-from lemjoint.corpus.sentence import Row, Sentence, Word
-from lemjoint.corpus.textio import Source, display_name
-from lemjoint.errors import LemjointError
+from lemjoint.corpus.textio import display_name
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.blocks import BlockReader
 from lemjoint.tagging.rows import word_rows

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lemjoint.corpus.sentence import Sentence
+from lemjoint.base.sentence import Sentence
 from lemjoint.store.model_file import DataFacts
 
 

@@ -3,7 +3,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from lemjoint.corpus.sentence import Row, Sentence, Word
+from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.evaluation.report import render_report
 from lemjoint.evaluation.report.charts import round_axis
 from lemjoint.evaluation.report.tags import feature_scores

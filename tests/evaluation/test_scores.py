@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from lemjoint.corpus.casing import scorer_fold
+from lemjoint.base.casing import scorer_fold
+from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.corpus.sentence import Row, Sentence, Word
 from lemjoint.evaluation.calibration import expected_calibration_error, reliability
 from lemjoint.evaluation.scores import format_scores, score
 from lemjoint.evaluation.significance import as_predictions

@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from lemjoint.corpus.sentence import Row, Sentence, Word
-from lemjoint.errors import LemjointError
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.evaluation.significance import (
     as_predictions,
     compare,

@@ -9,7 +9,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 import lemjoint
-from lemjoint.compiled import imports_of
+from lemjoint.kernels.cache import imports_of
 
 PACKAGE = Path(lemjoint.__file__).parent
 # How a kernel's module may reach the callee of the same name, and how it then calls it.
@@ -24,7 +24,7 @@ STYLES = {
     "guarded": ("try:\n    from .guarded import answer\nfinally:\n    pass", "answer"),
     "exported": ("from lemjoint.probe.front import answer", "answer"),
 }
-KERNEL = "from lemjoint.compiled import kernel\n{}\n\n@kernel\ndef {}():\n    return {}\n"
+KERNEL = "from lemjoint.kernels.compiled import kernel\n{}\n\n@kernel\ndef {}():\n    return {}\n"
 REPORT = """
 import sys
 from importlib import import_module

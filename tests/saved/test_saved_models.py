@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import lemjoint
-from lemjoint.shipped import shipped
+from lemjoint.base.shipped import shipped
 
 HERE = Path(__file__).parent
 FIXTURES = sorted(HERE.glob("format-*/*.lemjoint.xz"))

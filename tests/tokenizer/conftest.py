@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from lemjoint.corpus.sentence import Range, Row, Sentence
-from lemjoint.corpus.tokenizer import Tokenizer, learn
+from lemjoint.base.sentence import Range, Row, Sentence
+from lemjoint.tokenizer import Tokenizer, learn
 
 NOUNS = ["cat", "dog", "bird", "café", "horse", "tree", "boat", "road", "king", "song", "wall"]
 NAMES = ["Smith", "Jones", "Brown", "Zoë", "Khan", "Lee"]

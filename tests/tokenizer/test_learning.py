@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lemjoint.base.errors import DamagedModel
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.corpus.sentence import Row, Sentence
-from lemjoint.corpus.tokenizer import Tokenizer, learn
-from lemjoint.errors import DamagedModel
-from lemjoint.store.model_data import ModelData
+from lemjoint.tokenizer import Tokenizer, learn
 
 
 def shown(tokenizer, text):

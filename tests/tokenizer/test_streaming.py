@@ -9,8 +9,8 @@ import regex
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lemjoint.corpus.tokenizer import tokenizer as windows
-from lemjoint.corpus.tokenizer.letters import read_letters
+from lemjoint.tokenizer import tokenizer as windows
+from lemjoint.tokenizer.letters import read_letters
 
 BITS = ["The", "cat", "don't", "im", "Im", "Dr.", "Zoë's", "1", "000", "한글", "#", "_", "e-mail"]
 BITS += ["http://a.org/b", "a@b.org", "👩\u200d🚀", "🇭", "\u0301", "İ", "猫", *'.,!"(', *" " * 9]

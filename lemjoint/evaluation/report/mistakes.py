@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from lemjoint.corpus.casing import scorer_fold
-from lemjoint.corpus.sentence import Row, Sentence, Word
+from lemjoint.base.casing import scorer_fold
+from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.evaluation.report.markup import Content, Html, element, figure, isolated, note, table
 from lemjoint.evaluation.scores import MEASURES, Predictions, feature_set, judge_word
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from importlib.resources import files
 from pathlib import PurePath
 
-from lemjoint.corpus.sentence import Sentence
+from lemjoint.base.sentence import Sentence
 from lemjoint.evaluation.calibration import claimed_measure, expected_calibration_error, reliability
 from lemjoint.evaluation.report.charts import bar, calibration_chart, line_chart
 from lemjoint.evaluation.report.markup import Content, Html, element, figure, isolated, note, table

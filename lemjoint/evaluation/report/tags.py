@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lemjoint.corpus.sentence import Row, Word
+from lemjoint.base.sentence import Row, Word
 from lemjoint.evaluation.report.charts import bar
 from lemjoint.evaluation.report.markup import Content, Html, element, figure, isolated, note, table
 from lemjoint.evaluation.scores import feature_set

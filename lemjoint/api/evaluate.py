@@ -1,0 +1,83 @@
+"""`evaluate`: a model's scores on gold data, a comparison, and the report."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from lemjoint.api.model import Model, analyser_of
+from lemjoint.base.sentence import Word
+from lemjoint.base.shipped import shipped
+from lemjoint.base.types import Source
+from lemjoint.corpus.annotated import Data, read_annotated
+from lemjoint.corpus.formats import Corpus
+from lemjoint.corpus.textio import display_name
+from lemjoint.evaluation.calibration import expected_calibration_error
+from lemjoint.evaluation.scores import score
+from lemjoint.evaluation.significance import as_predictions, compare
+from lemjoint.store.atomic import refuse_overwriting, write_atomically
+from lemjoint.store.folder import holds_model, read_metrics
+from lemjoint.tagging.predictions import only_scores_of, predict, scored_columns
+
+
+def evaluate(
+    model: Model | Source,
+    gold: Data,
+    *,
+    against: Model | Data | None = None,
+    report: Source | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """Accuracy in percent, on all words and (unk_*) on those that the model was not trained on.
+
+    `against` is another model, or any tool's predictions; it adds differences and p-values under
+    "against". `report` names an HTML page to write. A method's own tables are under "tables".
+    """
+    analyser = analyser_of(model)
+    if report is not None:
+        paths = [item for item in (gold, against) if isinstance(item, str | os.PathLike)]
+        refuse_overwriting(report, [*paths, analyser.name])
+    corpus = read_annotated(gold, "score", format, encoding)
+    sentences, columns = corpus.sentences, scored_columns(analyser, corpus)
+    predicted = predict(analyser, corpus)
+    scores: dict[str, Any] = score(sentences, predicted)
+    if corpus.is_list:
+        scores = only_scores_of(scores, columns)
+    scores["ece"] = expected_calibration_error(sentences, predicted, columns)
+    scores["columns"] = columns
+    if tables := analyser.runtime.diagnose(sentences):
+        scores["tables"] = tables
+    differences = None
+    if against is not None:
+        differences = compare(sentences, predicted, _other(against, corpus, encoding))
+        scores["against"] = {key: d._asdict() for key, d in differences.items() if key in scores}
+    if report is not None:
+        from lemjoint.evaluation.report.page import render_report
+
+        page = render_report(
+            sentences,
+            predicted,
+            model_name=analyser.name,
+            gold_name=display_name(gold)
+            if isinstance(gold, str | os.PathLike)
+            else "the gold data",
+            columns=columns,
+            epochs=read_metrics(Path(analyser.name)),
+            differences=differences,
+            tables=tables,
+        )
+        write_atomically(report, page.encode(errors="replace"))
+    return scores
+
+
+def _other(against: Model | Data, gold: Corpus, encoding: str | None) -> list[list[Word]]:
+    name = "<TokenLists>"
+    if isinstance(against, Model):
+        return predict(analyser_of(against), gold)
+    if isinstance(against, str | os.PathLike):
+        name = display_name(against)
+        is_shipped = against in shipped("checkpoints", ".lemjoint") and not os.path.isfile(against)
+        if is_shipped or os.path.isdir(against) or holds_model(against):
+            return predict(analyser_of(against), gold)
+    theirs = read_annotated(against, "compare", None, encoding)
+    return as_predictions(gold.sentences, theirs.sentences, name)

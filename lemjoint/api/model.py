@@ -1,0 +1,201 @@
+"""A loaded model: the Python face of tag, lemmatize, inflect, explain and info."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import msgspec
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import LONGEST_WORD, Lemma, Tag, Word
+from lemjoint.base.types import Source
+from lemjoint.corpus import token_lists
+from lemjoint.corpus.tags import parse_tag
+from lemjoint.store.container import FORMAT_VERSION
+from lemjoint.store.folder import find_model
+from lemjoint.store.model_file import ModelFile
+from lemjoint.tagging.analyser import Analyser, clean_forms
+from lemjoint.tagging.overrides import Overrides
+from lemjoint.tagging.rows import Block, Options, fill_rows, tag_block
+
+if TYPE_CHECKING:
+    from conllu import TokenList
+
+
+class Model:
+    """What `load` and `train` return. It is safe to share between threads, and can be pickled."""
+
+    def __init__(self, analyser: Analyser) -> None:
+        self._analyser = analyser
+
+    def __repr__(self) -> str:
+        return f"<lemjoint.Model {self._analyser.file.header.config!r} from {self._analyser.name}>"
+
+    @overload
+    def tag(self, sentence: str) -> list[list[Word]]: ...  # type: ignore[overload-overlap]
+    @overload
+    def tag(
+        self, sentence: "TokenList", *, keep_tags: bool = False, confidence: bool = False
+    ) -> "TokenList": ...
+    @overload
+    def tag(
+        self, sentence: Sequence[str], *, tags: Sequence[str | None] | None = None
+    ) -> list[Word]: ...
+    def tag(
+        self,
+        sentence: Any,
+        *,
+        tags: Sequence[str | None] | None = None,
+        keep_tags: bool = False,
+        confidence: bool = False,
+    ) -> Any:
+        """Analyse a list of words, a raw text or a `conllu.TokenList`.
+
+        A list gives its words, under `tags` (one or None for each) if they are given. A text gives
+        a list of sentences, whose words have offsets. A TokenList gives a tagged copy.
+        """
+        if tags is None:
+            return self._tag_batch([sentence], Options(keep_tags, confidence))[0]
+        if _kind(sentence) != "words" or isinstance(tags, str) or len(tags) != len(sentence):
+            raise LemjointError("`tags` goes with a list of words, and has a tag or None for each")
+        return self._analyser.analyse([sentence], [[_tag(tag) for tag in tags]])[0]
+
+    def pipe(
+        self,
+        sentences: Iterable[Any],
+        *,
+        batch_size: int = 256,
+        keep_tags: bool = False,
+        confidence: bool = False,
+    ) -> Iterator[Any]:
+        """What `tag` gives for each item, reading `batch_size` items ahead."""
+        if isinstance(sentences, str) or token_lists.is_token_list(sentences) or batch_size < 1:
+            raise LemjointError("`pipe` takes several sentences or texts, in batches of 1 or more")
+        items = iter(sentences)
+        batches = iter(lambda: list(islice(items, batch_size)), [])
+        options = Options(keep_tags, confidence)
+        return (tagged for batch in batches for tagged in self._tag_batch(batch, options))
+
+    def tag_conllu(
+        self, block: bytes, *, keep_tags: bool = False, confidence: bool = False
+    ) -> bytes:
+        """Tag whole sentences of CoNLL-U, in UTF-8 with LF. This is the fastest call."""
+        try:
+            block.decode()
+        except UnicodeDecodeError:
+            raise LemjointError("the block is not UTF-8; `tag_files` takes any encoding") from None
+        if b"\r" in block:
+            raise LemjointError("the block has a CR; `tag_files` takes any line ends")
+        ended = block if block.endswith(b"\n") or not block else block + b"\n"
+        return tag_block(self._analyser, Options(keep_tags, confidence), Block(ended))
+
+    def tag_files(
+        self,
+        inputs: Source | Sequence[Source],
+        output: Source | None = None,
+        *,
+        input: Literal["auto", "conllu", "text", "tokens"] = "auto",
+        encoding: str | None = None,
+        keep_tags: bool = False,
+        confidence: bool = False,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> None:
+        """`lemjoint tag`: stream files to CoNLL-U in a file, a folder or standard output."""
+        from lemjoint.tagging.files import FileTagger
+
+        options = Options(keep_tags, confidence)
+        tagger = FileTagger(self._analyser, options, input, encoding, jobs, scheduler)
+        tagger.run([inputs] if isinstance(inputs, str | os.PathLike) else list(inputs), output)
+
+    def lemmatize(self, word: str, tag: str | None = None) -> list[Lemma]:
+        """The lemmas of a word out of context, best first, under a whole or partial tag."""
+        return self._analyser.lemmatize(word, _tag(tag))
+
+    def inflect(self, lemma: str, tag: str | None = None) -> list[tuple[str, str]]:
+        """The (form, tag) pairs of a lemma that fit the tag. It needs a `unilemm` model."""
+        return self._analyser.runtime.inflect(clean_forms([lemma])[0], _tag(tag))
+
+    def explain(self, word: str) -> str:
+        """Text that shows how a word gets its lemma."""
+        form = clean_forms([word])[0]
+        if len(form) > LONGEST_WORD:
+            return f"A token of over {LONGEST_WORD} characters is its own lemma."
+        return self._analyser.runtime.explain(form)
+
+    def info(self) -> dict[str, Any]:
+        """What the model is, as JSON values."""
+        file, runtime = self._analyser.file, self._analyser.runtime
+        learned = file.tokenizer is not None and (file.tokenizer.arrays or file.tokenizer.meta)
+        return {
+            "format_version": FORMAT_VERSION,
+            **msgspec.to_builtins(file.header),
+            "columns": [c for c in ("lemma", "upos", "xpos", "feats") if c in runtime.columns],
+            "tokenizer": "learned" if learned else "Unicode's rules",
+            "model": runtime.describe(),
+        }
+
+    def save(self, path: Source) -> None:
+        """Write the model as it was loaded, without overrides."""
+        self._analyser.file.write(path)
+
+    def _tag_batch(self, batch: list[Any], options: Options) -> list[Any]:
+        tagged: list[Any] = []
+        for kind, group in groupby(batch, _kind):
+            items = list(group)
+            if kind == "words":
+                tagged += self._analyser.analyse(items)
+            elif kind == "text":
+                tagged += self._tag_texts(items)
+            else:
+                rows = [token_lists.word_fields(tokens) for tokens in items]
+                # Under keep_tags, a sentence's result must not depend on those before it.
+                for part in ([one] for one in rows) if options.keep_tags else [rows]:
+                    fill_rows(self._analyser, options, part, after_feats=False)
+                tagged += map(token_lists.with_fields, items, rows)
+        return tagged
+
+    def _tag_texts(self, texts: list[str]) -> list[list[list[Word]]]:
+        analyser = self._analyser
+        split = analyser.tokenizer.split_all(texts)
+        sentences = [sentence.tokens for found in split for sentence in found]
+        pieces: Sequence[Sequence[Sequence[str]]]
+        if analyser.implements("segment") and sentences:
+            pieces = analyser.segment([[token.form for token in tokens] for tokens in sentences])
+        else:
+            pieces = [
+                [t.words if t.words[1:] else [t.form] for t in tokens] for tokens in sentences
+            ]
+        analysed = analyser.analyse([[form for p in found for form in p] for found in pieces])
+        for index, (tokens, words) in enumerate(zip(sentences, analysed, strict=True)):
+            owners = (token for at, token in enumerate(tokens) for _ in pieces[index][at])
+            for token, word in zip(owners, words, strict=True):
+                word.start, word.end = token.start, token.end
+        remaining = iter(analysed)
+        return [list(islice(remaining, len(found))) for found in split]
+
+
+def load(model: Source, *, overrides: Source | None = None, encoding: str | None = None) -> Model:
+    """Load a model file, a run's folder or a shipped checkpoint.
+
+    `overrides` names a file of `form<TAB>lemma[<TAB>UPOS]` lines, and `encoding` its code page.
+    """
+    path: Path = find_model(model)
+    fixed = None if overrides is None else Overrides(overrides, encoding)
+    return Model(Analyser(ModelFile.read(path), str(path), fixed))
+
+
+def analyser_of(model: Model | Source) -> Analyser:
+    return (model if isinstance(model, Model) else load(model))._analyser
+
+
+def _kind(sentence: object) -> str:
+    if isinstance(sentence, str):
+        return "text"
+    return "tokens" if token_lists.is_token_list(sentence) else "words"
+
+
+def _tag(text: str | None) -> Tag | None:
+    return None if text is None else parse_tag(text)

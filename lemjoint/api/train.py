@@ -1,0 +1,88 @@
+"""`train`: from files and a config to a finished run, for any method."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from lemjoint import __version__, tokenizer
+from lemjoint.api.model import Model, analyser_of, load
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Source
+from lemjoint.corpus.annotated import Data, read_annotated
+from lemjoint.methods.config import resolve
+from lemjoint.methods.protocol import Job
+from lemjoint.methods.table import METHODS
+from lemjoint.store import folder
+from lemjoint.store.known import pack_forms
+from lemjoint.store.model_file import Header, ModelFile
+from lemjoint.training.device import choose_device
+from lemjoint.training.fitting import fit
+from lemjoint.training.run import Run
+from lemjoint.training.silver import teach
+from lemjoint.training.survey import survey
+
+_log = logging.getLogger("lemjoint")
+
+
+def train(
+    data: Data,
+    *,
+    output: Source,
+    dev: Data | None = None,
+    config: Source = "default",
+    set: Mapping[str, Any] | None = None,
+    device: str = "auto",
+    seed: int = 0,
+    resume: bool = False,
+    teacher: Model | Source | None = None,
+    unlabelled: Source | None = None,
+    input: str = "auto",
+    format: str | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Train into the folder `output`, and return the exported model.
+
+    `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. `set` overrides
+    keys of the config. `input` is the kind of `unlabelled`, as in `Model.tag_files`.
+    """
+    resolved = resolve(config, set)
+    method = METHODS[resolved.method]
+    if not 0 <= seed < 2**32:
+        raise LemjointError(f"--seed must be from 0 to {2**32 - 1}")
+    if (teacher is None) != (unlabelled is None):
+        raise LemjointError("--teacher and --unlabelled go together: a model, and text for it")
+    if teacher is not None and not method.takes_silver:
+        raise LemjointError(f"the {resolved.name} config cannot learn from a teacher; use default")
+    run = Run(output)
+    run.refuse_loss(resume)
+    job = Job(resolved.settings, (), seed=seed, device=choose_device(device), scratch=run.scratch)
+
+    corpus = read_annotated(data, "train on", format, encoding)
+    dev_corpus = None if dev is None else read_annotated(dev, "score", format, encoding)
+    job.train, job.dev = corpus.sentences, dev_corpus.sentences if dev_corpus else ()
+    seen = survey(job.train)
+    _log.info("Training %s on %s.", resolved.name, seen.summary(corpus.is_list))
+    for note in seen.gaps(corpus.is_list):
+        _log.info(note)
+    if teacher is not None and unlabelled is not None:
+        job.silver = teach(analyser_of(teacher), unlabelled, input, encoding)
+        _log.info("The teacher tagged %s words.", f"{sum(len(s.words) for s in job.silver):,}")
+    header = Header(
+        method=resolved.method,
+        config=resolved.name,
+        settings=resolved.values,
+        seed=seed,
+        training_data=seen.facts,
+        dev_data=survey(job.dev).facts if job.dev else None,
+        silver_data=survey(job.silver).facts if job.silver else None,
+        made_by=f"lemjoint {__version__}",
+    )
+    with run.open(header, resolved.to_toml(), resume):
+        if run.finished:
+            _log.info("This run is already finished.")
+        else:
+            learned = None if corpus.is_list else tokenizer.learn(job.train)
+            frame = ModelFile(header, ModelData(), pack_forms(()), learned)
+            fit(run, job, frame, seen.forms, corpus.is_list, dev_corpus)
+    return load(run.folder / folder.MODEL)

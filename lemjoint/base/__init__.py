@@ -1,0 +1,1 @@
+"""What every part shares: errors, types, sentences, case folding and model data."""

@@ -1,0 +1,84 @@
+"""Annotated sentences as read from a file, and words as a model analyses them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+# A longer token is its own lemma, in every method.
+LONGEST_WORD = 100
+
+
+@dataclass(slots=True)
+class Row:
+    """One syntactic word of a corpus, or one pair of a word list. Unannotated fields are None.
+
+    `feats` is sorted and joined by "|". It is "" for a word annotated as having no features.
+    """
+
+    form: str
+    lemma: str | None = None
+    upos: str | None = None
+    xpos: str | None = None
+    feats: str | None = None
+    space_after: bool = True
+    # A typo or a `goeswith` piece: its lemma must not teach a rule for clean words.
+    irregular: bool = False
+    line: int = 0
+
+
+class Range(NamedTuple):
+    """A multiword token that covers `words[start:end]`."""
+
+    start: int
+    end: int
+    form: str
+    space_after: bool = True
+
+
+@dataclass(slots=True)
+class Sentence:
+    words: list[Row]
+    ranges: list[Range] = field(default_factory=list)
+    text: str | None = None
+    starts_paragraph: bool = False
+
+    @property
+    def forms(self) -> list[str]:
+        return [word.form for word in self.words]
+
+
+class Tag(NamedTuple):
+    """A whole or partial tag that the user supplies: `NOUN|Case=Gen`, or bare `NOUN,gent`.
+
+    `parts` holds the part of speech and each feature or grammeme, in no order.
+    """
+
+    parts: frozenset[str]
+
+
+# A batch of sentences, and the tag that the user gives each of their words.
+Forms = Sequence[Sequence[str]]
+Tags = Sequence[Sequence[Tag | None]]
+
+
+@dataclass(slots=True)
+class Word:
+    """A model's analysis of one word. What the model does not predict is "_"."""
+
+    form: str
+    lemma: str = "_"
+    upos: str = "_"
+    xpos: str = "_"
+    feats: str = "_"
+    confidence: float = 1.0
+    known: bool = True
+    # Character offsets of the word's token, where the input was raw text.
+    start: int | None = None
+    end: int | None = None
+
+
+class Lemma(NamedTuple):
+    """One entry of a ranked list of lemmas."""
+
+    lemma: str
+    confidence: float

@@ -1,1 +1,0 @@
-"""Edit trees, alignments and lemma candidates: strings only, no weights."""

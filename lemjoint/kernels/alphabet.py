@@ -1,0 +1,111 @@
+"""What compiled code knows of each character.
+
+The tables travel in the model, so that a newer Unicode version cannot change its output.
+"""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from functools import cache
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.casing import fold, upper_letter
+from lemjoint.base.errors import DamagedModel
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import bare_inlined
+
+SYMBOL, LETTER, CAPITAL, DIGIT, MARK, PUNCTUATION, FOREIGN, IGNORED = range(8)
+# Characters past the first two planes have no case, and share the last entry.
+SIZE = 0x20000
+_STRESS = "\u0300\u0301"
+_CATEGORIES = {"L": LETTER, "N": DIGIT, "M": MARK, "P": PUNCTUATION}
+
+
+class Alphabet(NamedTuple):
+    classes: Array  # (SIZE,) uint8
+    to_lower: Array  # (SIZE,) int32, added to a code point
+    to_upper: Array  # (SIZE,) int32
+
+
+def _script(letter: str) -> str:
+    return unicodedata.name(letter, "?").split()[0]
+
+
+@cache
+def _unicode_classes() -> Array:
+    categories = map(unicodedata.category, map(chr, range(SIZE)))
+    classes = np.array([_CATEGORIES.get(name[0], SYMBOL) for name in categories], np.uint8)
+    classes[-1] = LETTER
+    return classes
+
+
+def _optional_marks(pairs: Collection[tuple[str, str]]) -> list[int]:
+    """Marks that say nothing of a form: Russian stress, or vowels that only lemmas have."""
+    in_forms = Counter(chain.from_iterable(set(form) for form, _ in pairs))
+    in_lemmas = Counter(chain.from_iterable(set(lemma) for _, lemma in pairs))
+    optional = []
+    for mark in filter(unicodedata.combining, in_forms | in_lemmas):
+        is_stress = mark in _STRESS and in_lemmas[mark] * 3 < in_forms[mark] < len(pairs) / 20
+        if is_stress or 20 * in_forms[mark] + 20 < in_lemmas[mark]:
+            optional.append(ord(mark))
+    return optional
+
+
+def learn_alphabet(pairs: Collection[tuple[str, str]], turkic: bool) -> Alphabet:
+    """From distinct (form, lemma) pairs. Small letters of scripts that they lack are FOREIGN."""
+    classes = _unicode_classes().copy()
+    classes[_optional_marks(pairs)] = IGNORED
+    letters = set("".join(form for form, _ in pairs))
+    scripts = {_script(letter) for letter in letters if letter.isalpha()}
+    to_lower, to_upper = np.zeros((2, SIZE), np.int32)
+    for code in np.flatnonzero(classes[:-1] != PUNCTUATION).tolist():
+        letter = chr(code)
+        if classes[code] == LETTER and _script(letter) not in scripts:
+            classes[code] = FOREIGN
+        if letter.lower() != letter.upper():
+            to_lower[code] = ord(fold(letter, turkic)) - code
+            to_upper[code] = ord(upper_letter(letter, turkic)) - code
+            if letter.lower() != letter:
+                classes[code] = CAPITAL
+    return Alphabet(classes, to_lower, to_upper)
+
+
+def save_alphabet(alphabet: Alphabet, data: ModelData) -> None:
+    for name, table in zip(Alphabet._fields, alphabet, strict=True):
+        starts = np.flatnonzero(np.r_[True, table[1:] != table[:-1]])
+        data.arrays[f"alphabet.{name}.runs"] = np.r_[starts, SIZE].astype(np.int32)
+        data.arrays[f"alphabet.{name}"] = table[starts]
+
+
+def load_alphabet(data: ModelData) -> Alphabet:
+    tables = []
+    for name, dtype in zip(Alphabet._fields, (np.uint8, np.int32, np.int32), strict=True):
+        runs = data.offsets(f"alphabet.{name}.runs", None, SIZE)
+        values = data.indices(f"alphabet.{name}", dtype, len(runs) - 1, least=-SIZE, below=SIZE)
+        tables.append(np.repeat(values, np.diff(runs)))
+    alphabet = Alphabet(*tables)
+    for shift in alphabet[1:]:
+        cased = np.flatnonzero(shift)
+        targets = cased + shift[cased]
+        if shift[-1] or (targets <= 32).any() or (targets >> 11 == 0xD800 >> 11).any():
+            raise DamagedModel("the alphabet maps a letter to no letter")
+    return alphabet
+
+
+@bare_inlined
+def class_of(alphabet: Alphabet, code: int) -> int:
+    return alphabet.classes[min(code, SIZE - 1)]
+
+
+@bare_inlined
+def lower(alphabet: Alphabet, code: int) -> int:
+    return code + alphabet.to_lower[min(code, SIZE - 1)]
+
+
+@bare_inlined
+def upper(alphabet: Alphabet, code: int) -> int:
+    return code + alphabet.to_upper[min(code, SIZE - 1)]

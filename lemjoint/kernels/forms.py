@@ -1,0 +1,119 @@
+"""Word forms, case-folded, with what folding hides: their casing and shape."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.sentence import LONGEST_WORD
+from lemjoint.base.types import Array
+from lemjoint.kernels.alphabet import (
+    CAPITAL,
+    DIGIT,
+    FOREIGN,
+    IGNORED,
+    LETTER,
+    MARK,
+    Alphabet,
+    class_of,
+    lower,
+)
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.hashing import mix
+from lemjoint.kernels.strings import Strings, string_at
+
+LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(4)
+# A form takes only the edit trees that were seen on its own kind; an opaque one takes none.
+PLAIN, INFLECTED_NUMBER, NUMBER, OPAQUE = range(4)
+_AT, _COLON, _SLASH, _DOT, _W = map(ord, "@:/.w")
+
+
+class Folded(NamedTuple):
+    strings: Strings  # cut to LONGEST_WORD letters
+    casings: Array  # (forms,) int32
+    kinds: Array  # (forms,) int32
+    shapes: Array  # (forms,) int64: a hash of the runs of character classes, as in Xx-9
+
+
+def fold_forms(alphabet: Alphabet, forms: Strings, chosen: Array | None = None) -> Folded:
+    """Fold all the forms, or those at the chosen int32 indices, which may repeat."""
+    if chosen is None:
+        chosen = np.arange(len(forms.offsets) - 1, dtype=np.int32)
+    count = len(chosen)
+    letters = np.minimum(np.diff(forms.offsets)[chosen], LONGEST_WORD).sum()
+    strings = Strings(np.empty(letters, np.int32), np.zeros(count + 1, np.int32))
+    folded = Folded(
+        strings, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
+    )
+    _fold_each(alphabet, forms, chosen, folded)
+    return folded
+
+
+@bare
+def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -> None:
+    for index in range(len(chosen)):
+        whole = string_at(forms, chosen[index])
+        form = whole[:LONGEST_WORD]
+        start = out.strings.offsets[index]
+        out.strings.offsets[index + 1] = start + len(form)
+        for position in range(len(form)):
+            out.strings.codes[start + position] = lower(alphabet, form[position])
+        kind = _kind(alphabet, string_at(out.strings, index))
+        out.kinds[index] = OPAQUE if len(whole) > LONGEST_WORD else kind
+        if kind == PLAIN:
+            out.strings.offsets[index + 1] = start + _drop_ignored(
+                alphabet, string_at(out.strings, index)
+            )
+        out.casings[index] = casing_of(alphabet, form)
+        out.shapes[index] = _shape(alphabet, form)
+
+
+@bare_inlined
+def _drop_ignored(alphabet: Alphabet, form: Array) -> int:
+    length = 0
+    for code in form:
+        form[length] = code
+        length += class_of(alphabet, code) != IGNORED
+    return length
+
+
+@bare_inlined
+def casing_of(alphabet: Alphabet, form: Array) -> int:
+    capitals = small = 0
+    for code in form:
+        capitals += class_of(alphabet, code) == CAPITAL
+        small += class_of(alphabet, code) == LETTER or class_of(alphabet, code) == FOREIGN
+    if capitals == 0:
+        return LOWER
+    if capitals == 1 and class_of(alphabet, form[0]) == CAPITAL:
+        return FIRST_UPPER
+    return MIXED if small else ALL_UPPER
+
+
+@bare_inlined
+def _kind(alphabet: Alphabet, form: Array) -> int:
+    letters = digits = 0
+    after_at = False
+    for position in range(len(form)):
+        code = form[position]
+        letters += class_of(alphabet, code) == LETTER
+        digits += class_of(alphabet, code) == DIGIT
+        after_at |= code == _AT
+        is_url = position > 0 and code == _SLASH and form[position - 1] == _COLON
+        is_host = position == 3 and form[0] == _W and form[1] == _W and form[2] == _W
+        if is_url or (code == _DOT and (after_at or is_host)):
+            return OPAQUE
+    if digits:
+        return INFLECTED_NUMBER if letters else NUMBER
+    return PLAIN if letters else OPAQUE
+
+
+@bare_inlined
+def _shape(alphabet: Alphabet, form: Array) -> np.int64:
+    shape, previous, runs = np.int64(0), -1, 0
+    for code in form:
+        kind = class_of(alphabet, code)
+        # Punctuation stands for itself where it is ASCII.
+        symbol = code + 8 if code < 128 and kind not in (LETTER, CAPITAL, DIGIT) else kind
+        if symbol != previous and kind not in (MARK, IGNORED) and runs < 5:
+            shape, previous, runs = mix(shape, symbol), symbol, runs + 1
+    return shape

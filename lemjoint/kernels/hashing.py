@@ -1,0 +1,104 @@
+"""64-bit hashes of code point arrays, and a table from hashes to indices.
+
+Saved models hold these hashes: a change here is a change of the file format.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.strings import Strings, string_at
+
+_ROLL = np.uint64(0x9E3779B97F4A7C15)
+_SCATTER = np.uint64(0xD6E8FEB86659FD93)
+# A slot holds a key's high bits and, in these low bits, its index plus one.
+_INDEX = (1 << 24) - 1
+
+
+@bare_inlined
+def roll(state: Any, value: Any) -> Any:
+    """One cheap step of a running hash; `mix` it before it serves as a key."""
+    return np.int64(np.uint64(state) * _ROLL + np.uint64(value) + np.uint64(1))
+
+
+@bare_inlined
+def mix(state: Any, value: Any) -> Any:
+    scattered = np.uint64(roll(state, value))
+    scattered = (scattered ^ (scattered >> np.uint64(32))) * _SCATTER
+    return np.int64(scattered ^ (scattered >> np.uint64(32)))
+
+
+@bare_inlined
+def mix3(state: Any, first: Any, second: Any) -> Any:
+    return mix(mix(state, first), second)
+
+
+@bare_inlined
+def hash_of(codes: Array) -> Any:
+    state = np.int64(0)
+    for index in range(len(codes)):
+        state = roll(state, codes[index])
+    return mix(state, 0)
+
+
+@bare_inlined
+def magnitude(count: Any) -> int:
+    """A count's bucket: 0, 1, 2, 3-4, 5-8 and so on, up to 7."""
+    bucket = min(count, 1)
+    while bucket < 7 and count > 1 << max(bucket - 1, 0):
+        bucket += 1
+    return bucket
+
+
+def hashes_of(strings: Strings) -> Array:
+    hashes = np.empty(len(strings.offsets) - 1, np.int64)
+    _hash_each(strings, hashes)
+    return hashes
+
+
+@bare
+def _hash_each(strings: Strings, hashes: Array) -> None:
+    for index in range(len(hashes)):
+        hashes[index] = hash_of(string_at(strings, index))
+
+
+def empty_table(capacity: int) -> Array:
+    if capacity >= _INDEX:
+        raise LemjointError(f"more than {_INDEX:,} features or words; train on less data")
+    return np.zeros(1 << (2 * capacity + 1).bit_length(), np.int64)
+
+
+def table_of(keys: Array) -> Array:
+    """An open-addressing table in which `find` gives each key's index."""
+    table = empty_table(len(keys))
+    _insert_each(table, keys)
+    return table
+
+
+@bare
+def _insert_each(table: Array, keys: Array) -> None:
+    for index in range(len(keys)):
+        insert(table, keys[index], index)
+
+
+@bare_inlined
+def _slot(table: Array, key: Any) -> Any:
+    mask = len(table) - 1
+    slot = key & mask
+    while table[slot] != 0 and (table[slot] ^ key) & ~_INDEX != 0:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@bare_inlined
+def insert(table: Array, key: Any, index: int) -> None:
+    table[_slot(table, key)] = (key & ~_INDEX) | (index + 1)
+
+
+@bare_inlined
+def find(table: Array, key: Any) -> int:
+    """The key's index, or -1."""
+    return (table[_slot(table, key)] & _INDEX) - 1

@@ -1,0 +1,1 @@
+"""Edit trees, the training vocabulary, lemma candidates and their capitals. No weights."""

@@ -1,0 +1,130 @@
+"""The training data's distinct (form, tag, lemma) triples: all that a model keeps of its words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.errors import DamagedModel, LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import LONGEST_WORD
+from lemjoint.base.types import Array
+from lemjoint.kernels.strings import Strings, encode
+from lemjoint.lemmas.programs import COPY, DELETE, Program, flatten, pack
+from lemjoint.lemmas.tree import build
+from lemjoint.lemmas.tree_index import MOST_TREES
+
+# The columns of `Entries.fields`; all but the form may be -1.
+FORM, TAG, LEMMA, TREE = range(4)
+# The columns of `Entries.counts`: all uses, those inside a sentence, and those with a capital.
+USES, INNER, INNER_CAPITALS = range(3)
+
+
+class Entries(NamedTuple):
+    strings: Strings  # folded forms and lemmas, sorted
+    trees: Strings  # their programs, the commonest first
+    pattern_letters: Array  # (10,) or (0,) int32; see `_pattern_letters`
+    fields: Array  # (entries, 4) int32, sorted by form
+    counts: Array  # (entries, 3) int32
+
+
+class Use(NamedTuple):
+    """One word of the training data, folded."""
+
+    form: str
+    tag: int
+    lemma: str | None
+    teaches_tree: bool
+
+
+def collect(uses: Sequence[Use], marks: Array) -> tuple[Entries, Array]:
+    """The entries, and each use's entry. `marks` (uses, 3) says what each adds to the counts."""
+    distinct = sorted(set(uses), key=lambda use: (use.form, use.tag, use.lemma or "", use[3]))
+    strings = sorted({use.form for use in distinct} | {use.lemma for use in distinct if use.lemma})
+    pairs = {(use.form, use.lemma) for use in distinct if use.lemma and use.teaches_tree}
+    programs = {pair: flatten(build(*pair)) for pair in pairs}
+    served = Counter(programs.values())
+    trees = sorted(served, key=lambda program: (-served[program], program))
+    if len(trees) >= MOST_TREES:
+        raise LemjointError("over a million edit trees: are these really forms and their lemmas?")
+
+    string_ids = {string: index for index, string in enumerate(strings)}
+    tree_ids = {program: index for index, program in enumerate(trees)}
+    fields = [
+        (
+            string_ids[form],
+            tag,
+            string_ids[lemma] if lemma else -1,
+            tree_ids[programs[form, lemma]] if lemma and teaches_tree else -1,
+        )
+        for form, tag, lemma, teaches_tree in distinct
+    ]
+    entry_ids = {use: index for index, use in enumerate(distinct)}
+    entry_of = np.array([entry_ids[use] for use in uses], np.int32)
+    entries = Entries(
+        encode(strings),
+        pack(trees),
+        _pattern_letters(served),
+        np.array(fields, np.int32),
+        count_uses(entry_of, marks, len(distinct)),
+    )
+    return entries, entry_of
+
+
+def count_uses(entry_of: Array, marks: Array, entries: int) -> Array:
+    columns = [np.bincount(entry_of, column, entries) for column in marks.T]
+    return np.stack(columns, 1).astype(np.int32)
+
+
+def _pattern_letters(served: Counter[Program]) -> Array:
+    """The letters that trees delete most, if the language often edits the inside of a word."""
+    inner = sum(count for program, count in served.items() if COPY in program)
+    deleted: Counter[int] = Counter()
+    if inner * 4 > served.total():
+        for program, count in sorted(served.items()):
+            deleted.update({DELETE - code: count for code in program if code <= DELETE})
+    return np.array([code for code, _ in deleted.most_common(10)], np.int32)
+
+
+def save_entries(entries: Entries, data: ModelData) -> None:
+    text = entries.strings.codes.tobytes().decode("utf-32-le")
+    data.arrays |= {
+        "lexicon.letters": np.frombuffer(text.encode(), np.uint8),
+        "lexicon.offsets": entries.strings.offsets,
+        "lexicon.trees": entries.trees.codes,
+        "lexicon.tree_offsets": entries.trees.offsets,
+        "lexicon.pattern_letters": entries.pattern_letters,
+        "lexicon.fields": entries.fields,
+        "lexicon.counts": entries.counts,
+    }
+
+
+def load_entries(data: ModelData, tags: int) -> Entries:
+    try:
+        letters = encode([data.array("lexicon.letters", np.uint8, None).tobytes().decode()]).codes
+    except UnicodeDecodeError:
+        raise DamagedModel("the lexicon is not UTF-8") from None
+    strings = Strings(letters, data.offsets("lexicon.offsets", None, len(letters)))
+    codes = data.indices("lexicon.trees", np.int32, None, least=DELETE - 0x10FFFF, below=0x110000)
+    trees = Strings(codes, data.offsets("lexicon.tree_offsets", None, len(codes)))
+    fields = data.array("lexicon.fields", np.int32, None, 4)
+    limits = (len(strings.offsets) - 1, tags, len(strings.offsets) - 1, len(trees.offsets) - 1)
+    lengths = np.diff(strings.offsets)
+    sound = (
+        ((fields >= (0, -1, -1, -1)) & (fields < limits)).all()
+        and (np.diff(fields[:, FORM]) >= 0).all()
+        and ((lengths > 0) & (lengths <= LONGEST_WORD)).all()
+        and (np.diff(trees.offsets) <= 2 * LONGEST_WORD).all()
+        and len(trees.offsets) <= MOST_TREES
+        and not (codes >> 11 == 0xD800 >> 11).any()
+    )
+    if not sound:
+        raise DamagedModel("the lexicon's entries do not fit its strings, tags and trees")
+    return Entries(
+        strings,
+        trees,
+        data.array("lexicon.pattern_letters", np.int32, None),
+        fields,
+        data.indices("lexicon.counts", np.int32, len(fields), 3, below=2**31),
+    )

@@ -1,0 +1,78 @@
+"""Edit trees flattened to rows of instructions, which compiled code runs without recursion.
+
+Only a tree's root matches a stretch of any length: below it, every length is fixed.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.errors import DamagedModel
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.strings import Strings, offsets_of, string_at
+from lemjoint.lemmas.tree import Replace, Tree
+
+# An instruction of 0 or more writes that code point; DELETE - c reads the code point c.
+COPY, COPY_STEM, DELETE = -1, -2, -3
+
+Program = tuple[int, ...]
+
+
+class Programs(NamedTuple):
+    instructions: Strings
+    fixed_lengths: Array  # (trees,) int32: the letters read outside the stem
+    has_stem: Array  # (trees,) bool
+
+
+def flatten(tree: Tree, length: int | None = None) -> Program:
+    """`length` is that of the string which a subtree is given."""
+    if isinstance(tree, Replace):
+        return (*(DELETE - ord(letter) for letter in tree.old), *map(ord, tree.new))
+    outer = tree.left_length + tree.right_length
+    middle = (COPY_STEM,) if length is None else (COPY,) * (length - outer)
+    return flatten(tree.left, tree.left_length) + middle + flatten(tree.right, tree.right_length)
+
+
+def pack(programs: Sequence[Program]) -> Strings:
+    codes = np.fromiter(chain.from_iterable(programs), np.int32)
+    return Strings(codes, offsets_of([len(program) for program in programs]))
+
+
+def count_in_each(instructions: Strings, marked: Array) -> Array:
+    """How many marked instructions each program has."""
+    return np.diff(offsets_of(marked)[instructions.offsets])
+
+
+def prepare(instructions: Strings) -> Programs:
+    codes = instructions.codes
+    stems = count_in_each(instructions, codes == COPY_STEM)
+    if (stems > 1).any():
+        raise DamagedModel("an edit tree has two roots")
+    fixed_lengths = count_in_each(instructions, (codes < 0) & (codes != COPY_STEM))
+    return Programs(instructions, fixed_lengths, stems == 1)
+
+
+@bare_inlined
+def run(programs: Programs, tree: int, form: Array, lemma: Array) -> int:
+    """Write the lemma and return its length, or 0 if the tree does not fit the form."""
+    stem = len(form) - programs.fixed_lengths[tree]
+    if stem < 0 or (stem > 0) != programs.has_stem[tree]:
+        return 0
+    read = written = 0
+    for instruction in string_at(programs.instructions, tree):
+        if instruction >= 0:
+            lemma[written] = instruction
+            written += 1
+        elif instruction <= DELETE:
+            if form[read] != DELETE - instruction:
+                return 0
+            read += 1
+        else:
+            for _ in range(stem if instruction == COPY_STEM else 1):
+                lemma[written] = form[read]
+                read += 1
+                written += 1
+    return written

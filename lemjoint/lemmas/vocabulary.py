@@ -1,0 +1,149 @@
+"""The entries, indexed for compiled code: by form, by lemma, by stem and by edit tree."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.forms import fold_forms
+from lemjoint.kernels.hashing import hashes_of, mix, roll, table_of
+from lemjoint.kernels.strings import Strings, offsets_of, shared_prefix, string_at
+from lemjoint.lemmas.entries import FORM, LEMMA, TAG, TREE, USES, Entries
+from lemjoint.lemmas.programs import Programs, prepare
+from lemjoint.lemmas.tree_index import TreeIndex, build_index, filing_keys
+
+LEMMA_CLASSES = 3
+
+
+class Lexicon(NamedTuple):
+    """A string that is neither a form nor a lemma here belongs to the part left out."""
+
+    strings: Strings
+    table: Array  # hash -> string
+    form_entries: Array  # (strings + 1,) int32 offsets
+    fields: Array  # (entries, 4) int32: by form, then the commonest first
+    counts: Array  # (entries, 3) int32
+    lemma_uses: Array  # (strings,) int32
+    lemma_classes: Array  # (strings, LEMMA_CLASSES) int32: the commonest first, then -1
+    skeleton_table: Array  # hash of a lemma without its marks -> group
+    skeleton_offsets: Array  # (groups + 1,) int32
+    skeleton_lemmas: Array  # (lemmas with marks,) int32
+    programs: Programs
+    pattern_letters: Array
+    tree_index: TreeIndex
+
+
+class LexiconBuilder:
+    """Indexes all the entries, or those that remain when a part of the data is left out."""
+
+    def __init__(self, entries: Entries, alphabet: Alphabet, tag_classes: Array) -> None:
+        self.entries, self.tag_classes = entries, tag_classes
+        self.programs = prepare(entries.trees)
+        hashes = hashes_of(entries.strings)
+        self.table = table_of(hashes)
+        self.skeletons = np.empty_like(hashes)
+        _hash_skeletons(alphabet, entries.strings, self.skeletons)
+        self.has_marks = self.skeletons != hashes
+
+        self.has_tree = entries.fields[:, TREE] >= 0
+        taught = entries.fields[self.has_tree].astype(np.int64)
+        pairs, self.pair_of = np.unique(
+            taught[:, FORM] << 32 | taught[:, TREE], return_inverse=True
+        )
+        forms, trees = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+        folded = fold_forms(alphabet, entries.strings, forms)
+        self.keys = filing_keys(self.programs, folded, trees, entries.pattern_letters)
+
+    def build(self, counts: Array) -> Lexicon:
+        strings = len(self.skeletons)
+        present = counts[:, USES] > 0
+        pairs_present = np.bincount(self.pair_of, present[self.has_tree], len(self.keys)) > 0
+        fields, counts = self.entries.fields[present], counts[present]
+        order = np.argsort(
+            fields[:, FORM].astype(np.int64) << 32 | ~counts[:, USES] & 2**31 - 1, kind="stable"
+        )
+        fields, counts = fields[order], counts[order]
+
+        lemmatized = fields[:, LEMMA] >= 0
+        lemmas, uses = fields[lemmatized, LEMMA], counts[lemmatized, USES]
+        lemma_uses = np.bincount(lemmas, uses, strings).astype(np.int32)
+        marked = np.flatnonzero(self.has_marks & (lemma_uses > 0))
+        marked = marked[np.lexsort((-lemma_uses[marked], self.skeletons[marked]))]
+        skeletons, sizes = np.unique(self.skeletons[marked], return_counts=True)
+        return Lexicon(
+            self.entries.strings,
+            self.table,
+            offsets_of(np.bincount(fields[:, FORM], minlength=strings)),
+            fields,
+            counts,
+            lemma_uses,
+            self._lemma_classes(lemmas, fields[lemmatized, TAG], uses),
+            table_of(skeletons),
+            offsets_of(sizes),
+            marked.astype(np.int32),
+            self.programs,
+            self.entries.pattern_letters,
+            build_index(self.keys[pairs_present]),
+        )
+
+    def _lemma_classes(self, lemmas: Array, tags: Array, uses: Array) -> Array:
+        tagged = tags >= 0
+        keys = lemmas[tagged].astype(np.int64) << 32 | self.tag_classes[tags[tagged]]
+        keys, key_of = np.unique(keys, return_inverse=True)
+        keys = keys[np.lexsort((-np.bincount(key_of, uses[tagged]), keys >> 32))]
+        owners = keys >> 32
+        ranks = np.arange(len(keys)) - np.searchsorted(owners, owners)
+        kept = ranks < LEMMA_CLASSES
+        classes = np.full((len(self.skeletons), LEMMA_CLASSES), -1, np.int32)
+        classes[owners[kept], ranks[kept]] = keys[kept].astype(np.int32)
+        return classes
+
+
+@bare_inlined
+def skeleton_hash(alphabet: Alphabet, string: Array) -> Any:
+    """The hash that the string would have without its combining marks, such as Arabic vowels."""
+    state = np.int64(0)
+    for code in string:
+        if class_of(alphabet, code) not in (MARK, IGNORED):
+            state = roll(state, code)
+    return mix(state, 0)
+
+
+@bare
+def _hash_skeletons(alphabet: Alphabet, strings: Strings, hashes: Array) -> None:
+    for index in range(len(hashes)):
+        hashes[index] = skeleton_hash(alphabet, string_at(strings, index))
+
+
+@bare_inlined
+def entries_of(lexicon: Lexicon, string: int) -> tuple[int, int]:
+    """The range of the entries with this string as their form; empty for the string -1."""
+    if string < 0:
+        return 0, 0
+    return int(lexicon.form_entries[string]), int(lexicon.form_entries[string + 1])
+
+
+@bare_inlined
+def count_of(lexicon: Lexicon, string: int, column: int) -> int:
+    start, end = entries_of(lexicon, string)
+    total = 0
+    for entry in range(start, end):
+        total += lexicon.counts[entry, column]
+    return total
+
+
+@bare_inlined
+def sorted_position(strings: Strings, form: Array) -> int:
+    """The index of the first string that does not sort before the form."""
+    low, high = 0, len(strings.offsets) - 1
+    while low < high:
+        middle = (low + high) // 2
+        string = string_at(strings, middle)
+        shared = shared_prefix(string, form)
+        if shared < len(form) and (shared == len(string) or string[shared] < form[shared]):
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -1,0 +1,1 @@
+"""One folder a method, the table that names them, their protocol and their configs."""

@@ -1,0 +1,46 @@
+"""The small form of a model: only the feature rows that matter most, in eight bits."""
+
+import numpy as np
+
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
+from lemjoint.methods.crf.sparse import expand, shrink
+
+ROW_TABLES = ("tag_rows", "lemma_rows")
+_HALVED = ("tag_vectors", "lemma_vectors", "part_pairs", "agreement", "ngrams")
+# A row's key and scale.
+_ROW_OVERHEAD = 12
+
+
+def compact(data: ModelData) -> ModelData:
+    if "tag_rows.scales" in data.arrays:
+        return data
+    data = expand(data)
+    arrays = {name: array for name, array in data.arrays.items() if not name.startswith(ROW_TABLES)}
+    arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
+    budget = data.value("export_megabytes", float) * 1e6
+    # However large the lexicon, the weights keep a fair share.
+    fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith("encoder/"))
+    budget = max(budget - fixed, budget / 2)
+
+    tables = [data.array(name, np.float32, None, None) for name in ROW_TABLES]
+    costs = np.concatenate([np.full(len(rows), rows.shape[1] + _ROW_OVERHEAD) for rows in tables])
+    worth = np.concatenate(
+        [
+            data.array(f"{name}.importance", np.float32, len(rows))
+            for name, rows in zip(ROW_TABLES, tables, strict=True)
+        ]
+    )
+    order = np.argsort(-worth / costs, kind="stable")
+    kept = np.zeros(len(order), bool)
+    kept[order[np.cumsum(costs[order]) <= budget]] = True
+    masks = np.split(kept & (worth > 0), [len(tables[0])])
+    for name, rows, mask in zip(ROW_TABLES, tables, masks, strict=True):
+        arrays[f"{name}.keys"] = data.arrays[f"{name}.keys"][mask]
+        arrays[name], arrays[f"{name}.scales"] = _quantise(rows[mask])
+    return shrink(ModelData(arrays, data.meta))
+
+
+def _quantise(rows: Array) -> tuple[Array, Array]:
+    scales = np.maximum(np.abs(rows).max(1, initial=0) / 127, np.float32(1e-20))
+    return np.rint(rows / scales[:, None]).astype(np.int8), scales

@@ -1,0 +1,63 @@
+"""From forms to candidates and feature hashes: the one path for the trainer and the runtime."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.alphabet import Alphabet
+from lemjoint.kernels.bags import Bags
+from lemjoint.kernels.forms import Folded, fold_forms
+from lemjoint.kernels.strings import Strings
+from lemjoint.lemmas.candidates import ITSELF, PAPER, WIDE, Candidates, propose
+from lemjoint.lemmas.vocabulary import Lexicon
+from lemjoint.lexicons.fingerprints import WordLists
+from lemjoint.methods.crf.features.lemmas import GROUPS, lemma_features
+from lemjoint.methods.crf.features.tags import TagClasses, TagFeatures, tag_features
+from lemjoint.methods.crf.settings import Structure
+from lemjoint.methods.crf.tagset import TagSet
+
+# The most forms to describe at once, which bounds the buffers.
+CHUNK = 512
+
+
+class Description(NamedTuple):
+    forms: Folded
+    candidates: Candidates
+    tagger: TagFeatures
+    lemma_bags: Bags
+
+
+@dataclass(frozen=True)
+class Extractor:
+    structure: Structure
+    tags: TagSet
+    alphabet: Alphabet
+    lexicon: Lexicon
+    lists: WordLists
+
+    @property
+    def extended(self) -> bool:
+        return self.structure.features == "extended"
+
+    @cached_property
+    def groups(self) -> dict[str, int]:
+        """The lemma model's feature groups that are switched on."""
+        on = self.structure
+        switches = (on.edittree, on.align, on.lemma, on.dict and self.lists.lists, self.extended)
+        pairs = zip(GROUPS.items(), switches, strict=True)
+        return {name: bit for (name, bit), is_on in pairs if is_on and on.lemmas}
+
+    def describe(self, forms: Strings, chosen: Array | None = None) -> Description:
+        search = {"paper": PAPER, "wide": WIDE}[self.structure.candidates]
+        folded = fold_forms(self.alphabet, forms, chosen)
+        candidates = propose(
+            self.alphabet, self.lexicon, folded, search if self.structure.lemmas else ITSELF
+        )
+        classes = TagClasses(self.tags.coarse, self.tags.lexical_classes)
+        tagger = tag_features(self.lexicon, self.lists, classes, folded, candidates, self.extended)
+        lemma_bags = self.lemma_bags(folded, candidates, sum(self.groups.values()))
+        return Description(folded, candidates, tagger, lemma_bags)
+
+    def lemma_bags(self, forms: Folded, candidates: Candidates, groups: int) -> Bags:
+        return lemma_features(self.lexicon, self.lists, forms, candidates, groups, self.extended)

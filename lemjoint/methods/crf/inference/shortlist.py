@@ -1,0 +1,137 @@
+"""All that depends on a form alone: its likeliest tags, and its best lemma under each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.methods.crf.features.tags import HINTS, ROLES
+from lemjoint.methods.crf.inference.weights import TagWeights
+
+
+class Shortlists(NamedTuple):
+    sizes: Array  # (forms,) int32
+    tags: Array  # (forms, most) int32
+    scores: Array  # (forms, most) float32, with the lemma's message in a joint model
+    lemmas: Array  # (forms, most) int32: the best candidate under the tag
+    lemma_probabilities: Array  # (forms, most) float32: p(that lemma | form, tag)
+
+
+class FormScores(NamedTuple):
+    vectors: Array  # (forms * roles, tag width) float32
+    hints: Array  # (forms, HINTS, 2) int32
+    allowed: Array  # (forms or 0, tags) bool: the user's constraints
+    candidates: Array  # (forms + 1,) int32 offsets
+    lemma_sums: Array  # (candidates, lemma width) float32
+
+
+def empty_shortlists(forms: int, most: int) -> Shortlists:
+    tags, lemmas = np.empty((2, forms, most), np.int32)
+    scores, probabilities = np.empty((2, forms, most), np.float32)
+    return Shortlists(np.empty(forms, np.int32), tags, scores, lemmas, probabilities)
+
+
+def fill_shortlists(
+    weights: TagWeights, forms: FormScores, joint: bool, margin: float, out: Shortlists
+) -> None:
+    scratch = np.empty(
+        max(len(weights.bias) + len(weights.nodes), len(forms.lemma_sums)), np.float32
+    )
+    _shortlist_each(weights, forms, joint, float(margin), scratch, out)
+
+
+@bare
+def _shortlist_each(
+    weights: TagWeights,
+    forms: FormScores,
+    joint: bool,
+    margin: float,
+    scratch: Array,
+    out: Shortlists,
+) -> None:
+    for form in range(len(out.sizes)):
+        scores = scratch[: len(weights.bias)]
+        _form_scores(weights, forms.vectors[form * len(ROLES)], forms.hints[form], scratch)
+        if len(forms.allowed):
+            for tag in range(len(scores)):
+                scores[tag] -= np.float32(0 if forms.allowed[form, tag] else 1e6)
+        out.sizes[form] = keep_best(scores, margin, out.tags[form], out.scores[form])
+        first, stop = forms.candidates[form], forms.candidates[form + 1]
+        for slot in range(out.sizes[form]):
+            tag_vector = weights.lemma_vectors[out.tags[form, slot]]
+            best, top, total = _lemma_message(forms.lemma_sums[first:stop], tag_vector, scratch)
+            out.lemmas[form, slot], out.lemma_probabilities[form, slot] = first + best, 1 / total
+            if joint:
+                out.scores[form, slot] += top + np.log(total)
+
+
+@bare_inlined
+def dot(first: Array, second: Array) -> np.float32:
+    total = np.float32(0)
+    for index in range(len(first)):
+        total += first[index] * second[index]
+    return total
+
+
+@bare_inlined
+def sum_at(vector: Array, columns: Array) -> np.float32:
+    total = np.float32(0)
+    for column in columns:
+        total += vector[np.uint32(column)]
+    return total
+
+
+@bare_inlined
+def _form_scores(weights: TagWeights, vector: Array, hints: Array, scratch: Array) -> None:
+    """Write each tag's score at the start of `scratch`."""
+    scores, sums = scratch[: len(weights.bias)], scratch[len(weights.bias) :]
+    sums[0] = 0
+    for node in range(1, len(weights.nodes)):
+        sums[node] = sums[weights.nodes[node, 0]] + vector[weights.nodes[node, 1]]
+    for tag in range(len(scores)):
+        scores[tag] = weights.bias[tag] + sums[weights.leaves[tag]]
+    for column in range(len(weights.learned_by_column)):
+        value, learned = vector[weights.fixed_width + column], weights.learned_by_column[column]
+        for tag in range(len(scores)):
+            scores[tag] += value * learned[tag]
+    for hint in range(HINTS):
+        if hints[hint, 0] >= 0:
+            scores[hints[hint, 0]] += weights.hint_weights[hints[hint, 1]]
+
+
+@bare_inlined
+def keep_best(scores: Array, margin: float, indices: Array, kept: Array) -> int:
+    """Write the best scores within the margin of the top one, in order. Returns how many."""
+    best, top = 0, scores[0]
+    for index in range(len(scores)):
+        if scores[index] > top:
+            best, top = index, scores[index]
+    indices[0], kept[0] = best, top
+    floor, count = top - margin, 1
+    for index in range(len(scores) if len(kept) > 1 else 0):
+        score = scores[index]
+        if score > floor and index != best:
+            slot = min(count, len(kept) - 1)
+            while slot > 1 and kept[slot - 1] < score:
+                indices[slot], kept[slot] = indices[slot - 1], kept[slot - 1]
+                slot -= 1
+            indices[slot], kept[slot] = index, score
+            count = min(count + 1, len(kept))
+            floor = kept[count - 1] if count == len(kept) else floor
+    return count
+
+
+@bare_inlined
+def _lemma_message(sums: Array, tag_vector: Array, scores: Array) -> tuple[int, float, np.float32]:
+    """The best candidate, its score, and the sum over candidates of exp(score - that score)."""
+    best = 0
+    for candidate in range(len(sums)):
+        scores[candidate] = dot(sums[candidate], tag_vector)
+        best = candidate if scores[candidate] > scores[best] else best
+    total = np.float32(1)
+    for candidate in range(len(sums)):
+        gap = scores[candidate] - scores[best]
+        if candidate != best and gap > -14:
+            total += np.exp(gap)
+    return best, scores[best], total

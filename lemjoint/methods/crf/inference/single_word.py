@@ -1,0 +1,90 @@
+"""A word out of context: all its lemmas with their probabilities, and the reasons for them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.sentence import Lemma
+from lemjoint.base.types import Array
+from lemjoint.kernels.strings import decode, encode
+from lemjoint.lemmas import tree
+from lemjoint.lemmas.capitals import Choices, spell
+from lemjoint.methods.crf.features.extractor import Description
+from lemjoint.methods.crf.inference.cache import score_forms
+from lemjoint.methods.crf.inference.decoder import Decoder
+from lemjoint.methods.crf.inference.shortlist import empty_shortlists
+from lemjoint.methods.crf.inference.weights import sum_features
+
+# Less likely lemmas are explained but not offered.
+_UNLIKELY = 1e-3
+
+
+class Reading(NamedTuple):
+    described: Description
+    lemmas: list[str]  # one for each candidate
+    probabilities: Array  # (candidates,): p(lemma | form), summed over the tags
+    tags: Array  # (candidates,): the tag under which each is likeliest
+
+
+def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
+    extractor, weights = decoder.extractor, decoder.weights
+    described = extractor.describe(encode([form]))
+    shortlist = empty_shortlists(1, decoder.structure.shortlist)
+    masks = None if allowed is None else allowed[None]
+    sums = score_forms(extractor, weights, described, masks, None, shortlist)
+    tags, scores = (
+        shortlist.tags[0, : shortlist.sizes[0]],
+        shortlist.scores[0, : shortlist.sizes[0]],
+    )
+    joint = _softmax(sums @ weights.tags.lemma_vectors[tags].T) * _softmax(scores)
+    best_tags = tags[joint.argmax(1)]
+
+    candidates, forms = described.candidates, described.forms
+    facts = np.zeros((len(sums), 5), np.int32)
+    facts[:] = 0, 0, forms.casings[0], forms.kinds[0], 1
+    facts[:, 0], facts[:, 1] = np.arange(len(sums)), extractor.tags.coarse[best_tags]
+    choices = Choices(encode([form] * len(sums)), candidates.lemmas, candidates.hashes, facts)
+    lemmas = decode(spell(extractor.alphabet, decoder.casing, choices))
+    return Reading(described, lemmas, joint.sum(1), best_tags)
+
+
+def _softmax(scores: Array) -> Array:
+    weights = np.exp(scores.astype(np.float64) - scores.max(0))
+    return weights / weights.sum(0)
+
+
+def rank_lemmas(reading: Reading) -> list[Lemma]:
+    order = np.argsort(-reading.probabilities, kind="stable")
+    ranked = [Lemma(reading.lemmas[i], min(float(reading.probabilities[i]), 1.0)) for i in order]
+    return ranked[:1] + [lemma for lemma in ranked[1:] if lemma.confidence >= _UNLIKELY]
+
+
+def explain(decoder: Decoder, form: str, reading: Reading) -> str:
+    """Each candidate's probability and tree, and each feature group's score under the best tag."""
+    extractor, weights = decoder.extractor, decoder.weights
+    forms, candidates = reading.described.forms, reading.described.candidates
+    order = np.argsort(-reading.probabilities, kind="stable")
+    vector = weights.tags.lemma_vectors[reading.tags[order[0]]]
+    contributions = {
+        name: sum_features(weights.lemma_rows, extractor.lemma_bags(forms, candidates, bit))
+        @ vector
+        for name, bit in extractor.groups.items()
+    }
+    labels = [
+        "|".join(field for field in (upos, feats) if field != "_")
+        for upos, _, feats in (extractor.tags.labels[tag] for tag in reading.tags)
+    ]
+    status = "known" if reading.described.tagger.uses[0] else "unknown"
+    under = f"; scores are under {labels[order[0]]}" if labels[order[0]] else ""
+    lines = [f"{form} ({status} form, {len(order)} candidate{'s' * (len(order) > 1)}{under})"]
+    folded_form, folded_lemmas = decode(forms.strings)[0], decode(candidates.lemmas)
+    for index in order:
+        scores = "  ".join(f"{name} {values[index]:+.2f}" for name, values in contributions.items())
+        heading = f"{reading.lemmas[index]}  p={reading.probabilities[index]:.4f}  {labels[index]}"
+        drawing = tree.draw(tree.build(folded_form, folded_lemmas[index]))
+        lines += [
+            "",
+            "  " + heading.rstrip(),
+            *("    " + line for line in [scores, *drawing] if line),
+        ]
+    return "\n".join(lines)

@@ -1,0 +1,142 @@
+"""A saved model's weights, checked and arranged for compiled code."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
+from lemjoint.kernels.bags import Bags, rows_of
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.hashing import table_of
+from lemjoint.kernels.strings import Strings, sparse_rows
+from lemjoint.methods.crf.features.tags import HINT_KINDS
+from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
+from lemjoint.methods.crf.settings import Structure
+from lemjoint.methods.crf.tagset import COARSE_CLASSES, TagSet
+
+
+class Rows(NamedTuple):
+    """One row of weights for each feature."""
+
+    table: Array  # hash -> row
+    values: Array  # (rows, width) int8 or float32
+    scales: Array  # (rows,) float32
+
+
+class TagWeights(NamedTuple):
+    columns: Strings  # (tags): the fixed columns that each has
+    # Those columns as a trie, since tags share most of them. Node 0 is its root.
+    nodes: Array  # (nodes, 2) uint32: the parent, and the column added to it
+    leaves: Array  # (tags,) uint32
+    fixed_width: int
+    learned: Array  # (tags, rank) float32
+    learned_by_column: Array  # (rank, tags) float32
+    bias: Array  # (tags,) float32
+    hint_weights: Array  # (HINT_KINDS,) float32
+    lemma_vectors: Array  # (tags, lemma width) float32
+
+
+class ChainWeights(NamedTuple):
+    parts: Strings  # (tags): the parts that each has
+    toward_parts: Array  # (order, tags, parts) float32: a tag's score with each later part
+    coarse: Array  # (tags,) int32
+    agreement_values: Array  # (tags, attributes) int32
+    agreement: Array  # (order, COARSE_CLASSES, COARSE_CLASSES, attributes, states) float32
+    ngram_codes: Array  # (order, 2, order + 1, tags) int32
+    ngram_factors: Array  # (NGRAM_SLOTS,) float32, exponentiated
+
+
+class Weights(NamedTuple):
+    tag_rows: Rows
+    lemma_rows: Rows
+    tags: TagWeights
+    chain: ChainWeights
+
+
+def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights:
+    layout, order = lay_out(structure, tags), structure.order
+
+    def floats(name: str, *shape: int | None) -> Array:
+        stored = np.float16 if _is_of_type(data, name, np.float16) else np.float32
+        return data.array(name, stored, *shape).astype(np.float32, copy=False)
+
+    learned = floats("tag_vectors", len(tags), structure.tag_rank)
+    lemma_vectors = np.hstack([layout.lemma_columns, floats("lemma_vectors", len(tags), None)])
+    fixed_width, parts = layout.tag_columns.shape[1], tags.parts.shape[1]
+    attributes = layout.agreement_values.shape[1]
+    columns = sparse_rows(layout.tag_columns)
+    return Weights(
+        _load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
+        _load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
+        TagWeights(
+            columns,
+            *_trie(columns),
+            fixed_width,
+            learned,
+            learned.T.copy(),
+            floats("tag_bias", len(tags)),
+            floats("hint_weights", HINT_KINDS),
+            lemma_vectors,
+        ),
+        ChainWeights(
+            sparse_rows(tags.parts),
+            tags.parts @ floats("part_pairs", order, parts, parts),
+            tags.coarse,
+            layout.agreement_values,
+            floats(
+                "agreement", order, COARSE_CLASSES, COARSE_CLASSES, attributes, AGREEMENT_STATES
+            ),
+            layout.ngram_codes,
+            np.exp(np.clip(floats("ngrams", NGRAM_SLOTS), -20, 20)),
+        ),
+    )
+
+
+def _trie(columns: Strings) -> tuple[Array, Array]:
+    children, leaves = {(0, -1): 0}, []
+    listed = columns.codes.tolist()
+    for first, stop in pairwise(columns.offsets.tolist()):
+        node = 0
+        for column in listed[first:stop]:
+            node = children.setdefault((node, column), len(children))
+        leaves.append(node)
+    return np.array(list(children)).astype(np.uint32), np.array(leaves, np.uint32)
+
+
+def _is_of_type(data: ModelData, name: str, dtype: type) -> bool:
+    return name in data.arrays and data.arrays[name].dtype == dtype
+
+
+def _load_rows(data: ModelData, name: str, width: int) -> Rows:
+    keys = data.array(f"{name}.keys", np.int64, None)
+    if _is_of_type(data, name, np.int8):
+        scales = data.array(f"{name}.scales", np.float32, len(keys))
+        return Rows(table_of(keys), data.array(name, np.int8, len(keys), width), scales)
+    values = data.array(name, np.float32, len(keys), width)
+    return Rows(table_of(keys), values, np.ones(len(keys), np.float32))
+
+
+def sum_features(rows: Rows, hashes: Bags, out: Array | None = None) -> Array:
+    """(bags, width): the sum of the rows of each bag's features."""
+    if out is None:
+        out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
+    _sum_each(rows, rows_of(rows.table, hashes), out)
+    return out
+
+
+@bare
+def _sum_each(rows: Rows, bags: Bags, out: Array) -> None:
+    for bag in range(len(out)):
+        sum_bag(rows, bags, bag, out[bag])
+
+
+@bare_inlined
+def sum_bag(rows: Rows, bags: Bags, bag: int, total: Array) -> None:
+    for column in range(len(total)):
+        total[column] = 0
+    for row in bags.items[bags.offsets[bag] : bags.offsets[bag + 1]]:
+        values, scale = rows.values[row], rows.scales[row]
+        for column in range(len(total)):
+            total[column] += scale * np.float32(values[column])

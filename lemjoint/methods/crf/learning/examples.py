@@ -1,0 +1,220 @@
+"""A corpus as arrays of feature rows, ready to be batched.
+
+The features say what the training data knows of a form, and a form in new text is often unknown.
+So the data is dealt into folds, and each word is described by the lexicon of the other folds.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from lemjoint.base.casing import fold, looks_turkic
+from lemjoint.base.sentence import LONGEST_WORD, Row, Sentence
+from lemjoint.base.types import Array
+from lemjoint.kernels.alphabet import learn_alphabet
+from lemjoint.kernels.bags import Bags, joined, rows_of
+from lemjoint.kernels.forms import fold_forms
+from lemjoint.kernels.hashing import hashes_of, table_of
+from lemjoint.kernels.strings import decode, encode, offsets_of
+from lemjoint.lemmas.entries import Entries, Use, collect, count_uses
+from lemjoint.lemmas.vocabulary import LexiconBuilder
+from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
+from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
+from lemjoint.methods.crf.features.lemmas import SEEN_WITH_FORM
+from lemjoint.methods.crf.features.tags import ROLES, pair_features
+from lemjoint.methods.crf.layout import cut_chains
+from lemjoint.methods.crf.settings import Settings, Structure
+from lemjoint.methods.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, number
+
+# A feature that no right candidate has is kept if this many wrong ones have it.
+_WRONG_CANDIDATES = 4
+
+
+@dataclass
+class Examples:
+    """Instance 0 is the sentence boundary; each other is a distinct form of one fold."""
+
+    starts: Array  # (sentences + 1,) int64
+    instances: Array  # (words,) int32
+    tag_bags: Bags  # (instances * roles)
+    pair_bags: Bags  # (words)
+    hints: Array  # (instances, HINTS, 2) int32
+    candidates: Array  # (instances + 1,) offsets
+    candidate_hashes: Array  # (candidates,) int64
+    lemma_bags: Bags  # (candidates)
+
+
+class Gold(NamedTuple):
+    tags: Array  # (words,) int64; where the annotation is partial, the commonest that fits it
+    fields: Array  # (words, 3) int64: UPOS, XPOS and FEATS as numbers, -1 where unannotated
+    tag_fields: Array  # (tags, 3) int64
+    candidates: Array  # (words,) int64: among the word's own; -1 if unannotated or not proposed
+
+
+class Prepared(NamedTuple):
+    extractor: Extractor
+    entries: Entries
+    lists: StoredLists
+    tag_keys: Array  # (rows,) int64
+    lemma_keys: Array  # (rows,) int64
+    examples: Examples
+    gold: Gold
+    turkic: bool
+
+
+def prepare(
+    sentences: Sequence[Sentence], settings: Settings, lists: Sequence[dict[str, float]], seed: int
+) -> Prepared:
+    rows = [row for sentence in sentences for row in sentence.words]
+    sentence_starts = offsets_of([len(sentence.words) for sentence in sentences])
+    starts = cut_chains(sentence_starts)
+    forms = [row.form for row in rows]
+    turkic = looks_turkic(forms)
+    alphabet = learn_alphabet({(row.form, row.lemma or row.form) for row in rows}, turkic)
+    annotations, columns = annotations_of(rows if settings.tags else [Row("")] * len(rows))
+    tags = learn_tags(rows, annotations, columns)
+    gold_tags, fields, tag_fields = _gold_tags(tags, annotations)
+
+    folded = decode(fold_forms(alphabet, encode(forms)).strings)
+    whole_tags = np.where((fields >= 0).all(1), gold_tags, -1)
+    uses = _uses(rows, folded, whole_tags, settings.lemmas, turkic)
+    inner = np.ones(len(rows), bool)
+    inner[starts[:-1]] = False
+    capitals = np.array([form[:1].isupper() for form in forms])
+    marks = np.stack([np.ones_like(inner), inner, inner & capitals], 1)
+    entries, entry_of = collect(uses, marks)
+    builder = LexiconBuilder(entries, alphabet, tags.lexical_classes)
+    stored = compile_lists(alphabet, lists)
+    structure = msgspec.convert(settings, Structure, from_attributes=True)
+    structure.lemmas &= any(row.lemma for row in rows)
+    whole = Extractor(structure, tags, alphabet, builder.build(entries.counts), index_lists(stored))
+
+    folds = _deal(starts, settings, seed)
+
+    def views() -> Iterator[tuple[Array, Extractor]]:
+        for held_out in np.unique(folds):
+            words = np.flatnonzero(folds == held_out)
+            counts = entries.counts - count_uses(entry_of[words], marks[words], len(entries.counts))
+            yield words, replace(whole, lexicon=builder.build(counts)) if folds.any() else whole
+
+    examples = _extract(forms, starts, views(), whole)
+    gold = Gold(gold_tags, fields, tag_fields, _gold_candidates(examples, uses))
+    tag_keys, lemma_keys = _choose_features(examples, gold, settings)
+    examples = _with_rows(examples, tag_keys, lemma_keys)
+    return Prepared(whole, entries, stored, tag_keys, lemma_keys, examples, gold, turkic)
+
+
+def examples_of(prepared: Prepared, sentences: Sequence[Sequence[str]]) -> Examples:
+    """New text, described as the runtime describes it."""
+    forms = [form for sentence in sentences for form in sentence]
+    starts = cut_chains(offsets_of([len(sentence) for sentence in sentences]))
+    view = np.arange(len(forms)), prepared.extractor
+    examples = _extract(forms, starts, iter([view]), prepared.extractor)
+    return _with_rows(examples, prepared.tag_keys, prepared.lemma_keys)
+
+
+def _gold_tags(tags: TagSet, annotations: Sequence[Annotation]) -> tuple[Array, Array, Array]:
+    names = sorted({field for label in tags.labels for field in label})
+    ids: dict[str | None, int] = {None: -1} | {name: index for index, name in enumerate(names)}
+    whole: dict[Annotation, int] = {label: tag for tag, label in enumerate(tags.labels)}
+    distinct = dict.fromkeys(annotations)
+    chosen = np.array([whole[one] if None not in one else tags.fitting(one)[0] for one in distinct])
+    fields = np.array([[ids[field] for field in one] for one in distinct])
+    which = number(annotations)
+    return chosen[which], fields[which], np.array([[ids[f] for f in one] for one in tags.labels])
+
+
+def _uses(
+    rows: Sequence[Row], folded: Sequence[str], tags: Array, with_lemmas: bool, turkic: bool
+) -> list[Use]:
+    uses = []
+    for row, form, tag in zip(rows, folded, tags.tolist(), strict=True):
+        lemma = row.lemma if with_lemmas else None
+        fits = lemma and max(len(row.form), len(lemma)) <= LONGEST_WORD
+        lemma = fold(lemma, turkic) if lemma and fits else None
+        uses.append(Use(form, tag, lemma, not row.irregular))
+    return uses
+
+
+def _deal(starts: Array, settings: Settings, seed: int) -> Array:
+    """Each word's fold. Running text is cut into stretches, as words cluster in documents."""
+    places = starts[:-1] if settings.tags else np.random.default_rng(seed).permutation(starts[:-1])
+    return np.repeat(places * settings.folds // starts[-1], np.diff(starts))
+
+
+def _extract(
+    forms: Sequence[str], starts: Array, views: Iterator[tuple[Array, Extractor]], whole: Extractor
+) -> Examples:
+    pieces: list[Description] = [whole.describe(encode([""]))]
+    instances, count = np.empty(len(forms), np.int32), 1
+    for words, extractor in views:
+        own = [forms[word] for word in words.tolist()]
+        instances[words] = count + number(own)
+        distinct = list(dict.fromkeys(own))
+        count += len(distinct)
+        for first in range(0, len(distinct), CHUNK):
+            pieces.append(extractor.describe(encode(distinct[first : first + CHUNK])))
+    signatures = np.concatenate([piece.tagger.signatures for piece in pieces])
+    return Examples(
+        starts,
+        instances,
+        joined([piece.tagger.bags for piece in pieces]),
+        pair_features(signatures, instances, starts, whole.extended),
+        np.concatenate([piece.tagger.hints for piece in pieces]),
+        offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
+        np.concatenate([piece.candidates.hashes for piece in pieces]),
+        joined([piece.lemma_bags for piece in pieces]),
+    )
+
+
+def _gold_candidates(examples: Examples, uses: Sequence[Use]) -> Array:
+    wanted = hashes_of(encode([use.lemma or "" for use in uses]))
+    first = examples.candidates[examples.instances]
+    counts = examples.candidates[examples.instances + 1] - first
+    found = np.full(len(uses), -1)
+    for rank in range(counts.max()):
+        words = np.flatnonzero(counts > rank)
+        found[words[examples.candidate_hashes[first[words] + rank] == wanted[words]]] = rank
+    return found
+
+
+def _frequent(bags: Bags, uses: Array, least: int) -> Array:
+    """The features that occur at least so often, when each bag occurs `uses` times."""
+    repeats = np.repeat(np.minimum(uses, least).astype(np.int32), np.diff(bags.offsets))
+    ordered = np.repeat(bags.items, repeats)
+    ordered.sort()
+    # A run of `least` equal hashes has the same one at both ends.
+    heads = ordered[: max(len(ordered) - least + 1, 0)]
+    kept = heads[heads == ordered[least - 1 :]]
+    return kept[np.r_[True, kept[1:] != kept[:-1]]] if len(kept) else kept
+
+
+def _choose_features(examples: Examples, gold: Gold, settings: Settings) -> tuple[Array, Array]:
+    least, words = settings.min_count, len(examples.instances)
+    uses = np.bincount(examples.instances, minlength=len(examples.hints))
+    uses[0] = least
+    tag_keys = [
+        _frequent(examples.tag_bags, np.repeat(uses, len(ROLES)), least),
+        _frequent(examples.pair_bags, np.ones(words, int), least),
+    ]
+    right = (examples.candidates[examples.instances] + gold.candidates)[gold.candidates >= 0]
+    candidates = len(examples.candidate_hashes)
+    lemma_keys = [_frequent(examples.lemma_bags, np.bincount(right, minlength=candidates), least)]
+    if settings.features == "extended":
+        lemma_keys += [np.array([SEEN_WITH_FORM])]
+        lemma_keys += [_frequent(examples.lemma_bags, np.ones(candidates, int), _WRONG_CANDIDATES)]
+    chosen = np.unique(np.concatenate(tag_keys)) if len(gold.tag_fields) > 1 else tag_keys[0][:0]
+    return chosen, np.unique(np.concatenate(lemma_keys))
+
+
+def _with_rows(examples: Examples, tag_keys: Array, lemma_keys: Array) -> Examples:
+    tag_table = table_of(tag_keys)
+    return replace(
+        examples,
+        tag_bags=rows_of(tag_table, examples.tag_bags),
+        pair_bags=rows_of(tag_table, examples.pair_bags),
+        lemma_bags=rows_of(table_of(lemma_keys), examples.lemma_bags),
+    )

@@ -1,0 +1,102 @@
+"""The pipeline's lemma model, fitted on gold tags by L-BFGS.
+
+Only the (feature, column) pairs that some right candidate has get a weight. L-BFGS keeps twenty
+copies of the weights, and the other pairs outnumber those a hundred to one.
+"""
+
+import numpy as np
+import torch
+from torch import Tensor
+from tqdm import tqdm
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.bags import Bags, joined, rows_of
+from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.hashing import mix, table_of
+from lemjoint.kernels.strings import Strings, sparse_rows, string_at
+from lemjoint.methods.crf.learning.batches import bag_batch, pad
+from lemjoint.methods.crf.learning.chain import IMPOSSIBLE
+from lemjoint.methods.crf.learning.examples import Prepared
+from lemjoint.methods.crf.learning.model import JointCRF, row_gradients, sum_rows
+from lemjoint.methods.crf.settings import Settings
+
+_CANDIDATES_AT_ONCE = 4096
+
+
+def fit_lemmatizer(model: JointCRF, prepared: Prepared, settings: Settings) -> float:
+    """Set the model's lemma rows. Returns the loss for each word."""
+    examples, gold, device = prepared.examples, prepared.gold, model.lemma_rows.device
+    words = np.stack([examples.instances, gold.tags, gold.candidates], 1)[gold.candidates >= 0]
+    samples, counts = np.unique(words, axis=0, return_counts=True)
+    if not len(samples):
+        return 0.0
+    instances, tags, right = samples.T
+    first = examples.candidates[instances]
+    grid, present = pad(examples.candidates[instances + 1] - first)
+    candidates = (first[:, None] + np.arange(grid.shape[1]))[present]
+    columns = sparse_rows(model.lemma_vectors.columns.cpu().numpy())
+
+    keys, cells = _conjoin(examples.lemma_bags, first + right, columns, tags)
+    supported, places = np.unique(keys.items, return_index=True)
+    table, tag_of = table_of(supported), np.repeat(tags, present.sum(1))
+    spans = (
+        slice(at, at + _CANDIDATES_AT_ONCE) for at in range(0, len(tag_of), _CANDIDATES_AT_ONCE)
+    )
+    conjoined = (_conjoin(examples.lemma_bags, candidates[s], columns, tag_of[s])[0] for s in spans)
+    bags = joined([rows_of(table, piece) for piece in conjoined])
+    matrix = bag_batch(bags.items, bags.offsets, np.full(len(supported), -1, np.int32), device)
+
+    grid_, present_, right_, counts_ = (
+        torch.as_tensor(array, device=device) for array in (grid, present, right, counts)
+    )
+    weights = torch.zeros(len(supported), 1, device=device)
+    bar = tqdm(total=settings.epochs, desc="L-BFGS", leave=False, disable=None)
+
+    @torch.enable_grad()
+    def objective() -> Tensor:
+        """-Σ log p(l | w, m), plus the L2 penalty."""
+        sums = sum_rows(weights, matrix).requires_grad_()
+        scores = sums[grid_, 0].masked_fill(~present_, IMPOSSIBLE)
+        loss = (torch.nn.functional.cross_entropy(scores, right_, reduction="none") * counts_).sum()
+        gradients = row_gradients(torch.autograd.grad(loss, sums)[0], matrix)
+        weights.grad = (settings.l2_penalty * weights).index_add_(
+            0, matrix.distinct_rows, gradients
+        )
+        bar.update()
+        return loss.detach() + settings.l2_penalty / 2 * weights.square().sum()
+
+    passes = settings.epochs
+    with bar:
+        torch.optim.LBFGS(
+            [weights],
+            max_iter=passes,
+            max_eval=passes,
+            history_size=10,
+            line_search_fn="strong_wolfe",
+        ).step(objective)
+        loss = float(objective())
+    rows, used_columns = torch.as_tensor(cells[places].T.astype(np.int64), device=device)
+    model.lemma_rows[rows, used_columns] = weights[:, 0]
+    return loss / len(words)
+
+
+def _conjoin(bags: Bags, candidates: Array, columns: Strings, tags: Array) -> tuple[Bags, Array]:
+    """Each candidate's features times its tag's columns: as keys, and as (row, column) cells."""
+    sizes = np.diff(bags.offsets)[candidates] * np.diff(columns.offsets)[tags]
+    keys = Bags(np.empty(sizes.sum(), np.int64), np.r_[0, np.cumsum(sizes)])
+    cells = np.empty((len(keys.items), 2), np.int32)
+    _conjoin_each(bags, candidates.astype(np.int64), columns, tags.copy(), keys.items, cells)
+    return keys, cells
+
+
+@bare
+def _conjoin_each(
+    bags: Bags, candidates: Array, columns: Strings, tags: Array, keys: Array, cells: Array
+) -> None:
+    end = 0
+    for index in range(len(candidates)):
+        bag = candidates[index]
+        for row in bags.items[bags.offsets[bag] : bags.offsets[bag + 1]]:
+            for column in string_at(columns, tags[index]):
+                keys[end], cells[end, 0], cells[end, 1] = mix(row, column), row, column
+                end += 1

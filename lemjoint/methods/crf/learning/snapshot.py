@@ -1,0 +1,63 @@
+"""The torch model as the arrays of a model file."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import msgspec
+
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import LONGEST_WORD, Sentence
+from lemjoint.kernels.alphabet import save_alphabet
+from lemjoint.lemmas.capital_rules import Sample, learn_casing
+from lemjoint.lemmas.entries import save_entries
+from lemjoint.lexicons.fingerprints import save_lists
+from lemjoint.methods.crf.calibration import UNCALIBRATED
+from lemjoint.methods.crf.learning.examples import Prepared
+from lemjoint.methods.crf.learning.optimizers import Optimizer
+from lemjoint.methods.crf.settings import Settings
+from lemjoint.methods.crf.tensors import as_array
+
+
+def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Settings) -> ModelData:
+    """All of the model that gradient steps do not change."""
+    extractor = prepared.extractor
+    data = ModelData(
+        {"tag_rows.keys": prepared.tag_keys, "lemma_rows.keys": prepared.lemma_keys},
+        {
+            "structure": msgspec.to_builtins(extractor.structure),
+            "tagset": msgspec.to_builtins(extractor.tags.inventory),
+            "export_megabytes": settings.export_megabytes,
+        },
+    )
+    save_alphabet(extractor.alphabet, data)
+    save_entries(prepared.entries, data)
+    save_lists(prepared.lists, data)
+    samples: Counter[Sample] = Counter()
+    places = ((row, place) for sentence in sentences for place, row in enumerate(sentence.words))
+    coarse = extractor.tags.coarse[prepared.gold.tags].tolist()
+    for (row, place), tag in zip(places, coarse, strict=True):
+        if settings.lemmas and row.lemma and max(len(row.form), len(row.lemma)) <= LONGEST_WORD:
+            samples[row.form, row.lemma, tag, place == 0] += 1
+    keys, spellings = learn_casing(extractor.alphabet, prepared.turkic, samples)
+    data.arrays |= {"casing.keys": keys, "casing.spellings": spellings, "calibration": UNCALIBRATED}
+    return data
+
+
+def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
+    """A copy of the model as it is now, without the feature rows that are all zero."""
+    model = optimizer.model
+    dense = {
+        "tag_vectors": model.tag_vectors.learned(),
+        "lemma_vectors": model.lemma_vectors.learned(),
+        "tag_bias": model.tag_bias,
+        "hint_weights": model.hint_weights,
+        **dict(model.transitions.named_parameters()),
+    }
+    arrays = fixed.arrays | {name: as_array(weights).copy() for name, weights in dense.items()}
+    for name, table in model.row_tables():
+        rows = as_array(table)
+        importance = as_array(optimizer.importance(name))
+        used = importance > 0
+        arrays[name], arrays[f"{name}.keys"] = rows[used], arrays[f"{name}.keys"][used]
+        arrays[f"{name}.importance"] = importance[used]
+    return ModelData(arrays, dict(fixed.meta))

@@ -1,0 +1,118 @@
+"""A saved CRF, ready to tag."""
+
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from lemjoint.base.casing import compose
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
+from lemjoint.corpus.conllu_rows import RowWriter, scan
+from lemjoint.kernels.alphabet import load_alphabet
+from lemjoint.kernels.hashing import table_of
+from lemjoint.kernels.strings import decode, encode, offsets_of, text_of
+from lemjoint.lemmas.capitals import ALL_CAPITALS, SPELT_LETTERS, CasingRules
+from lemjoint.lemmas.entries import load_entries
+from lemjoint.lemmas.vocabulary import LexiconBuilder
+from lemjoint.lexicons.fingerprints import index_lists, load_lists
+from lemjoint.methods.crf.calibration import calibrate
+from lemjoint.methods.crf.compaction import compact
+from lemjoint.methods.crf.features.extractor import Extractor
+from lemjoint.methods.crf.inference import single_word
+from lemjoint.methods.crf.inference.constraints import TagMatcher
+from lemjoint.methods.crf.inference.decoder import Decoder, Read
+from lemjoint.methods.crf.inference.weights import load_weights
+from lemjoint.methods.crf.layout import lay_out
+from lemjoint.methods.crf.settings import Structure
+from lemjoint.methods.crf.sparse import expand
+from lemjoint.methods.crf.tagset import load_tags
+from lemjoint.methods.protocol import Runtime
+
+__all__ = ["CRF", "compact", "load"]
+
+
+def load(data: ModelData) -> "CRF":
+    data = expand(data)
+    structure, tags = data.value("structure", Structure), load_tags(data)
+    alphabet, entries = load_alphabet(data), load_entries(data, len(tags))
+    lexicon = LexiconBuilder(entries, alphabet, tags.lexical_classes).build(entries.counts)
+    extractor = Extractor(structure, tags, alphabet, lexicon, index_lists(load_lists(data)))
+    if "encoder" not in data.meta:
+        return CRF(extractor, data)
+    from lemjoint.methods.crf.encoder.reader import Reader
+
+    width = lay_out(structure, tags).tag_columns.shape[1] + structure.tag_rank
+    return CRF(extractor, data, Reader(data.part("encoder"), width))
+
+
+class CRF(Runtime):
+    def __init__(self, extractor: Extractor, data: ModelData, read: Read | None = None) -> None:
+        structure, self.tags = extractor.structure, extractor.tags
+        keys = data.array("casing.keys", np.int64, None)
+        spellings = data.indices(
+            "casing.spellings", np.int32, len(keys), least=ALL_CAPITALS, below=1 << SPELT_LETTERS
+        )
+        weights = load_weights(data, structure, self.tags)
+        self.decoder = Decoder(extractor, weights, CasingRules(table_of(keys), spellings), read)
+        self._encoder = data.meta.get("encoder", {}).get("identity")
+        self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
+        self._curves = data.array("calibration", np.float32, 2, 2)
+        self._writer = RowWriter(self.tags.labels, self.columns)
+
+    @cached_property
+    def _matcher(self) -> TagMatcher:
+        return TagMatcher(self.tags)
+
+    def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
+        forms = list(chain.from_iterable(sentences))
+        if not forms:
+            return [[] for _ in sentences]
+        starts = offsets_of(list(map(len, sentences)))
+        given = self._matcher.constrain(list(chain.from_iterable(tags))) if tags else None
+        decoded = self.decoder.decode(encode(forms), starts, given)
+        lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
+        confidences = calibrate(self._curves, decoded.probabilities, decoded.known).tolist()
+        labels = map(self.tags.labels.__getitem__, decoded.tags.tolist())
+        columns = forms, lemmas, labels, confidences, decoded.known.tolist()
+        words = [
+            Word(form, lemma, upos, xpos, feats, confidence, known)
+            for form, lemma, (upos, xpos, feats), confidence, known in zip(*columns, strict=True)
+        ]
+        return [words[first:stop] for first, stop in pairwise(starts.tolist())]
+
+    def tag_conllu(self, block: bytes) -> bytes | None:
+        scanned = scan(block)
+        if scanned is None or not len(scanned.fields):
+            return None
+        forms, letters = scanned.forms, text_of(scanned.forms.codes)
+        if compose(letters) != letters:
+            forms = encode([compose(form) for form in decode(forms)])
+        decoded = self.decoder.decode(forms, scanned.starts)
+        return self._writer.write(scanned, decoded.tags, decoded.lemmas)
+
+    def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
+        allowed = self._matcher.mask(tag) if tag else None
+        return single_word.rank_lemmas(single_word.read_word(self.decoder, form, allowed))
+
+    def explain(self, form: str) -> str:
+        return single_word.explain(
+            self.decoder, form, single_word.read_word(self.decoder, form, None)
+        )
+
+    def describe(self) -> dict[str, Any]:
+        extractor, weights = self.decoder.extractor, self.decoder.weights
+        encoder = (
+            {f"encoder_{key}": self._encoder[key] for key in ("name", "revision")}
+            if self._encoder
+            else {}
+        )
+        return encoder | {
+            "tags": len(self.tags),
+            "edit_trees": len(extractor.lexicon.programs.has_stem),
+            "tag_features": len(weights.tag_rows.values),
+            "lemma_features": len(weights.lemma_rows.values),
+            "word_lists": extractor.lists.lists,
+            "weights": weights.tag_rows.values.dtype.name,
+        }

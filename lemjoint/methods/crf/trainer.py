@@ -1,0 +1,185 @@
+"""Training the CRF: epochs of gradient steps, each scored on dev and checkpointed."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+import torch
+from tqdm import tqdm
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import Sentence
+from lemjoint.lexicons.word_lists import read_word_list
+from lemjoint.methods.crf.features.lemmas import SEEN_WITH_FORM
+from lemjoint.methods.crf.learning.batches import Batcher, group_sentences
+from lemjoint.methods.crf.learning.examples import Prepared, prepare
+from lemjoint.methods.crf.learning.head_start import copy_tagger
+from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
+from lemjoint.methods.crf.learning.model import JointCRF
+from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS
+from lemjoint.methods.crf.learning.selection import Selector
+from lemjoint.methods.crf.learning.snapshot import fixed_parts, snapshot
+from lemjoint.methods.crf.learning.steps import Epoch, plan, take_step
+from lemjoint.methods.crf.settings import Settings
+from lemjoint.methods.crf.sparse import expand, shrink
+from lemjoint.methods.crf.tensors import restore_tensors, save_tensors
+from lemjoint.methods.protocol import Job
+
+if TYPE_CHECKING:
+    from lemjoint.methods.crf.encoder.training import EncoderTraining
+
+_log = logging.getLogger("lemjoint")
+_TRUST_IN_SEEN_LEMMAS = 4.0
+
+
+def train(job: Job) -> ModelData:
+    with _reproducible(job):
+        return Training(job).run()
+
+
+class Training:
+    def __init__(self, job: Job) -> None:
+        settings: Settings = job.settings
+        self.job, self.settings, self.epochs = job, settings, plan(settings)
+        sentences = [sentence for sentence in (*job.train, *job.silver) if sentence.words]
+        _refuse_unannotated(sentences, settings)
+        sources = settings.word_lists if settings.dict else []
+        lists = [read_word_list(source, settings.word_list_min_count) for source in sources]
+        self.prepared = prepared = prepare(sentences, settings, lists, job.seed)
+        _log.info(_summary(prepared, sentences))
+
+        extractor, device = prepared.extractor, torch.device(job.device)
+        rows = len(prepared.tag_keys), len(prepared.lemma_keys)
+        self.model = JointCRF(extractor.structure, extractor.tags, rows, job.seed, device)
+        # Little data has too few repeated irregular forms to teach this.
+        for row in np.flatnonzero(prepared.lemma_keys == SEEN_WITH_FORM).tolist():
+            self.model.lemma_rows[row, 0] = _TRUST_IN_SEEN_LEMMAS
+        if settings.tagger:
+            copy_tagger(settings.tagger, self.model, prepared)
+        self.optimizer = OPTIMIZERS[settings.optimizer](self.model, settings)
+        self.batcher = Batcher(prepared.examples, prepared.gold, device, settings.dropout)
+        self.fixed = fixed_parts(prepared, sentences, settings)
+        self.selector = Selector(extractor, job.dev)
+        self.encoder: EncoderTraining | None = None
+        if settings.encoder:
+            from lemjoint.methods.crf.encoder import training
+
+            self.encoder = training.EncoderTraining(job, sentences, self.model.tag_vectors.width)
+
+    def run(self) -> ModelData:
+        finished, words = self._resume(), len(self.prepared.examples.instances)
+        # L-BFGS counts as one last epoch.
+        last = len(self.epochs) + (self.settings.lemma_optimizer == "lbfgs")
+        with tqdm(
+            total=len(self.epochs) * words,
+            initial=finished * words,
+            desc="Training",
+            unit=" words",
+            unit_scale=True,
+            leave=False,
+            disable=None,
+        ) as bar:
+            for epoch in self.epochs[finished:]:
+                loss = self._train_epoch(epoch, bar)
+                with bar.external_write_mode():
+                    self._end_epoch(epoch.number, last, loss)
+        if last > max(len(self.epochs), finished):
+            self._end_epoch(last, last, fit_lemmatizer(self.model, self.prepared, self.settings))
+        return self.selector.chosen()
+
+    def _train_epoch(self, epoch: Epoch, bar: tqdm) -> float:
+        random = np.random.default_rng([self.job.seed, epoch.number])
+        torch.manual_seed(self.job.seed << 16 | epoch.number)
+        starts = self.prepared.examples.starts
+        total, seen, words = self.model.tag_rows.new_zeros(()), 0, int(starts[-1])
+        for sentences in group_sentences(starts, self.settings.batch_words, random):
+            batch = self.batcher.batch(sentences, random, epoch.lemmas)
+            span = seen / words, (seen + len(batch.words)) / words
+            encoded = self.encoder.vectors(batch) if self.encoder else None
+            total += take_step(self.optimizer, batch, epoch, span, encoded)
+            if self.encoder:
+                self.encoder.step((epoch.number - 1 + span[0]) / len(self.epochs))
+            seen += len(batch.words)
+            bar.update(len(batch.words))
+        if not total.isfinite():
+            raise LemjointError("training diverged; lower learning_rate")
+        return float(total) / words
+
+    def _end_epoch(self, number: int, last: int, loss: float) -> None:
+        data, encoder = snapshot(self.fixed, self.optimizer), self.encoder
+        if encoder:
+            data.put_part("encoder", encoder.snapshot())
+        read = (lambda forms, starts: encoder.read_dev()) if encoder else None
+        scores, best = self.selector.consider(data, number, read)
+        shown = ", ".join(f"{key} {scores[key]:.2f}" for key in self.selector.measures if scores)
+        _log.info("Epoch %d of %d: loss %.3f%s", number, last, loss, shown and f"; dev {shown}")
+        checkpoint = ModelData(meta={"epoch": number})
+        checkpoint.put_part("best", self.selector.chosen())
+        # After the last epoch there is nothing to continue from.
+        for name, tensors in self._states().items() if number < last else ():
+            checkpoint.put_part(name, shrink(save_tensors(tensors)))
+        self.job.journal.record(
+            {"epoch": number, "loss": round(loss, 4), **scores}, checkpoint, best
+        )
+
+    def _states(self) -> dict[str, dict[str, torch.Tensor]]:
+        states = {"model": self.model.state_dict(), "optimizer": self.optimizer.state}
+        return states | ({"encoder": self.encoder.state()} if self.encoder else {})
+
+    def _resume(self) -> int:
+        """How many epochs are already done."""
+        checkpoint = self.job.journal.restore()
+        if checkpoint is None:
+            return 0
+        for name, tensors in self._states().items() if "model" in checkpoint.meta else ():
+            restore_tensors(tensors, expand(checkpoint.part(name)))
+        self.selector.best = checkpoint.part("best")
+        _log.info("Resuming after epoch %d.", checkpoint.value("epoch", int))
+        return checkpoint.value("epoch", int)
+
+
+def _refuse_unannotated(sentences: Sequence[Sentence], settings: Settings) -> None:
+    rows = [row for sentence in sentences for row in sentence.words]
+    has_tags = settings.tags and any(row.upos or row.xpos or row.feats for row in rows)
+    if not has_tags and not (settings.lemmas and any(row.lemma for row in rows)):
+        wanted = " or ".join(["a tag"] * settings.tags + ["a lemma"] * settings.lemmas)
+        raise LemjointError(f"nothing to learn: no word has {wanted or 'anything to predict'}")
+
+
+def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
+    examples, extractor = prepared.examples, prepared.extractor
+    # Without XPOS, the count is the one that the survey of the data has given.
+    has_xpos = any(xpos != "_" for _, xpos, _ in extractor.tags.labels)
+    facts = [f"{len(extractor.tags):,} tags with XPOS"] if has_xpos else []
+    lemmatized = sum(bool(row.lemma) for sentence in sentences for row in sentence.words)
+    if extractor.structure.lemmas:
+        candidates = np.diff(examples.candidates)[examples.instances].mean()
+        coverage = 100 * (prepared.gold.candidates >= 0).sum() / lemmatized
+        facts += [
+            f"{len(extractor.lexicon.programs.has_stem):,} edit trees",
+            f"{candidates:.1f} lemma candidates a word, with {coverage:.1f}% coverage",
+        ]
+    features = len(prepared.tag_keys) + len(prepared.lemma_keys)
+    return "; ".join([*facts, f"{features:,} features."])
+
+
+@contextmanager
+def _reproducible(job: Job) -> Iterator[None]:
+    """Set torch up for training, and leave it as it was."""
+    with ExitStack() as undo:
+        undo.enter_context(torch.random.fork_rng(None if job.device == "cuda" else []))
+        torch.manual_seed(job.seed)
+        if not job.settings.encoder:
+            # The operations are too small to share, and sums keep one order on every machine.
+            undo.callback(torch.set_num_threads, torch.get_num_threads())
+            torch.set_num_threads(1)
+        # Probabilities of unlikely tags underflow, and denormal arithmetic is many times slower.
+        undo.callback(torch.set_flush_denormal, False)
+        torch.set_flush_denormal(True)
+        if job.device == "cuda" and not torch.are_deterministic_algorithms_enabled():
+            undo.callback(torch.use_deterministic_algorithms, False)
+            torch.use_deterministic_algorithms(True, warn_only=True)
+        yield

@@ -1,0 +1,121 @@
+"""How a method meets the rest of the package.
+
+A method has three modules, named in `table.py`:
+
+- its settings: `class Settings(msgspec.Struct)`, one field for each key of its config;
+- its trainer: `train(job: Job) -> ModelData`, the only part that may import torch;
+- its runtime: `load(data: ModelData) -> Runtime`, and `compact(data) -> ModelData` if the
+  method has a smaller form for export.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Sentence, Tag, Tags, Word
+
+
+class Runtime(ABC):
+    """A loaded model. It is safe to share between threads, and is given non-empty NFC forms."""
+
+    # The CoNLL-U columns that this model fills: any of lemma, upos, xpos, feats.
+    columns: frozenset[str] = frozenset({"lemma"})
+
+    @abstractmethod
+    def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
+        """At least one lemma for a word out of context, best first; none is empty."""
+
+    def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
+        """Analyse a batch, under the user's tags if given. The caller fills in `known`."""
+        analysed = []
+        for index, forms in enumerate(sentences):
+            given = tags[index] if tags else [None] * len(forms)
+            words = []
+            for form, tag in zip(forms, given, strict=True):
+                best = self.lemmatize(form, tag)[0]
+                words.append(Word(form, best.lemma, confidence=best.confidence))
+            analysed.append(words)
+        return analysed
+
+    def first_lemmas(self, forms: Sequence[str], tags: Sequence[Tag | None] = ()) -> list[str]:
+        """The best lemma of each word out of context. There is a tag or None for each, or none."""
+        given = tags or [None] * len(forms)
+        return [
+            form if len(form) > LONGEST_WORD else self.lemmatize(form, tag)[0].lemma
+            for form, tag in zip(forms, given, strict=True)
+        ]
+
+    def lemmatize_lines(self, text: str) -> str | None:
+        """`form<TAB>lemma` lines for lines that hold a form each, without an object per word.
+
+        None means that the caller must go through `first_lemmas`, with the same result.
+        """
+        return None
+
+    def knows(self, forms: Sequence[str]) -> list[bool] | None:
+        """Whether each form was trained on, under `scorer_fold`; None if the file's list must say.
+
+        A trainer whose runtime answers sets meta["knows_forms"], and the list is left out.
+        """
+        return None
+
+    def tag_conllu(self, block: bytes) -> bytes | None:
+        """Tag whole sentences of UTF-8, LF CoNLL-U without a Python object per word.
+
+        None means that the caller must go through `analyse`: the method has no such path, or
+        the block has a row that is malformed. The result is the same either way.
+        """
+        return None
+
+    def segment(self, sentences: Forms) -> list[list[list[str]]] | None:
+        """Each token's syntactic words, if the method splits tokens itself."""
+        return None
+
+    @abstractmethod
+    def explain(self, form: str) -> str:
+        """Plain text that shows how the word gets its lemma."""
+
+    def inflect(self, lemma: str, tag: Tag | None = None) -> list[tuple[str, str]]:
+        """The (form, tag) pairs of a lemma that fit the tag."""
+        raise LemjointError("this model cannot inflect; train one with --config unilemm")
+
+    def describe(self) -> dict[str, Any]:
+        """A few JSON facts for `info`, such as the number of tags."""
+        return {}
+
+    def diagnose(self, gold: Sequence[Sentence]) -> dict[str, dict[str, float]]:
+        """Tables of the method's own for `evaluate`: title, then row name and figure."""
+        return {}
+
+
+class Journal:
+    """Where a trainer reports each epoch. This base keeps nothing; a run folder keeps all."""
+
+    def restore(self) -> ModelData | None:
+        """The last checkpoint, if the run is being resumed."""
+        return None
+
+    def record(
+        self, metrics: dict[str, float], checkpoint: ModelData | None, best: ModelData | None
+    ) -> None:
+        """End an epoch: `metrics` has "epoch"; `best` is the model, if it is the best so far."""
+
+
+@dataclass
+class Job:
+    """All that a trainer is given. In a word list, each pair is a sentence of one word."""
+
+    settings: Any
+    train: Sequence[Sentence]
+    dev: Sequence[Sentence] = ()
+    seed: int = 0
+    device: str = "cpu"
+    journal: Journal = field(default_factory=Journal)
+    # A teacher's analyses of raw text, to learn from beside the gold data.
+    silver: Sequence[Sentence] = ()
+    # A folder for large intermediate files, if the run has one.
+    scratch: Path | None = None

@@ -1,0 +1,56 @@
+"""The table of methods. `protocol.py` says what each one's modules provide."""
+
+from dataclasses import replace
+from importlib import import_module
+from types import ModuleType
+from typing import Literal, NamedTuple
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
+from lemjoint.methods.protocol import Runtime
+from lemjoint.store.model_file import ModelFile, naming_damage
+
+
+class Method(NamedTuple):
+    # Holds the modules `settings`, `trainer` and `runtime`, each imported when first needed.
+    package: str
+    # What it learns from. Without a dev file, a method that learns from...
+    # - a treebank holds out what it needs itself;
+    # - a list is scored on a seeded tenth of the pairs, then refitted on all of them;
+    # - a dictionary is given all of it.
+    learns_from: Literal["treebank", "list", "dictionary"]
+    # Whether its trainer reads `Job.silver`. If not, --teacher is refused.
+    takes_silver: bool = False
+
+    def module(self, name: Literal["settings", "trainer", "runtime"]) -> ModuleType:
+        return import_module(f"{self.package}.{name}")
+
+
+METHODS = {
+    "crf": Method("lemjoint.methods.crf", "treebank", takes_silver=True),
+    "words": Method("lemjoint.methods.crf", "list"),
+    "simple": Method("lemjoint.methods.baselines.simple", "treebank"),
+    "jck": Method("lemjoint.methods.baselines.jck", "treebank"),
+    "morfette": Method("lemjoint.methods.baselines.morfette", "treebank"),
+    "forest": Method("lemjoint.methods.forest", "list"),
+    "unilemm": Method("lemjoint.methods.unilemm", "list"),
+    "arabic": Method("lemjoint.methods.arabic", "treebank"),
+    "azerbaijani": Method("lemjoint.methods.azerbaijani", "dictionary"),
+}
+
+
+def load_runtime(file: ModelFile, name: Source) -> Runtime:
+    """The runtime of the file's method, which checks its arrays. Messages call the file `name`."""
+    if file.header.method not in METHODS:
+        cause = f"this model uses the method {file.header.method!r}, of a newer release"
+        raise LemjointError(f"{cause}; upgrade lemjoint", name)
+    with naming_damage(name):
+        return METHODS[file.header.method].module("runtime").load(file.data)
+
+
+def compacted(file: ModelFile) -> ModelFile:
+    """The form for export, if the method has a smaller one."""
+    compact = getattr(METHODS[file.header.method].module("runtime"), "compact", None)
+    if compact is None or file.header.precision == "compact":
+        return file
+    return replace(file.with_header(precision="compact"), data=compact(file.data))

@@ -1,0 +1,130 @@
+"""Many words at once. The automaton outgrows the processor's cache, so their loads overlap."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.hashing import find
+from lemjoint.kernels.prefetch import prefetch
+from lemjoint.kernels.strings import Strings, string_at
+from lemjoint.methods.unilemm.lookup import look_up
+from lemjoint.methods.unilemm.readings import is_known, lemma_of, read
+from lemjoint.methods.unilemm.spelling import LOWER
+from lemjoint.methods.unilemm.tables import Grammar, Tables
+from lemjoint.methods.unilemm.walk import (
+    ABREAST,
+    EDIT,
+    LEMMA,
+    Scratch,
+    lemma_key,
+    new_scratch,
+    step,
+)
+
+# A constant or a narrower integer would have its callee compiled once more.
+_int64: Any = np.int64
+
+
+class Favourites(NamedTuple):
+    """What each end state gives a known word in lower case with no tag."""
+
+    rows: Array  # (end states, 4) as `read` leaves them
+    confidences: Array
+
+
+def find_favourites(grammar: Grammar) -> Favourites:
+    end_states = len(grammar.tables.ends) - 1
+    favourites = Favourites(np.empty((end_states, 4), np.int32), np.empty(end_states))
+    no_tag = grammar.tagset.query(None).bits
+    _read_each(grammar.tables, no_tag, new_scratch(grammar.most_homonyms), favourites)
+    return favourites
+
+
+@bare
+def _read_each(tables: Tables, no_tag: Array, scratch: Scratch, favourites: Favourites) -> None:
+    for end in range(len(favourites.rows)):
+        count = read(tables, end, _int64(LOWER), no_tag, _int64(-1), scratch)
+        favourites.confidences[end] = _keep_best(scratch, count, favourites.rows[end])
+
+
+@bare
+def choose_each(
+    tables: Tables,
+    favourites: Favourites,
+    words: Strings,
+    shapes: Array,
+    queries: Array,
+    sizes: Array,
+    word_query: Array,
+    scratch: Scratch,
+    chosen: Array,
+    confidences: Array,
+) -> None:
+    """Each word's best row of `scratch.found`, or -1s, and its confidence. Query 0 is no tag."""
+    ends, keys = chosen[:, LEMMA], scratch.keys
+    for first in range(0, len(shapes), len(keys)):
+        stop = min(first + len(keys), len(shapes))
+        _walk_abreast(tables, words, first, stop, ends)
+        for index in range(first, stop):
+            prefetch(favourites.rows[ends[index]], 0)
+            prefetch(favourites.confidences, ends[index])
+        for index in range(first, stop):
+            edit = max(favourites.rows[ends[index], EDIT], 0)
+            keys[index - first] = key = lemma_key(tables, string_at(words, index), edit)
+            prefetch(tables.lemma_table, key & (len(tables.lemma_table) - 1))
+        for key in keys[: stop - first]:
+            prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
+        for index in range(first, stop):
+            word, query, end = string_at(words, index), word_query[index], ends[index]
+            favourite, shape = favourites.rows[end], _int64(shapes[index])
+            if query == 0 and shape == LOWER:
+                lemma = lemma_of(tables, keys[index - first], favourite[LEMMA])
+                if lemma >= 0:
+                    for column in range(len(favourite)):
+                        chosen[index, column] = favourite[column]
+                    chosen[index, LEMMA], confidences[index] = lemma, favourites.confidences[end]
+                    continue
+            count = look_up(tables, word, shape, queries[query], sizes[query], scratch)
+            confidences[index] = _keep_best(scratch, count, chosen[index])
+
+
+@bare
+def mark_known(tables: Tables, words: Strings, ends: Array, known: Array) -> None:
+    for first in range(0, len(known), ABREAST):
+        stop = min(first + ABREAST, len(known))
+        _walk_abreast(tables, words, first, stop, ends)
+        for index in range(first, stop):
+            known[index] = is_known(tables, string_at(words, index), ends[index])
+
+
+@bare_inlined
+def _walk_abreast(tables: Tables, words: Strings, first: int, stop: int, ends: Array) -> None:
+    """Find the words' end states. While one's next state is fetched, the others take a step."""
+    for index in range(first, stop):
+        ends[index] = tables.start
+    depth, walking = 0, True
+    while walking:
+        walking = False
+        for index in range(first, stop):
+            if ends[index] >= 0:
+                ends[index], _ = step(tables.automaton, ends[index], string_at(words, index), depth)
+                prefetch(tables.automaton, max(ends[index], 0))
+                walking = True
+        depth += 1
+    for index in range(first, stop):
+        ends[index] = ~ends[index]
+
+
+@bare_inlined
+def _keep_best(scratch: Scratch, count: int, kept: Array) -> float:
+    """Copy the heaviest candidate, and return its share of the weight."""
+    best, total = 0, 0.0
+    for row in range(count):
+        total += scratch.weights[row]
+        if scratch.weights[row] > scratch.weights[best]:
+            best = row
+    for column in range(len(kept)):
+        kept[column] = scratch.found[best, column] if total > 0 else -1
+    return scratch.weights[best] / total if total > 0 else 1.0

@@ -1,0 +1,42 @@
+"""A model's analyses of annotated data, to be scored against it."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+from lemjoint.base.sentence import Word
+from lemjoint.corpus.formats import Corpus
+from lemjoint.evaluation.scores import UNKNOWN, measures_of, score
+from lemjoint.tagging.analyser import Analyser
+
+_BATCH_SENTENCES = 256
+
+
+def predict(analyser: Analyser, corpus: Corpus) -> list[list[Word]]:
+    """A list's words are taken one by one, each with its first lemma."""
+    predicted: list[list[Word]] = []
+    if corpus.is_list:
+        listed = [sentence.words[0].form for sentence in corpus.sentences]
+        for form, known in zip(listed, analyser.knows(listed), strict=True):
+            lemma, confidence = analyser.lemmatize(form)[0]
+            predicted.append([Word(form, lemma, confidence=confidence, known=known)])
+        return predicted
+    forms = (sentence.forms for sentence in corpus.sentences)
+    while batch := list(islice(forms, _BATCH_SENTENCES)):
+        predicted += analyser.analyse(batch)
+    return predicted
+
+
+def scored_columns(analyser: Analyser, corpus: Corpus) -> list[str]:
+    return ["lemma"] if corpus.is_list else sorted(analyser.runtime.columns)
+
+
+def own_scores(analyser: Analyser, corpus: Corpus) -> dict[str, float]:
+    """The scores of the columns that the model fills."""
+    scores = score(corpus.sentences, predict(analyser, corpus))
+    return only_scores_of(scores, scored_columns(analyser, corpus))
+
+
+def only_scores_of(scores: dict[str, Any], columns: Sequence[str]) -> dict[str, Any]:
+    wanted = {"words", *measures_of(columns)}
+    return {key: value for key, value in scores.items() if key.removeprefix(UNKNOWN) in wanted}

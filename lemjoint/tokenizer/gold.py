@@ -1,0 +1,125 @@
+"""A treebank as the running text that it was made from, with the right answers marked in it."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.casing import compose, fold
+from lemjoint.base.sentence import Row, Sentence
+from lemjoint.base.types import Array
+from lemjoint.tokenizer.letters import Letters, read_letters
+from lemjoint.tokenizer.lexicon import CLASS_BITS, FINITE_VERB
+from lemjoint.tokenizer.token_ends import atom_ends
+
+# Even a treebank without paragraphs has to show what the end of a text looks like.
+_PARAGRAPH_EVERY = 8
+
+
+class GoldToken(NamedTuple):
+    form: str
+    rows: Sequence[Row]
+    space_after: bool
+
+
+class Gold(NamedTuple):
+    """Each end counts letters."""
+
+    letters: Letters
+    sentence_ends: Array
+    token_ends: Array
+    word_ends: Array
+    word_classes: Array
+    # Where a token's words are not pieces of it, it counts as one word: its end, and its words.
+    contractions: dict[int, str]
+
+
+def gold_tokens(sentence: Sentence) -> list[GoldToken]:
+    """The surface tokens. `# text` decides the spacing where it spells the same tokens."""
+    tokens = [GoldToken(row.form, (row,), row.space_after) for row in sentence.words]
+    for start, end, form, space_after in reversed(sentence.ranges):
+        tokens[start:end] = [GoldToken(form, sentence.words[start:end], space_after)]
+    if sentence.text is None:
+        return tokens
+    text, at = " ".join(compose(sentence.text).split()), 0
+    respaced = tokens.copy()
+    for index, token in enumerate(tokens):
+        if not text.startswith(token.form, at):
+            return tokens
+        at += len(token.form)
+        spaced = text.startswith(" ", at)
+        if spaced != token.space_after and at < len(text):
+            respaced[index] = token._replace(space_after=spaced)
+        at += spaced
+    return respaced
+
+
+def word_classes(sentences: Sequence[Sentence]) -> dict[str | None, int]:
+    """A small number for each part of speech."""
+    names = dict.fromkeys(row.upos for sentence in sentences for row in sentence.words)
+    return {name: min(number, CLASS_BITS) for number, name in enumerate(names, FINITE_VERB + 1)}
+
+
+def mark_text(
+    sentences: Sequence[Sequence[GoldToken]],
+    paragraphs: Sequence[bool],
+    classes: dict[str | None, int],
+) -> Gold:
+    """`paragraphs` says which sentences start one."""
+    parts, sentence_ends, token_ends, word_ends, kinds, contractions = [], [], [], [], [], {}
+    at = 0
+    for tokens, separator in zip(sentences, _separators(sentences, paragraphs), strict=True):
+        parts.append(separator)
+        at += len(separator)
+        for index, (form, rows, space_after) in enumerate(tokens, 1):
+            if len(rows) > 1 and fold("".join(row.form for row in rows)) != fold(form):
+                contractions[at + len(form)] = _expansion(form, rows)
+                rows = [Row(form, upos=rows[0].upos)]
+            end = at
+            for row in rows:
+                end += len(row.form)
+                word_ends.append(end)
+                finite = row.feats and ("Mood=" in row.feats or "VerbForm=Fin" in row.feats)
+                kinds.append(FINITE_VERB if finite else classes[row.upos])
+            token_ends.append(at + len(form))
+            parts.append(form + " " if space_after and index < len(tokens) else form)
+            at += len(parts[-1])
+        sentence_ends.append(at)
+
+    letters = read_letters("".join(parts))
+
+    def in_letters(ends: Sequence[int]) -> Array:
+        return np.searchsorted(letters.starts, ends)
+
+    # A token end inside a run of letters (do|n't without a range line) is learned as a clitic's.
+    ends = np.intersect1d(in_letters(token_ends), atom_ends(letters))
+    words, firsts = np.unique(in_letters(word_ends), return_index=True)
+    return Gold(
+        letters,
+        in_letters(sentence_ends),
+        ends,
+        words[words > 0],
+        np.array(kinds)[firsts[words > 0]],
+        dict(zip(in_letters(list(contractions)).tolist(), contractions.values(), strict=True)),
+    )
+
+
+def _separators(
+    sentences: Sequence[Sequence[GoldToken]], paragraphs: Sequence[bool]
+) -> Iterator[str]:
+    """What stands before each sentence."""
+    spaces = np.mean([token.space_after for tokens in sentences for token in tokens])
+    for index, starts_paragraph in enumerate(paragraphs):
+        # Half of the real paragraph breaks are hidden, since users' texts often have none.
+        if index % _PARAGRAPH_EVERY == 0 or (starts_paragraph and index % 2):
+            yield "\n\n"
+        else:
+            # In a script with spaces, SpaceAfter=No on a last token is mostly an artefact.
+            yield " " if spaces > 0.5 or sentences[index - 1][-1].space_after else ""
+
+
+def _expansion(form: str, rows: Sequence[Row]) -> str:
+    words = "\t".join(" ".join(row.form.split()) or "_" for row in rows)
+    if form.isupper():
+        return words.lower().replace("i\u0307", "i")
+    return fold(words[0]) + words[1:] if form[0].isupper() else words

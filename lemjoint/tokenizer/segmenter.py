@@ -1,0 +1,112 @@
+"""The three classifiers in a row: one stretch of text in, arrays of offsets out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.errors import DamagedModel
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
+from lemjoint.tokenizer.letters import Letters, read_letters
+from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
+from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
+from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
+from lemjoint.tokenizer.token_ends import ask_token_ends
+
+# The arrays of a model, as they are when the rules decide alone.
+UNTRAINED: dict[str, Array] = {
+    "token_weights": np.zeros(0, np.int8),
+    "sentence_weights": np.zeros(0, np.int8),
+    "clitic_weights": np.zeros(0, np.int8),
+    "word_keys": np.zeros(0, np.uint32),
+    "word_entries": np.zeros(0, np.uint8),
+    "clitic_keys": np.zeros(0, np.uint32),
+    "clitic_edges": np.zeros(0, np.uint32),
+    "clitic_lengths": np.zeros(0, np.int8),
+    "contraction_keys": np.zeros(0, np.uint32),
+    "contractions": np.zeros(0, np.uint8),
+}
+# Slots are computed in 32 bits.
+_LARGEST_ARRAY = 1 << 30
+
+
+class Segments(NamedTuple):
+    """Offsets into `text`, which is the input followed by the words of the contractions."""
+
+    text: str
+    codes: Array  # the input's white space is plain spaces here
+    starts: Array  # (tokens,)
+    ends: Array  # (tokens,)
+    gaps: Array  # (tokens,)
+    ends_sentence: Array  # (tokens,)
+    first_words: Array  # (tokens + 1,)
+    word_starts: Array  # (words,)
+    word_ends: Array  # (words,)
+
+
+class Segmenter:
+    def __init__(self, data: ModelData | None) -> None:
+        if data is None or not (data.arrays or data.meta):
+            data = ModelData(dict(UNTRAINED), {"spaced_tokens": False, "turkic": False})
+        arrays = {name: data.array(name, empty.dtype, None) for name, empty in UNTRAINED.items()}
+        if max(map(len, arrays.values())) > _LARGEST_ARRAY:
+            raise DamagedModel("the tokenizer has an array of an impossible size")
+        self._token_weights = arrays["token_weights"]
+        self._sentence_weights = arrays["sentence_weights"]
+        self._clitic_weights = arrays["clitic_weights"]
+        self._spaced_tokens = data.value("spaced_tokens", bool)
+        words = arrays["word_keys"]
+        self._lexicon = Lexicon(Index(words), data.array("word_entries", np.uint8, len(words)))
+        lengths = np.unique(arrays["clitic_lengths"]).astype(np.int64)
+        if not lengths.all() or (np.abs(lengths) > LONGEST_CLITIC).any():
+            raise DamagedModel("the tokenizer has a clitic of an impossible length")
+        self._clitics = Clitics(
+            Index(arrays["clitic_keys"]), lengths, Index(arrays["clitic_edges"])
+        )
+        expansions = data.strings("contractions")
+        if not all(word.strip() for words in expansions for word in words.split("\t")):
+            raise DamagedModel("the tokenizer has a contraction with an empty word")
+        keys = data.array("contraction_keys", np.uint32, len(expansions))
+        self._contractions = Contractions(keys, expansions, data.value("turkic", bool))
+
+    def segment(self, text: str, resume_at: int = 0) -> Segments | None:
+        """None for white space. The text before `resume_at` is context, and ends with a token."""
+        letters = read_letters(text)
+        if not len(letters.ends):
+            return None
+        atoms, ends_token, questions = ask_token_ends(letters, self._lexicon, self._spaced_tokens)
+        ends_token[questions.asked] = questions.answer(self._token_weights)
+        ends_token |= letters.ends[atoms.ends - 1] == resume_at
+        tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
+        ends_sentence, questions = ask_sentence_ends(tokens)
+        ends_sentence[questions.asked] = questions.answer(self._sentence_weights)
+        return Segments(
+            text + self._contractions.text,
+            np.concatenate((letters.codes, self._contractions.codes)),
+            letters.starts[tokens.starts],
+            letters.ends[tokens.ends - 1],
+            tokens.columns["gap"],
+            ends_sentence,
+            *self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
+        )
+
+    def _words(
+        self, letters: Letters, tokens: Spans, addresses: Array
+    ) -> tuple[Array, Array, Array]:
+        ends = tokens.ends
+        if len(self._clitics.lengths):
+            cuts, questions = ask_cuts(letters, tokens, self._clitics, self._lexicon)
+            cuts = np.unique(cuts[questions.answer(self._clitic_weights)])
+            cuts = cuts[~addresses[np.searchsorted(ends, cuts)]]
+            ends = np.insert(ends, np.searchsorted(ends, cuts), cuts)
+        owners = np.searchsorted(tokens.ends, ends)
+        starts, ends = letters.starts[np.concatenate(([0], ends[:-1]))], letters.ends[ends - 1]
+        contracted, their_starts, their_ends = self._contractions.expand(letters, tokens)
+        if len(contracted):
+            kept = ~np.isin(owners, contracted)
+            places = np.searchsorted(owners[kept], contracted)
+            owners = np.insert(owners[kept], places, contracted)
+            starts = np.insert(starts[kept], places, their_starts + len(letters.text))
+            ends = np.insert(ends[kept], places, their_ends + len(letters.text))
+        counts = np.bincount(owners, minlength=len(tokens.ends))
+        return np.concatenate(([0], np.cumsum(counts))), starts, ends

@@ -1,0 +1,82 @@
+"""Which tokens end a sentence."""
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.tokenizer.classifier import Questions, Templates
+from lemjoint.tokenizer.letters import (
+    APOSTROPHE,
+    BLANK_LINE,
+    CLOSER,
+    COMMA,
+    GLUED,
+    IDEOGRAPH,
+    LOWER,
+    PERIOD,
+    QUOTE,
+    TERMINAL,
+    UNSPACED,
+)
+from lemjoint.tokenizer.lexicon import FINITE_VERB, Spans, last_before, next_from
+
+_TEMPLATES = Templates("""
+    rule gap, rule last gap first+1, shape gap, shape gap shape+1, word gap, word first+1,
+    word+1 shape+1, shape word+1 first+1, word word+1, word-1 word, shape-1 gap-1 shape gap,
+    shape-1 shape gap shape+1, shape gap shape+1 gap+1 shape+2, word+1 first+1 word+2,
+    shape+1 casing+1 last, shape+1 entry+1 last, shape+1 entry+1 shape+2 casing+2,
+    class first class+1 first+1, class-1 class first+1, class+1 first+1 class+2 first+2,
+    class+1 first+1 class+2 class+3, shape casing shape+1 casing+1, word+1 first+1 class+2,
+    word class+1 first+1, class first word+1 first+1, word-1 shape first+1,
+    shape-1 length-1 entry-1 shape first+1, shape length first+1, ending last first+1,
+    shape-2 shape-1 shape first+1, shape+1 shape+2 shape+3 last, since last first+1,
+    since verb_before first+1 casing+1, verb_before verb_after last first+1 casing+1,
+    verb_before word+1 first+1, until last first+1, opener since first+1, opener shape first+1,
+    bracketed last first+1, closer shape first+1, ending+1 first+1 last
+""")
+
+# No feature looks at more tokens than this on either side.
+REACH = 24
+_ROUGHLY = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, *[6] * 6, *[7] * (REACH - 15), 8])
+
+
+def ask_sentence_ends(tokens: Spans) -> tuple[Array, Questions]:
+    """Whether each token ends a sentence by rule, and the questions that may overrule that."""
+    columns = dict(tokens.columns)
+    ends_paragraph = columns["gap"] == BLANK_LINE
+    rule = _ended_by_unicode(tokens) | ends_paragraph
+    places = np.arange(len(rule))
+
+    # The stretch since the rule's last sentence end, and the one up to its next.
+    start = np.maximum(last_before(rule) + 1, places - REACH)
+    end = np.minimum(np.append(next_from(rule)[1:], places[-1]), places + REACH)
+    verbs = np.concatenate(([0], np.cumsum(columns["class"] == FINITE_VERB)))
+    closers = next_from((columns["first"] == CLOSER) | ends_paragraph)
+    closer = np.append(closers[1:], places[-1])
+    columns |= {
+        "rule": rule,
+        "since": _ROUGHLY[places - start],
+        "until": _ROUGHLY[end - places],
+        "opener": columns["word"][start],
+        "closer": columns["shape"][end],
+        "verb_before": verbs[places + 1] > verbs[start],
+        "verb_after": verbs[end + 1] > verbs[places + 1],
+        "bracketed": (closer <= places + 6) & (columns["first"][closer] == CLOSER),
+    }
+    following = np.roll(columns["first"], -1)
+    goes_on = (following == COMMA) | ((columns["last"] <= IDEOGRAPH) & (following == LOWER))
+    asked = np.flatnonzero(~(goes_on | ends_paragraph))
+    return rule, Questions(_TEMPLATES, columns, tokens.paragraphs, asked, rule[asked])
+
+
+def _ended_by_unicode(tokens: Spans) -> Array:
+    """The sentence boundary rules of UAX #29, for which a single line end is only a space."""
+    first, last = tokens.columns["first"], tokens.columns["last"]
+    glued, following = tokens.columns["gap"] == GLUED, np.roll(first, -1)
+    closes = ((first == CLOSER) | (first == QUOTE) | (first == APOSTROPHE)) & np.roll(glued, 1)
+    mark = last
+    for _ in range(3):
+        mark = np.where(closes, np.roll(mark, 1), mark)
+    ended = (mark == TERMINAL) | ((mark == PERIOD) & (following != LOWER))
+    goes_on = (following == COMMA) | (following == PERIOD) | (following == TERMINAL)
+    unspaced = (mark == TERMINAL) & ((following == IDEOGRAPH) | (following == UNSPACED))
+    return ended & ~goes_on & (~glued | unspaced)

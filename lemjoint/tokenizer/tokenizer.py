@@ -1,0 +1,161 @@
+"""Raw text in; sentences of tokens, or CoNLL-U, out."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import regex
+
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
+from lemjoint.tokenizer.letters import GLUED
+from lemjoint.tokenizer.segmenter import Segmenter, Segments
+from lemjoint.tokenizer.writer import write_conllu
+
+# Text with no sentence end is cut after this many tokens, or about this many characters.
+LONGEST_SENTENCE = 2_000
+LONGEST_STRETCH = 1 << 21
+# Characters segmented at a time.
+WINDOW = 1 << 16
+# A decision depends on fewer tokens than this on either side.
+_MARGIN = 100
+_WHITE_SPACE = regex.compile(r"[\s\p{Cc}\ufeff]+")
+
+
+class Token(NamedTuple):
+    """A piece of the text: `text[start:end] == form`, as typed.
+
+    `words` holds its syntactic words: the form itself, or several for a multiword token.
+    """
+
+    form: str
+    start: int
+    end: int
+    space_after: bool
+    words: tuple[str, ...]
+
+    @property
+    def row_form(self) -> str:
+        """The form as CoNLL-U can hold it: the text may wrap within `1 000`."""
+        return _one_line(self.form)
+
+
+class TextSentence(NamedTuple):
+    # On one line: each run of white space is one space.
+    text: str
+    tokens: list[Token]
+
+
+class Tokenizer:
+    """Safe to share between threads. Without data, it follows Unicode's rules."""
+
+    def __init__(self, data: ModelData | None = None) -> None:
+        self._segmenter = Segmenter(data)
+
+    def split(self, text: str) -> list[TextSentence]:
+        return list(self.sentences([text]))
+
+    def split_all(self, texts: Sequence[str]) -> list[list[TextSentence]]:
+        """What `split` gives for each text. On short texts, this is many times faster."""
+        # Paragraphs do not affect each other, so each text can be one of a long text's.
+        origins = np.cumsum([0, *(len(text) + 1 for text in texts)])
+        found: list[list[TextSentence]] = [[] for _ in texts]
+        for index, sentence in self._sentences((text + "\u2029" for text in texts), origins):
+            found[index].append(sentence)
+        return found
+
+    def sentences(self, pieces: Iterable[str]) -> Iterator[TextSentence]:
+        """Stream a text that comes in pieces, cut anywhere and with their line ends kept."""
+        return (sentence for _, sentence in self._sentences(pieces, np.array([0])))
+
+    def conllu(self, pieces: Iterable[str], first_id: int = 1) -> Iterator[bytes]:
+        """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed."""
+        for segments, bounds, _ in self._stream(pieces):
+            yield write_conllu(segments, bounds, first_id)
+            first_id += len(bounds) - 1
+
+    def _sentences(
+        self, pieces: Iterable[str], origins: Array
+    ) -> Iterator[tuple[int, TextSentence]]:
+        """Each sentence, after the index of the origin that its offsets count from."""
+        for segments, bounds, offset in self._stream(pieces):
+            indices = np.searchsorted(origins, segments.starts + offset, "right") - 1
+            tokens = _tokens(segments, offset - origins[indices])
+            for first, end in pairwise(bounds.tolist()):
+                text = segments.text[segments.starts[first] : segments.ends[end - 1]]
+                yield int(indices[first]), TextSentence(_one_line(text), tokens[first:end])
+
+    def _stream(self, pieces: Iterable[str]) -> Iterator[tuple[Segments, Array, int]]:
+        """Each window's segments, the token bounds of its finished sentences, and its offset.
+
+        Windows overlap by the unfinished sentence and a margin, so they do not show in the result.
+        """
+        reader = _Reader(pieces)
+        text, offset, resume_at, more = "", 0, 0, True
+        while more:
+            # Doubling keeps the time linear while nothing can be finished.
+            wanted = max(WINDOW, len(text))
+            fresh = reader.read(wanted)
+            text, more = text + fresh, len(fresh) == wanted
+            segments = self._segmenter.segment(text, resume_at)
+            if segments is None:
+                text, offset, resume_at = "", offset + len(text), 0
+                continue
+            flush = not more or len(text) >= LONGEST_STRETCH
+            first = int(np.searchsorted(segments.starts, resume_at))
+            bounds = _sentence_bounds(segments.ends_sentence, first, 0 if flush else _MARGIN)
+            if len(bounds) > 1:
+                yield segments, bounds, offset
+            if flush:
+                text, offset, resume_at = "", offset + len(text), 0
+            elif len(bounds) > 1:
+                keep = int(segments.starts[max(0, bounds[-1] - _MARGIN)])
+                text, offset = text[keep:], offset + keep
+                resume_at = int(segments.ends[bounds[-1] - 1]) - keep
+
+
+class _Reader:
+    """Pieces of any size, read as one text."""
+
+    def __init__(self, pieces: Iterable[str]) -> None:
+        self._pieces, self._piece, self._at = iter(pieces), "", 0
+
+    def read(self, size: int) -> str:
+        parts = [self._piece[self._at : self._at + size]]
+        self._at += size
+        size -= len(parts[0])
+        while size and (piece := next(self._pieces, None)) is not None:
+            self._piece, self._at = piece, size
+            parts.append(piece[:size])
+            size -= len(parts[-1])
+        return "".join(parts)
+
+
+def _sentence_bounds(ends_sentence: Array, first: int, margin: int) -> Array:
+    bounds = np.concatenate(([first], np.flatnonzero(ends_sentence[first:]) + first + 1))
+    for at in np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE)[::-1]:
+        forced = np.arange(bounds[at], bounds[at + 1], LONGEST_SENTENCE)[1:]
+        bounds = np.insert(bounds, at + 1, forced)
+    return bounds[bounds <= max(first, len(ends_sentence) - margin)]
+
+
+def _tokens(segments: Segments, shifts: Array) -> list[Token]:
+    text = segments.text
+    spans = zip(segments.word_starts.tolist(), segments.word_ends.tolist(), strict=True)
+    words = tuple(_one_line(text[start:end]) for start, end in spans)
+    return [
+        Token(text[start:end], start + shift, end + shift, gap != GLUED, words[first:stop])
+        for start, end, shift, gap, (first, stop) in zip(
+            segments.starts.tolist(),
+            segments.ends.tolist(),
+            shifts.tolist(),
+            segments.gaps.tolist(),
+            pairwise(segments.first_words.tolist()),
+            strict=True,
+        )
+    ]
+
+
+def _one_line(text: str) -> str:
+    return text if text.isprintable() and "  " not in text else _WHITE_SPACE.sub(" ", text)

@@ -1,0 +1,82 @@
+"""The steps around a method's trainer: fit, score, package, export."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+
+from lemjoint.base.model_data import ModelData
+from lemjoint.corpus.formats import Corpus
+from lemjoint.methods.protocol import Job, Journal
+from lemjoint.methods.table import METHODS, compacted
+from lemjoint.store import folder
+from lemjoint.store.known import pack_forms
+from lemjoint.store.model_file import ModelFile
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.predictions import own_scores
+from lemjoint.training.held_out import FEWEST_SENTENCES, split_tenth
+from lemjoint.training.run import Run
+
+_log = logging.getLogger("lemjoint")
+
+
+def fit(
+    run: Run, job: Job, frame: ModelFile, forms: Iterable[str], is_list: bool, dev: Corpus | None
+) -> None:
+    """`frame` is the model file, but for the method's data and the known forms."""
+    method = METHODS[frame.header.method]
+    if dev is None and method.learns_from == "list" and len(job.train) >= FEWEST_SENTENCES:
+        if run.held_out is None:
+            run.keep_held_out(_score_on_tenth(job, frame, is_list))
+        selection = "scored on a held-out tenth, then refitted on all the data"
+        frame = frame.with_header(dev_scores=run.held_out, selection=selection)
+    elif dev is None:
+        frame = frame.with_header(selection="fitted on all the data, and not scored")
+    else:
+        frame = frame.with_header(selection="fitted on the training data, and scored on dev")
+
+    package = _packager(frame, forms)
+    run.package_with(package)
+    best = package(method.module("trainer").train(replace(job, journal=run)))
+    if dev is not None and not best.header.dev_scores:
+        best = best.with_header(dev_scores=own_scores(Analyser(best, str(run.folder)), dev))
+    run.keep_best(best)
+    run.finish(compacted(best))
+
+    _log.info("Chosen model: %s.", best.header.selection.rstrip("."))
+    if scores := best.header.dev_scores:
+        _log.info("Its scores: %s.", _brief(scores))
+    path = run.folder / folder.MODEL
+    _log.info("Wrote %s (%.2f MB).", path, path.stat().st_size / 1e6)
+
+
+def _packager(frame: ModelFile, forms: Iterable[str]) -> Callable[[ModelData], ModelFile]:
+    # Millions of forms take many seconds to pack, and some runtimes know theirs without the list.
+    packed = cache(lambda: pack_forms(forms))
+
+    def package(data: ModelData) -> ModelFile:
+        file = replace(frame, data=data)
+        if not data.meta.get("knows_forms"):
+            file = replace(file, known=packed())
+        # A trainer may say how it chose its model and how well that did.
+        told = {key: data.meta[key] for key in ("dev_scores", "selection") if data.meta.get(key)}
+        return file if frame.header.dev_scores else file.with_header(**told)
+
+    return package
+
+
+def _score_on_tenth(job: Job, frame: ModelFile, is_list: bool) -> dict[str, float]:
+    kept, held = split_tenth(job.train, job.seed)
+    _log.info("There is no dev file: fitting on nine tenths, to score on the other tenth.")
+    trainer = METHODS[frame.header.method].module("trainer")
+    data = trainer.train(replace(job, train=kept, journal=Journal()))
+    forms = (row.form for sentence in kept for row in sentence.words)
+    fitted = Analyser(_packager(frame, forms)(data), "the held-out model")
+    scores = own_scores(fitted, Corpus(held, is_list))
+    _log.info("Held-out scores: %s. Refitting on all the data.", _brief(scores))
+    return scores
+
+
+def _brief(scores: Mapping[str, float]) -> str:
+    shown = ("upos", "tag", "lemma", "lemma_ci", "joint")
+    return ", ".join(f"{key} {scores[key]:.2f}" for key in shown if key in scores)

@@ -1,0 +1,1 @@
+"""Data and tools that the tests of several parts share."""

@@ -1,0 +1,59 @@
+"""Small CRFs and corpora for the tests of the CRF and of edit trees."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from lemjoint.base.sentence import Row, Sentence
+from lemjoint.corpus.conllu import read_sentences
+from lemjoint.methods.config import resolve
+from lemjoint.methods.crf import runtime, trainer
+from lemjoint.methods.crf.learning.batches import Batcher
+from lemjoint.methods.crf.learning.snapshot import snapshot
+from lemjoint.methods.protocol import Job
+
+SAMPLE = Path(__file__).parents[2] / "scripts" / "sample"
+TRAIN = list(read_sentences(SAMPLE / "train.conllu"))
+DEV = list(read_sentences(SAMPLE / "dev.conllu"))
+CPU = torch.device("cpu")
+
+
+def corpus(*lines):
+    """Sentences from lines of `form/lemma/UPOS[/FEATS]`; an empty field is unannotated."""
+
+    def row(word):
+        form, lemma, upos, feats = [*word.split("/"), ""][:4]
+        return Row(form, lemma or None, upos or None, None, feats if upos else None)
+
+    return [Sentence([row(word) for word in line.split()]) for line in lines]
+
+
+def job(sentences=TRAIN, config="default", dev=(), device="cpu", **settings):
+    return Job(resolve(config, settings).settings, sentences, dev, device=device)
+
+
+def trained(sentences=TRAIN, config="default", dev=(), **settings):
+    return runtime.load(trainer.train(job(sentences, config, dev, **settings)))
+
+
+def randomised(sentences=TRAIN, config="default", scale=0.15, **settings):
+    """A training whose every weight is random, so that no term can go missing unnoticed."""
+    training = trainer.Training(job(sentences, config, **({"dropout": 0} | settings)))
+    random = torch.Generator().manual_seed(1)
+    for weights in training.model.state_dict().values():
+        weights.copy_(torch.randn(weights.shape, generator=random) * scale)
+    return training
+
+
+def saved(training):
+    return snapshot(training.fixed, training.optimizer)
+
+
+def whole_batch(examples, gold=None):
+    everything = np.arange(len(examples.starts) - 1)
+    return Batcher(examples, gold, CPU).batch(everything)
+
+
+def lemmas(model, *forms):
+    return [word.lemma for word in model.analyse([list(forms)])[0]]
