@@ -7,7 +7,8 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.strings import Strings, copy_into, offsets_of, string_at
+from lemjoint.kernels.ragged import offsets_of, row_at
+from lemjoint.kernels.strings import Strings, copy_into
 
 _TAB, _NEWLINE, _HASH, _DASH, _DOT, _ZERO, _NINE = map(ord, "\t\n#-.09")
 _SHORTEST_ROW = 12
@@ -31,7 +32,7 @@ def scan(block: bytes) -> Scanned | None:
     words, sentences = _scan(out)
     if words < 0:
         return None
-    forms = Strings(forms.codes[: forms.offsets[words]], forms.offsets[: words + 1])
+    forms = Strings(forms.items[: forms.offsets[words]], forms.offsets[: words + 1])
     return Scanned(data, forms, out.starts[: sentences + 1], out.fields[:words])
 
 
@@ -98,7 +99,7 @@ def _scan(out: Scanned) -> tuple[int, int]:
         place += 1
         if is_word:
             text = data[form : out.fields[words, 0] - 1]
-            end = _decode_utf8(text, out.forms.codes, out.forms.offsets[words])
+            end = _decode_utf8(text, out.forms.items, out.forms.offsets[words])
             if end < 0:
                 return -1, 0
             words += 1
@@ -116,7 +117,7 @@ class RowWriter:
         self._filled = np.array([column in columns for column in COLUMNS])
 
     def write(self, scanned: Scanned, tags: Array, lemmas: Strings) -> bytes:
-        room = len(scanned.data) + 4 * len(lemmas.codes) + int(self._label_bytes[tags].sum())
+        room = len(scanned.data) + 4 * len(lemmas.items) + int(self._label_bytes[tags].sum())
         out = np.empty(room, np.uint8)
         return out[: _write(scanned, self._fields, self._filled, tags, lemmas, out)].tobytes()
 
@@ -143,7 +144,7 @@ def _write(
                 end = copy_into(out, end, scanned.data[copied : scanned.fields[word, column]])
                 copied = scanned.fields[word, column + 1] - 1
                 if column == 0:
-                    end = _encode_utf8(string_at(lemmas, word), out, end)
+                    end = _encode_utf8(row_at(lemmas, word), out, end)
                 else:
-                    end = copy_into(out, end, string_at(labels, 3 * tags[word] + column - 1))
+                    end = copy_into(out, end, row_at(labels, 3 * tags[word] + column - 1))
     return copy_into(out, end, scanned.data[copied:])

@@ -19,7 +19,8 @@ from lemjoint.kernels.alphabet import (
 )
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import mix
-from lemjoint.kernels.strings import Strings, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings
 
 LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(4)
 # A form takes only the edit trees that were seen on its own kind; an opaque one takes none.
@@ -51,17 +52,17 @@ def fold_forms(alphabet: Alphabet, forms: Strings, chosen: Array | None = None) 
 @bare
 def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -> None:
     for index in range(len(chosen)):
-        whole = string_at(forms, chosen[index])
+        whole = row_at(forms, chosen[index])
         form = whole[:LONGEST_WORD]
         start = out.strings.offsets[index]
         out.strings.offsets[index + 1] = start + len(form)
         for position in range(len(form)):
-            out.strings.codes[start + position] = lower(alphabet, form[position])
-        kind = _kind(alphabet, string_at(out.strings, index))
+            out.strings.items[start + position] = lower(alphabet, form[position])
+        kind = _kind(alphabet, row_at(out.strings, index))
         out.kinds[index] = OPAQUE if len(whole) > LONGEST_WORD else kind
         if kind == PLAIN:
             out.strings.offsets[index + 1] = start + _drop_ignored(
-                alphabet, string_at(out.strings, index)
+                alphabet, row_at(out.strings, index)
             )
         out.casings[index] = casing_of(alphabet, form)
         out.shapes[index] = _shape(alphabet, form)

@@ -10,7 +10,8 @@ import numpy as np
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.strings import Strings, string_at
+from lemjoint.kernels.ragged import Ragged, row_at, trimmed
+from lemjoint.kernels.strings import Strings
 
 _ROLL = np.uint64(0x9E3779B97F4A7C15)
 _SCATTER = np.uint64(0xD6E8FEB86659FD93)
@@ -62,7 +63,7 @@ def hashes_of(strings: Strings) -> Array:
 @bare
 def _hash_each(strings: Strings, hashes: Array) -> None:
     for index in range(len(hashes)):
-        hashes[index] = hash_of(string_at(strings, index))
+        hashes[index] = hash_of(row_at(strings, index))
 
 
 def empty_table(capacity: int) -> Array:
@@ -102,3 +103,21 @@ def insert(table: Array, key: Any, index: int) -> None:
 def find(table: Array, key: Any) -> int:
     """The key's index, or -1."""
     return (table[_slot(table, key)] & _INDEX) - 1
+
+
+def rows_of(table: Array, keys: Ragged) -> Ragged:
+    """Each key's int32 index in the table. Keys that it lacks are left out."""
+    rows = Ragged(np.empty(len(keys.items), np.int32), np.zeros_like(keys.offsets))
+    _find_each(table, keys, rows)
+    return trimmed(rows)
+
+
+@bare
+def _find_each(table: Array, keys: Ragged, rows: Ragged) -> None:
+    end = 0
+    for index in range(len(keys.offsets) - 1):
+        for key in row_at(keys, index):
+            row = find(table, key)
+            rows.items[end] = row
+            end += row >= 0
+        rows.offsets[index + 1] = end

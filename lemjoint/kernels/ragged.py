@@ -1,69 +1,100 @@
-"""Rows of integers of any length, laid out like strings: the trainer's one data structure."""
+"""Rows of different lengths, end to end in one array, which compiled code can read.
+
+The rows [7, 8], [] and [9] are `Ragged(items=[7, 8, 9], offsets=[0, 2, 2, 3])`. Strings, edit
+trees and each word's features are all held so. Offsets are int32, or int64 for features, of which
+a corpus may have billions; each function here keeps the type that it is given.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.hashing import hash_of
-from lemjoint.kernels.strings import Strings, offsets_of, shared_prefix, string_at
-
-Rows = Strings
+from lemjoint.kernels.compiled import bare_inlined, bare_view
 
 
-def group(owners: Array, values: Array, rows: int) -> Rows:
-    """Values (n,) or (n, width), already sorted by owner, as one row for each owner."""
-    width = 1 if values.ndim == 1 else values.shape[1]
-    lengths = np.bincount(owners, minlength=rows) * width
-    return Rows(np.ascontiguousarray(values, np.int32).ravel(), offsets_of(lengths))
+class Ragged(NamedTuple):
+    items: Array  # (items,)
+    offsets: Array  # (rows + 1,)
+
+
+def offsets_of(lengths: Sequence[int] | Array, dtype: DTypeLike = np.int32) -> Array:
+    offsets = np.zeros(len(lengths) + 1, dtype)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
 
 
 def owners_of(offsets: Array) -> Array:
-    """The row that each value lies in."""
+    """The row that each item lies in."""
     return np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
 
 
-def take(rows: Rows, chosen: Array) -> Rows:
+def ranges(starts: Array, lengths: Array) -> Array:
+    """Runs of consecutive numbers, end to end: starts 5, 2 and lengths 3, 1 give 5, 6, 7, 2."""
+    offsets = offsets_of(lengths, starts.dtype)
+    numbers = np.repeat(starts - offsets[:-1], lengths)
+    numbers += np.arange(len(numbers), dtype=starts.dtype)
+    return numbers
+
+
+def from_rows(rows: Sequence[Sequence[int]], offset_type: DTypeLike = np.int32) -> Ragged:
+    items = np.fromiter(chain.from_iterable(rows), np.int32)
+    return Ragged(items, offsets_of(list(map(len, rows)), offset_type))
+
+
+def group(owners: Array, values: Array, rows: int) -> Ragged:
+    """Values (n,) or (n, width), already sorted by owner, as one row for each owner."""
+    width = 1 if values.ndim == 1 else values.shape[1]
+    lengths = np.bincount(owners, minlength=rows) * width
+    return Ragged(np.ascontiguousarray(values, np.int32).ravel(), offsets_of(lengths))
+
+
+def sparse_rows(indicators: Array) -> Ragged:
+    """The columns that each row of a matrix has."""
+    owners, columns = np.nonzero(indicators)
+    return group(owners, columns, len(indicators))
+
+
+def sliced(rows: Ragged, span: slice) -> Ragged:
+    offsets = rows.offsets[span.start : span.stop + 1]
+    return Ragged(rows.items[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+
+def take(rows: Ragged, chosen: Array) -> Ragged:
     lengths = np.diff(rows.offsets)[chosen]
-    offsets = offsets_of(lengths)
-    places = np.repeat(rows.offsets[chosen] - offsets[:-1], lengths)
-    places += np.arange(len(places), dtype=np.int32)
-    return Rows(rows.codes[places], offsets)
+    items = rows.items[ranges(rows.offsets[chosen], lengths)]
+    return Ragged(items, offsets_of(lengths, rows.offsets.dtype))
 
 
-def intern(rows: Rows) -> tuple[Array, Rows]:
-    """Each row's number among the distinct rows, and those rows in order of first appearance."""
-    count = len(rows.offsets) - 1
-    numbers, firsts = np.empty(count, np.int32), np.empty(count, np.int32)
-    slots = np.full(1 << (2 * count).bit_length(), -1, np.int32)
-    distinct = _number_rows(rows, slots, numbers, firsts)
-    return numbers, take(rows, firsts[:distinct])
+def concatenate(pieces: Sequence[Ragged]) -> Ragged:
+    lengths = np.concatenate([np.diff(piece.offsets) for piece in pieces])
+    items = np.concatenate([piece.items for piece in pieces])
+    return Ragged(items, offsets_of(lengths, lengths.dtype))
 
 
-def renumber(ids: Array) -> tuple[Array, Array]:
-    """The ids that occur, in order, and each id's place among them."""
-    present = np.bincount(ids) > 0
-    return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
+@bare_view
+def row_at(rows: Ragged, index: int) -> Array:
+    return rows.items[rows.offsets[index] : rows.offsets[index + 1]]
 
 
-def distinct_pairs(major: Array, minor: Array) -> tuple[Array, Array, Array]:
-    """The two columns of the sorted distinct pairs, and each pair's place among them."""
-    keys, places = np.unique(major.astype(np.int64) << 32 | minor, return_inverse=True)
-    return (keys >> 32).astype(np.int32), keys.astype(np.int32), places.astype(np.int32)
+def with_room(rows: int, room: int) -> Ragged:
+    """Empty rows for a kernel to `put` up to `room` 64-bit hashes in."""
+    return Ragged(np.empty(room, np.int64), np.zeros(rows + 1, np.int64))
 
 
-@bare
-def _number_rows(rows: Rows, slots: Array, numbers: Array, firsts: Array) -> int:
-    distinct, mask = 0, len(slots) - 1
-    for index in range(len(numbers)):
-        row = string_at(rows, index)
-        slot = hash_of(row) & mask
-        while slots[slot] >= 0:
-            other = string_at(rows, firsts[slots[slot]])
-            if len(other) == len(row) == shared_prefix(row, other):
-                break
-            slot = (slot + 1) & mask
-        if slots[slot] < 0:
-            slots[slot], firsts[distinct] = distinct, index
-            distinct += 1
-        numbers[index] = slots[slot]
-    return distinct
+@bare_inlined
+def put(items: Array, end: int, item: Any) -> int:
+    """Append an item and return the new end. Past the room it only counts, for `trimmed` to see."""
+    if end < len(items):
+        items[np.uint64(end)] = item
+    return end + 1
+
+
+def trimmed(rows: Ragged) -> Ragged:
+    """The rows that a kernel has filled, without the room that is left."""
+    if rows.offsets[-1] > len(rows.items):
+        raise IndexError(f"{rows.offsets[-1]} items were put in the room for {len(rows.items)}")
+    return Ragged(rows.items[: rows.offsets[-1]], rows.offsets)

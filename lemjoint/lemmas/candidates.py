@@ -10,7 +10,8 @@ from lemjoint.kernels.alphabet import DIGIT, Alphabet, class_of
 from lemjoint.kernels.compiled import bare, bare_inlined, bare_view
 from lemjoint.kernels.forms import NUMBER, OPAQUE, PLAIN, Folded
 from lemjoint.kernels.hashing import find, hash_of, magnitude
-from lemjoint.kernels.strings import Strings, copy_into, shared_prefix, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings, copy_into, shared_prefix
 from lemjoint.lemmas.entries import LEMMA, TREE, USES
 from lemjoint.lemmas.programs import run
 from lemjoint.lemmas.tree_index import (
@@ -60,7 +61,7 @@ def propose(alphabet: Alphabet, lexicon: Lexicon, forms: Folded, search: int) ->
     lemmas.offsets[0] = 0
     _propose_each(alphabet, lexicon, forms, search, most, out)
     used = offsets[-1]
-    lemmas = Strings(lemmas.codes[: lemmas.offsets[used]], lemmas.offsets[: used + 1])
+    lemmas = Strings(lemmas.items[: lemmas.offsets[used]], lemmas.offsets[: used + 1])
     return Candidates(offsets, lemmas, out.hashes[:used], out.evidence[:used])
 
 
@@ -78,7 +79,7 @@ def _propose_each(
     alphabet: Alphabet, lexicon: Lexicon, forms: Folded, search: int, most: int, out: Candidates
 ) -> None:
     for number in range(len(forms.kinds)):
-        form = string_at(forms.strings, number)
+        form = row_at(forms.strings, number)
         word = _Word(number, form, int(forms.kinds[number]), most)
         out.offsets[number + 1] = out.offsets[number]
         string = find(lexicon.table, hash_of(form))
@@ -104,7 +105,7 @@ def _propose_each(
 @bare_view
 def _draft(word: _Word, out: Candidates) -> Array:
     """Where the next candidate is written, before it is admitted."""
-    return out.lemmas.codes[out.lemmas.offsets[out.offsets[word.number + 1]] :]
+    return out.lemmas.items[out.lemmas.offsets[out.offsets[word.number + 1]] :]
 
 
 @bare_inlined
@@ -134,7 +135,7 @@ def _admit(
 
 @bare_inlined
 def _admit_known(lexicon: Lexicon, word: _Word, string: int, tree: int, out: Candidates) -> int:
-    length = copy_into(_draft(word, out), 0, string_at(lexicon.strings, string))
+    length = copy_into(_draft(word, out), 0, row_at(lexicon.strings, string))
     return _admit(lexicon, word, length, tree, False, out)
 
 
@@ -222,7 +223,7 @@ def _respellings(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candida
     if len(lexicon.skeleton_lemmas) == 0:
         return
     for source in range(out.offsets[word.number], out.offsets[word.number + 1]):
-        group = find(lexicon.skeleton_table, skeleton_hash(alphabet, string_at(out.lemmas, source)))
+        group = find(lexicon.skeleton_table, skeleton_hash(alphabet, row_at(out.lemmas, source)))
         if group < 0:
             continue
         start, end = lexicon.skeleton_offsets[group], lexicon.skeleton_offsets[group + 1]
@@ -240,9 +241,9 @@ def _stem_mates(lexicon: Lexicon, word: _Word, out: Candidates) -> None:
     before, limit = after - 1, out.offsets[word.number + 1] + 3
     least = max(3, (len(form) + 1) // 3)
     for _ in range(16):
-        left = shared_prefix(string_at(strings, before), form) if before >= 0 else 0
+        left = shared_prefix(row_at(strings, before), form) if before >= 0 else 0
         is_inside = after < len(strings.offsets) - 1
-        right = shared_prefix(string_at(strings, after), form) if is_inside else 0
+        right = shared_prefix(row_at(strings, after), form) if is_inside else 0
         shared, mate = (left, before) if left > right else (right, after)
         before, after = (before - 1, after) if left > right else (before, after + 1)
         if shared < least or out.offsets[word.number + 1] >= limit:

@@ -13,7 +13,8 @@ from lemjoint.kernels.alphabet import CAPITAL, LETTER, Alphabet, class_of, lower
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import ALL_UPPER, OPAQUE
 from lemjoint.kernels.hashing import find, mix, mix3
-from lemjoint.kernels.strings import Strings, copy_into, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings, copy_into
 
 # A spelling is one of these, or else a bit for each of the first letters that is a capital.
 AS_FORM, ALL_CAPITALS, NO_CAPITALS, FIRST_CAPITAL = -1, -2, 0, 1
@@ -48,7 +49,7 @@ def rule_key(choices: Choices, word: int, level: int) -> np.int64:
     if level == 1:
         return mix3(level, facts[COARSE], place)
     if level == 2:
-        length = len(string_at(choices.lemmas, facts[LEMMA]))
+        length = len(row_at(choices.lemmas, facts[LEMMA]))
         return mix3(mix3(level, facts[COARSE], place), facts[KIND], length <= 4)
     named = mix3(level, choices.lemma_hashes[facts[LEMMA]], facts[COARSE])
     return named if level == BY_LEMMA else mix(named, place)
@@ -61,10 +62,10 @@ def spell(alphabet: Alphabet, rules: CasingRules, choices: Choices) -> Strings:
 
 
 def spell_as(alphabet: Alphabet, choices: Choices, spellings: Array) -> Strings:
-    room = len(choices.forms.codes) + LONGEST_WORD * len(spellings)
+    room = len(choices.forms.items) + LONGEST_WORD * len(spellings)
     out = Strings(np.empty(room, np.int32), np.zeros(len(spellings) + 1, np.int32))
     _spell_each(alphabet, choices, spellings, out)
-    return Strings(out.codes[: out.offsets[-1]], out.offsets)
+    return Strings(out.items[: out.offsets[-1]], out.offsets)
 
 
 @bare
@@ -83,10 +84,10 @@ def _choose_each(rules: CasingRules, choices: Choices, spellings: Array) -> None
 @bare
 def _spell_each(alphabet: Alphabet, choices: Choices, spellings: Array, out: Strings) -> None:
     for word in range(len(spellings)):
-        form, facts = string_at(choices.forms, word), choices.facts[word]
-        lemma, start = string_at(choices.lemmas, facts[LEMMA]), out.offsets[word]
+        form, facts = row_at(choices.forms, word), choices.facts[word]
+        lemma, start = row_at(choices.lemmas, facts[LEMMA]), out.offsets[word]
         if len(form) > LONGEST_WORD:
-            out.offsets[word + 1] = copy_into(out.codes, start, form)
+            out.offsets[word + 1] = copy_into(out.items, start, form)
             continue
         out.offsets[word + 1] = start + len(lemma)
         spelling, in_step = spellings[word], True
@@ -104,7 +105,7 @@ def _spell_each(alphabet: Alphabet, choices: Choices, spellings: Array, out: Str
                 code = written if class_of(alphabet, written) == CAPITAL else upper(alphabet, code)
             elif code == _SIGMA:
                 code = _small_sigma(alphabet, form, lemma, place, written)
-            out.codes[start + place] = code
+            out.items[start + place] = code
 
 
 @bare_inlined

@@ -10,8 +10,9 @@ from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
+from lemjoint.kernels.ragged import Ragged, from_rows
 from lemjoint.kernels.strings import Strings, encode
-from lemjoint.lemmas.programs import COPY, DELETE, Program, flatten, pack
+from lemjoint.lemmas.programs import COPY, DELETE, Program, flatten
 from lemjoint.lemmas.tree import build
 from lemjoint.lemmas.tree_index import MOST_TREES
 
@@ -23,7 +24,7 @@ USES, INNER, INNER_CAPITALS = range(3)
 
 class Entries(NamedTuple):
     strings: Strings  # folded forms and lemmas, sorted
-    trees: Strings  # their programs, the commonest first
+    trees: Ragged  # their programs, the commonest first
     pattern_letters: Array  # (10,) or (0,) int32; see `_pattern_letters`
     fields: Array  # (entries, 4) int32, sorted by form
     counts: Array  # (entries, 3) int32
@@ -64,7 +65,7 @@ def collect(uses: Sequence[Use], marks: Array) -> tuple[Entries, Array]:
     entry_of = np.array([entry_ids[use] for use in uses], np.int32)
     entries = Entries(
         encode(strings),
-        pack(trees),
+        from_rows(trees),
         _pattern_letters(served),
         np.array(fields, np.int32),
         count_uses(entry_of, marks, len(distinct)),
@@ -88,11 +89,11 @@ def _pattern_letters(served: Counter[Program]) -> Array:
 
 
 def save_entries(entries: Entries, data: ModelData) -> None:
-    text = entries.strings.codes.tobytes().decode("utf-32-le")
+    text = entries.strings.items.tobytes().decode("utf-32-le")
     data.arrays |= {
         "lexicon.letters": np.frombuffer(text.encode(), np.uint8),
         "lexicon.offsets": entries.strings.offsets,
-        "lexicon.trees": entries.trees.codes,
+        "lexicon.trees": entries.trees.items,
         "lexicon.tree_offsets": entries.trees.offsets,
         "lexicon.pattern_letters": entries.pattern_letters,
         "lexicon.fields": entries.fields,
@@ -102,12 +103,12 @@ def save_entries(entries: Entries, data: ModelData) -> None:
 
 def load_entries(data: ModelData, tags: int) -> Entries:
     try:
-        letters = encode([data.array("lexicon.letters", np.uint8, None).tobytes().decode()]).codes
+        letters = encode([data.array("lexicon.letters", np.uint8, None).tobytes().decode()]).items
     except UnicodeDecodeError:
         raise DamagedModel("the lexicon is not UTF-8") from None
     strings = Strings(letters, data.offsets("lexicon.offsets", None, len(letters)))
     codes = data.indices("lexicon.trees", np.int32, None, least=DELETE - 0x10FFFF, below=0x110000)
-    trees = Strings(codes, data.offsets("lexicon.tree_offsets", None, len(codes)))
+    trees = Ragged(codes, data.offsets("lexicon.tree_offsets", None, len(codes)))
     fields = data.array("lexicon.fields", np.int32, None, 4)
     limits = (len(strings.offsets) - 1, tags, len(strings.offsets) - 1, len(trees.offsets) - 1)
     lengths = np.diff(strings.offsets)

@@ -3,8 +3,6 @@
 Only a tree's root matches a stretch of any length: below it, every length is fixed.
 """
 
-from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare_inlined
-from lemjoint.kernels.strings import Strings, offsets_of, string_at
+from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 from lemjoint.lemmas.tree import Replace, Tree
 
 # An instruction of 0 or more writes that code point; DELETE - c reads the code point c.
@@ -22,7 +20,7 @@ Program = tuple[int, ...]
 
 
 class Programs(NamedTuple):
-    instructions: Strings
+    instructions: Ragged
     fixed_lengths: Array  # (trees,) int32: the letters read outside the stem
     has_stem: Array  # (trees,) bool
 
@@ -36,18 +34,13 @@ def flatten(tree: Tree, length: int | None = None) -> Program:
     return flatten(tree.left, tree.left_length) + middle + flatten(tree.right, tree.right_length)
 
 
-def pack(programs: Sequence[Program]) -> Strings:
-    codes = np.fromiter(chain.from_iterable(programs), np.int32)
-    return Strings(codes, offsets_of([len(program) for program in programs]))
-
-
-def count_in_each(instructions: Strings, marked: Array) -> Array:
+def count_in_each(instructions: Ragged, marked: Array) -> Array:
     """How many marked instructions each program has."""
     return np.diff(offsets_of(marked)[instructions.offsets])
 
 
-def prepare(instructions: Strings) -> Programs:
-    codes = instructions.codes
+def prepare(instructions: Ragged) -> Programs:
+    codes = instructions.items
     stems = count_in_each(instructions, codes == COPY_STEM)
     if (stems > 1).any():
         raise DamagedModel("an edit tree has two roots")
@@ -62,7 +55,7 @@ def run(programs: Programs, tree: int, form: Array, lemma: Array) -> int:
     if stem < 0 or (stem > 0) != programs.has_stem[tree]:
         return 0
     read = written = 0
-    for instruction in string_at(programs.instructions, tree):
+    for instruction in row_at(programs.instructions, tree):
         if instruction >= 0:
             lemma[written] = instruction
             written += 1

@@ -8,7 +8,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import NUMBER, Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3, table_of
-from lemjoint.kernels.strings import offsets_of, string_at
+from lemjoint.kernels.ragged import offsets_of, row_at
 from lemjoint.lemmas.programs import COPY_STEM, DELETE, Programs
 
 # The likenesses, each a family of keys from the closest to the loosest.
@@ -97,8 +97,8 @@ def _file_each(
     programs: Programs, forms: Folded, trees: Array, pattern_letters: Array, keys: Array
 ) -> None:
     for pair in range(len(trees)):
-        form, kind = string_at(forms.strings, pair), forms.kinds[pair]
-        program = string_at(programs.instructions, trees[pair])
+        form, kind = row_at(forms.strings, pair), forms.kinds[pair]
+        program = row_at(programs.instructions, trees[pair])
         if len(program) == 0:
             continue
         edits_head = program[0] != COPY_STEM

@@ -9,7 +9,8 @@ from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import hashes_of, mix, roll, table_of
-from lemjoint.kernels.strings import Strings, offsets_of, shared_prefix, string_at
+from lemjoint.kernels.ragged import offsets_of, row_at
+from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.lemmas.entries import FORM, LEMMA, TAG, TREE, USES, Entries
 from lemjoint.lemmas.programs import Programs, prepare
 from lemjoint.lemmas.tree_index import TreeIndex, build_index, filing_keys
@@ -114,7 +115,7 @@ def skeleton_hash(alphabet: Alphabet, string: Array) -> Any:
 @bare
 def _hash_skeletons(alphabet: Alphabet, strings: Strings, hashes: Array) -> None:
     for index in range(len(hashes)):
-        hashes[index] = skeleton_hash(alphabet, string_at(strings, index))
+        hashes[index] = skeleton_hash(alphabet, row_at(strings, index))
 
 
 @bare_inlined
@@ -140,7 +141,7 @@ def sorted_position(strings: Strings, form: Array) -> int:
     low, high = 0, len(strings.offsets) - 1
     while low < high:
         middle = (low + high) // 2
-        string = string_at(strings, middle)
+        string = row_at(strings, middle)
         shared = shared_prefix(string, form)
         if shared < len(form) and (shared == len(string) or string[shared] < form[shared]):
             low = middle + 1

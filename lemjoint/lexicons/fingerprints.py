@@ -13,7 +13,8 @@ from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.kernels.compiled import bare_inlined
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import find, hashes_of, table_of
-from lemjoint.kernels.strings import encode, offsets_of
+from lemjoint.kernels.ragged import offsets_of, owners_of
+from lemjoint.kernels.strings import encode
 
 MOST_LISTS = 8
 
@@ -54,7 +55,7 @@ def compile_lists(alphabet: Alphabet, lists: Sequence[dict[str, float]]) -> Stor
 
 def index_lists(stored: StoredLists) -> WordLists:
     lists = len(stored.offsets) - 1
-    owners = np.repeat(np.arange(lists), np.diff(stored.offsets))
+    owners = owners_of(stored.offsets)
     high = stored.fingerprints.astype(np.int64)
     return WordLists(lists, table_of(high << 32 | owners << 24 | high & 0xFFFFFF), stored.facts)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from lemjoint.base.casing import upper_letter
 from lemjoint.base.types import Array
+from lemjoint.kernels.ragged import ranges
 from lemjoint.tokenizer.classifier import Questions, Templates
 from lemjoint.tokenizer.letters import UPPER, Letters, code_points
 from lemjoint.tokenizer.lexicon import CLASS_BITS, Index, Lexicon, Spans
@@ -104,8 +105,7 @@ class Contractions:
         upper = title & (letters.kinds[ends - 1] == UPPER) & (ends - starts > 1)
         chosen = 3 * places + title + upper
         counts = self.counts[chosen]
-        shifts = self.firsts[chosen] - (np.cumsum(counts) - counts)
-        words = np.arange(counts.sum()) + np.repeat(shifts, counts)
+        words = ranges(self.firsts[chosen], counts)
         return np.repeat(found, counts), self.word_starts[words], self.word_ends[words]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
+from lemjoint.kernels.ragged import offsets_of
 from lemjoint.tokenizer.letters import Letters, read_letters
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
@@ -109,4 +110,4 @@ class Segmenter:
             starts = np.insert(starts[kept], places, their_starts + len(letters.text))
             ends = np.insert(ends[kept], places, their_ends + len(letters.text))
         counts = np.bincount(owners, minlength=len(tokens.ends))
-        return np.concatenate(([0], np.cumsum(counts))), starts, ends
+        return offsets_of(counts, np.int64), starts, ends

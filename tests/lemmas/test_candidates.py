@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from support.crf import DEV, TRAIN, corpus, job
 
 from lemjoint.kernels.alphabet import learn_alphabet
-from lemjoint.kernels.bags import Bags, rows_of
 from lemjoint.kernels.forms import fold_forms
-from lemjoint.kernels.hashing import hashes_of, table_of
+from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
+from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas import tree
 from lemjoint.methods.crf.learning.examples import prepare
@@ -69,13 +69,13 @@ def test_stress_marks_that_lemmas_lack_are_ignored():
 def test_a_form_can_be_folded_many_times_over():
     alphabet = learn_alphabet({("ab", "ab")}, False)
     folded = fold_forms(alphabet, encode(["AB", "C"]), np.zeros(50, np.int32))
-    assert len(folded.strings.codes) == 100 and decode(folded.strings) == ["ab"] * 50
+    assert len(folded.strings.items) == 100 and decode(folded.strings) == ["ab"] * 50
 
 
 @given(st.lists(st.text(max_size=6), unique=True, max_size=40), st.integers(0, 40))
 def test_the_hash_table_finds_its_keys_and_no_others(strings, held):
     hashes = hashes_of(encode(strings))
-    found = rows_of(table_of(hashes[:held].copy()), Bags(hashes, np.arange(len(strings) + 1)))
+    found = rows_of(table_of(hashes[:held].copy()), Ragged(hashes, np.arange(len(strings) + 1)))
     assert found.items.tolist() == list(range(min(held, len(strings))))
 
 

@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.ragged import from_rows
 from lemjoint.kernels.strings import encode, text_of
 from lemjoint.lemmas import tree
-from lemjoint.lemmas.programs import flatten, pack, prepare, run
+from lemjoint.lemmas.programs import flatten, prepare, run
 
 words = st.text("abcé😀", min_size=1, max_size=9)
 
@@ -20,7 +21,7 @@ def run_first(programs, form, lemma):
 
 def run_compiled(built, form):
     out = np.empty(50, np.int32)
-    length = run_first(prepare(pack([flatten(built)])), encode([form]).codes, out)
+    length = run_first(prepare(from_rows([flatten(built)])), encode([form]).items, out)
     return text_of(out[:length]) or None
 
 

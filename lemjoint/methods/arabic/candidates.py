@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import find, hash_of
-from lemjoint.kernels.strings import Strings, shared_prefix, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.methods.arabic.evidence import (
     FORM_CLASS,
     LEMMA,
@@ -59,14 +60,14 @@ def propose(evidence: Evidence, words: Words, at: int, rows: Array, lemma: Array
                 size = _add(rows, size, SEEN, index, 0, 0, evidence.lemma_hashes[index], 0)
     if size and settled:
         return size
-    letters, key = string_at(words.letters, at), string_at(words.keys, at)
+    letters, key = row_at(words.letters, at), row_at(words.keys, at)
     size = _add(rows, size, COPIED, 0, 0, 0, hash_of(letters), base_of(letters))
     for prefix in range(len(evidence.prefixes.offsets) - 1):
-        head = string_at(evidence.prefixes, prefix)
+        head = row_at(evidence.prefixes, prefix)
         if shared_prefix(key, head) < len(head):
             continue
         for suffix in range(len(evidence.suffixes.offsets) - 1):
-            tail = string_at(evidence.suffixes, suffix)
+            tail = row_at(evidence.suffixes, suffix)
             end = len(key) - len(tail)
             if end > len(head) and shared_prefix(key[end:], tail) == len(tail):
                 stem = key[len(head) : end]
@@ -95,10 +96,10 @@ def _fill_templates(
         and count(evidence, SUFFIX_CLASS, suffix, word_class, 0) > 0
     )
     for index in range(evidence.by_length[len(stem)], evidence.by_length[len(stem) + 1]):
-        pattern = string_at(evidence.template_stems, index)
+        pattern = row_at(evidence.template_stems, index)
         if not _fits(stem, pattern):
             continue
-        filled = lemma[: _fill(stem, pattern, string_at(evidence.template_lemmas, index), lemma)]
+        filled = lemma[: _fill(stem, pattern, row_at(evidence.template_lemmas, index), lemma)]
         lemma_hash, template = hash_of(filled), evidence.template_hashes[index]
         if find(evidence.lemmas, lemma_hash) >= 0 and count(evidence, LEMMA, lemma_hash, 0, 0):
             wanted = count(evidence, TEMPLATE, template, 0, 0) > 0

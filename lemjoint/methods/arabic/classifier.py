@@ -8,7 +8,8 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Lemma
 from lemjoint.base.types import Array
 from lemjoint.kernels.hashing import hashes_of
-from lemjoint.kernels.strings import Strings, encode, offsets_of
+from lemjoint.kernels.ragged import offsets_of
+from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.arabic.candidates import (
     COLUMNS,
     COPIED,
@@ -50,7 +51,7 @@ class Text:
         # An offset that is repeated makes an empty word.
         offsets = offsets.repeat(1 + _MARGIN * np.bincount(starts))
         self.places = np.flatnonzero(np.diff(offsets))
-        keys = Strings(encode([loose("".join(letters))]).codes, offsets)
+        keys = Strings(encode([loose("".join(letters))]).items, offsets)
         hashes, classes = np.zeros((2, len(offsets) - 1), np.int64)
         hashes[self.places], classes[self.places] = tags.hashes[tag_ids], tags.classes[tag_ids]
         self.words = Words(Strings(codes, offsets), keys, hashes_of(keys), hashes, classes)

@@ -7,7 +7,8 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3
-from lemjoint.kernels.strings import Strings, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings
 
 # The kinds of fact that are counted. A form is loosely spelled, except in SPELLED_PAIR.
 FORM, FORM_CLASS, FORM_TAG, PAIR, PAIR_CLASS, PAIR_TAG, SPELLED_PAIR, STEM_PAIR = range(8)
@@ -82,5 +83,5 @@ def fill_facts(kinds: Array, parts: Array, keys: Array) -> None:
 @bare
 def fill_bases_and_shapes(lemmas: Strings, stems: Strings, bases: Array, shapes: Array) -> None:
     for index in range(len(bases)):
-        bases[index] = base_of(string_at(lemmas, index))
-        shapes[index] = shape_of(string_at(stems, index))
+        bases[index] = base_of(row_at(lemmas, index))
+        shapes[index] = shape_of(row_at(stems, index))

@@ -8,7 +8,7 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import hash_of, magnitude, mix, mix3, roll
-from lemjoint.kernels.strings import string_at
+from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.arabic.candidates import (
     BASE_HASH,
     COLUMNS,
@@ -73,7 +73,7 @@ def describe(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
 def _seen(evidence: Evidence, words: Words, at: int, row: Array, features: Array) -> float:
     forms, tags, classes, lemma = words.forms, words.tags, words.classes, row[LEMMA_HASH]
     form, tag, word_class = forms[at], tags[at], classes[at]
-    spelled = hash_of(string_at(words.letters, at))
+    spelled = hash_of(row_at(words.letters, at))
     anyhow = count(evidence, PAIR, form, lemma, 0)
     in_class = count(evidence, PAIR_CLASS, form, lemma, word_class)
     with_tag = count(evidence, PAIR_TAG, form, lemma, tag)
@@ -113,9 +113,9 @@ def _seen(evidence: Evidence, words: Words, at: int, row: Array, features: Array
 def _guessed(evidence: Evidence, words: Words, at: int, row: Array, features: Array) -> float:
     tag, word_class, lemma = words.tags[at], words.classes[at], row[LEMMA_HASH]
     prefix, suffix = row[PREFIX], row[SUFFIX]
-    start = len(string_at(evidence.prefixes, prefix))
-    end = len(string_at(words.keys, at)) - len(string_at(evidence.suffixes, suffix))
-    stem, letters = string_at(words.keys, at)[start:end], string_at(words.letters, at)[start:end]
+    start = len(row_at(evidence.prefixes, prefix))
+    end = len(row_at(words.keys, at)) - len(row_at(evidence.suffixes, suffix))
+    stem, letters = row_at(words.keys, at)[start:end], row_at(words.letters, at)[start:end]
     last = len(stem) - 1
     filled = row[SOURCE] == FILLED
     template = evidence.template_hashes[row[INDEX]] if filled else 0

@@ -9,7 +9,8 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.hashing import hashes_of, table_of
-from lemjoint.kernels.strings import encode, offsets_of
+from lemjoint.kernels.ragged import offsets_of
+from lemjoint.kernels.strings import encode
 from lemjoint.methods.arabic import evidence as facts
 from lemjoint.methods.arabic.dictionary import Entry
 from lemjoint.methods.arabic.evidence import Evidence

@@ -11,7 +11,8 @@ from lemjoint.base.casing import compose
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Sentence, Tag, Tags, Word
 from lemjoint.corpus.conllu_rows import RowWriter, scan
-from lemjoint.kernels.strings import decode, encode, offsets_of, text_of
+from lemjoint.kernels.ragged import offsets_of
+from lemjoint.kernels.strings import decode, encode, text_of
 from lemjoint.methods.arabic.classifier import Classifier, Tagged, TagTable, Text
 from lemjoint.methods.arabic.dictionary import Dictionary
 from lemjoint.methods.arabic.lemmatizers import Lemmatizers
@@ -82,7 +83,7 @@ class Pipeline(Runtime):
         scanned = None if self._tags_composites else scan(block)
         if scanned is None or not len(scanned.fields):
             return None
-        forms, joined = decode(scanned.forms), text_of(scanned.forms.codes)
+        forms, joined = decode(scanned.forms), text_of(scanned.forms.items)
         if compose(joined) != joined:
             forms = list(map(compose, forms))
         letters = plain_words(forms)

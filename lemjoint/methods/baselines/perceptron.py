@@ -1,7 +1,6 @@
 """The averaged perceptron (Collins, 2002), on rows that grow as its mistakes touch new classes."""
 
-from collections.abc import Callable, Sequence
-from itertools import chain
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +8,10 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, rows_of
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.hashing import table_of
-from lemjoint.kernels.strings import offsets_of
-from lemjoint.methods.baselines.weights import Weights, bag_at, score_classes
+from lemjoint.kernels.hashing import rows_of, table_of
+from lemjoint.kernels.ragged import Ragged, offsets_of, ranges, row_at
+from lemjoint.methods.baselines.weights import Weights, score_classes
 
 # The entries of `Perceptron.counts`: examples seen, cells handed out, mistakes in this pass.
 STEPS, USED, MISTAKES = range(3)
@@ -30,18 +28,13 @@ class Perceptron(NamedTuple):
 class Choices(NamedTuple):
     """Examples of a flat classifier. Each names two sets of classes: those open, those right."""
 
-    features: Bags  # (examples)
-    sets: Bags
+    features: Ragged  # (examples)
+    sets: Ragged
     open: Array  # (examples,) int32
     right: Array  # (examples,) int32
 
 
-def bags_of(groups: Sequence[Sequence[int]]) -> Bags:
-    offsets = offsets_of(list(map(len, groups))).astype(np.int64)
-    return Bags(np.fromiter(chain.from_iterable(groups), np.int32), offsets)
-
-
-def number_features(hashes: Bags) -> tuple[Array, Bags]:
+def number_features(hashes: Ragged) -> tuple[Array, Ragged]:
     """The distinct features, and the bags as rows of them."""
     ordered = np.sort(hashes.items)
     keys = np.r_[ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]]
@@ -112,13 +105,13 @@ def _classify(perceptron: Perceptron, choices: Choices, order: Array, scores: Ar
     for done in range(len(order)):
         example = order[done]
         rows, classes = (
-            bag_at(choices.features, example),
-            bag_at(choices.sets, choices.open[example]),
+            row_at(choices.features, example),
+            row_at(choices.sets, choices.open[example]),
         )
         score_classes(perceptron.weights, rows, classes, scores)
         # Where the annotation is partial, the best class that fits it counts as the right one.
         right, to_beat = -1, -np.inf
-        for one in bag_at(choices.sets, choices.right[example]):
+        for one in row_at(choices.sets, choices.right[example]):
             if scores[one] > to_beat:
                 right, to_beat = one, scores[one]
             scores[one] = -np.inf
@@ -142,7 +135,7 @@ def averaged(perceptron: Perceptron, keys: Array, temperature: float = 1.0) -> M
     used = weights.sizes > 0
     sizes = weights.sizes[used]
     offsets = offsets_of(sizes)
-    cells = np.repeat(weights.starts[used] - offsets[:-1], sizes) + np.arange(offsets[-1])
+    cells = ranges(weights.starts[used], sizes)
     means = weights.values[cells] - lags[cells] / max(counts[STEPS], 1)
     values = (means / temperature).astype(np.float32)
     classes = weights.classes[cells]

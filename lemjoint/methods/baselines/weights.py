@@ -6,8 +6,7 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags
-from lemjoint.kernels.compiled import bare, bare_inlined, bare_view
+from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import table_of
 
 
@@ -28,11 +27,6 @@ def load_classifier(data: ModelData, classes: int) -> Classifier:
     offsets = data.offsets("offsets", len(keys), len(values))
     cells = data.indices("classes", np.int32, len(values), below=classes)
     return Classifier(table_of(keys), Weights(offsets[:-1], np.diff(offsets), cells, values))
-
-
-@bare_view
-def bag_at(bags: Bags, index: int) -> Array:
-    return bags.items[bags.offsets[index] : bags.offsets[index + 1]]
 
 
 @bare_inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.hashing import hashes_of
-from lemjoint.kernels.strings import Strings, offsets_of
+from lemjoint.kernels.ragged import Ragged, offsets_of
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
 
@@ -47,7 +47,7 @@ def _ngram_codes(order: int, tags: TagSet) -> Array:
     # Hashes rather than a random generator, whose stream a later numpy might change.
     names = np.indices(shape, np.int32).transpose(1, 2, 3, 4, 0).copy()
     names[:, 1, :, :, 3] = tags.coarse
-    hashes = hashes_of(Strings(names.ravel(), offsets_of(np.full(names.size // 4, 4))))
+    hashes = hashes_of(Ragged(names.ravel(), offsets_of(np.full(names.size // 4, 4))))
     return (hashes % NGRAM_SLOTS).astype(np.int32).reshape(shape)
 
 

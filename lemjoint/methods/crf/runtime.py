@@ -12,7 +12,8 @@ from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
 from lemjoint.corpus.conllu_rows import RowWriter, scan
 from lemjoint.kernels.alphabet import load_alphabet
 from lemjoint.kernels.hashing import table_of
-from lemjoint.kernels.strings import decode, encode, offsets_of, text_of
+from lemjoint.kernels.ragged import offsets_of
+from lemjoint.kernels.strings import decode, encode, text_of
 from lemjoint.lemmas.capitals import ALL_CAPITALS, SPELT_LETTERS, CasingRules
 from lemjoint.lemmas.entries import load_entries
 from lemjoint.lemmas.vocabulary import LexiconBuilder
@@ -86,7 +87,7 @@ class CRF(Runtime):
         scanned = scan(block)
         if scanned is None or not len(scanned.fields):
             return None
-        forms, letters = scanned.forms, text_of(scanned.forms.codes)
+        forms, letters = scanned.forms, text_of(scanned.forms.items)
         if compose(letters) != letters:
             forms = encode([compose(form) for form in decode(forms)])
         decoded = self.decoder.decode(forms, scanned.starts)

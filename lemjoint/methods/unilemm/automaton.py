@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.ragged import Rows, group, intern, take
-from lemjoint.kernels.strings import offsets_of
+from lemjoint.kernels.ragged import Ragged, group, offsets_of, take
+from lemjoint.methods.unilemm.interning import intern
 from lemjoint.methods.unilemm.ripple_down import Level
 
 
@@ -33,14 +33,14 @@ def minimise(levels: Sequence[Level], guesses: Array, end_states: int) -> Automa
     for height in range(heights.max() + 1):
         chosen = np.flatnonzero(heights == height)
         rows = take(nodes, chosen)
-        is_node = rows.codes < 0
-        rows.codes[is_node] = state_of[~rows.codes[is_node]]
+        is_node = rows.items < 0
+        rows.items[is_node] = state_of[~rows.items[is_node]]
         numbers, distinct = intern(rows)
         state_of[chosen] = states + numbers
         states += len(distinct.offsets) - 1
         merged.append(distinct)
 
-    pairs = np.concatenate([rows.codes for rows in merged]).reshape(-1, 2)
+    pairs = np.concatenate([rows.items for rows in merged]).reshape(-1, 2)
     sizes = np.concatenate([np.diff(rows.offsets) // 2 for rows in merged])
     heads = offsets_of(sizes)[:-1]
     arcs = np.delete(pairs, heads, axis=0)
@@ -49,7 +49,7 @@ def minimise(levels: Sequence[Level], guesses: Array, end_states: int) -> Automa
     )
 
 
-def _flatten(levels: Sequence[Level], guesses: Array) -> tuple[Rows, Array]:
+def _flatten(levels: Sequence[Level], guesses: Array) -> tuple[Ragged, Array]:
     """Each node as a row, (default, guesses, letter, target, letter, ...), and its height."""
     starts = offsets_of([len(level.spans) for level in levels])
     heights = np.zeros(starts[-1], np.int32)

@@ -8,7 +8,8 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import find
 from lemjoint.kernels.prefetch import prefetch
-from lemjoint.kernels.strings import Strings, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings
 from lemjoint.methods.unilemm.lookup import look_up
 from lemjoint.methods.unilemm.readings import is_known, lemma_of, read
 from lemjoint.methods.unilemm.spelling import LOWER
@@ -72,12 +73,12 @@ def choose_each(
             prefetch(favourites.confidences, ends[index])
         for index in range(first, stop):
             edit = max(favourites.rows[ends[index], EDIT], 0)
-            keys[index - first] = key = lemma_key(tables, string_at(words, index), edit)
+            keys[index - first] = key = lemma_key(tables, row_at(words, index), edit)
             prefetch(tables.lemma_table, key & (len(tables.lemma_table) - 1))
         for key in keys[: stop - first]:
             prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
         for index in range(first, stop):
-            word, query, end = string_at(words, index), word_query[index], ends[index]
+            word, query, end = row_at(words, index), word_query[index], ends[index]
             favourite, shape = favourites.rows[end], _int64(shapes[index])
             if query == 0 and shape == LOWER:
                 lemma = lemma_of(tables, keys[index - first], favourite[LEMMA])
@@ -96,7 +97,7 @@ def mark_known(tables: Tables, words: Strings, ends: Array, known: Array) -> Non
         stop = min(first + ABREAST, len(known))
         _walk_abreast(tables, words, first, stop, ends)
         for index in range(first, stop):
-            known[index] = is_known(tables, string_at(words, index), ends[index])
+            known[index] = is_known(tables, row_at(words, index), ends[index])
 
 
 @bare_inlined
@@ -109,7 +110,7 @@ def _walk_abreast(tables: Tables, words: Strings, first: int, stop: int, ends: A
         walking = False
         for index in range(first, stop):
             if ends[index] >= 0:
-                ends[index], _ = step(tables.automaton, ends[index], string_at(words, index), depth)
+                ends[index], _ = step(tables.automaton, ends[index], row_at(words, index), depth)
                 prefetch(tables.automaton, max(ends[index], 0))
                 walking = True
         depth += 1

@@ -20,7 +20,7 @@ _DEEPEST_INDENT = 20
 def explain(grammar: Grammar, form: str, lemmas: Sequence[Lemma]) -> str:
     tables, scratch = grammar.tables, new_scratch(grammar.most_homonyms)
     folded, query = fold(form, grammar.facts.turkic), grammar.tagset.query(None)
-    word = encode([folded]).codes
+    word = encode([folded]).items
     count = look_up(tables, word, shape_of(form), query.bits, query.size, scratch)
     ranked = ", ".join(f"{lemma} ({confidence:.2f})" for lemma, confidence in lemmas)
     lines = [f"{form} → {ranked}"]

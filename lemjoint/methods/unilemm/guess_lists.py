@@ -9,8 +9,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.ragged import Rows, group
-from lemjoint.kernels.strings import offsets_of
+from lemjoint.kernels.ragged import Ragged, group, offsets_of
 from lemjoint.methods.unilemm.settings import Settings
 
 # Forms added to every node's total, so that a node with few forms leaves room for its parent.
@@ -18,11 +17,11 @@ _UNSEEN_FORMS = 2
 
 
 class FormEdits(NamedTuple):
-    edits: Rows  # each form's distinct edits, less those that serve one lemma only
+    edits: Ragged  # each form's distinct edits, less those that serve one lemma only
     ending_lengths: Array  # (edits,)
 
 
-def list_guesses(form_edits: FormEdits, spans: Array, depth: int, settings: Settings) -> Rows:
+def list_guesses(form_edits: FormEdits, spans: Array, depth: int, settings: Settings) -> Ragged:
     """For each node, (edit, rarity) pairs, commonest first. A share is about 2 ** -rarity.
 
     Rounding the shares lets nodes that differ a little become one state.
@@ -42,13 +41,13 @@ def list_guesses(form_edits: FormEdits, spans: Array, depth: int, settings: Sett
 
 @bare
 def _count_edits(
-    edits: Rows, ending_lengths: Array, spans: Array, depth: int, tally: Array, found: Array
+    edits: Ragged, ending_lengths: Array, spans: Array, depth: int, tally: Array, found: Array
 ) -> int:
     """Fill `found` with (node, edit, count) for the edits that stay within the node's suffix."""
     size = 0
     for node in range(len(spans)):
         first = size
-        for edit in edits.codes[edits.offsets[spans[node, 0]] : edits.offsets[spans[node, 1]]]:
+        for edit in edits.items[edits.offsets[spans[node, 0]] : edits.offsets[spans[node, 1]]]:
             if ending_lengths[edit] <= depth:
                 if tally[edit] == 0:
                     found[size, 0], found[size, 1] = node, edit

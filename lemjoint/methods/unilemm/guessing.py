@@ -7,7 +7,7 @@ of its uses that had the grammemes, times a bonus if it gives a known lemma.
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import find
-from lemjoint.kernels.strings import string_at
+from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.unilemm.readings import is_known
 from lemjoint.methods.unilemm.spelling import LOWER, UPPER
 from lemjoint.methods.unilemm.tables import GUESSES, RULE, Tables
@@ -44,7 +44,7 @@ def guess(tables: Tables, word: Array, shape: int, query: Array, scratch: Scratc
     for homonym in range(tables.ends[end, 0], tables.ends[end + 1, 0]):
         edit = tables.rule_edit[tables.homonyms[homonym, RULE]]
         # A default whose ending lies within the suffix is in that suffix's list too.
-        is_news = by_exception or len(string_at(tables.affixes, 4 * edit + 2)) >= depth
+        is_news = by_exception or len(row_at(tables.affixes, 4 * edit + 2)) >= depth
         applies = known or (tables.edit_is_general[edit] and _applies(tables, word, edit))
         if applies and _place(scratch, count, edit) == count:
             count = _add(scratch, count, edit, 1.0 if known or is_news else _OLD_NEWS)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.ragged import Rows, distinct_pairs, group, intern, owners_of, renumber
+from lemjoint.kernels.ragged import Ragged, group, owners_of
 from lemjoint.methods.unilemm.examples import Examples
 from lemjoint.methods.unilemm.grammeme_trees import Forest
+from lemjoint.methods.unilemm.interning import distinct_pairs, intern, renumber
 from lemjoint.methods.unilemm.paradigms import Paradigms
 from lemjoint.methods.unilemm.spelling import SHAPES
 
@@ -25,7 +26,7 @@ class EndStates(NamedTuple):
 
 def find_end_states(examples: Examples, paradigms: Paradigms) -> EndStates:
     forms, example_form = renumber(examples.form)
-    class_tag = paradigms.rule_tag[paradigms.rules.codes]
+    class_tag = paradigms.rule_tag[paradigms.rules.items]
     by_tag = np.argsort(class_tag, kind="stable")
     owners, ranks, places = distinct_pairs(
         example_form, np.argsort(by_tag)[paradigms.example_class]
@@ -38,7 +39,7 @@ def find_end_states(examples: Examples, paradigms: Paradigms) -> EndStates:
     homonyms[np.bincount(owners)[owners] == 1, 1:] = np.eye(1, SHAPES)
 
     form_end, ends = intern(group(owners, homonyms, len(forms)))
-    homonyms, offsets = ends.codes.reshape(-1, 1 + SHAPES), ends.offsets // (1 + SHAPES)
+    homonyms, offsets = ends.items.reshape(-1, 1 + SHAPES), ends.offsets // (1 + SHAPES)
     classes, counts = homonyms[:, 0], homonyms[:, 1:]
     weighted_tags = np.column_stack([class_tag[classes], counts.sum(axis=1)])
     end_kind, kinds = intern(group(owners_of(offsets), weighted_tags, len(offsets) - 1))
@@ -46,10 +47,10 @@ def find_end_states(examples: Examples, paradigms: Paradigms) -> EndStates:
     return EndStates(forms, form_end, offsets, classes, counts, roots[end_kind], nodes)
 
 
-def _grow_trees(kinds: Rows, tags: list[int]) -> tuple[Array, Array]:
+def _grow_trees(kinds: Ragged, tags: list[int]) -> tuple[Array, Array]:
     """One tree for each row of (tag, count) pairs."""
     forest = Forest()
-    homonyms = [(tags[tag], count) for tag, count in kinds.codes.reshape(-1, 2).tolist()]
+    homonyms = [(tags[tag], count) for tag, count in kinds.items.reshape(-1, 2).tolist()]
     bounds = (kinds.offsets // 2).tolist()
     roots = [forest.grow(homonyms[start:end]) for start, end in pairwise(bounds)]
     return np.array(roots, np.int32), np.array(list(forest.nodes), np.int32)

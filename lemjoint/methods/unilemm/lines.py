@@ -9,7 +9,8 @@ from lemjoint.base.casing import compose, fold
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.prefetch import prefetch
-from lemjoint.kernels.strings import Strings, copy_into, encode, string_at, text_of
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings, copy_into, encode, text_of
 from lemjoint.methods.unilemm.spelling import shape_of
 
 _TAB, _LINE_FEED, _SPACE = map(ord, "\t\n ")
@@ -28,7 +29,7 @@ class Lines:
     @staticmethod
     def of(text: str, turkic: bool) -> "Lines | None":
         """None unless the text is composed, and has no white space but the ends of its lines."""
-        codes = encode([text]).codes
+        codes = encode([text]).items
         ends = np.flatnonzero(codes <= _SPACE)
         if not text.endswith("\n") or (codes[ends] != _LINE_FEED).any():
             return None
@@ -37,7 +38,7 @@ class Lines:
         offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
         letters = codes[codes != _LINE_FEED]
         joined = text_of(letters)
-        folded = encode([fold(joined, turkic)]).codes
+        folded = encode([fold(joined, turkic)]).items
         shapes = np.zeros(len(ends), np.uint8)
         lines = Lines(joined, Strings(letters, offsets), Strings(folded, offsets), shapes)
         cased = np.unique(np.searchsorted(offsets, np.flatnonzero(letters != folded), "right") - 1)
@@ -53,7 +54,7 @@ class Lines:
         lemmas, others = lemmas.copy(), encode(spelt)
         lemmas[rest] = -2 - np.arange(len(rest))
         found = lemmas[lemmas >= 0]
-        room = (stored.offsets[found + 1] - stored.offsets[found]).sum() + len(others.codes)
+        room = (stored.offsets[found + 1] - stored.offsets[found]).sum() + len(others.items)
         out = np.empty(room + 2 * (len(self.text) + len(lemmas)), np.int32)
         return text_of(out[: _write(self.typed, lemmas, stored, others, out)])
 
@@ -63,15 +64,15 @@ def _write(forms: Strings, lemmas: Array, stored: Strings, others: Strings, out:
     end = 0
     for index, lemma in enumerate(lemmas):
         if index + _AHEAD < len(lemmas):
-            prefetch(stored.codes, stored.offsets[max(lemmas[index + _AHEAD], 0)])
-        form = string_at(forms, index)
+            prefetch(stored.items, stored.offsets[max(lemmas[index + _AHEAD], 0)])
+        form = row_at(forms, index)
         if len(form):
             end = copy_into(out, end, form) + 1
             out[end - 1] = _TAB
             if lemma >= 0:
-                end = copy_into(out, end, string_at(stored, lemma))
+                end = copy_into(out, end, row_at(stored, lemma))
             else:
-                end = copy_into(out, end, form if lemma == -1 else string_at(others, -2 - lemma))
+                end = copy_into(out, end, form if lemma == -1 else row_at(others, -2 - lemma))
         out[end] = _LINE_FEED
         end += 1
     return end

@@ -10,16 +10,10 @@ import numpy as np
 from lemjoint.base.casing import fold
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.ragged import Rows, distinct_pairs, group, intern, renumber, take
-from lemjoint.kernels.strings import (
-    Strings,
-    copy_into,
-    encode,
-    offsets_of,
-    shared_prefix,
-    string_at,
-)
+from lemjoint.kernels.ragged import Ragged, group, offsets_of, row_at, take
+from lemjoint.kernels.strings import Strings, copy_into, encode, shared_prefix
 from lemjoint.methods.unilemm.examples import Examples
+from lemjoint.methods.unilemm.interning import distinct_pairs, intern, renumber
 from lemjoint.methods.unilemm.settings import Settings
 
 _SEPARATOR = ord("\n")
@@ -35,8 +29,8 @@ class Paradigms(NamedTuple):
     rule_tag: Array
     # 0 for a lemma in lower case. Lemmas that differ only in case differ here, and so in paradigm.
     rule_casing: Array
-    # A row of rules for each paradigm. A class, (paradigm, rule), is a place in `rules.codes`.
-    rules: Rows
+    # A row of rules for each paradigm. A class, (paradigm, rule), is a place in `rules.items`.
+    rules: Ragged
     lemmas: list[str]
     lemma_paradigm: Array
     example_class: Array
@@ -100,7 +94,7 @@ def _find_edits(
 @bare
 def _find_stems(forms: Strings, lemmas: Strings, longest_prefixes: Array, stems: Array) -> None:
     for pair in range(len(stems)):
-        form, lemma = string_at(forms, pair), string_at(lemmas, pair)
+        form, lemma = row_at(forms, pair), row_at(lemmas, pair)
         length = shared_prefix(form, lemma)
         stems[pair, 0], stems[pair, 1], stems[pair, 2] = 0, 0, length
         needed = max(length, 1) + _PREFIX_GAIN
@@ -119,7 +113,7 @@ def _spell(forms: Strings, lemmas: Strings, stems: Array, endings: bool) -> Stri
     else:
         lengths = stems[:, 0] + stems[:, 1] + 2
     lines = Strings(np.empty(lengths.sum(), np.int32), offsets_of(lengths))
-    _copy_affixes(forms, lemmas, stems, endings, lines.codes)
+    _copy_affixes(forms, lemmas, stems, endings, lines.items)
     return lines
 
 
@@ -127,7 +121,7 @@ def _spell(forms: Strings, lemmas: Strings, stems: Array, endings: bool) -> Stri
 def _copy_affixes(forms: Strings, lemmas: Strings, stems: Array, endings: bool, out: Array) -> None:
     end = 0
     for pair in range(len(stems)):
-        form, lemma = string_at(forms, pair), string_at(lemmas, pair)
+        form, lemma = row_at(forms, pair), row_at(lemmas, pair)
         in_form, in_lemma, length = stems[pair, 0], stems[pair, 1], stems[pair, 2]
         end = _put_line(out, end, form[:in_form])
         end = _put_line(out, end, lemma[:in_lemma])

@@ -11,7 +11,8 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.strings import Strings, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings
 from lemjoint.methods.unilemm.walk import letter_before
 
 
@@ -68,9 +69,9 @@ def _split(
     for node in range(len(spans)):
         start, last = spans[node, 0], spans[node, 1]
         while start < last:
-            letter = letter_before(string_at(forms, start), depth)
+            letter = letter_before(row_at(forms, start), depth)
             stop, target, mixed = start + 1, form_end[start], False
-            while stop < last and letter_before(string_at(forms, stop), depth) == letter:
+            while stop < last and letter_before(row_at(forms, stop), depth) == letter:
                 mixed |= form_end[stop] != target
                 stop += 1
             if mixed:

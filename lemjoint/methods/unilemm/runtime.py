@@ -13,7 +13,8 @@ from lemjoint.base.casing import fold, scorer_fold
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
 from lemjoint.base.types import Array
-from lemjoint.kernels.strings import Strings, encode, offsets_of
+from lemjoint.kernels.ragged import offsets_of
+from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.protocol import Runtime
 from lemjoint.methods.unilemm.batch import Favourites, choose_each, find_favourites, mark_known
 from lemjoint.methods.unilemm.lines import Lines
@@ -117,7 +118,7 @@ class UniLemm(Runtime):
     def _best_lemmas(
         self, forms: Sequence[str], tags: Sequence[Tag | None]
     ) -> tuple[list[str], Array]:
-        folded = encode([fold("".join(forms), self.grammar.facts.turkic)]).codes
+        folded = encode([fold("".join(forms), self.grammar.facts.turkic)]).items
         words = Strings(folded, offsets_of(np.fromiter(map(len, forms), np.int32, len(forms))))
         shapes = shapes_of(forms)
         chosen, confidences = self._choose(words, shapes, tags)

@@ -12,8 +12,8 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.hashing import hashes_of, table_of
-from lemjoint.kernels.ragged import owners_of
-from lemjoint.kernels.strings import Strings, encode, offsets_of
+from lemjoint.kernels.ragged import offsets_of, owners_of
+from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.unilemm.edit import Edit
 from lemjoint.methods.unilemm.grammeme_trees import LEAF
 from lemjoint.methods.unilemm.packing import unpack
@@ -130,7 +130,7 @@ class Grammar:
             lemma_paradigm,
             np.minimum.reduceat(casing_kept[self.class_rule], self.paradigm_offsets[:-1]),
             self._paradigm_ranks(),
-            _letters(np.concatenate([lemma_letters.codes, affix_letters.codes])),
+            _letters(np.concatenate([lemma_letters.items, affix_letters.items])),
             facts.running_text,
             facts.known_lemma_weight,
         )

@@ -8,13 +8,14 @@ import numpy as np
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.ragged import distinct_pairs, group, intern, owners_of, take
-from lemjoint.kernels.strings import concatenate, text_of
+from lemjoint.kernels.ragged import concatenate, group, owners_of, take
+from lemjoint.kernels.strings import text_of
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.unilemm.automaton import minimise
 from lemjoint.methods.unilemm.examples import Examples, collect
 from lemjoint.methods.unilemm.guess_lists import FormEdits, list_guesses
 from lemjoint.methods.unilemm.homonyms import EndStates, find_end_states
+from lemjoint.methods.unilemm.interning import distinct_pairs, intern
 from lemjoint.methods.unilemm.packing import pack
 from lemjoint.methods.unilemm.paradigms import Paradigms, find_paradigms
 from lemjoint.methods.unilemm.ripple_down import grow_levels
@@ -34,7 +35,7 @@ def build(examples: Examples, settings: Settings) -> ModelData:
             "no word of the training data has a lemma, so there is no rule to learn"
         )
     paradigms = find_paradigms(examples, settings)
-    affixes = text_of(paradigms.edits.codes).split("\n")[:-1]
+    affixes = text_of(paradigms.edits.items).split("\n")[:-1]
     ends = find_end_states(examples, paradigms)
     levels = list(grow_levels(take(examples.forms, ends.forms), ends.form_end))
     form_edits = _form_edits(paradigms, ends, affixes)
@@ -52,7 +53,7 @@ def build(examples: Examples, settings: Settings) -> ModelData:
         "rule_tag": paradigms.rule_tag,
         "rule_casing": paradigms.rule_casing,
         "paradigm_offsets": paradigms.rules.offsets,
-        "class_rule": paradigms.rules.codes,
+        "class_rule": paradigms.rules.items,
         "lemma_paradigm": paradigms.lemma_paradigm,
         "end_offsets": ends.offsets,
         "end_root": ends.roots,
@@ -60,8 +61,8 @@ def build(examples: Examples, settings: Settings) -> ModelData:
         "homonym_counts": ends.counts,
         "tree_nodes": ends.nodes,
         "guess_offsets": guesses.offsets // 2,
-        "guess_edit": guesses.codes[::2],
-        "guess_rarity": guesses.codes[1::2],
+        "guess_edit": guesses.items[::2],
+        "guess_rarity": guesses.items[1::2],
         "state_default": automaton.defaults,
         "state_guesses": automaton.guesses,
         "state_offsets": automaton.offsets,
@@ -87,7 +88,7 @@ def build(examples: Examples, settings: Settings) -> ModelData:
 
 
 def _form_edits(paradigms: Paradigms, ends: EndStates, affixes: list[str]) -> FormEdits:
-    edits = paradigms.rule_edit[paradigms.rules.codes[ends.classes]]
+    edits = paradigms.rule_edit[paradigms.rules.items[ends.classes]]
     shared = paradigms.edit_lemmas[edits] > 1
     owners, edits, _ = distinct_pairs(owners_of(ends.offsets)[shared], edits[shared])
     ending_lengths = np.array([len(ending) for ending in affixes[2::4]], np.int32)

@@ -8,7 +8,8 @@ from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare_inlined
 from lemjoint.kernels.hashing import mix, roll
-from lemjoint.kernels.strings import shared_prefix, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import shared_prefix
 from lemjoint.methods.unilemm.tables import ARC_COUNT, ARCS, DEFAULT, Tables
 
 # The letter before a whole word.
@@ -76,7 +77,7 @@ def walk(tables: Tables, word: Array, path: Array) -> tuple[int, bool]:
 @bare_inlined
 def stem_length(tables: Tables, word: Array, edit: int) -> int:
     """What the edit leaves of the word; negative if the word lacks its prefix or its ending."""
-    prefix, ending = string_at(tables.affixes, 4 * edit), string_at(tables.affixes, 4 * edit + 2)
+    prefix, ending = row_at(tables.affixes, 4 * edit), row_at(tables.affixes, 4 * edit + 2)
     length = len(word) - len(prefix) - len(ending)
     if length < 0 or shared_prefix(word, prefix) < len(prefix):
         return -1
@@ -86,12 +87,12 @@ def stem_length(tables: Tables, word: Array, edit: int) -> int:
 @bare_inlined
 def lemma_key(tables: Tables, word: Array, edit: int) -> Any:
     """The key in `tables.lemma_table` of the lemma that the edit makes; 0 if it does not apply."""
-    start, stem = len(string_at(tables.affixes, 4 * edit)), stem_length(tables, word, edit)
+    start, stem = len(row_at(tables.affixes, 4 * edit)), stem_length(tables, word, edit)
     if stem < 0:
         return np.int64(0)
-    key = _extend(np.int64(0), string_at(tables.affixes, 4 * edit + 1))
+    key = _extend(np.int64(0), row_at(tables.affixes, 4 * edit + 1))
     key = _extend(key, word[start : start + stem])
-    return mix(_extend(key, string_at(tables.affixes, 4 * edit + 3)), 0)
+    return mix(_extend(key, row_at(tables.affixes, 4 * edit + 3)), 0)
 
 
 @bare_inlined

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lemjoint.base.sentence import Row, Sentence
-from lemjoint.kernels.bags import rows_of
+from lemjoint.kernels.hashing import rows_of
 from lemjoint.methods.baselines.morfette import runtime, trainer
 from lemjoint.methods.baselines.morfette.beam import search
 from lemjoint.methods.baselines.morfette.features import histories

@@ -2,21 +2,22 @@ import numpy as np
 import pytest
 
 from lemjoint.base.errors import DamagedModel
+from lemjoint.kernels.ragged import from_rows
 from lemjoint.methods.baselines import perceptron as averaging
-from lemjoint.methods.baselines.perceptron import MISTAKES, Choices, bags_of
+from lemjoint.methods.baselines.perceptron import MISTAKES, Choices
 from lemjoint.methods.baselines.weights import load_classifier, scores_of
 
 ROWS, CLASSES, EXAMPLES = 12, 21, 60
 
 
 def problem(seed):
-    """Bags that may repeat a feature, and up to two right classes among the open ones."""
+    """Ragged that may repeat a feature, and up to two right classes among the open ones."""
     random = np.random.default_rng(seed)
     features = [random.integers(ROWS, size=random.integers(6)).tolist() for _ in range(EXAMPLES)]
     offered = [random.permutation(CLASSES)[: random.integers(1, 15)].tolist() for _ in features]
     right = [classes[-random.integers(1, 3) :] for classes in offered]
     numbers = np.arange(EXAMPLES, dtype=np.int32)
-    choices = Choices(bags_of(features), bags_of(offered + right), numbers, numbers + EXAMPLES)
+    choices = Choices(from_rows(features), from_rows(offered + right), numbers, numbers + EXAMPLES)
     orders = [random.permutation(EXAMPLES) for _ in range(4)]
     return choices, list(zip(features, offered, right, strict=True)), orders
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, empty_bags, put, trimmed
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import hash_of, mix, mix3
-from lemjoint.kernels.strings import Strings, encode, offsets_of, string_at
+from lemjoint.kernels.ragged import Ragged, from_rows, offsets_of, put, row_at, trimmed, with_room
+from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.baselines.jck.rewrites import Rewrites
-from lemjoint.methods.baselines.perceptron import bags_of
-from lemjoint.methods.baselines.weights import Weights, bag_at, score_classes
+from lemjoint.methods.baselines.weights import Weights, score_classes
 
 # The columns of `Lattice.edges`.
 START, END, STRETCH = range(3)
@@ -26,8 +25,8 @@ _LEFT, _RIGHT, _BOTH, _POS = range(4)
 class Lattice(NamedTuple):
     offsets: Array  # (words + 1,) int32
     edges: Array  # (edges, 3) int32: each word's by START, so its last ends the word
-    options: Bags  # (stretches): the outputs of each
-    features: Bags  # (edges): hashes as built, rows when decoded
+    options: Ragged  # (stretches): the outputs of each
+    features: Ragged  # (edges): hashes as built, rows when decoded
 
 
 class Chart(NamedTuple):
@@ -50,23 +49,23 @@ def build_lattice(rewrites: Rewrites, pairs: Sequence[tuple[str, int]], window: 
     """For folded forms of 1 to LONGEST_WORD letters, each with its part of speech."""
     spans = [rewrites.spans(form) for form, _ in pairs]
     edges = np.array(list(chain.from_iterable(spans)), np.int32).reshape(-1, 3)
-    features = empty_bags(len(edges), len(edges) * 2 * (1 + 3 * window))
+    features = with_room(len(edges), len(edges) * 2 * (1 + 3 * window))
     offsets = offsets_of(list(map(len, spans)))
     parts_of_speech = np.array([pos for _, pos in pairs], np.int32)
     _describe(
         encode([form for form, _ in pairs]), parts_of_speech, offsets, edges, window, features
     )
-    return Lattice(offsets, edges, bags_of(rewrites.options), trimmed(features))
+    return Lattice(offsets, edges, from_rows(rewrites.options, np.int64), trimmed(features))
 
 
 @bare
 def _describe(
-    forms: Strings, parts_of_speech: Array, offsets: Array, edges: Array, window: int, out: Bags
+    forms: Strings, parts_of_speech: Array, offsets: Array, edges: Array, window: int, out: Ragged
 ) -> None:
     """Each stretch alone and with the letters left, right and around it; all also with the POS."""
     end = 0
     for word in range(len(parts_of_speech)):
-        form = string_at(forms, word)
+        form = row_at(forms, word)
         for edge in range(offsets[word], offsets[word + 1]):
             first, stop = edges[edge, START], edges[edge, END]
             alone = hash_of(form[first:stop])
@@ -96,8 +95,8 @@ def best_path(weights: Weights, lattice: Lattice, word: int, chart: Chart, chose
         chart.best[position] = chart.total[position] = -np.inf if position else 0.0
     for edge in range(first, stop):
         start, end = lattice.edges[edge, START], lattice.edges[edge, END]
-        outputs = bag_at(lattice.options, lattice.edges[edge, STRETCH])
-        score_classes(weights, bag_at(lattice.features, edge), outputs, chart.scores)
+        outputs = row_at(lattice.options, lattice.edges[edge, STRETCH])
+        score_classes(weights, row_at(lattice.features, edge), outputs, chart.scores)
         chosen[edge] = UNUSED
         for output in outputs:
             score = chart.scores[output]

@@ -7,7 +7,7 @@ from typing import Any
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD, Lemma
-from lemjoint.kernels.bags import rows_of
+from lemjoint.kernels.hashing import rows_of
 from lemjoint.methods.baselines.jck.lattice import UNUSED, best_paths, build_lattice
 from lemjoint.methods.baselines.jck.rewrites import Rewrites, Step
 from lemjoint.methods.baselines.jck.settings import MOST_WINDOW

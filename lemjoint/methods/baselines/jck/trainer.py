@@ -9,6 +9,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.forms import INFLECTED_NUMBER, PLAIN
+from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.baselines import perceptron as averaging
 from lemjoint.methods.baselines.jck.lattice import (
     UNUSED,
@@ -22,7 +23,6 @@ from lemjoint.methods.baselines.jck.rewrites import Rewrites, learn_rewrites, st
 from lemjoint.methods.baselines.perceptron import MISTAKES, STEPS, Perceptron, has_room, update
 from lemjoint.methods.baselines.simple.tagger import train_pipeline
 from lemjoint.methods.baselines.simple.trainer import count_lemmas
-from lemjoint.methods.baselines.weights import bag_at
 from lemjoint.methods.protocol import Job
 
 _log = logging.getLogger("lemjoint")
@@ -107,7 +107,7 @@ def _learn(
                 is_wrong = True
                 for output, change in (gold[edge], 1.0), (chosen[edge], -1.0):
                     if output != UNUSED:
-                        update(perceptron, bag_at(features, edge), output, change)
+                        update(perceptron, row_at(features, edge), output, change)
         perceptron.counts[MISTAKES] += is_wrong
         perceptron.counts[STEPS] += 1
     return len(order)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, rows_of
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.hashing import find
+from lemjoint.kernels.hashing import find, rows_of
+from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.lemmas.candidates import MOST, PAPER
 from lemjoint.methods.baselines.morfette.features import (
     HISTORY,
@@ -16,7 +16,7 @@ from lemjoint.methods.baselines.morfette.features import (
     Text,
     describe_history,
 )
-from lemjoint.methods.baselines.weights import Classifier, add_row, bag_at, score_classes
+from lemjoint.methods.baselines.weights import Classifier, add_row, score_classes
 
 _TAG, _CANDIDATE, _PARENT = range(3)
 
@@ -24,7 +24,7 @@ _TAG, _CANDIDATE, _PARENT = range(3)
 class Classifiers(NamedTuple):
     tags: Classifier
     trees: Classifier
-    tag_rows: Bags  # (tags): the tree classifier's rows for each tag
+    tag_rows: Ragged  # (tags): the tree classifier's rows for each tag
     coarse: Array  # (tags,) int32
     tree_classes: int
 
@@ -37,9 +37,9 @@ class Path(NamedTuple):
 
 class _Input(NamedTuple):
     text: Text
-    own_for_tags: Bags
-    around: Bags
-    own_for_trees: Bags
+    own_for_tags: Ragged
+    around: Ragged
+    own_for_trees: Ragged
     masks: Array  # (constraints, tags) bool
     constraints: Array  # (words,) int32
 
@@ -106,9 +106,9 @@ def _score_word(model: Classifiers, given: _Input, word: int, scores: Array) -> 
     allowed = given.masks[given.constraints[word]]
     for tag in range(len(scores)):
         scores[tag] = 0.0 if allowed[tag] else -np.inf
-    for row in bag_at(given.own_for_tags, given.text.forms[word]):
+    for row in row_at(given.own_for_tags, given.text.forms[word]):
         add_row(model.tags.weights, row, scores)
-    for row in bag_at(given.around, word):
+    for row in row_at(given.around, word):
         add_row(model.tags.weights, row, scores)
 
 
@@ -140,15 +140,15 @@ def _extend(
 ) -> None:
     """Try tags from the likeliest down, until not even a certain lemma would enter the beam."""
     form = given.text.forms[word]
-    trees, first = bag_at(given.text.trees, form), given.text.trees.offsets[form]
+    trees, first = row_at(given.text.trees, form), given.text.trees.offsets[form]
     of_tags, of_candidates = beams.of_tags, beams.of_candidates[: len(trees)]
     for _ in range(len(of_tags)):
         tag = _argmax(of_tags)
         score, of_tags[tag] = so_far + of_tags[tag], -np.inf
         if score <= beams.scores[word, -1]:
             return
-        score_classes(model.trees.weights, bag_at(given.own_for_trees, form), trees, beams.of_trees)
-        for row in bag_at(model.tag_rows, tag):
+        score_classes(model.trees.weights, row_at(given.own_for_trees, form), trees, beams.of_trees)
+        for row in row_at(model.tag_rows, tag):
             add_row(model.trees.weights, row, beams.of_trees)
         for index in range(len(trees)):
             of_candidates[index] = beams.of_trees[trees[index]]

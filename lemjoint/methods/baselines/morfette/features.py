@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, empty_bags, put, trimmed
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import find, hash_of, hashes_of, mix, mix3
-from lemjoint.kernels.strings import decode, encode, offsets_of, string_at
+from lemjoint.kernels.ragged import Ragged, offsets_of, put, row_at, trimmed, with_room
+from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas.candidates import BY_TREE, PAPER, propose
 from lemjoint.lemmas.entries import FORM, TAG, USES, Entries
 from lemjoint.lemmas.vocabulary import LexiconBuilder
@@ -31,9 +31,11 @@ class Text(NamedTuple):
 
     starts: Array  # (sentences + 1,) int32
     forms: Array  # (words,) int32
-    own: Bags  # (forms)
-    around: Bags  # (words)
-    trees: Bags  # (forms): each candidate's class, which is its tree plus one, or 0 if it has none
+    own: Ragged  # (forms)
+    around: Ragged  # (words)
+    trees: (
+        Ragged  # (forms): each candidate's class, which is its tree plus one, or 0 if it has none
+    )
     lemma_hashes: Array  # (candidates,) int64
 
 
@@ -57,9 +59,9 @@ class Describer:
         distinct, forms = list(dict.fromkeys(words)), number(words)
         starts = offsets_of(list(map(len, sentences)))
         folded = self.speller.fold(distinct)
-        own = empty_bags(len(distinct), len(distinct) * _OWN)
+        own = with_room(len(distinct), len(distinct) * _OWN)
         _describe_forms(folded, own)
-        around = empty_bags(len(words), len(words) * _AROUND)
+        around = with_room(len(words), len(words) * _AROUND)
         hashes = hashes_of(folded.strings)[forms]
         _describe_neighbours(hashes, starts, self.lexicon.table, self._seen_as, around)
 
@@ -70,10 +72,10 @@ class Describer:
             lemmas += decode(found.lemmas)
             counts.append(np.diff(found.offsets))
             trees.append(found.evidence[:, BY_TREE] + 1)
-        classes = Bags(np.concatenate(trees), offsets_of(np.concatenate(counts)).astype(np.int64))
+        classes = Ragged(np.concatenate(trees), offsets_of(np.concatenate(counts), np.int64))
         return Text(starts, forms, trimmed(own), around, classes, hashes_of(encode(lemmas))), lemmas
 
-    def tag_bags(self) -> Bags:
+    def tag_bags(self) -> Ragged:
         """(tags): what the tree classifier sees of a tag: all of it, and each of its parts."""
         names = [
             [f"{upos}\t{xpos}\t{feats}", upos, *features]
@@ -82,14 +84,14 @@ class Describer:
             )
         ]
         hashes = hashes_of(encode([name for own in names for name in own]))
-        return Bags(hashes, offsets_of(list(map(len, names))).astype(np.int64))
+        return Ragged(hashes, offsets_of(list(map(len, names)), np.int64))
 
 
 @bare
-def _describe_forms(forms: Folded, out: Bags) -> None:
+def _describe_forms(forms: Folded, out: Ragged) -> None:
     end = 0
     for index in range(len(forms.kinds)):
-        form = string_at(forms.strings, index)
+        form = row_at(forms.strings, index)
         end = put(out.items, end, mix(_BIAS, 0))
         end = put(out.items, end, mix(_FORM, hash_of(form)))
         end = put(out.items, end, mix(_SHAPE, forms.shapes[index]))
@@ -102,7 +104,7 @@ def _describe_forms(forms: Folded, out: Bags) -> None:
 
 @bare
 def _describe_neighbours(
-    hashes: Array, starts: Array, table: Array, seen_as: Array, out: Bags
+    hashes: Array, starts: Array, table: Array, seen_as: Array, out: Ragged
 ) -> None:
     end = 0
     for sentence in range(len(starts) - 1):
@@ -130,11 +132,11 @@ def describe_history(
     out[4], out[5] = mix3(_EARLIER, 4, lemma), mix3(_EARLIER, 5, lemma_before)
 
 
-def histories(coarse: Array, starts: Array, tags: Array, lemmas: Array) -> Bags:
+def histories(coarse: Array, starts: Array, tags: Array, lemmas: Array) -> Ragged:
     """(words): the history features of words whose int32 tags and lemma hashes are all given."""
     out = np.empty((len(tags), HISTORY), np.int64)
     _describe_histories(coarse, starts, tags, lemmas, out)
-    return Bags(out.ravel(), np.arange(len(tags) + 1) * HISTORY)
+    return Ragged(out.ravel(), np.arange(len(tags) + 1) * HISTORY)
 
 
 @bare

@@ -9,7 +9,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import rows_of
+from lemjoint.kernels.hashing import rows_of
 from lemjoint.kernels.strings import decode
 from lemjoint.lemmas import tree
 from lemjoint.lemmas.entries import LEMMA, load_entries

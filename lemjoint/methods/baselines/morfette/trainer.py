@@ -10,13 +10,13 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, joined
 from lemjoint.kernels.hashing import hashes_of
+from lemjoint.kernels.ragged import Ragged, concatenate, from_rows, take
 from lemjoint.kernels.strings import encode
 from lemjoint.lemmas.entries import Use, save_entries
 from lemjoint.methods.baselines import perceptron as averaging
 from lemjoint.methods.baselines.morfette.features import Describer, Text, histories
-from lemjoint.methods.baselines.perceptron import MISTAKES, Choices, bags_of
+from lemjoint.methods.baselines.perceptron import MISTAKES, Choices
 from lemjoint.methods.baselines.speller import Speller, count_entries, learn_speller
 from lemjoint.methods.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, number
 from lemjoint.methods.protocol import Job
@@ -92,13 +92,13 @@ def _prepare(job: Job) -> tuple[ModelData, dict[str, _Task]]:
     text, candidates = describer.describe([sentence.forms for sentence in job.train])
     lemmas = hashes_of(encode([use.lemma or use.form for use in uses]))
     own, history = (
-        _take(text.own, text.forms),
+        take(text.own, text.forms),
         histories(tags.coarse, text.starts, gold_tags, lemmas),
     )
     keys, features = averaging.number_features(_side_by_side([own, text.around, history]))
-    sets, every_tag = bags_of([*fitting, range(len(tags))]), np.full_like(gold_tags, len(fitting))
+    sets, every_tag = from_rows([*fitting, range(len(tags))]), np.full_like(gold_tags, len(fitting))
     choices = Choices(features, sets, every_tag, annotated_as)
-    for_trees = _side_by_side([own, _take(describer.tag_bags(), gold_tags)])
+    for_trees = _side_by_side([own, take(describer.tag_bags(), gold_tags)])
     return data, {
         "tags": _Task(keys, choices, np.flatnonzero(sizes < len(tags)), len(tags)),
         "trees": _tree_task(text, candidates, uses, for_trees, describer.tree_classes),
@@ -114,7 +114,7 @@ def _fitting_tags(tags: TagSet, annotations: Sequence[Annotation]) -> list[list[
 
 
 def _tree_task(
-    text: Text, candidates: list[str], uses: Sequence[Use], hashes: Bags, classes: int
+    text: Text, candidates: list[str], uses: Sequence[Use], hashes: Ragged, classes: int
 ) -> _Task:
     """A word chooses among the trees that apply to its form."""
     trees = text.trees.items.tolist()
@@ -130,21 +130,14 @@ def _tree_task(
         np.int32,
     )
     # After each form's set of trees comes a set for each single tree.
-    sets = joined([text.trees, bags_of([[tree] for tree in range(classes)])])
+    sets = concatenate([text.trees, from_rows([[tree] for tree in range(classes)], np.int64)])
     keys, features = averaging.number_features(hashes)
     choices = Choices(features, sets, text.forms, gold + len(tree_of))
     return _Task(keys, choices, np.flatnonzero(gold >= 0), classes)
 
 
-def _take(bags: Bags, which: Array) -> Bags:
-    sizes = np.diff(bags.offsets)[which]
-    offsets = np.r_[0, np.cumsum(sizes)]
-    places = np.repeat(bags.offsets[which] - offsets[:-1], sizes) + np.arange(offsets[-1])
-    return Bags(bags.items[places], offsets)
-
-
-def _side_by_side(parts: list[Bags]) -> Bags:
+def _side_by_side(parts: list[Ragged]) -> Ragged:
     """Each word's bags from all the parts, as one."""
     words = len(parts[0].offsets) - 1
-    in_turn = _take(joined(parts), np.arange(len(parts) * words).reshape(-1, words).T.ravel())
-    return Bags(in_turn.items, in_turn.offsets[:: len(parts)].copy())
+    in_turn = take(concatenate(parts), np.arange(len(parts) * words).reshape(-1, words).T.ravel())
+    return Ragged(in_turn.items, in_turn.offsets[:: len(parts)].copy())

@@ -16,7 +16,7 @@ from tqdm import tqdm
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
-from lemjoint.kernels.strings import offsets_of
+from lemjoint.kernels.ragged import offsets_of
 from lemjoint.methods.crf.encoder.head import Head, read_sentences
 from lemjoint.methods.crf.encoder.pretrained import Encoder, Identity
 from lemjoint.methods.crf.layout import cut_chains

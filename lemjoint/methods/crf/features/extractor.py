@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
-from lemjoint.kernels.bags import Bags
 from lemjoint.kernels.forms import Folded, fold_forms
+from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.candidates import ITSELF, PAPER, WIDE, Candidates, propose
 from lemjoint.lemmas.vocabulary import Lexicon
@@ -25,7 +25,7 @@ class Description(NamedTuple):
     forms: Folded
     candidates: Candidates
     tagger: TagFeatures
-    lemma_bags: Bags
+    lemma_bags: Ragged
 
 
 @dataclass(frozen=True)
@@ -59,5 +59,5 @@ class Extractor:
         lemma_bags = self.lemma_bags(folded, candidates, sum(self.groups.values()))
         return Description(folded, candidates, tagger, lemma_bags)
 
-    def lemma_bags(self, forms: Folded, candidates: Candidates, groups: int) -> Bags:
+    def lemma_bags(self, forms: Folded, candidates: Candidates, groups: int) -> Ragged:
         return lemma_features(self.lexicon, self.lists, forms, candidates, groups, self.extended)

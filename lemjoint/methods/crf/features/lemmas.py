@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, empty_bags, put, trimmed
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import hash_of, magnitude, mix, mix3
-from lemjoint.kernels.strings import shared_prefix, string_at
+from lemjoint.kernels.ragged import Ragged, put, row_at, trimmed, with_room
+from lemjoint.kernels.strings import shared_prefix
 from lemjoint.lemmas.candidates import BY_TREE, LIKENESS, RESPELT, SEEN, STEM, STRING, Candidates
 from lemjoint.lemmas.entries import USES
 from lemjoint.lemmas.programs import COPY, COPY_STEM, DELETE
@@ -33,14 +33,14 @@ def lemma_features(
     candidates: Candidates,
     groups: int,
     extended: bool,
-) -> Bags:
+) -> Ragged:
     """A bag for each candidate."""
     count = len(candidates.hashes)
     room = (64 + 5 * lists.lists) * count
     if groups & ALIGN:
         form_letters = np.diff(forms.strings.offsets) @ np.diff(candidates.offsets).astype(np.int64)
-        room += (1 + 4 * _WIDEST_CONTEXT) * (int(form_letters) + len(candidates.lemmas.codes))
-    out = empty_bags(count, room)
+        room += (1 + 4 * _WIDEST_CONTEXT) * (int(form_letters) + len(candidates.lemmas.items))
+    out = with_room(count, room)
     _describe_each(lexicon, lists, forms, candidates, groups, extended, out)
     return trimmed(out)
 
@@ -53,17 +53,17 @@ def _describe_each(
     candidates: Candidates,
     groups: int,
     extended: bool,
-    out: Bags,
+    out: Ragged,
 ) -> None:
     items, end = out.items, 0
     for number in range(len(forms.kinds)):
-        form = string_at(forms.strings, number)
+        form = row_at(forms.strings, number)
         first, stop = candidates.offsets[number], candidates.offsets[number + 1]
         uses = 0
         for candidate in range(first, stop):
             uses += candidates.evidence[candidate, SEEN]
         for candidate in range(first, stop):
-            lemma, key = string_at(candidates.lemmas, candidate), candidates.hashes[candidate]
+            lemma, key = row_at(candidates.lemmas, candidate), candidates.hashes[candidate]
             evidence = candidates.evidence[candidate]
             tree = evidence[BY_TREE]
             if groups & EDITTREE and extended:
@@ -114,7 +114,7 @@ def _alignment(
     lexicon: Lexicon, form: Array, lemma: Array, tree: int, items: Array, end: int
 ) -> int:
     """Each aligned pair, alone and with what surrounds it in the form and in the lemma."""
-    program = string_at(lexicon.programs.instructions, tree)
+    program = row_at(lexicon.programs.instructions, tree)
     stem = len(form) - lexicon.programs.fixed_lengths[tree]
     step = read = written = 0
     while step < len(program):

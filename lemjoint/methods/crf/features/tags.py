@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, empty_bags, put, trimmed
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, Folded
 from lemjoint.kernels.hashing import find, hash_of, magnitude, mix, mix3
-from lemjoint.kernels.strings import shared_prefix, string_at
+from lemjoint.kernels.ragged import Ragged, put, row_at, trimmed, with_room
+from lemjoint.kernels.strings import shared_prefix
 from lemjoint.lemmas.candidates import BY_TREE, SEEN, STEM, STRING, Candidates
 from lemjoint.lemmas.entries import INNER, INNER_CAPITALS, TAG, USES
 from lemjoint.lemmas.vocabulary import Lexicon, count_of, entries_of
@@ -45,7 +45,7 @@ _HYPHEN = ord("-")
 
 
 class TagFeatures(NamedTuple):
-    bags: Bags  # (forms * roles)
+    bags: Ragged  # (forms * roles)
     signatures: Array  # (forms, SIGNATURES) int64
     hints: Array  # (forms, HINTS, 2) int32: tag and kind, then -1
     uses: Array  # (forms,) int64: how often the training data has the form
@@ -66,7 +66,7 @@ def tag_features(
 ) -> TagFeatures:
     count = len(forms.kinds)
     out = TagFeatures(
-        empty_bags(count * len(ROLES), 200 * count + int(forms.strings.offsets[-1])),
+        with_room(count * len(ROLES), 200 * count + int(forms.strings.offsets[-1])),
         np.empty((count, SIGNATURES), np.int64),
         np.full((count, HINTS, 2), -1, np.int32),
         np.empty(count, np.int64),
@@ -87,7 +87,7 @@ def _describe_each(
 ) -> None:
     items, end = out.bags.items, 0
     for number in range(len(forms.kinds)):
-        form, signatures = string_at(forms.strings, number), out.signatures[number]
+        form, signatures = row_at(forms.strings, number), out.signatures[number]
         signatures[WORD] = hash_of(form)
         string = find(lexicon.table, signatures[WORD])
         uses = out.uses[number] = count_of(lexicon, string, USES)
@@ -112,7 +112,7 @@ def _describe_each(
 def _sign(
     lexicon: Lexicon, classes: TagClasses, forms: Folded, number: int, string: int, out: Array
 ) -> None:
-    form, casing = string_at(forms.strings, number), forms.casings[number]
+    form, casing = row_at(forms.strings, number), forms.casings[number]
     out[ENDING] = hash_of(form[-2:])
     out[CASING] = mix(casing, forms.kinds[number] if len(form) > 1 else out[WORD])
     start, stop = entries_of(lexicon, string)
@@ -138,7 +138,7 @@ def _capital_habit(lexicon: Lexicon, string: int) -> int:
 
 @bare_inlined
 def _spelling(forms: Folded, number: int, uses: int, extended: bool, items: Array, end: int) -> int:
-    form, casing = string_at(forms.strings, number), forms.casings[number]
+    form, casing = row_at(forms.strings, number), forms.casings[number]
     end = put(items, end, mix(0, 0))
     end = put(items, end, mix(1, hash_of(form)))
     if extended:
@@ -210,13 +210,13 @@ def _relatives(
     """The classes of the known lemmas that the form may belong to, and the suffix it would have."""
     if uses > 10:
         return end
-    form, found = string_at(forms.strings, number), 0
+    form, found = row_at(forms.strings, number), 0
     for candidate in range(candidates.offsets[number], candidates.offsets[number + 1]):
         evidence = candidates.evidence[candidate]
         string = evidence[STRING]
         if string < 0 or lexicon.lemma_classes[string, 0] < 0 or found == 3:
             continue
-        shared = shared_prefix(form, string_at(candidates.lemmas, candidate))
+        shared = shared_prefix(form, row_at(candidates.lemmas, candidate))
         stem = max(shared, evidence[STEM])
         if evidence[SEEN] or evidence[BY_TREE] >= 0 or stem >= max(4, len(form) - 5):
             found += 1
@@ -232,7 +232,7 @@ def _relatives(
 @bare_inlined
 def _as_neighbour(forms: Folded, number: int, role: int, out: TagFeatures, end: int) -> int:
     items, signatures = out.bags.items, out.signatures[number]
-    form = string_at(forms.strings, number)
+    form = row_at(forms.strings, number)
     end = put(items, end, mix3(31, role, signatures[AMBIGUITY]))
     end = put(items, end, mix3(32, role, signatures[ENDING]))
     end = put(items, end, mix3(33, role, signatures[USUAL_TAG]))
@@ -243,10 +243,10 @@ def _as_neighbour(forms: Folded, number: int, role: int, out: TagFeatures, end: 
     return end
 
 
-def pair_features(signatures: Array, words: Array, starts: Array, extended: bool) -> Bags:
+def pair_features(signatures: Array, words: Array, starts: Array, extended: bool) -> Ragged:
     """A bag for each word. `words` indexes `signatures`, whose row 0 is the sentence boundary."""
     pairs = PAIRS if extended else PAIRS[:2]
-    out = empty_bags(len(words), len(words) * len(pairs))
+    out = with_room(len(words), len(words) * len(pairs))
     _pair_each(signatures, words, starts, pairs, out)
     return out
 
@@ -257,7 +257,7 @@ def word_at(words: Array, first: int, stop: int, position: int) -> Any:
 
 
 @bare
-def _pair_each(signatures: Array, words: Array, starts: Array, pairs: Array, out: Bags) -> None:
+def _pair_each(signatures: Array, words: Array, starts: Array, pairs: Array, out: Ragged) -> None:
     end = 0
     for sentence in range(len(starts) - 1):
         first, stop = starts[sentence], starts[sentence + 1]

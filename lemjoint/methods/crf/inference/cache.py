@@ -5,7 +5,8 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.hashing import empty_table, find, hash_of, insert, mix
-from lemjoint.kernels.strings import Strings, encode, string_at
+from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
 from lemjoint.methods.crf.features.tags import ROLES, SIGNATURES
 from lemjoint.methods.crf.inference.constraints import Constraints
@@ -82,7 +83,7 @@ class FormCache:
         first, letters = self.lemma_count, self.lemmas.offsets[self.lemma_count]
         self.lemma_hashes = _written(self.lemma_hashes, first, candidates.hashes)
         self.lemmas = Strings(
-            _written(self.lemmas.codes, letters, candidates.lemmas.codes),
+            _written(self.lemmas.items, letters, candidates.lemmas.items),
             _written(self.lemmas.offsets, first, candidates.lemmas.offsets + letters),
         )
         self.size, self.lemma_count = rows.stop, first + len(candidates.hashes)
@@ -125,7 +126,7 @@ def _intern(table: Array, forms: Strings, salts: Array, size: int, rows: Array, 
     """Give each form its row, and list the first of each that is new. Returns their number."""
     count = 0
     for word in range(len(rows)):
-        key = mix(hash_of(string_at(forms, word)), salts[word])
+        key = mix(hash_of(row_at(forms, word)), salts[word])
         rows[word] = find(table, key)
         if rows[word] < 0:
             rows[word], new[count] = size + count, word

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import rows_of
 from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.strings import Strings, concatenate, sliced
+from lemjoint.kernels.hashing import rows_of
+from lemjoint.kernels.ragged import concatenate, sliced
+from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.capitals import CasingRules, Choices, spell
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.features.tags import pair_features

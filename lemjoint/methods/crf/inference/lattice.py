@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags
 from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.strings import string_at
+from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.methods.crf.features.tags import ROLES, word_at
 from lemjoint.methods.crf.inference.shortlist import Shortlists, dot, keep_best, sum_at
 from lemjoint.methods.crf.inference.weights import Rows, TagWeights, Weights, sum_bag
@@ -16,7 +15,7 @@ from lemjoint.methods.crf.inference.weights import Rows, TagWeights, Weights, su
 class Text(NamedTuple):
     words: Array  # (words,) int32: each one's form, as a row of the cache
     starts: Array  # (sentences + 1,) int64
-    pair_rows: Bags  # (words)
+    pair_rows: Ragged  # (words)
     encoded: Array  # (words or 0, tag width) float32: what an encoder adds
 
 
@@ -68,7 +67,7 @@ def _narrow_each(
                     tag = shortlists.tags[form, slot]
                     scores[slot] = (
                         shortlists.scores[form, slot]
-                        + sum_at(context, string_at(weights.columns, tag))
+                        + sum_at(context, row_at(weights.columns, tag))
                         + dot(context[weights.fixed_width :], weights.learned[tag])
                     )
             out.sizes[word] = keep_best(scores, margin, out.tags[word], out.scores[word])

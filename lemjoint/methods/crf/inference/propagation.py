@@ -11,7 +11,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.strings import string_at
+from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.crf.inference.shortlist import Shortlists, sum_at
 from lemjoint.methods.crf.inference.weights import ChainWeights
 from lemjoint.methods.crf.layout import NGRAM_SLOTS
@@ -131,7 +131,7 @@ def _backward(
 
 @bare_inlined
 def _pair_score(chain: ChainWeights, span: int, earlier: int, later: int) -> np.float32:
-    score = sum_at(chain.toward_parts[span - 1, earlier], string_at(chain.parts, later))
+    score = sum_at(chain.toward_parts[span - 1, earlier], row_at(chain.parts, later))
     weights = chain.agreement[span - 1, chain.coarse[earlier], chain.coarse[later]]
     for attribute in range(len(weights)):
         first = chain.agreement_values[earlier, attribute]

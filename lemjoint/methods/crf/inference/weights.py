@@ -7,10 +7,9 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, rows_of
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.hashing import table_of
-from lemjoint.kernels.strings import Strings, sparse_rows
+from lemjoint.kernels.hashing import rows_of, table_of
+from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows
 from lemjoint.methods.crf.features.tags import HINT_KINDS
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
 from lemjoint.methods.crf.settings import Structure
@@ -26,7 +25,7 @@ class Rows(NamedTuple):
 
 
 class TagWeights(NamedTuple):
-    columns: Strings  # (tags): the fixed columns that each has
+    columns: Ragged  # (tags): the fixed columns that each has
     # Those columns as a trie, since tags share most of them. Node 0 is its root.
     nodes: Array  # (nodes, 2) uint32: the parent, and the column added to it
     leaves: Array  # (tags,) uint32
@@ -39,7 +38,7 @@ class TagWeights(NamedTuple):
 
 
 class ChainWeights(NamedTuple):
-    parts: Strings  # (tags): the parts that each has
+    parts: Ragged  # (tags): the parts that each has
     toward_parts: Array  # (order, tags, parts) float32: a tag's score with each later part
     coarse: Array  # (tags,) int32
     agreement_values: Array  # (tags, attributes) int32
@@ -94,9 +93,9 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
     )
 
 
-def _trie(columns: Strings) -> tuple[Array, Array]:
+def _trie(columns: Ragged) -> tuple[Array, Array]:
     children, leaves = {(0, -1): 0}, []
-    listed = columns.codes.tolist()
+    listed = columns.items.tolist()
     for first, stop in pairwise(columns.offsets.tolist()):
         node = 0
         for column in listed[first:stop]:
@@ -118,7 +117,7 @@ def _load_rows(data: ModelData, name: str, width: int) -> Rows:
     return Rows(table_of(keys), values, np.ones(len(keys), np.float32))
 
 
-def sum_features(rows: Rows, hashes: Bags, out: Array | None = None) -> Array:
+def sum_features(rows: Rows, hashes: Ragged, out: Array | None = None) -> Array:
     """(bags, width): the sum of the rows of each bag's features."""
     if out is None:
         out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
@@ -127,16 +126,16 @@ def sum_features(rows: Rows, hashes: Bags, out: Array | None = None) -> Array:
 
 
 @bare
-def _sum_each(rows: Rows, bags: Bags, out: Array) -> None:
+def _sum_each(rows: Rows, bags: Ragged, out: Array) -> None:
     for bag in range(len(out)):
         sum_bag(rows, bags, bag, out[bag])
 
 
 @bare_inlined
-def sum_bag(rows: Rows, bags: Bags, bag: int, total: Array) -> None:
+def sum_bag(rows: Rows, bags: Ragged, bag: int, total: Array) -> None:
     for column in range(len(total)):
         total[column] = 0
-    for row in bags.items[bags.offsets[bag] : bags.offsets[bag + 1]]:
+    for row in row_at(bags, bag):
         values, scale = rows.values[row], rows.scales[row]
         for column in range(len(total)):
             total[column] += scale * np.float32(values[column])

@@ -8,9 +8,8 @@ import torch
 from torch import Tensor
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags
 from lemjoint.kernels.compiled import bare, kernel
-from lemjoint.kernels.strings import offsets_of
+from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.learning.examples import Examples, Gold
 
@@ -66,10 +65,7 @@ class Batcher:
         # One store for both kinds, so that a word's context is one bag.
         own, pairs = examples.tag_bags, examples.pair_bags
         self.first_pair_bag = len(own.offsets) - 1
-        self.tag_bags = Bags(
-            np.concatenate([own.items, pairs.items]),
-            np.concatenate([own.offsets, pairs.offsets[1:] + own.offsets[-1]]),
-        )
+        self.tag_bags = concatenate([own, pairs])
         rows = max(self.tag_bags.items.max(initial=0), examples.lemma_bags.items.max(initial=0))
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
 
@@ -125,7 +121,7 @@ class Batcher:
         return GoldBatch(self._tensor(self.gold.tags[words]), self._tensor(candidates), allowed)
 
     def _bags(
-        self, store: Bags, sources: Array, sizes: Array, random: np.random.Generator | None
+        self, store: Ragged, sources: Array, sizes: Array, random: np.random.Generator | None
     ) -> BagBatch:
         """Merge each run of `sizes` source bags into one, dropping features at random."""
         total = int((store.offsets[sources + 1] - store.offsets[sources]).sum())
@@ -155,12 +151,12 @@ def pad(lengths: Array) -> tuple[Array, Array]:
 
 @bare
 def _gather(
-    store: Bags, sources: Array, runs: Array, kept: Array, rows: Array, offsets: Array
+    store: Ragged, sources: Array, runs: Array, kept: Array, rows: Array, offsets: Array
 ) -> None:
     seen = end = 0
     for bag in range(len(runs) - 1):
         for source in sources[runs[bag] : runs[bag + 1]]:
-            for row in store.items[store.offsets[source] : store.offsets[source + 1]]:
+            for row in row_at(store, source):
                 rows[end] = row
                 end += kept[seen]
                 seen += 1

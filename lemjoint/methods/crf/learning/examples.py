@@ -15,10 +15,10 @@ from lemjoint.base.casing import fold, looks_turkic
 from lemjoint.base.sentence import LONGEST_WORD, Row, Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import learn_alphabet
-from lemjoint.kernels.bags import Bags, joined, rows_of
 from lemjoint.kernels.forms import fold_forms
-from lemjoint.kernels.hashing import hashes_of, table_of
-from lemjoint.kernels.strings import decode, encode, offsets_of
+from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
+from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of
+from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas.entries import Entries, Use, collect, count_uses
 from lemjoint.lemmas.vocabulary import LexiconBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
@@ -39,12 +39,12 @@ class Examples:
 
     starts: Array  # (sentences + 1,) int64
     instances: Array  # (words,) int32
-    tag_bags: Bags  # (instances * roles)
-    pair_bags: Bags  # (words)
+    tag_bags: Ragged  # (instances * roles)
+    pair_bags: Ragged  # (words)
     hints: Array  # (instances, HINTS, 2) int32
     candidates: Array  # (instances + 1,) offsets
     candidate_hashes: Array  # (candidates,) int64
-    lemma_bags: Bags  # (candidates)
+    lemma_bags: Ragged  # (candidates)
 
 
 class Gold(NamedTuple):
@@ -161,12 +161,12 @@ def _extract(
     return Examples(
         starts,
         instances,
-        joined([piece.tagger.bags for piece in pieces]),
+        concatenate([piece.tagger.bags for piece in pieces]),
         pair_features(signatures, instances, starts, whole.extended),
         np.concatenate([piece.tagger.hints for piece in pieces]),
         offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
         np.concatenate([piece.candidates.hashes for piece in pieces]),
-        joined([piece.lemma_bags for piece in pieces]),
+        concatenate([piece.lemma_bags for piece in pieces]),
     )
 
 
@@ -181,7 +181,7 @@ def _gold_candidates(examples: Examples, uses: Sequence[Use]) -> Array:
     return found
 
 
-def _frequent(bags: Bags, uses: Array, least: int) -> Array:
+def _frequent(bags: Ragged, uses: Array, least: int) -> Array:
     """The features that occur at least so often, when each bag occurs `uses` times."""
     repeats = np.repeat(np.minimum(uses, least).astype(np.int32), np.diff(bags.offsets))
     ordered = np.repeat(bags.items, repeats)

@@ -10,10 +10,9 @@ from torch import Tensor
 from tqdm import tqdm
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.bags import Bags, joined, rows_of
 from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.hashing import mix, table_of
-from lemjoint.kernels.strings import Strings, sparse_rows, string_at
+from lemjoint.kernels.hashing import mix, rows_of, table_of
+from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, sparse_rows
 from lemjoint.methods.crf.learning.batches import bag_batch, pad
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE
 from lemjoint.methods.crf.learning.examples import Prepared
@@ -43,7 +42,7 @@ def fit_lemmatizer(model: JointCRF, prepared: Prepared, settings: Settings) -> f
         slice(at, at + _CANDIDATES_AT_ONCE) for at in range(0, len(tag_of), _CANDIDATES_AT_ONCE)
     )
     conjoined = (_conjoin(examples.lemma_bags, candidates[s], columns, tag_of[s])[0] for s in spans)
-    bags = joined([rows_of(table, piece) for piece in conjoined])
+    bags = concatenate([rows_of(table, piece) for piece in conjoined])
     matrix = bag_batch(bags.items, bags.offsets, np.full(len(supported), -1, np.int32), device)
 
     grid_, present_, right_, counts_ = (
@@ -80,10 +79,10 @@ def fit_lemmatizer(model: JointCRF, prepared: Prepared, settings: Settings) -> f
     return loss / len(words)
 
 
-def _conjoin(bags: Bags, candidates: Array, columns: Strings, tags: Array) -> tuple[Bags, Array]:
+def _conjoin(bags: Ragged, candidates: Array, columns: Ragged, tags: Array) -> tuple[Ragged, Array]:
     """Each candidate's features times its tag's columns: as keys, and as (row, column) cells."""
     sizes = np.diff(bags.offsets)[candidates] * np.diff(columns.offsets)[tags]
-    keys = Bags(np.empty(sizes.sum(), np.int64), np.r_[0, np.cumsum(sizes)])
+    keys = Ragged(np.empty(sizes.sum(), np.int64), offsets_of(sizes, np.int64))
     cells = np.empty((len(keys.items), 2), np.int32)
     _conjoin_each(bags, candidates.astype(np.int64), columns, tags.copy(), keys.items, cells)
     return keys, cells
@@ -91,12 +90,12 @@ def _conjoin(bags: Bags, candidates: Array, columns: Strings, tags: Array) -> tu
 
 @bare
 def _conjoin_each(
-    bags: Bags, candidates: Array, columns: Strings, tags: Array, keys: Array, cells: Array
+    bags: Ragged, candidates: Array, columns: Ragged, tags: Array, keys: Array, cells: Array
 ) -> None:
     end = 0
     for index in range(len(candidates)):
         bag = candidates[index]
-        for row in bags.items[bags.offsets[bag] : bags.offsets[bag + 1]]:
-            for column in string_at(columns, tags[index]):
+        for row in row_at(bags, bag):
+            for column in row_at(columns, tags[index]):
                 keys[end], cells[end, 0], cells[end, 1] = mix(row, column), row, column
                 end += 1
