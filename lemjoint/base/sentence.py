@@ -25,6 +25,12 @@ class Row:
     irregular: bool = False
     line: int = 0
 
+    @property
+    def usable_lemma(self) -> str | None:
+        """The lemma, if there is one and the word is short enough to learn from."""
+        fits = self.lemma and max(len(self.form), len(self.lemma)) <= LONGEST_WORD
+        return self.lemma if fits else None
+
 
 class Range(NamedTuple):
     """A multiword token that covers `words[start:end]`."""

@@ -22,7 +22,8 @@ from lemjoint.kernels.hashing import mix
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings
 
-LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(4)
+CASINGS = 4
+LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(CASINGS)
 # A form takes only the edit trees that were seen on its own kind; an opaque one takes none.
 PLAIN, INFLECTED_NUMBER, NUMBER, OPAQUE = range(4)
 _AT, _COLON, _SLASH, _DOT, _W = map(ord, "@:/.w")

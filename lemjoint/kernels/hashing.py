@@ -13,10 +13,12 @@ from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed
 from lemjoint.kernels.strings import Strings
 
+MAGNITUDES = 8
 _ROLL = np.uint64(0x9E3779B97F4A7C15)
 _SCATTER = np.uint64(0xD6E8FEB86659FD93)
 # A slot holds a key's high bits and, in these low bits, its index plus one.
-_INDEX = (1 << 24) - 1
+INDEX_BITS = 24
+_INDEX = (1 << INDEX_BITS) - 1
 
 
 @bare_inlined
@@ -47,9 +49,9 @@ def hash_of(codes: Array) -> Any:
 
 @bare_inlined
 def magnitude(count: Any) -> int:
-    """A count's bucket: 0, 1, 2, 3-4, 5-8 and so on, up to 7."""
+    """A count's bucket: 0, 1, 2, 3-4, 5-8 and so on."""
     bucket = min(count, 1)
-    while bucket < 7 and count > 1 << max(bucket - 1, 0):
+    while bucket < MAGNITUDES - 1 and count > 1 << max(bucket - 1, 0):
         bucket += 1
     return bucket
 

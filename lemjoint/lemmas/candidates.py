@@ -1,4 +1,14 @@
-"""The lemma candidates of a form, h_w in the paper, each with the evidence that proposed it."""
+"""The lemma candidates of a form, h_w in the paper, each with the evidence that proposed it.
+
+The paper's search gives the lemmas that the form had in training, and the result of each edit tree
+that fits the form and serves two training pairs. The wide search gives, in this order:
+
+1. the lemmas that the form had, and the form itself;
+2. the results of the commonest trees of analogous forms: `talked` is like `walked`;
+3. for a rare form, known lemmas: those that any tree gives (`geese`, by the tree of `teeth`), those
+   that add vowel marks to a candidate, and those of forms with its stem (`miserat`, `miserunt`);
+4. for an unknown form, its own beginnings.
+"""
 
 from typing import NamedTuple
 
@@ -9,57 +19,66 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import DIGIT, Alphabet, class_of
 from lemjoint.kernels.compiled import bare, bare_inlined, bare_view
 from lemjoint.kernels.forms import NUMBER, OPAQUE, PLAIN, Folded
-from lemjoint.kernels.hashing import find, hash_of, magnitude
+from lemjoint.kernels.hashing import find, hash_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, shared_prefix
 from lemjoint.lemmas.entries import LEMMA, TREE, USES
+from lemjoint.lemmas.evidence import EVIDENCE, analogy_strength, start_evidence
 from lemjoint.lemmas.programs import run
 from lemjoint.lemmas.tree_index import (
+    ANALOGIES,
     ANCHORS,
-    ENDINGS,
-    LIKENESSES,
-    OUTLINES,
+    BY_BEGINNING,
+    analogy_key,
     anchor_key,
     bucket_of,
     cut_key,
-    likeness_key,
+    family_of,
 )
-from lemjoint.lemmas.vocabulary import Lexicon, count_of, entries_of, skeleton_hash, sorted_position
+from lemjoint.lemmas.vocabulary import (
+    Vocabulary,
+    count_of,
+    entries_of,
+    skeleton_hash,
+    sorted_position,
+)
 
-# The columns of `Candidates.evidence`.
-BY_TREE = 0  # the tree that gives the lemma, or -1
-STRING = 1  # the lemma's index in the lexicon, or -1
-SEEN = 2  # how often the form had this lemma
-STEM = 3  # how many letters the form shares with a known form of this lemma
-RESPELT = 4  # 1 if the lemma differs from its tree's result in its combining marks
-LIKENESS = 5  # three columns: how strongly forms with its ending, outline, beginning favour it
-_COLUMNS = 8
-
+# The searches, and the most candidates that each gives a form.
 ITSELF, PAPER, WIDE = range(3)
 MOST = {ITSELF: 1, PAPER: 256, WIDE: 24}
 # A tree writes at most two letters for each that a lemma may have, and copies the stem.
-_ROOM = 3 * LONGEST_WORD
+_LONGEST_DRAFT = 3 * LONGEST_WORD
+
+# Saved models were trained with these limits, and find their candidates by them.
+_PAPER_LEAST_PAIRS = 2
+_RARE_USES, _VERY_RARE_USES = 10, 3  # a form is rare if training has it fewer times
+_QUOTA, _VERY_RARE_QUOTA, _BEGINNING_QUOTA = 3, 8, 3  # new lemmas from each family of analogies
+_TREES_AN_ANALOGY, _TREES_AN_ANCHOR = 10, 40
+_UNUSUAL_TREE = 50  # fewer than one in so many analogous forms have it
+_RESPELLINGS = 3
+_STEM_LEMMAS, _STEM_NEIGHBOURS = 3, 16
+_SHORTEST_STEM, _STEM_SLACK = 3, 2  # letters; a later stem may be so much shorter than the best
+_LONGEST_CUT, _SHORTEST_REST = 13, 2
+_USUAL_CUT = 400  # more than one in so many entries lose a suffix that starts so
 
 
 class Candidates(NamedTuple):
     offsets: Array  # (forms + 1,) int32
     lemmas: Strings
     hashes: Array  # (candidates,) int64
-    evidence: Array  # (candidates, columns) int32
+    evidence: Array  # (candidates,) EVIDENCE
 
 
-def propose(alphabet: Alphabet, lexicon: Lexicon, forms: Folded, search: int) -> Candidates:
+def propose(alphabet: Alphabet, vocabulary: Vocabulary, forms: Folded, search: int) -> Candidates:
     """Every form gets at least one candidate."""
     count = len(forms.kinds)
     most = MOST[search]
     room = count * most + 1
-    lemmas = Strings(np.empty(room * LONGEST_WORD + _ROOM, np.int32), np.empty(room + 1, np.int32))
-    offsets = np.zeros(count + 1, np.int32)
-    out = Candidates(
-        offsets, lemmas, np.empty(room, np.int64), np.empty((room, _COLUMNS), np.int32)
-    )
+    letters = np.empty(room * LONGEST_WORD + _LONGEST_DRAFT, np.int32)
+    lemmas, offsets = Strings(letters, np.empty(room + 1, np.int32)), np.zeros(count + 1, np.int32)
+    out = Candidates(offsets, lemmas, np.empty(room, np.int64), np.empty(room, EVIDENCE))
     lemmas.offsets[0] = 0
-    _propose_each(alphabet, lexicon, forms, search, most, out)
+    _propose_each(alphabet, vocabulary, forms, search, most, out)
     used = offsets[-1]
     lemmas = Strings(lemmas.items[: lemmas.offsets[used]], lemmas.offsets[: used + 1])
     return Candidates(offsets, lemmas, out.hashes[:used], out.evidence[:used])
@@ -76,30 +95,36 @@ class _Word(NamedTuple):
 
 @bare
 def _propose_each(
-    alphabet: Alphabet, lexicon: Lexicon, forms: Folded, search: int, most: int, out: Candidates
+    alphabet: Alphabet,
+    vocabulary: Vocabulary,
+    forms: Folded,
+    search: int,
+    most: int,
+    out: Candidates,
 ) -> None:
     for number in range(len(forms.kinds)):
         form = row_at(forms.strings, number)
         word = _Word(number, form, int(forms.kinds[number]), most)
         out.offsets[number + 1] = out.offsets[number]
-        string = find(lexicon.table, hash_of(form))
+        string = find(vocabulary.table, hash_of(form))
         if search != ITSELF:
-            _seen_lemmas(lexicon, word, string, out)
+            _seen_lemmas(vocabulary, word, string, out)
         # The paper has the form itself only by way of its tree.
         if search == PAPER and word.kind != OPAQUE:
-            _anchored_trees(alphabet, lexicon, word, 2, False, out)
+            _anchored_trees(alphabet, vocabulary, word, _PAPER_LEAST_PAIRS, False, out)
         if search != PAPER or out.offsets[number + 1] == out.offsets[number]:
-            _admit(lexicon, word, copy_into(_draft(word, out), 0, form), -1, False, out)
+            _admit(vocabulary, word, copy_into(_draft(word, out), 0, form), -1, False, out)
         if search != WIDE or word.kind == OPAQUE:
             continue
-        uses = count_of(lexicon, string, USES)
-        _likely_trees(alphabet, lexicon, word, 8 if uses < 3 else 3, out)
-        if word.kind == PLAIN and uses < 10:
-            _anchored_trees(alphabet, lexicon, word, 1, True, out)
-            _respellings(alphabet, lexicon, word, out)
-            _stem_mates(lexicon, word, out)
+        uses = count_of(vocabulary, string, USES)
+        quota = _VERY_RARE_QUOTA if uses < _VERY_RARE_USES else _QUOTA
+        _analogous_trees(alphabet, vocabulary, word, quota, out)
+        if word.kind == PLAIN and uses < _RARE_USES:
+            _anchored_trees(alphabet, vocabulary, word, 1, True, out)
+            _respellings(alphabet, vocabulary, word, out)
+            _stem_mates(vocabulary, word, out)
         if word.kind != NUMBER and uses == 0:
-            _truncations(alphabet, lexicon, word, out)
+            _truncations(alphabet, vocabulary, word, out)
 
 
 @bare_view
@@ -110,33 +135,33 @@ def _draft(word: _Word, out: Candidates) -> Array:
 
 @bare_inlined
 def _admit(
-    lexicon: Lexicon, word: _Word, length: int, tree: int, only_known: bool, out: Candidates
+    vocabulary: Vocabulary, word: _Word, length: int, tree: int, only_known: bool, out: Candidates
 ) -> int:
     """Keep the draft, or find its twin. Returns the candidate's index, or -1."""
     first, new = out.offsets[word.number], out.offsets[word.number + 1]
     key = hash_of(_draft(word, out)[:length])
     for twin in range(first, new):
         if out.hashes[twin] == key:
-            if out.evidence[twin, BY_TREE] < 0:
-                out.evidence[twin, BY_TREE] = tree
+            if out.evidence[twin].tree < 0:
+                out.evidence[twin].tree = tree
             return twin
-    string = find(lexicon.table, key)
-    is_known = string >= 0 and lexicon.lemma_uses[string] > 0
+    string = find(vocabulary.table, key)
+    is_known = string >= 0 and vocabulary.lemma_uses[string] > 0
     if new - first == word.most or length > LONGEST_WORD or (only_known and not is_known):
         return -1
     out.offsets[word.number + 1] = new + 1
     out.lemmas.offsets[new + 1] = out.lemmas.offsets[new] + length
     out.hashes[new] = key
-    for column in range(_COLUMNS):
-        out.evidence[new, column] = 0
-    out.evidence[new, BY_TREE], out.evidence[new, STRING] = tree, string
+    start_evidence(out.evidence[new], tree, string)
     return new
 
 
 @bare_inlined
-def _admit_known(lexicon: Lexicon, word: _Word, string: int, tree: int, out: Candidates) -> int:
-    length = copy_into(_draft(word, out), 0, row_at(lexicon.strings, string))
-    return _admit(lexicon, word, length, tree, False, out)
+def _admit_known(
+    vocabulary: Vocabulary, word: _Word, string: int, tree: int, out: Candidates
+) -> int:
+    length = copy_into(_draft(word, out), 0, row_at(vocabulary.strings, string))
+    return _admit(vocabulary, word, length, tree, False, out)
 
 
 @bare_inlined
@@ -149,98 +174,107 @@ def _digits(alphabet: Alphabet, string: Array) -> int:
 
 @bare_inlined
 def _admit_tree(
-    alphabet: Alphabet, lexicon: Lexicon, word: _Word, tree: int, only_known: bool, out: Candidates
+    alphabet: Alphabet,
+    vocabulary: Vocabulary,
+    word: _Word,
+    tree: int,
+    only_known: bool,
+    out: Candidates,
 ) -> int:
     draft = _draft(word, out)
-    length = run(lexicon.programs, tree, word.form, draft)
+    length = run(vocabulary.programs, tree, word.form, draft)
     if length == 0:
         return -1
     if word.kind != PLAIN and _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
         return -1
-    return _admit(lexicon, word, length, tree, only_known, out)
+    return _admit(vocabulary, word, length, tree, only_known, out)
 
 
 @bare_inlined
-def _seen_lemmas(lexicon: Lexicon, word: _Word, string: int, out: Candidates) -> None:
-    start, end = entries_of(lexicon, string)
+def _seen_lemmas(vocabulary: Vocabulary, word: _Word, string: int, out: Candidates) -> None:
+    start, end = entries_of(vocabulary, string)
     for entry in range(start, end):
-        lemma = lexicon.fields[entry, LEMMA]
+        lemma = vocabulary.fields[entry, LEMMA]
         if lemma >= 0:
-            candidate = _admit_known(lexicon, word, lemma, lexicon.fields[entry, TREE], out)
+            candidate = _admit_known(vocabulary, word, lemma, vocabulary.fields[entry, TREE], out)
             if candidate >= 0:
-                out.evidence[candidate, SEEN] += lexicon.counts[entry, USES]
+                out.evidence[candidate].uses += vocabulary.counts[entry, USES]
 
 
 @bare_inlined
 def _anchored_trees(
-    alphabet: Alphabet, lexicon: Lexicon, word: _Word, least: int, only_known: bool, out: Candidates
+    alphabet: Alphabet,
+    vocabulary: Vocabulary,
+    word: _Word,
+    least: int,
+    only_known: bool,
+    out: Candidates,
 ) -> None:
     """The results of the applicable trees that serve at least `least` training pairs."""
-    index = lexicon.tree_index
+    index = vocabulary.tree_index
     for which in range(ANCHORS):
         bucket = bucket_of(index, anchor_key(which, word.form, word.kind))
         if bucket < 0:
             continue
         start, end = index.offsets[bucket], index.offsets[bucket + 1]
-        for filed in range(start, min(end, start + 40) if only_known else end):
+        for filed in range(start, min(end, start + _TREES_AN_ANCHOR) if only_known else end):
             if index.counts[filed] < least:
                 break
-            _admit_tree(alphabet, lexicon, word, index.trees[filed], only_known, out)
+            _admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
 
 
 @bare_inlined
-def _likely_trees(
-    alphabet: Alphabet, lexicon: Lexicon, word: _Word, quota: int, out: Candidates
+def _analogous_trees(
+    alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, quota: int, out: Candidates
 ) -> None:
     """The results of the commonest trees of the forms most like this one."""
-    index, first = lexicon.tree_index, out.offsets[word.number]
-    misses = 0
-    for which in range(LIKENESSES):
-        family = (which >= ENDINGS) + (which >= ENDINGS + OUTLINES)
-        if which in (0, ENDINGS, ENDINGS + OUTLINES):
-            misses, limit = 0, out.offsets[word.number + 1] - first + (quota, quota, 3)[family]
-        bucket = bucket_of(
-            index, likeness_key(which, word.form, word.kind, lexicon.pattern_letters)
-        )
+    index, family, closer, limit = vocabulary.tree_index, -1, 0, 0
+    for analogy in range(ANALOGIES):
+        if family != family_of(analogy):
+            family, closer = family_of(analogy), 0
+            limit = out.offsets[word.number + 1] + (
+                _BEGINNING_QUOTA if family == BY_BEGINNING else quota
+            )
+        key = analogy_key(analogy, word.form, word.kind, vocabulary.pattern_letters)
+        bucket = bucket_of(index, key)
         if bucket < 0:
             continue
         start, total = index.offsets[bucket], index.totals[bucket]
-        for filed in range(start, min(index.offsets[bucket + 1], start + 10)):
+        for filed in range(start, min(index.offsets[bucket + 1], start + _TREES_AN_ANALOGY)):
             count = index.counts[filed]
-            # A rare tree must bring a known lemma.
-            is_full = out.offsets[word.number + 1] - first >= limit or count * 50 < total
-            candidate = _admit_tree(alphabet, lexicon, word, index.trees[filed], is_full, out)
-            if candidate >= 0 and out.evidence[candidate, LIKENESS + family] == 0:
-                share = 4 * count // total
-                strength = (min(misses, 2) * 5 + share) * 4 + min(magnitude(count), 3)
-                out.evidence[candidate, LIKENESS + family] = strength * 16 + which
-        misses += 1
+            only_known = out.offsets[word.number + 1] >= limit or count * _UNUSUAL_TREE < total
+            candidate = _admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
+            if candidate >= 0 and out.evidence[candidate].analogies[family] == 0:
+                strength = analogy_strength(analogy, closer, count, total)
+                out.evidence[candidate].analogies[family] = strength
+        closer += 1
 
 
 @bare_inlined
-def _respellings(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candidates) -> None:
+def _respellings(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """Known lemmas that differ from a candidate only in their combining marks."""
-    if len(lexicon.skeleton_lemmas) == 0:
+    if len(vocabulary.skeleton_lemmas) == 0:
         return
     for source in range(out.offsets[word.number], out.offsets[word.number + 1]):
-        group = find(lexicon.skeleton_table, skeleton_hash(alphabet, row_at(out.lemmas, source)))
+        group = find(vocabulary.skeleton_table, skeleton_hash(alphabet, row_at(out.lemmas, source)))
         if group < 0:
             continue
-        start, end = lexicon.skeleton_offsets[group], lexicon.skeleton_offsets[group + 1]
-        for lemma in lexicon.skeleton_lemmas[start : min(end, start + 3)]:
+        start, end = vocabulary.skeleton_offsets[group], vocabulary.skeleton_offsets[group + 1]
+        for lemma in vocabulary.skeleton_lemmas[start : min(end, start + _RESPELLINGS)]:
             new = out.offsets[word.number + 1]
-            if _admit_known(lexicon, word, lemma, -1, out) == new:
-                out.evidence[new, RESPELT] = 1
+            if _admit_known(vocabulary, word, lemma, -1, out) == new:
+                out.evidence[new].is_respelt = 1
 
 
 @bare_inlined
-def _stem_mates(lexicon: Lexicon, word: _Word, out: Candidates) -> None:
+def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """The lemmas of the known words that begin most as the form does."""
-    strings, form = lexicon.strings, word.form
+    strings, form = vocabulary.strings, word.form
     after = sorted_position(strings, form)
-    before, limit = after - 1, out.offsets[word.number + 1] + 3
-    least = max(3, (len(form) + 1) // 3)
-    for _ in range(16):
+    before, limit = after - 1, out.offsets[word.number + 1] + _STEM_LEMMAS
+    a_third = (len(form) + 1) // 3
+    least = max(_SHORTEST_STEM, a_third)
+    for _ in range(_STEM_NEIGHBOURS):
         left = shared_prefix(row_at(strings, before), form) if before >= 0 else 0
         is_inside = after < len(strings.offsets) - 1
         right = shared_prefix(row_at(strings, after), form) if is_inside else 0
@@ -248,25 +282,25 @@ def _stem_mates(lexicon: Lexicon, word: _Word, out: Candidates) -> None:
         before, after = (before - 1, after) if left > right else (before, after + 1)
         if shared < least or out.offsets[word.number + 1] >= limit:
             return
-        start, end = entries_of(lexicon, mate)
-        lemma = lexicon.fields[start, LEMMA] if start < end else -1
-        lemma = mate if lexicon.lemma_uses[mate] else lemma
+        start, end = entries_of(vocabulary, mate)
+        lemma = vocabulary.fields[start, LEMMA] if start < end else -1
+        lemma = mate if vocabulary.lemma_uses[mate] else lemma
         if lemma >= 0:
-            least = max(least, shared - 2)
-            candidate = _admit_known(lexicon, word, lemma, -1, out)
+            least = max(least, shared - _STEM_SLACK)
+            candidate = _admit_known(vocabulary, word, lemma, -1, out)
             if candidate >= 0:
-                out.evidence[candidate, STEM] = max(out.evidence[candidate, STEM], shared)
+                out.evidence[candidate].stem = max(out.evidence[candidate].stem, shared)
 
 
 @bare_inlined
-def _truncations(alphabet: Alphabet, lexicon: Lexicon, word: _Word, out: Candidates) -> None:
+def _truncations(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """Beginnings of the form that are known lemmas, or that end where a suffix could start."""
     form = word.form
-    for kept in range(len(form) - 1, max(len(form) - 14, 1), -1):
+    for kept in range(len(form) - 1, max(len(form) - _LONGEST_CUT, _SHORTEST_REST) - 1, -1):
         if class_of(alphabet, form[kept]) == DIGIT:
             return
-        bucket = bucket_of(lexicon.tree_index, cut_key(form, kept, word.kind))
-        # Only where at least one form in 400 loses a suffix that starts so.
-        is_likely = bucket >= 0 and lexicon.tree_index.totals[bucket] * 400 > len(lexicon.fields)
+        bucket = bucket_of(vocabulary.tree_index, cut_key(form, kept, word.kind))
+        cuts = vocabulary.tree_index.totals[bucket] if bucket >= 0 else 0
+        is_likely = cuts * _USUAL_CUT > len(vocabulary.fields)
         length = copy_into(_draft(word, out), 0, form[:kept])
-        _admit(lexicon, word, length, -1, not is_likely, out)
+        _admit(vocabulary, word, length, -1, not is_likely, out)

@@ -1,46 +1,66 @@
 """Learning the decision list that restores a lemma's capitals."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from lemjoint.base.casing import fold
+from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.forms import fold_forms
-from lemjoint.kernels.hashing import hashes_of
-from lemjoint.kernels.strings import decode, encode
-from lemjoint.lemmas import capitals as casing
-from lemjoint.lemmas.capitals import BY_LEMMA, LEVELS, SPELT_LETTERS, Choices, rule_key, spell_as
+from lemjoint.kernels.strings import decode
+from lemjoint.lemmas.capitals import (
+    ALL_CAPITALS,
+    AS_FORM,
+    BY_KIND,
+    BY_LEMMA,
+    FIRST_CAPITAL,
+    LEVELS,
+    NO_CAPITALS,
+    RULE_KEYS,
+    RULE_SPELLINGS,
+    SPELT_LETTERS,
+    Choices,
+    choices_of,
+    rule_key,
+    spell_as,
+)
 
-# The form, its lemma, its coarse tag, and whether it starts a sentence.
-Sample = tuple[str, str, int, bool]
-
-_GENERAL = (casing.AS_FORM, casing.NO_CAPITALS, casing.FIRST_CAPITAL, casing.ALL_CAPITALS)
-_RARE = 5
+_GENERAL = (AS_FORM, NO_CAPITALS, FIRST_CAPITAL, ALL_CAPITALS)
+# Rules for unknown lemmas are learned from those most like them: the rare ones.
+_RARE_USES, _WEIGHT_OF_COMMON = 5, 0.01
 
 
-def learn_casing(alphabet: Alphabet, turkic: bool, samples: Counter[Sample]) -> tuple[Array, Array]:
-    """The rules' keys and spellings."""
+def learn_capitals(
+    alphabet: Alphabet, turkic: bool, sentences: Sequence[Sentence], coarse_tags: Iterable[int]
+) -> dict[str, Array]:
+    """The arrays that `Capitals` loads. `coarse_tags` numbers each word's part of speech.
+
+    Level by level, each rule takes the spelling that is right for most of its words, and is kept
+    if that beats what the more general rules make of them.
+    """
+    placed = (pair for sentence in sentences for pair in enumerate(sentence.words))
+    samples = Counter(
+        (row.form, lemma, tag, place == 0)
+        for (place, row), tag in zip(placed, coarse_tags, strict=True)
+        if (lemma := row.usable_lemma)
+    )
     if not samples:
-        return np.zeros(0, np.int64), np.zeros(0, np.int32)
+        return _arrays({})
     forms, lemmas, coarse, initial = zip(*samples, strict=True)
     counts = np.fromiter(samples.values(), int)
-    written, folded = encode(forms), encode([fold(lemma, turkic) for lemma in lemmas])
-    shapes, hashes = fold_forms(alphabet, written), hashes_of(folded)
-    facts = np.stack([np.arange(len(forms)), coarse, shapes.casings, shapes.kinds, initial], 1)
-    choices = Choices(written, folded, hashes, facts.astype(np.int32))
+    folded = [fold(lemma, turkic) for lemma in lemmas]
+    choices = choices_of(alphabet, forms, folded, coarse, initial)
     keys = np.empty((LEVELS, len(forms)), np.int64)
     _key_each(choices, keys)
 
     own = np.array([_capitals(lemma) for lemma in lemmas], np.int32)
     options = np.stack([*(np.full_like(own, spelling) for spelling in _GENERAL), own])
     right = np.stack([_matches(alphabet, choices, row, lemmas) for row in options])
-    # Rules for unknown lemmas are learned from those most like them: the rare ones.
-    _, lemma_of = np.unique(hashes, return_inverse=True)
-    rarity = np.where(np.bincount(lemma_of, counts)[lemma_of] <= _RARE, 1, 0.01)
+    _, lemma_of = np.unique(choices.lemma_hashes, return_inverse=True)
+    rarity = np.where(np.bincount(lemma_of, counts)[lemma_of] <= _RARE_USES, 1, _WEIGHT_OF_COMMON)
 
     rules: dict[int, int] = {}
     is_right = right[0]
@@ -58,15 +78,20 @@ def learn_casing(alphabet: Alphabet, turkic: bool, samples: Counter[Sample]) -> 
         spellings = np.where(best == len(_GENERAL), usual, np.array([*_GENERAL, 0])[best])
         would_be_right = right[best[rule_of], np.arange(len(forms))]
         gain = np.bincount(rule_of, weights * (would_be_right.astype(int) - is_right))
-        kept = (gain > (1 if level == 2 else 0)) | (level == BY_LEMMA)
+        kept = (gain > (1 if level == BY_KIND else 0)) | (level == BY_LEMMA)
         rules |= dict(zip(distinct[kept].tolist(), spellings[kept].tolist(), strict=True))
         is_right = np.where(kept[rule_of], would_be_right, is_right)
-    return np.array(list(rules), np.int64), np.array(list(rules.values()), np.int32)
+    return _arrays(rules)
+
+
+def _arrays(rules: dict[int, int]) -> dict[str, Array]:
+    keys, spellings = np.array(list(rules), np.int64), np.array(list(rules.values()), np.int32)
+    return {RULE_KEYS: keys, RULE_SPELLINGS: spellings}
 
 
 def _capitals(lemma: str) -> int:
     if lemma.islower():
-        return casing.NO_CAPITALS
+        return NO_CAPITALS
     return sum(1 << at for at, letter in enumerate(lemma[:SPELT_LETTERS]) if letter.isupper())
 
 

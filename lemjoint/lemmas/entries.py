@@ -105,7 +105,7 @@ def load_entries(data: ModelData, tags: int) -> Entries:
     try:
         letters = encode([data.array("lexicon.letters", np.uint8, None).tobytes().decode()]).items
     except UnicodeDecodeError:
-        raise DamagedModel("the lexicon is not UTF-8") from None
+        raise DamagedModel("the vocabulary is not UTF-8") from None
     strings = Strings(letters, data.offsets("lexicon.offsets", None, len(letters)))
     codes = data.indices("lexicon.trees", np.int32, None, least=DELETE - 0x10FFFF, below=0x110000)
     trees = Ragged(codes, data.offsets("lexicon.tree_offsets", None, len(codes)))
@@ -121,7 +121,7 @@ def load_entries(data: ModelData, tags: int) -> Entries:
         and not (codes >> 11 == 0xD800 >> 11).any()
     )
     if not sound:
-        raise DamagedModel("the lexicon's entries do not fit its strings, tags and trees")
+        raise DamagedModel("the vocabulary's entries do not fit its strings, tags and trees")
     return Entries(
         strings,
         trees,

@@ -1,6 +1,8 @@
 """Edit trees flattened to rows of instructions, which compiled code runs without recursion.
 
-Only a tree's root matches a stretch of any length: below it, every length is fixed.
+Only a tree's root matches a stretch of any length: below it, every length is fixed. The tree
+of `angebaut` and `anbauen` becomes: COPY, COPY, delete g, delete e, COPY_STEM, delete t, write e,
+write n.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,16 @@
-"""Edit trees (Chrupała, 2008): how a form becomes its lemma, whatever its stem."""
+"""Edit trees (Chrupała, 2008): how a form becomes its lemma, whatever its stem.
+
+A tree keeps the longest substring that form and lemma share, and treats what lies on each side of
+it in the same way, until nothing is shared. `umgeschaut` and `umschauen` share `schau`:
+
+    (4, 1)              keep all but the first 4 letters and the last 1
+    ├─ (0, 2)           of `umge`, keep all but the last 2
+    │  ├─ ε → ε
+    │  └─ ge → ε
+    └─ t → en
+
+The tree holds no letter that is kept, so it also turns `angebaut` into `anbauen`.
+"""
 
 from typing import NamedTuple
 

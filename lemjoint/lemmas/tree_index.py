@@ -1,4 +1,15 @@
-"""Which edit trees to try on a form: those seen on forms like it, the commonest first."""
+"""Which edit trees to try on a form: those seen on forms like it, the commonest first.
+
+Each (form, tree) pair of the training data is filed under several keys, and a new form looks up
+its own. The pair of `walked` and its tree, which cuts `ed`, is filed under:
+
+- an *analogy* for each of its endings, from `alked` to `d`;
+- one for each of its *patterns*, in a language that inflects inside the word. A pattern blanks all
+  but the letters that trees delete most: that of مكاتب might be م_ات_;
+- one for each of its beginnings, if the tree edits the start of the word, which this one does not;
+- its *anchor*: the ending that it deletes, `ed`, without which it cannot apply;
+- its *cut*, if it only removes a suffix: how that suffix starts, `ed`.
+"""
 
 from typing import Any, NamedTuple
 
@@ -8,68 +19,79 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import NUMBER, Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3, table_of
+from lemjoint.kernels.pairs import descending, pair_keys
 from lemjoint.kernels.ragged import offsets_of, row_at
 from lemjoint.lemmas.programs import COPY_STEM, DELETE, Programs
 
-# The likenesses, each a family of keys from the closest to the loosest.
-ENDINGS, OUTLINES, BEGINNINGS = 5, 3, 2
-LIKENESSES = ENDINGS + OUTLINES + BEGINNINGS
-# Two more keys file a tree under what it deletes.
-_ANCHOR, _CUT = LIKENESSES, LIKENESSES + 1
-LONGEST_ANCHOR = 4
-# A tree that keeps the form's end (geese, goose) is filed under the letter that it deletes at one
-# of these places, or under nothing.
+# The analogies are numbered through three families, each from its closest to its loosest.
+BY_ENDING, BY_PATTERN, BY_BEGINNING = range(3)
+FAMILIES = 3
+_ENDING_LETTERS, _PATTERN_LETTERS, _BEGINNING_LETTERS = (5, 4, 3, 2, 1), (10, 6, 2), (4, 2)
+_FIRST_PATTERN = len(_ENDING_LETTERS)
+_FIRST_BEGINNING = _FIRST_PATTERN + len(_PATTERN_LETTERS)
+ANALOGIES = _FIRST_BEGINNING + len(_BEGINNING_LETTERS)
+_ANCHOR, _CUT, _KEYS = range(ANALOGIES, ANALOGIES + 3)
+
+_LONGEST_ANCHOR = 4
+# A tree that keeps the form's end (geese, goose) is anchored by the letter that it deletes at one
+# of these places, or by nothing.
 _PLACES = (0, 1, 2, 3, -2, -3, -4)
-ANCHORS = LONGEST_ANCHOR + 1 + len(_PLACES)
+ANCHORS = _LONGEST_ANCHOR + 1 + len(_PLACES)
+_CUT_LETTERS = 2
+
+# A filing is one int64, so that one sort counts them all: a key, whose low bits give way to a tree.
 _TREE_BITS = 20
-_TREE = (1 << _TREE_BITS) - 1
-MOST_TREES = _TREE
+MOST_TREES = _TREE_MASK = (1 << _TREE_BITS) - 1
 _ZERO = ord("0")
 
 
 class TreeIndex(NamedTuple):
     table: Array  # key -> bucket
     offsets: Array  # (buckets + 1,) int32
-    trees: Array  # (filed,) int32
-    counts: Array  # (filed,) int32: distinct forms
-    totals: Array  # (buckets,) int32
+    trees: Array  # (filed,) int32: by bucket, then the commonest first
+    counts: Array  # (filed,) int32: how many distinct forms had the tree
+    totals: Array  # (buckets,) int32: the sum of the bucket's counts
 
 
 @bare_inlined
-def likeness_key(which: int, form: Array, kind: int, pattern_letters: Array) -> Any:
-    """The key of one likeness, or 0 where the form or the language has none."""
+def family_of(analogy: int) -> int:
+    return (analogy >= _FIRST_PATTERN) + (analogy >= _FIRST_BEGINNING)
+
+
+@bare_inlined
+def analogy_key(analogy: int, form: Array, kind: int, pattern_letters: Array) -> Any:
+    """0 where the form or the language has no such analogy."""
     if kind == NUMBER:
         # A number is like only those written the same way: 1.000, but not 2.11:07.
-        key = mix(which, kind)
+        key = mix(analogy, kind)
         for code in form:
             key = mix(key, 0 if _ZERO <= code <= _ZERO + 9 else code)
-        return key if which == 0 else 0
-    if which < ENDINGS:
-        length = ENDINGS - which
-        return mix3(which, kind, hash_of(form[-length:])) if length <= len(form) else 0
-    if which < ENDINGS + OUTLINES:
+        return key if analogy == 0 else 0
+    if family_of(analogy) == BY_ENDING:
+        length = _ENDING_LETTERS[analogy]
+        return mix3(analogy, kind, hash_of(form[-length:])) if length <= len(form) else 0
+    if family_of(analogy) == BY_PATTERN:
         if len(pattern_letters) == 0:
             return 0
-        # The form with its root letters blanked: what a root-and-pattern language inflects by.
-        kept = pattern_letters[: (10, 6, 2)[which - ENDINGS]]
-        key = mix(which, kind)
+        kept = pattern_letters[: _PATTERN_LETTERS[analogy - _FIRST_PATTERN]]
+        key = mix(analogy, kind)
         for code in form:
             shown = 0
             for letter in kept:
                 shown = code if code == letter else shown
             key = mix(key, shown)
         return key
-    length = 2 * (LIKENESSES - which)
-    return mix3(which, kind, hash_of(form[:length])) if length <= len(form) else 0
+    length = _BEGINNING_LETTERS[analogy - _FIRST_BEGINNING]
+    return mix3(analogy, kind, hash_of(form[:length])) if length <= len(form) else 0
 
 
 @bare_inlined
 def anchor_key(which: int, form: Array, kind: int) -> Any:
     """The key of the trees that delete the form's last `which` letters, or one at `_PLACES`."""
-    if which <= LONGEST_ANCHOR:
+    if which <= _LONGEST_ANCHOR:
         anchor = form[max(len(form) - which, 0) :]
     else:
-        place = _PLACES[which - LONGEST_ANCHOR - 1]
+        place = _PLACES[which - _LONGEST_ANCHOR - 1]
         anchor = form[place : place + 1]
     return mix3(mix(_ANCHOR, which), kind, hash_of(anchor))
 
@@ -77,19 +99,26 @@ def anchor_key(which: int, form: Array, kind: int) -> Any:
 @bare_inlined
 def cut_key(form: Array, kept: int, kind: int) -> Any:
     """The key of the trees that only cut off a suffix which starts as `form[kept:]` does."""
-    return mix3(_CUT, kind, hash_of(form[kept : kept + 2]))
+    return mix3(_CUT, kind, hash_of(form[kept : kept + _CUT_LETTERS]))
+
+
+@bare_inlined
+def _table_key(key: Any) -> Any:
+    """The table picks a slot by the low bits, which a filing lacks, so the top ones stand in."""
+    return key & ~_TREE_MASK | key >> 64 - _TREE_BITS & _TREE_MASK
 
 
 @bare_inlined
 def bucket_of(index: TreeIndex, key: Any) -> int:
-    return find(index.table, key >> _TREE_BITS << _TREE_BITS | key >> 44 & _TREE) if key else -1
+    """-1 if no tree is filed under the key."""
+    return find(index.table, _table_key(key)) if key else -1
 
 
-def filing_keys(programs: Programs, forms: Folded, trees: Array, pattern_letters: Array) -> Array:
-    """(pairs, keys) int64: each pair's keys with its tree in the low bits, or 0."""
-    keys = np.zeros((len(trees), LIKENESSES + 2), np.int64)
+def file_pairs(programs: Programs, forms: Folded, trees: Array, pattern_letters: Array) -> Array:
+    """(pairs, keys) int64: each pair's filings, with 0 for a key that it does not have."""
+    keys = np.zeros((len(trees), _KEYS), np.int64)
     _file_each(programs, forms, trees, pattern_letters, keys)
-    return np.where(keys != 0, keys & ~_TREE | trees[:, None], 0)
+    return np.where(keys != 0, keys & ~_TREE_MASK | trees[:, None], 0)
 
 
 @bare
@@ -102,15 +131,15 @@ def _file_each(
         if len(program) == 0:
             continue
         edits_head = program[0] != COPY_STEM
-        for which in range(LIKENESSES if edits_head else ENDINGS + OUTLINES):
-            keys[pair, which] = likeness_key(which, form, kind, pattern_letters)
+        for analogy in range(ANALOGIES if edits_head else _FIRST_BEGINNING):
+            keys[pair, analogy] = analogy_key(analogy, form, kind, pattern_letters)
         end = len(program)
         while end > 0 and program[end - 1] >= 0:
             end -= 1
         deleted = 0
         while deleted < end and program[end - 1 - deleted] <= DELETE:
             deleted += 1
-        anchor = min(deleted, LONGEST_ANCHOR) if deleted else _inner_anchor(program)
+        anchor = min(deleted, _LONGEST_ANCHOR) if deleted else _inner_anchor(program)
         keys[pair, _ANCHOR] = anchor_key(anchor, form, kind)
         if not edits_head and 1 < deleted == len(program) - 1 and deleted < len(form):
             keys[pair, _CUT] = cut_key(form, len(form) - deleted, kind)
@@ -128,24 +157,22 @@ def _inner_anchor(program: Array) -> int:
             if instruction == COPY_STEM or to_skip < 0:
                 break
             if to_skip == 0 and instruction <= DELETE:
-                return LONGEST_ANCHOR + 1 + number
+                return _LONGEST_ANCHOR + 1 + number
             to_skip -= instruction < 0
     return 0
 
 
-def build_index(keys: Array) -> TreeIndex:
-    filed, counts = np.unique(keys[keys != 0], return_counts=True)
-    trees, bare_keys = filed & _TREE, filed & ~_TREE
-    opens = np.ones(len(filed), bool)
-    opens[1:] = bare_keys[1:] != bare_keys[:-1]
-    buckets = np.cumsum(opens) - 1
-    ranked = np.sort(buckets << 40 | (_TREE - np.minimum(counts, _TREE)) << _TREE_BITS | trees)
-    # The table picks a slot by the low bits, so these repeat the high ones.
-    bucket_keys = bare_keys[opens] | bare_keys[opens] >> 44 & _TREE
+def build_index(filings: Array) -> TreeIndex:
+    distinct, counts = np.unique(filings[filings != 0], return_counts=True)
+    keys, trees = distinct & ~_TREE_MASK, distinct & _TREE_MASK
+    opens_bucket = np.ones(len(keys), bool)
+    opens_bucket[1:] = keys[1:] != keys[:-1]
+    buckets = np.cumsum(opens_bucket) - 1
+    order = np.argsort(pair_keys(buckets, descending(counts)), kind="stable")
     return TreeIndex(
-        table_of(bucket_keys),
+        table_of(_table_key(keys[opens_bucket])),
         offsets_of(np.bincount(buckets)),
-        (ranked & _TREE).astype(np.int32),
-        (_TREE - (ranked >> _TREE_BITS & _TREE)).astype(np.int32),
+        trees[order].astype(np.int32),
+        counts[order].astype(np.int32),
         np.bincount(buckets, counts).astype(np.int32),
     )

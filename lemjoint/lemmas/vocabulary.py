@@ -1,4 +1,8 @@
-"""The entries, indexed for compiled code: by form, by lemma, by stem and by edit tree."""
+"""What training saw, indexed for compiled code: by form, by lemma, by stem and by edit tree.
+
+A lemma's *class* is what all its forms share, such as NOUN with Gender=Fem. Its *skeleton* is its
+letters without their combining marks: that of كَتَب is كتب.
+"""
 
 from typing import Any, NamedTuple
 
@@ -9,16 +13,17 @@ from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import hashes_of, mix, roll, table_of
+from lemjoint.kernels.pairs import descending, distinct_pairs, pair_keys
 from lemjoint.kernels.ragged import offsets_of, row_at
 from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.lemmas.entries import FORM, LEMMA, TAG, TREE, USES, Entries
 from lemjoint.lemmas.programs import Programs, prepare
-from lemjoint.lemmas.tree_index import TreeIndex, build_index, filing_keys
+from lemjoint.lemmas.tree_index import TreeIndex, build_index, file_pairs
 
 LEMMA_CLASSES = 3
 
 
-class Lexicon(NamedTuple):
+class Vocabulary(NamedTuple):
     """A string that is neither a form nor a lemma here belongs to the part left out."""
 
     strings: Strings
@@ -36,7 +41,7 @@ class Lexicon(NamedTuple):
     tree_index: TreeIndex
 
 
-class LexiconBuilder:
+class VocabularyBuilder:
     """Indexes all the entries, or those that remain when a part of the data is left out."""
 
     def __init__(self, entries: Entries, alphabet: Alphabet, tag_classes: Array) -> None:
@@ -49,22 +54,17 @@ class LexiconBuilder:
         self.has_marks = self.skeletons != hashes
 
         self.has_tree = entries.fields[:, TREE] >= 0
-        taught = entries.fields[self.has_tree].astype(np.int64)
-        pairs, self.pair_of = np.unique(
-            taught[:, FORM] << 32 | taught[:, TREE], return_inverse=True
-        )
-        forms, trees = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+        taught = entries.fields[self.has_tree]
+        forms, trees, self.pair_of = distinct_pairs(taught[:, FORM], taught[:, TREE])
         folded = fold_forms(alphabet, entries.strings, forms)
-        self.keys = filing_keys(self.programs, folded, trees, entries.pattern_letters)
+        self.filings = file_pairs(self.programs, folded, trees, entries.pattern_letters)
 
-    def build(self, counts: Array) -> Lexicon:
+    def build(self, counts: Array) -> Vocabulary:
         strings = len(self.skeletons)
         present = counts[:, USES] > 0
-        pairs_present = np.bincount(self.pair_of, present[self.has_tree], len(self.keys)) > 0
+        pairs_present = np.bincount(self.pair_of, present[self.has_tree], len(self.filings)) > 0
         fields, counts = self.entries.fields[present], counts[present]
-        order = np.argsort(
-            fields[:, FORM].astype(np.int64) << 32 | ~counts[:, USES] & 2**31 - 1, kind="stable"
-        )
+        order = np.argsort(pair_keys(fields[:, FORM], descending(counts[:, USES])), kind="stable")
         fields, counts = fields[order], counts[order]
 
         lemmatized = fields[:, LEMMA] >= 0
@@ -73,7 +73,7 @@ class LexiconBuilder:
         marked = np.flatnonzero(self.has_marks & (lemma_uses > 0))
         marked = marked[np.lexsort((-lemma_uses[marked], self.skeletons[marked]))]
         skeletons, sizes = np.unique(self.skeletons[marked], return_counts=True)
-        return Lexicon(
+        return Vocabulary(
             self.entries.strings,
             self.table,
             offsets_of(np.bincount(fields[:, FORM], minlength=strings)),
@@ -86,20 +86,19 @@ class LexiconBuilder:
             marked.astype(np.int32),
             self.programs,
             self.entries.pattern_letters,
-            build_index(self.keys[pairs_present]),
+            build_index(self.filings[pairs_present]),
         )
 
     def _lemma_classes(self, lemmas: Array, tags: Array, uses: Array) -> Array:
         tagged = tags >= 0
-        keys = lemmas[tagged].astype(np.int64) << 32 | self.tag_classes[tags[tagged]]
-        keys, key_of = np.unique(keys, return_inverse=True)
-        keys = keys[np.lexsort((-np.bincount(key_of, uses[tagged]), keys >> 32))]
-        owners = keys >> 32
-        ranks = np.arange(len(keys)) - np.searchsorted(owners, owners)
+        owners, classes, pair_of = distinct_pairs(lemmas[tagged], self.tag_classes[tags[tagged]])
+        order = np.lexsort((-np.bincount(pair_of, uses[tagged]), owners))
+        owners, classes = owners[order], classes[order]
+        ranks = np.arange(len(owners)) - np.searchsorted(owners, owners)
         kept = ranks < LEMMA_CLASSES
-        classes = np.full((len(self.skeletons), LEMMA_CLASSES), -1, np.int32)
-        classes[owners[kept], ranks[kept]] = keys[kept].astype(np.int32)
-        return classes
+        commonest = np.full((len(self.skeletons), LEMMA_CLASSES), -1, np.int32)
+        commonest[owners[kept], ranks[kept]] = classes[kept]
+        return commonest
 
 
 @bare_inlined
@@ -119,19 +118,19 @@ def _hash_skeletons(alphabet: Alphabet, strings: Strings, hashes: Array) -> None
 
 
 @bare_inlined
-def entries_of(lexicon: Lexicon, string: int) -> tuple[int, int]:
+def entries_of(vocabulary: Vocabulary, string: int) -> tuple[int, int]:
     """The range of the entries with this string as their form; empty for the string -1."""
     if string < 0:
         return 0, 0
-    return int(lexicon.form_entries[string]), int(lexicon.form_entries[string + 1])
+    return int(vocabulary.form_entries[string]), int(vocabulary.form_entries[string + 1])
 
 
 @bare_inlined
-def count_of(lexicon: Lexicon, string: int, column: int) -> int:
-    start, end = entries_of(lexicon, string)
+def count_of(vocabulary: Vocabulary, string: int, column: int) -> int:
+    start, end = entries_of(vocabulary, string)
     total = 0
     for entry in range(start, end):
-        total += lexicon.counts[entry, column]
+        total += vocabulary.counts[entry, column]
     return total
 
 

@@ -19,7 +19,7 @@ def compact(data: ModelData) -> ModelData:
     arrays = {name: array for name, array in data.arrays.items() if not name.startswith(ROW_TABLES)}
     arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
     budget = data.value("export_megabytes", float) * 1e6
-    # However large the lexicon, the weights keep a fair share.
+    # However large the vocabulary, the weights keep a fair share.
     fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith("encoder/"))
     budget = max(budget - fixed, budget / 2)
 

@@ -11,12 +11,11 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
 from lemjoint.corpus.conllu_rows import RowWriter, scan
 from lemjoint.kernels.alphabet import load_alphabet
-from lemjoint.kernels.hashing import table_of
 from lemjoint.kernels.ragged import offsets_of
 from lemjoint.kernels.strings import decode, encode, text_of
-from lemjoint.lemmas.capitals import ALL_CAPITALS, SPELT_LETTERS, CasingRules
+from lemjoint.lemmas.capitals import Capitals
 from lemjoint.lemmas.entries import load_entries
-from lemjoint.lemmas.vocabulary import LexiconBuilder
+from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import index_lists, load_lists
 from lemjoint.methods.crf.calibration import calibrate
 from lemjoint.methods.crf.compaction import compact
@@ -38,8 +37,8 @@ def load(data: ModelData) -> "CRF":
     data = expand(data)
     structure, tags = data.value("structure", Structure), load_tags(data)
     alphabet, entries = load_alphabet(data), load_entries(data, len(tags))
-    lexicon = LexiconBuilder(entries, alphabet, tags.lexical_classes).build(entries.counts)
-    extractor = Extractor(structure, tags, alphabet, lexicon, index_lists(load_lists(data)))
+    vocabulary = VocabularyBuilder(entries, alphabet, tags.lexical_classes).build(entries.counts)
+    extractor = Extractor(structure, tags, alphabet, vocabulary, index_lists(load_lists(data)))
     if "encoder" not in data.meta:
         return CRF(extractor, data)
     from lemjoint.methods.crf.encoder.reader import Reader
@@ -51,12 +50,8 @@ def load(data: ModelData) -> "CRF":
 class CRF(Runtime):
     def __init__(self, extractor: Extractor, data: ModelData, read: Read | None = None) -> None:
         structure, self.tags = extractor.structure, extractor.tags
-        keys = data.array("casing.keys", np.int64, None)
-        spellings = data.indices(
-            "casing.spellings", np.int32, len(keys), least=ALL_CAPITALS, below=1 << SPELT_LETTERS
-        )
-        weights = load_weights(data, structure, self.tags)
-        self.decoder = Decoder(extractor, weights, CasingRules(table_of(keys), spellings), read)
+        capitals = Capitals(extractor.alphabet, data)
+        self.decoder = Decoder(extractor, load_weights(data, structure, self.tags), capitals, read)
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._curves = data.array("calibration", np.float32, 2, 2)
@@ -111,7 +106,7 @@ class CRF(Runtime):
         )
         return encoder | {
             "tags": len(self.tags),
-            "edit_trees": len(extractor.lexicon.programs.has_stem),
+            "edit_trees": len(extractor.vocabulary.programs.has_stem),
             "tag_features": len(weights.tag_rows.values),
             "lemma_features": len(weights.lemma_rows.values),
             "word_lists": extractor.lists.lists,

@@ -13,7 +13,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.lexicons.word_lists import read_word_list
-from lemjoint.methods.crf.features.lemmas import SEEN_WITH_FORM
+from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.learning.batches import Batcher, group_sentences
 from lemjoint.methods.crf.learning.examples import Prepared, prepare
 from lemjoint.methods.crf.learning.head_start import copy_tagger
@@ -55,7 +55,7 @@ class Training:
         rows = len(prepared.tag_keys), len(prepared.lemma_keys)
         self.model = JointCRF(extractor.structure, extractor.tags, rows, job.seed, device)
         # Little data has too few repeated irregular forms to teach this.
-        for row in np.flatnonzero(prepared.lemma_keys == SEEN_WITH_FORM).tolist():
+        for row in np.flatnonzero(prepared.lemma_keys == Template.SEEN_WITH_FORM).tolist():
             self.model.lemma_rows[row, 0] = _TRUST_IN_SEEN_LEMMAS
         if settings.tagger:
             copy_tagger(settings.tagger, self.model, prepared)
@@ -159,7 +159,7 @@ def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
         candidates = np.diff(examples.candidates)[examples.instances].mean()
         coverage = 100 * (prepared.gold.candidates >= 0).sum() / lemmatized
         facts += [
-            f"{len(extractor.lexicon.programs.has_stem):,} edit trees",
+            f"{len(extractor.vocabulary.programs.has_stem):,} edit trees",
             f"{candidates:.1f} lemma candidates a word, with {coverage:.1f}% coverage",
         ]
     features = len(prepared.tag_keys) + len(prepared.lemma_keys)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import regex
 
-from lemjoint.base.casing import fold
+from lemjoint.base.casing import fold, looks_turkic
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Lemma, Tag
@@ -41,8 +41,9 @@ class ForestRuntime(Runtime):
         if not (self.alphabet and len(self.importance)):
             raise DamagedModel("the forest has no alphabet or no positions")
         self.numbers = {letter: number for number, letter in enumerate(self.alphabet, 1)}
-        self.turkic = "ı" in self.numbers
         self.forest = read_forest(data, len(self.alphabet), len(self.importance))
+        lemmas = (decode(lemma, self.alphabet) for lemma in self.forest.lemmas)
+        self.turkic = "ı" in self.numbers and looks_turkic(lemmas)
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         """The lemma voted letter by letter, at its weakest letter's share; then the trees' own."""

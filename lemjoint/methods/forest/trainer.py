@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
-from lemjoint.base.sentence import LONGEST_WORD, Sentence
+from lemjoint.base.sentence import Sentence
 from lemjoint.methods.forest.embeddings import character_embeddings
 from lemjoint.methods.forest.growth import TrainingSet, grow
 from lemjoint.methods.forest.spelling import encode
@@ -34,10 +34,10 @@ def train(job: Job) -> ModelData:
 
 def count_pairs(sentences: Sequence[Sentence]) -> Counter[tuple[str, str]]:
     return Counter(
-        (row.form, row.lemma)
+        (row.form, lemma)
         for sentence in sentences
         for row in sentence.words
-        if row.lemma and not row.irregular and max(len(row.form), len(row.lemma)) <= LONGEST_WORD
+        if (lemma := row.usable_lemma) and not row.irregular
     )
 
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
+from lemjoint.kernels.pairs import distinct_pairs
 from lemjoint.kernels.ragged import Ragged, group, owners_of
 from lemjoint.methods.unilemm.examples import Examples
 from lemjoint.methods.unilemm.grammeme_trees import Forest
-from lemjoint.methods.unilemm.interning import distinct_pairs, intern, renumber
+from lemjoint.methods.unilemm.interning import intern, renumber
 from lemjoint.methods.unilemm.paradigms import Paradigms
 from lemjoint.methods.unilemm.spelling import SHAPES
 

@@ -1,4 +1,4 @@
-"""Numbering the distinct rows, ids and pairs of the trainer's arrays."""
+"""Numbering the distinct rows and ids of the trainer's arrays."""
 
 import numpy as np
 
@@ -22,12 +22,6 @@ def renumber(ids: Array) -> tuple[Array, Array]:
     """The ids that occur, in order, and each id's place among them."""
     present = np.bincount(ids) > 0
     return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
-
-
-def distinct_pairs(major: Array, minor: Array) -> tuple[Array, Array, Array]:
-    """The two columns of the sorted distinct pairs, and each pair's place among them."""
-    keys, places = np.unique(major.astype(np.int64) << 32 | minor, return_inverse=True)
-    return (keys >> 32).astype(np.int32), keys.astype(np.int32), places.astype(np.int32)
 
 
 @bare

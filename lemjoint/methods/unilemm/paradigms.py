@@ -10,10 +10,11 @@ import numpy as np
 from lemjoint.base.casing import fold
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.pairs import distinct_pairs
 from lemjoint.kernels.ragged import Ragged, group, offsets_of, row_at, take
 from lemjoint.kernels.strings import Strings, copy_into, encode, shared_prefix
 from lemjoint.methods.unilemm.examples import Examples
-from lemjoint.methods.unilemm.interning import distinct_pairs, intern, renumber
+from lemjoint.methods.unilemm.interning import intern, renumber
 from lemjoint.methods.unilemm.settings import Settings
 
 _SEPARATOR = ord("\n")

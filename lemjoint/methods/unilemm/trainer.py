@@ -8,6 +8,7 @@ import numpy as np
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
+from lemjoint.kernels.pairs import distinct_pairs
 from lemjoint.kernels.ragged import concatenate, group, owners_of, take
 from lemjoint.kernels.strings import text_of
 from lemjoint.methods.protocol import Job
@@ -15,7 +16,7 @@ from lemjoint.methods.unilemm.automaton import minimise
 from lemjoint.methods.unilemm.examples import Examples, collect
 from lemjoint.methods.unilemm.guess_lists import FormEdits, list_guesses
 from lemjoint.methods.unilemm.homonyms import EndStates, find_end_states
-from lemjoint.methods.unilemm.interning import distinct_pairs, intern
+from lemjoint.methods.unilemm.interning import intern
 from lemjoint.methods.unilemm.packing import pack
 from lemjoint.methods.unilemm.paradigms import Paradigms, find_paradigms
 from lemjoint.methods.unilemm.ripple_down import grow_levels

@@ -50,7 +50,7 @@ def enumerated_loss(training, batch):
     sums, layout = model.sums(batch), lay_out(model.structure, tags)
     own, context = sums.tags.chunk(2)
     vectors = model.tag_vectors()
-    local = (model.form_scores(own, vectors, batch.hints) + context @ vectors.T).tolist()
+    local = (model.form_scores(own, vectors, batch.seen_tags) + context @ vectors.T).tolist()
     lemma_scores = (sums.lemmas @ model.lemma_vectors().T).tolist()
     loss = 0.0
     for words in np.split(batch.words, np.cumsum(batch.lengths)[:-1]):
@@ -101,8 +101,8 @@ def test_every_gradient_is_the_numerical_one(lines, joint):
     sum(model.loss(sums, batch, joint)).backward()
     gradients = {name: weights.grad for name, weights in model.named_parameters()}
     for name, summed, bags in (
-        ("tag_rows", sums.tags, batch.tag_bags),
-        ("lemma_rows", sums.lemmas, batch.lemma_bags),
+        ("tag_rows", sums.tags, batch.tag_features),
+        ("lemma_rows", sums.lemmas, batch.lemma_features),
     ):
         gradients[name] = torch.zeros_like(model.get_buffer(name))
         gradients[name][bags.distinct_rows] = row_gradients(summed.grad, bags)

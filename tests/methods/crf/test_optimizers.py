@@ -63,7 +63,7 @@ def test_lbfgs_ends_where_the_joint_models_own_gradient_vanishes():
     loss = -lemma_log_probabilities(scores, batch.gold).sum()
     loss.backward()
     gradient = 0.5 * model.lemma_rows
-    gradient[batch.lemma_bags.distinct_rows] += row_gradients(sums.grad, batch.lemma_bags)
+    gradient[batch.lemma_features.distinct_rows] += row_gradients(sums.grad, batch.lemma_features)
     assert model.lemma_rows.abs().max() > 0.1
     assert gradient[model.lemma_rows != 0].abs().max() < 5e-3
     penalty = 0.25 * model.lemma_rows.square().sum()

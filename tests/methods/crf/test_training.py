@@ -81,7 +81,12 @@ def test_a_trained_tagger_is_carried_whole(tmp_path):
 def test_a_word_is_described_without_its_own_fold():
     sentences = corpus("rare/rare/ADJ both/both/DET", "both/both/DET other/other/ADJ")
     examples = prepare(sentences, job(folds=2).settings, [], 0).examples
-    assert (examples.hints[examples.instances, 0, 0] >= 0).tolist() == [False, True, True, False]
+    assert (examples.seen_tags[examples.instances, 0, 0] >= 0).tolist() == [
+        False,
+        True,
+        True,
+        False,
+    ]
 
 
 def test_casing_follows_the_lemma():

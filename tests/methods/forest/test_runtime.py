@@ -137,7 +137,7 @@ def test_a_damaged_model_is_refused(data):
 
 
 def test_the_runtime_does_not_import_torch():
-    code = "import sys, lemjoint.forest.runtime; sys.exit('torch' in sys.modules)"
+    code = "import sys, lemjoint.methods.forest.runtime; sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

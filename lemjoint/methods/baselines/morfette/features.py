@@ -11,9 +11,9 @@ from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import find, hash_of, hashes_of, mix, mix3
 from lemjoint.kernels.ragged import Ragged, offsets_of, put, row_at, trimmed, with_room
 from lemjoint.kernels.strings import decode, encode
-from lemjoint.lemmas.candidates import BY_TREE, PAPER, propose
+from lemjoint.lemmas.candidates import PAPER, propose
 from lemjoint.lemmas.entries import FORM, TAG, USES, Entries
-from lemjoint.lemmas.vocabulary import LexiconBuilder
+from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.methods.baselines.speller import Speller
 from lemjoint.methods.crf.tagset import TagSet, number
 
@@ -42,8 +42,8 @@ class Text(NamedTuple):
 class Describer:
     def __init__(self, speller: Speller, tags: TagSet, entries: Entries) -> None:
         self.speller, self.tags = speller, tags
-        builder = LexiconBuilder(entries, speller.alphabet, tags.lexical_classes)
-        self.lexicon = builder.build(entries.counts)
+        builder = VocabularyBuilder(entries, speller.alphabet, tags.lexical_classes)
+        self.vocabulary = builder.build(entries.counts)
         self.tree_classes = len(entries.trees.offsets)
         # A form's parts of speech, as bits. One seen once counts as unseen, or training would
         # always find the right answer here.
@@ -63,15 +63,15 @@ class Describer:
         _describe_forms(folded, own)
         around = with_room(len(words), len(words) * _AROUND)
         hashes = hashes_of(folded.strings)[forms]
-        _describe_neighbours(hashes, starts, self.lexicon.table, self._seen_as, around)
+        _describe_neighbours(hashes, starts, self.vocabulary.table, self._seen_as, around)
 
         lemmas, counts, trees = [], [], []
         for first in range(0, len(distinct), _FORMS_AT_ONCE):
             some = self.speller.fold(distinct[first : first + _FORMS_AT_ONCE])
-            found = propose(self.speller.alphabet, self.lexicon, some, PAPER)
+            found = propose(self.speller.alphabet, self.vocabulary, some, PAPER)
             lemmas += decode(found.lemmas)
             counts.append(np.diff(found.offsets))
-            trees.append(found.evidence[:, BY_TREE] + 1)
+            trees.append(found.evidence["tree"] + 1)
         classes = Ragged(np.concatenate(trees), offsets_of(np.concatenate(counts), np.int64))
         return Text(starts, forms, trimmed(own), around, classes, hashes_of(encode(lemmas))), lemmas
 

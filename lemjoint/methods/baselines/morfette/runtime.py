@@ -75,7 +75,7 @@ class Morfette(Runtime):
         if "lemma" in self.columns:
             folded = [candidates[index] for index in path.candidates.tolist()]
             initial = [place == 0 for sentence in sentences for place in range(len(sentence))]
-            lemmas = self.speller.restore(
+            lemmas = self.speller.capitals.restore(
                 forms, folded, [self._pos[tag] for tag in chosen], initial
             )
         labels = [self.tags.labels[tag] for tag in chosen]
@@ -128,7 +128,9 @@ class Morfette(Runtime):
         joint = _softmax(of_tags[tags])[:, None] * _softmax(of_trees[:, text.trees.items])
         best_tags, count = tags[joint.argmax(0)].tolist(), len(candidates)
         parts_of_speech = [self._pos[tag] for tag in best_tags]
-        lemmas = self.speller.restore([form] * count, candidates, parts_of_speech, [True] * count)
+        lemmas = self.speller.capitals.restore(
+            [form] * count, candidates, parts_of_speech, [True] * count
+        )
         readings = map(_Reading, lemmas, candidates, joint.sum(0).clip(0, 1).tolist(), best_tags)
         return sorted(readings, key=lambda reading: -reading.probability)
 

@@ -54,7 +54,9 @@ class Simple(Runtime):
         ranked = self._rank(list(dict.fromkeys(pairs)))
         best = [ranked[pair][0] for pair in pairs]
         initial = [place == 0 for sentence in sentences for place in range(len(sentence))]
-        spelt = self.speller.restore(forms, [one.lemma for one in best], parts_of_speech, initial)
+        spelt = self.speller.capitals.restore(
+            forms, [one.lemma for one in best], parts_of_speech, initial
+        )
         for word, lemma, (_, confidence) in zip(words, spelt, best, strict=True):
             word.lemma = lemma
             word.confidence *= confidence
@@ -66,7 +68,7 @@ class Simple(Runtime):
         ranked = [] if tag else self.table.ranked(folded, None)
         ranked = ranked or self._rank([(folded, pos)])[folded, pos]
         lemmas, count = [one.lemma for one in ranked], len(ranked)
-        spelt = self.speller.restore([form] * count, lemmas, [pos] * count, [True] * count)
+        spelt = self.speller.capitals.restore([form] * count, lemmas, [pos] * count, [True] * count)
         return [Lemma(lemma, one.confidence) for lemma, one in zip(spelt, ranked, strict=True)]
 
     def explain(self, form: str) -> str:

@@ -10,9 +10,9 @@ from lemjoint.kernels.forms import Folded, fold_forms
 from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.candidates import ITSELF, PAPER, WIDE, Candidates, propose
-from lemjoint.lemmas.vocabulary import Lexicon
+from lemjoint.lemmas.vocabulary import Vocabulary
 from lemjoint.lexicons.fingerprints import WordLists
-from lemjoint.methods.crf.features.lemmas import GROUPS, lemma_features
+from lemjoint.methods.crf.features.lemmas import Groups, lemma_features
 from lemjoint.methods.crf.features.tags import TagClasses, TagFeatures, tag_features
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
@@ -25,7 +25,7 @@ class Description(NamedTuple):
     forms: Folded
     candidates: Candidates
     tagger: TagFeatures
-    lemma_bags: Ragged
+    lemma_features: Ragged
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Extractor:
     structure: Structure
     tags: TagSet
     alphabet: Alphabet
-    lexicon: Lexicon
+    vocabulary: Vocabulary
     lists: WordLists
 
     @property
@@ -41,23 +41,23 @@ class Extractor:
         return self.structure.features == "extended"
 
     @cached_property
-    def groups(self) -> dict[str, int]:
-        """The lemma model's feature groups that are switched on."""
+    def groups(self) -> Groups:
         on = self.structure
-        switches = (on.edittree, on.align, on.lemma, on.dict and self.lists.lists, self.extended)
-        pairs = zip(GROUPS.items(), switches, strict=True)
-        return {name: bit for (name, bit), is_on in pairs if is_on and on.lemmas}
+        switches = on.edittree, on.align, on.lemma, on.dict and self.lists.lists > 0, self.extended
+        return Groups(*switches) if on.lemmas else Groups()
 
     def describe(self, forms: Strings, chosen: Array | None = None) -> Description:
         search = {"paper": PAPER, "wide": WIDE}[self.structure.candidates]
         folded = fold_forms(self.alphabet, forms, chosen)
         candidates = propose(
-            self.alphabet, self.lexicon, folded, search if self.structure.lemmas else ITSELF
+            self.alphabet, self.vocabulary, folded, search if self.structure.lemmas else ITSELF
         )
         classes = TagClasses(self.tags.coarse, self.tags.lexical_classes)
-        tagger = tag_features(self.lexicon, self.lists, classes, folded, candidates, self.extended)
-        lemma_bags = self.lemma_bags(folded, candidates, sum(self.groups.values()))
-        return Description(folded, candidates, tagger, lemma_bags)
+        tagger = tag_features(
+            self.vocabulary, self.lists, classes, folded, candidates, self.extended
+        )
+        lemmas = self.lemma_features(folded, candidates, self.groups)
+        return Description(folded, candidates, tagger, lemmas)
 
-    def lemma_bags(self, forms: Folded, candidates: Candidates, groups: int) -> Ragged:
-        return lemma_features(self.lexicon, self.lists, forms, candidates, groups, self.extended)
+    def lemma_features(self, forms: Folded, candidates: Candidates, groups: Groups) -> Ragged:
+        return lemma_features(self.vocabulary, self.lists, forms, candidates, groups, self.extended)

@@ -1,5 +1,7 @@
 """What has been worked out for each distinct form. One thread's own, and bounded."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lemjoint.base.types import Array
@@ -23,6 +25,11 @@ SLICE, CAPACITY = 4096, 24576
 _MOST_LEMMA_LETTERS = 1 << 21
 # The form alone says less than the form in context, so it must rule a tag out more firmly.
 _FORM_MARGIN = 1.5
+
+
+class _Found(NamedTuple):
+    rows: Array  # (words,) int32
+    new: Array  # (words,) int32: the first word of each form that had no row
 
 
 class FormCache:
@@ -55,9 +62,9 @@ class FormCache:
             self.clear()
         # An interrupt before the end would leave rows that are named but not filled.
         self.is_whole = False
-        rows, new = np.empty((2, count), np.int32)
+        found = _Found(*np.empty((2, count), np.int32))
         salts = constraints.keys if constraints else np.zeros(count, np.int64)
-        new = new[: _intern(self.table, forms, salts, self.size, rows, new)]
+        new = found.new[: _intern(self.table, forms, salts, self.size, found)]
         for first in range(0, len(new), CHUNK):
             chosen = new[first : first + CHUNK]
             allowed = None
@@ -67,7 +74,7 @@ class FormCache:
         self.is_whole = True
         self.lookups += count
         self.misses += len(new)
-        return rows
+        return found.rows
 
     def _add(self, described: Description, allowed: Array | None) -> None:
         forms, candidates = described.forms, described.candidates
@@ -99,11 +106,11 @@ def score_forms(
 ) -> Array:
     """Fill in the forms' vectors and shortlists. Returns their candidates' feature sums."""
     scores = FormScores(
-        sum_features(weights.tag_rows, described.tagger.bags, vectors),
-        described.tagger.hints,
+        sum_features(weights.tag_rows, described.tagger.hashes, vectors),
+        described.tagger.seen_tags,
         np.empty((0, 0), bool) if allowed is None else allowed,
         described.candidates.offsets,
-        sum_features(weights.lemma_rows, described.lemma_bags),
+        sum_features(weights.lemma_rows, described.lemma_features),
     )
     structure = extractor.structure
     fill_shortlists(weights.tags, scores, structure.joint, _FORM_MARGIN * structure.margin, out)
@@ -122,8 +129,9 @@ def _written(array: Array, start: int, values: Array) -> Array:
 
 
 @bare
-def _intern(table: Array, forms: Strings, salts: Array, size: int, rows: Array, new: Array) -> int:
-    """Give each form its row, and list the first of each that is new. Returns their number."""
+def _intern(table: Array, forms: Strings, salts: Array, size: int, out: _Found) -> int:
+    """Give each form its row, counting on from `size`. Returns how many are new."""
+    rows, new = out
     count = 0
     for word in range(len(rows)):
         key = mix(hash_of(row_at(forms, word)), salts[word])

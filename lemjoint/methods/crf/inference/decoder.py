@@ -11,9 +11,9 @@ from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.hashing import rows_of
 from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
-from lemjoint.lemmas.capitals import CasingRules, Choices, spell
+from lemjoint.lemmas.capitals import Capitals, Choices
 from lemjoint.methods.crf.features.extractor import Extractor
-from lemjoint.methods.crf.features.tags import pair_features
+from lemjoint.methods.crf.features.pairs import pair_features
 from lemjoint.methods.crf.inference.cache import SLICE, FormCache
 from lemjoint.methods.crf.inference.constraints import Constraints
 from lemjoint.methods.crf.inference.lattice import Text, build_lattice
@@ -35,12 +35,18 @@ class Decoded(NamedTuple):
     known: Array  # (words,) bool
 
 
+class _Chosen(NamedTuple):
+    tags: Array  # (words,) int32
+    lemmas: Array  # (words,) int32, among the cache's
+    probabilities: Array  # (words,)
+
+
 class Decoder:
     def __init__(
-        self, extractor: Extractor, weights: Weights, casing: CasingRules, read: Read | None
+        self, extractor: Extractor, weights: Weights, capitals: Capitals, read: Read | None
     ) -> None:
         self._read = read
-        self.extractor, self.weights, self.casing = extractor, weights, casing
+        self.extractor, self.weights, self.capitals = extractor, weights, capitals
         self.structure = extractor.structure
         self._threads = threading.local()
 
@@ -102,23 +108,13 @@ class Decoder:
         is_viterbi = self.structure.decoding == "viterbi"
         slots = self.best_path(lattice, starts) if is_viterbi else np.full(len(rows), -1)
         tags, lemmas = np.empty((2, len(rows)), np.int32)
-        probabilities = np.empty(len(rows))
-        _choose_each(
-            lattice,
-            marginals,
-            tagset.answers,
-            self.structure.joint,
-            slots,
-            tags,
-            lemmas,
-            probabilities,
-        )
-        initial = np.zeros(len(rows), np.int32)
-        initial[starts[:-1]] = 1
-        columns = lemmas, tagset.coarse[tags], cache.casings[rows], cache.kinds[rows], initial
-        choices = Choices(forms, cache.lemmas, cache.lemma_hashes, np.stack(columns, 1))
-        spelt = spell(self.extractor.alphabet, self.casing, choices)
-        return Decoded(tags, spelt, probabilities, cache.known[rows])
+        chosen = _Chosen(tags, lemmas, np.empty(len(rows)))
+        _choose_each(lattice, marginals, tagset.answers, self.structure.joint, slots, chosen)
+        initial = np.zeros(len(rows), bool)
+        initial[starts[:-1]] = True
+        facts = tagset.coarse[tags], cache.casings[rows], cache.kinds[rows], initial
+        choices = Choices(forms, cache.lemmas, cache.lemma_hashes, lemmas, *facts)
+        return Decoded(tags, self.capitals.spell(choices), chosen.probabilities, cache.known[rows])
 
 
 def _slices(starts: Array) -> Iterator[Array]:
@@ -132,16 +128,13 @@ def _slices(starts: Array) -> Iterator[Array]:
 
 @bare
 def _choose_each(
-    lattice: Shortlists,
-    marginals: Array,
-    answers: Array,
-    joint: bool,
-    slots: Array,
-    tags: Array,
-    lemmas: Array,
-    probabilities: Array,
+    lattice: Shortlists, marginals: Array, answers: Array, joint: bool, slots: Array, out: _Chosen
 ) -> None:
-    """Each word's given slot or, where that is -1, the answer most likely to be right."""
+    """Each word's given slot or, where that is -1, the answer most likely to be right.
+
+    An answer is a UPOS, features and a lemma. Its probability is Σ p(tag) · p(lemma | tag) over
+    the tags that differ only in XPOS.
+    """
     for word in range(len(slots)):
         best = -1.0
         for slot in range(lattice.sizes[word]):
@@ -156,4 +149,4 @@ def _choose_each(
             merit = (of_both if joint else of_tag) + 1e-6 * marginals[word, slot]
             if slot == slots[word] or (slots[word] < 0 and (slot == 0 or merit > best)):
                 best = merit
-                tags[word], lemmas[word], probabilities[word] = tag, lemma, of_both
+                out.tags[word], out.lemmas[word], out.probabilities[word] = tag, lemma, of_both

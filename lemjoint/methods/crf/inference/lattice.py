@@ -7,9 +7,10 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.ragged import Ragged, row_at
-from lemjoint.methods.crf.features.tags import ROLES, word_at
+from lemjoint.methods.crf.features.pairs import word_at
+from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.inference.shortlist import Shortlists, dot, keep_best, sum_at
-from lemjoint.methods.crf.inference.weights import Rows, TagWeights, Weights, sum_bag
+from lemjoint.methods.crf.inference.weights import Rows, TagWeights, Weights, sum_rows
 
 
 class Text(NamedTuple):
@@ -19,15 +20,24 @@ class Text(NamedTuple):
     encoded: Array  # (words or 0, tag width) float32: what an encoder adds
 
 
+class _Scratch(NamedTuple):
+    context: Array  # (tag width,) float32: the sum of one word's features in context
+    scores: Array  # (shortlist,) float32
+
+
 def build_lattice(
     weights: Weights, vectors: Array, shortlists: Shortlists, text: Text, beam: int, margin: float
 ) -> Shortlists:
-    """One shortlist for each word, scored in context."""
+    """One shortlist for each word, scored in context.
+
+    A tag scores what it did for the form alone, plus its vector times the sum of the word's pair
+    features, its neighbours' `vectors` and the encoder's output.
+    """
     words = len(text.words)
     tags, lemmas = np.zeros((2, words, beam), np.int32)
     scores, probabilities = np.zeros((2, words, beam), np.float32)
     out = Shortlists(np.empty(words, np.int32), tags, scores, lemmas, probabilities)
-    scratch = np.empty(vectors.shape[1] + shortlists.tags.shape[1], np.float32)
+    scratch = _Scratch(*(np.empty(of.shape[1], np.float32) for of in (vectors, shortlists.tags)))
     _narrow_each(
         weights.tag_rows, weights.tags, vectors, shortlists, text, float(margin), scratch, out
     )
@@ -42,19 +52,19 @@ def _narrow_each(
     shortlists: Shortlists,
     text: Text,
     margin: float,
-    scratch: Array,
+    scratch: _Scratch,
     out: Shortlists,
 ) -> None:
-    context = scratch[: vectors.shape[1]]
+    context = scratch.context
     for sentence in range(len(text.starts) - 1):
         first, stop = text.starts[sentence], text.starts[sentence + 1]
         for word in range(first, stop):
             form = text.words[word]
-            scores = scratch[len(context) : len(context) + shortlists.sizes[form]]
+            scores = scratch.scores[: shortlists.sizes[form]]
             scores[0] = 0
             # A word with one tag needs no score.
             if len(scores) > 1:
-                sum_bag(rows, text.pair_rows, word, context)
+                sum_rows(rows, row_at(text.pair_rows, word), context)
                 for role in range(1, len(ROLES)):
                     neighbour = word_at(text.words, first, stop, word + ROLES[role])
                     added = vectors[neighbour * len(ROLES) + role]

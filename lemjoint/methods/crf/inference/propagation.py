@@ -1,8 +1,8 @@
 """Belief propagation over a lattice whose words have different numbers of tags.
 
-It works on probabilities, rescaled at each word. One dynamic program serves sums and maxima.
-A word's factor has an entry for each choice of its own tag and of the `order` tags before it,
-the oldest being the most significant digit.
+It is the recursion of `learning/chain.py` on probabilities, rescaled at each word, so one dynamic
+program serves sums and maxima. A word's factor has an entry for each choice of its own tag and of
+the `order` tags before it, the oldest being the most significant digit.
 """
 
 from typing import NamedTuple
@@ -26,6 +26,21 @@ class _Scratch(NamedTuple):
     messages: Array
     backward: Array  # (2, most histories)
     pairs: Array  # (3, beam, beam): the factors with the word one, two and three back
+
+
+class _Window(NamedTuple):
+    """The words that one factor spans."""
+
+    lattice: Shortlists
+    word: int
+    reach: int  # how many earlier words
+
+
+class _Step(NamedTuple):
+    """One word's stretches of the scratch arrays."""
+
+    arriving: Array  # (histories,): the forward message
+    factor: Array  # (histories * tags,)
 
 
 def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bool) -> Array:
@@ -63,19 +78,21 @@ def _propagate_each(
             count = len(arriving) * lattice.sizes[first + place]
             work.entries[place + 1] = work.entries[place] + count
             factor = work.factors[work.entries[place] : work.entries[place + 1]]
-            _fill_factor(chain, lattice, first + place, min(place, order), work.pairs, factor)
+            _fill_factor(
+                chain, _Window(lattice, first + place, min(place, order)), work.pairs, factor
+            )
             oldest = lattice.sizes[first + place - order] if place >= order else 1
             work.histories[place + 2] = work.histories[place + 1] + count // oldest
             leaving = work.messages[work.histories[place + 1] : work.histories[place + 2]]
-            _forward(arriving, factor, maximum, leaving)
+            _forward(_Step(arriving, factor), maximum, leaving)
         for history in range(work.histories[length + 1] - work.histories[length]):
             work.backward[length % 2, history] = 1
         for place in range(length - 1, -1, -1):
             arriving = work.messages[work.histories[place] : work.histories[place + 1]]
             later = work.histories[place + 2] - work.histories[place + 1]
+            factor = work.factors[work.entries[place] : work.entries[place + 1]]
             _backward(
-                arriving,
-                work.factors[work.entries[place] : work.entries[place + 1]],
+                _Step(arriving, factor),
                 work.backward[(place + 1) % 2][:later],
                 maximum,
                 work.backward[place % 2][: len(arriving)],
@@ -98,7 +115,8 @@ def _normalise(values: Array) -> None:
 
 
 @bare_inlined
-def _forward(arriving: Array, factor: Array, maximum: bool, leaving: Array) -> None:
+def _forward(step: _Step, maximum: bool, leaving: Array) -> None:
+    arriving, factor = step
     for history in range(len(leaving)):
         leaving[history] = 0
     entry = following = 0
@@ -112,9 +130,8 @@ def _forward(arriving: Array, factor: Array, maximum: bool, leaving: Array) -> N
 
 
 @bare_inlined
-def _backward(
-    arriving: Array, factor: Array, later: Array, maximum: bool, earlier: Array, belief: Array
-) -> None:
+def _backward(step: _Step, later: Array, maximum: bool, earlier: Array, belief: Array) -> None:
+    arriving, factor = step
     entry = following = 0
     for history in range(len(arriving)):
         total = 0.0
@@ -131,12 +148,15 @@ def _backward(
 
 @bare_inlined
 def _pair_score(chain: ChainWeights, span: int, earlier: int, later: int) -> np.float32:
+    """Of two tags `span` words apart: each pair of their parts, and each attribute's agreement."""
     score = sum_at(chain.toward_parts[span - 1, earlier], row_at(chain.parts, later))
     weights = chain.agreement[span - 1, chain.coarse[earlier], chain.coarse[later]]
     for attribute in range(len(weights)):
         first = chain.agreement_values[earlier, attribute]
         second = chain.agreement_values[later, attribute]
-        score += weights[attribute, (first > 0) + (second > 0) + ((first > 0) & (first == second))]
+        # See AGREEMENT_STATES.
+        state = (first > 0) + (second > 0) + ((first > 0) & (first == second))
+        score += weights[attribute, state]
     return score
 
 
@@ -151,41 +171,57 @@ def _ngram_factor(chain: ChainWeights, span: int, tags: tuple[int, int, int, int
 
 
 @bare_inlined
-def _fill_factor(
-    chain: ChainWeights, lattice: Shortlists, word: int, reach: int, pairs: Array, factor: Array
-) -> None:
-    """`reach` is how many earlier words the factor spans."""
+def _size(window: _Window, back: int) -> int:
+    """How many tags the word so far back has. One outside the window counts as having one."""
+    return window.lattice.sizes[window.word - back] if back <= window.reach else 1
+
+
+@bare_inlined
+def _tag(window: _Window, back: int, slot: int) -> int:
+    return window.lattice.tags[window.word - back, slot] if back <= window.reach else 0
+
+
+@bare_inlined
+def _fill_factor(chain: ChainWeights, window: _Window, pairs: Array, factor: Array) -> None:
+    """For the word's tag t₀ and those before it, with s from 1 to the window's reach:
+
+    factor[t₃, t₂, t₁, t₀] = exp(score(t₀)) · ∏ exp(pair score(tₛ, t₀)) · n-gram(tₛ … t₀)
+
+    What depends on two tags alone is worked out first, once, into `pairs`.
+    """
     if len(factor) == 1:
         factor[0] = 1
         return
-    tags, width = lattice.tags, lattice.sizes[word]
-    for span in range(1, max(reach, 1) + 1):
-        others = lattice.sizes[word - span] if span <= reach else 1
-        for other in range(others):
-            for slot in range(width):
-                score = lattice.scores[word, slot] - lattice.scores[word, 0] if span == 1 else 0.0
-                weight = 1.0
-                if span <= reach and others * width > 1:
-                    earlier, own = tags[word - span, other], tags[word, slot]
-                    score += _pair_score(chain, span, earlier, own)
-                    weight = _ngram_factor(chain, 1, (own, earlier, own, own)) if span == 1 else 1.0
-                pairs[span - 1, other, slot] = weight * np.exp(score)
+    _fill_pairs(chain, window, pairs)
     entry = 0
-    for third in range(lattice.sizes[word - 3] if reach > 2 else 1):
-        for second in range(lattice.sizes[word - 2] if reach > 1 else 1):
-            for last in range(lattice.sizes[word - 1] if reach > 0 else 1):
-                for slot in range(width):
+    for third in range(_size(window, 3)):
+        for second in range(_size(window, 2)):
+            for last in range(_size(window, 1)):
+                before = _tag(window, 1, last), _tag(window, 2, second), _tag(window, 3, third)
+                for slot in range(_size(window, 0)):
+                    ngram = _tag(window, 0, slot), before[0], before[1], before[2]
                     weight = pairs[0, last, slot]
-                    if reach > 1:
-                        oldest = tags[word - 3, third] if reach > 2 else tags[word, slot]
-                        ngram = (
-                            tags[word, slot],
-                            tags[word - 1, last],
-                            tags[word - 2, second],
-                            oldest,
-                        )
+                    if window.reach >= 2:
                         weight *= pairs[1, second, slot] * _ngram_factor(chain, 2, ngram)
-                        if reach > 2:
-                            weight *= pairs[2, third, slot] * _ngram_factor(chain, 3, ngram)
+                    if window.reach >= 3:
+                        weight *= pairs[2, third, slot] * _ngram_factor(chain, 3, ngram)
                     factor[entry] = weight
                     entry += 1
+
+
+@bare_inlined
+def _fill_pairs(chain: ChainWeights, window: _Window, pairs: Array) -> None:
+    """The pair with the previous word also takes the bigram and the word's own score."""
+    scores, width = window.lattice.scores[window.word], _size(window, 0)
+    for span in range(1, max(window.reach, 1) + 1):
+        # A weight that all entries share changes no belief.
+        matters = span <= window.reach and _size(window, span) * width > 1
+        for other in range(_size(window, span)):
+            for slot in range(width):
+                earlier, own = _tag(window, span, other), _tag(window, 0, slot)
+                score, bigram = scores[slot] - scores[0] if span == 1 else 0.0, 1.0
+                if matters:
+                    score += _pair_score(chain, span, earlier, own)
+                if matters and span == 1:
+                    bigram = _ngram_factor(chain, 1, (own, earlier, own, own))
+                pairs[span - 1, other, slot] = bigram * np.exp(score)

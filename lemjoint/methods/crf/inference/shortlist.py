@@ -6,8 +6,11 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.methods.crf.features.tags import HINTS, ROLES
+from lemjoint.methods.crf.features.tags import ROLES, SEEN_TAGS
 from lemjoint.methods.crf.inference.weights import TagWeights
+
+# Differences in log score.
+_FORBIDDEN, _NEGLIGIBLE = 1e6, -14
 
 
 class Shortlists(NamedTuple):
@@ -20,7 +23,7 @@ class Shortlists(NamedTuple):
 
 class FormScores(NamedTuple):
     vectors: Array  # (forms * roles, tag width) float32
-    hints: Array  # (forms, HINTS, 2) int32
+    seen_tags: Array  # (forms, SEEN_TAGS, 2) int32
     allowed: Array  # (forms or 0, tags) bool: the user's constraints
     candidates: Array  # (forms + 1,) int32 offsets
     lemma_sums: Array  # (candidates, lemma width) float32
@@ -52,10 +55,10 @@ def _shortlist_each(
 ) -> None:
     for form in range(len(out.sizes)):
         scores = scratch[: len(weights.bias)]
-        _form_scores(weights, forms.vectors[form * len(ROLES)], forms.hints[form], scratch)
+        _form_scores(weights, forms.vectors[form * len(ROLES)], forms.seen_tags[form], scratch)
         if len(forms.allowed):
             for tag in range(len(scores)):
-                scores[tag] -= np.float32(0 if forms.allowed[form, tag] else 1e6)
+                scores[tag] -= np.float32(0 if forms.allowed[form, tag] else _FORBIDDEN)
         out.sizes[form] = keep_best(scores, margin, out.tags[form], out.scores[form])
         first, stop = forms.candidates[form], forms.candidates[form + 1]
         for slot in range(out.sizes[form]):
@@ -83,8 +86,8 @@ def sum_at(vector: Array, columns: Array) -> np.float32:
 
 
 @bare_inlined
-def _form_scores(weights: TagWeights, vector: Array, hints: Array, scratch: Array) -> None:
-    """Write each tag's score at the start of `scratch`."""
+def _form_scores(weights: TagWeights, vector: Array, seen_tags: Array, scratch: Array) -> None:
+    """Write each tag's score at the start of `scratch`: bias + vector · its columns + its bonus."""
     scores, sums = scratch[: len(weights.bias)], scratch[len(weights.bias) :]
     sums[0] = 0
     for node in range(1, len(weights.nodes)):
@@ -95,9 +98,9 @@ def _form_scores(weights: TagWeights, vector: Array, hints: Array, scratch: Arra
         value, learned = vector[weights.fixed_width + column], weights.learned_by_column[column]
         for tag in range(len(scores)):
             scores[tag] += value * learned[tag]
-    for hint in range(HINTS):
-        if hints[hint, 0] >= 0:
-            scores[hints[hint, 0]] += weights.hint_weights[hints[hint, 1]]
+    for rank in range(SEEN_TAGS):
+        if seen_tags[rank, 0] >= 0:
+            scores[seen_tags[rank, 0]] += weights.seen_tag_bonuses[seen_tags[rank, 1]]
 
 
 @bare_inlined
@@ -132,6 +135,6 @@ def _lemma_message(sums: Array, tag_vector: Array, scores: Array) -> tuple[int, 
     total = np.float32(1)
     for candidate in range(len(sums)):
         gap = scores[candidate] - scores[best]
-        if candidate != best and gap > -14:
+        if candidate != best and gap > _NEGLIGIBLE:
             total += np.exp(gap)
     return best, scores[best], total

@@ -1,5 +1,6 @@
 """A word out of context: all its lemmas with their probabilities, and the reasons for them."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ from lemjoint.base.sentence import Lemma
 from lemjoint.base.types import Array
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas import tree
-from lemjoint.lemmas.capitals import Choices, spell
 from lemjoint.methods.crf.features.extractor import Description
+from lemjoint.methods.crf.features.lemmas import Groups
 from lemjoint.methods.crf.inference.cache import score_forms
 from lemjoint.methods.crf.inference.decoder import Decoder
 from lemjoint.methods.crf.inference.shortlist import empty_shortlists
@@ -39,12 +40,8 @@ def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     joint = _softmax(sums @ weights.tags.lemma_vectors[tags].T) * _softmax(scores)
     best_tags = tags[joint.argmax(1)]
 
-    candidates, forms = described.candidates, described.forms
-    facts = np.zeros((len(sums), 5), np.int32)
-    facts[:] = 0, 0, forms.casings[0], forms.kinds[0], 1
-    facts[:, 0], facts[:, 1] = np.arange(len(sums)), extractor.tags.coarse[best_tags]
-    choices = Choices(encode([form] * len(sums)), candidates.lemmas, candidates.hashes, facts)
-    lemmas = decode(spell(extractor.alphabet, decoder.casing, choices))
+    folded, coarse = decode(described.candidates.lemmas), extractor.tags.coarse[best_tags]
+    lemmas = decoder.capitals.restore([form] * len(folded), folded, coarse, [True] * len(folded))
     return Reading(described, lemmas, joint.sum(1), best_tags)
 
 
@@ -65,11 +62,10 @@ def explain(decoder: Decoder, form: str, reading: Reading) -> str:
     forms, candidates = reading.described.forms, reading.described.candidates
     order = np.argsort(-reading.probabilities, kind="stable")
     vector = weights.tags.lemma_vectors[reading.tags[order[0]]]
-    contributions = {
-        name: sum_features(weights.lemma_rows, extractor.lemma_bags(forms, candidates, bit))
-        @ vector
-        for name, bit in extractor.groups.items()
-    }
+    contributions = {}
+    for name in compress(Groups._fields, extractor.groups):
+        features = extractor.lemma_features(forms, candidates, Groups(**{name: True}))
+        contributions[name] = sum_features(weights.lemma_rows, features) @ vector
     labels = [
         "|".join(field for field in (upos, feats) if field != "_")
         for upos, _, feats in (extractor.tags.labels[tag] for tag in reading.tags)

@@ -10,7 +10,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows
-from lemjoint.methods.crf.features.tags import HINT_KINDS
+from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import COARSE_CLASSES, TagSet
@@ -33,7 +33,7 @@ class TagWeights(NamedTuple):
     learned: Array  # (tags, rank) float32
     learned_by_column: Array  # (rank, tags) float32
     bias: Array  # (tags,) float32
-    hint_weights: Array  # (HINT_KINDS,) float32
+    seen_tag_bonuses: Array  # (SEEN_TAG_KINDS,) float32
     lemma_vectors: Array  # (tags, lemma width) float32
 
 
@@ -76,7 +76,7 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             learned,
             learned.T.copy(),
             floats("tag_bias", len(tags)),
-            floats("hint_weights", HINT_KINDS),
+            floats("hint_weights", SEEN_TAG_KINDS),
             lemma_vectors,
         ),
         ChainWeights(
@@ -118,7 +118,7 @@ def _load_rows(data: ModelData, name: str, width: int) -> Rows:
 
 
 def sum_features(rows: Rows, hashes: Ragged, out: Array | None = None) -> Array:
-    """(bags, width): the sum of the rows of each bag's features."""
+    """(things, width): the sum of the rows of each thing's features."""
     if out is None:
         out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
     _sum_each(rows, rows_of(rows.table, hashes), out)
@@ -126,16 +126,16 @@ def sum_features(rows: Rows, hashes: Ragged, out: Array | None = None) -> Array:
 
 
 @bare
-def _sum_each(rows: Rows, bags: Ragged, out: Array) -> None:
-    for bag in range(len(out)):
-        sum_bag(rows, bags, bag, out[bag])
+def _sum_each(rows: Rows, chosen: Ragged, out: Array) -> None:
+    for thing in range(len(out)):
+        sum_rows(rows, row_at(chosen, thing), out[thing])
 
 
 @bare_inlined
-def sum_bag(rows: Rows, bags: Ragged, bag: int, total: Array) -> None:
+def sum_rows(rows: Rows, chosen: Array, total: Array) -> None:
     for column in range(len(total)):
         total[column] = 0
-    for row in row_at(bags, bag):
+    for row in chosen:
         values, scale = rows.values[row], rows.scales[row]
         for column in range(len(total)):
             total[column] += scale * np.float32(values[column])

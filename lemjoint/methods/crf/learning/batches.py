@@ -9,13 +9,16 @@ from torch import Tensor
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, kernel
-from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at
+from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, trimmed
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.learning.examples import Examples, Gold
 
 
 class BagBatch(NamedTuple):
-    """A sparse (bags, rows) matrix, and its transpose over the rows that occur."""
+    """The input of `embedding_bag`, where a bag is the features whose rows make one sum.
+
+    It is a sparse (bags, rows) matrix, and its transpose over the rows that occur.
+    """
 
     rows: Tensor  # (features,)
     offsets: Tensor  # (bags + 1,)
@@ -39,9 +42,9 @@ class Batch:
     lengths: Array  # (sentences,)
     grid: Tensor  # (sentences, length): indices of words; padding repeats word 0
     present: Tensor  # (sentences, length) bool
-    tag_bags: BagBatch  # each word's own, then each word's context
-    hints: Tensor  # (words, HINTS, 2)
-    lemma_bags: BagBatch  # (candidates)
+    tag_features: BagBatch  # each word's own, then each word's context
+    seen_tags: Tensor  # (words, SEEN_TAGS, 2)
+    lemma_features: BagBatch  # (candidates)
     candidate_grid: Tensor  # (words, most candidates): indices of candidates, padded with 0
     candidate_present: Tensor  # (words, most candidates) bool
     gold: GoldBatch | None
@@ -63,10 +66,12 @@ class Batcher:
         self.dropout = dropout
         self.examples, self.gold, self.device = examples, gold, device
         # One store for both kinds, so that a word's context is one bag.
-        own, pairs = examples.tag_bags, examples.pair_bags
+        own, pairs = examples.tag_features, examples.pair_features
         self.first_pair_bag = len(own.offsets) - 1
-        self.tag_bags = concatenate([own, pairs])
-        rows = max(self.tag_bags.items.max(initial=0), examples.lemma_bags.items.max(initial=0))
+        self.tag_features = concatenate([own, pairs])
+        rows = max(
+            self.tag_features.items.max(initial=0), examples.lemma_features.items.max(initial=0)
+        )
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
 
     def batch(
@@ -100,9 +105,9 @@ class Batcher:
             present.sum(1),
             self._tensor(grid),
             self._tensor(present),
-            self._bags(self.tag_bags, sources, sizes, random),
-            self._tensor(examples.hints[instances].astype(np.int64)),
-            self._bags(examples.lemma_bags, candidates, np.ones_like(candidates), random),
+            self._bags(self.tag_features, sources, sizes, random),
+            self._tensor(examples.seen_tags[instances].astype(np.int64)),
+            self._bags(examples.lemma_features, candidates, np.ones_like(candidates), random),
             self._tensor(candidate_grid),
             self._tensor(candidate_present),
             self._gold(words, lemmas),
@@ -128,9 +133,9 @@ class Batcher:
         kept, dropout = np.ones(total, bool), self.dropout if random else 0
         if random and dropout:
             kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * dropout)
-        rows, offsets = np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32)
-        _gather(store, sources, offsets_of(sizes), kept, rows, offsets)
-        batch = bag_batch(rows[: offsets[-1]], offsets, self.slot_of_row, self.device)
+        out = Ragged(np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32))
+        _gather(store, Ragged(sources, offsets_of(sizes)), kept, out)
+        batch = bag_batch(*trimmed(out), self.slot_of_row, self.device)
         return batch._replace(scale=1 / (1 - dropout))
 
 
@@ -150,17 +155,15 @@ def pad(lengths: Array) -> tuple[Array, Array]:
 
 
 @bare
-def _gather(
-    store: Ragged, sources: Array, runs: Array, kept: Array, rows: Array, offsets: Array
-) -> None:
+def _gather(store: Ragged, sources: Ragged, kept: Array, out: Ragged) -> None:
     seen = end = 0
-    for bag in range(len(runs) - 1):
-        for source in sources[runs[bag] : runs[bag + 1]]:
+    for bag in range(len(sources.offsets) - 1):
+        for source in row_at(sources, bag):
             for row in row_at(store, source):
-                rows[end] = row
+                out.items[end] = row
                 end += kept[seen]
                 seen += 1
-        offsets[bag + 1] = end
+        out.offsets[bag + 1] = end
 
 
 @kernel

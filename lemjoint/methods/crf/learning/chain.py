@@ -3,6 +3,14 @@
 `factors` is (sentences, length, K ** order, K): the score of each of a word's K tags after each
 history, the oldest tag being the history's most significant digit. Before a sentence the history
 is all zeros; after its end, tag 0 must score 0 and the others IMPOSSIBLE.
+
+With ⊕ as `reduce`, and h′ the history that follows h when tag k is appended:
+
+    forward[t + 1, h′] = ⊕ over (h, k) that give h′ of  forward[t, h] + factors[t, h, k]
+    backward[t - 1, h] = ⊕ over k of                    factors[t, h, k] + backward[t, h′]
+    belief[t, h, k]    = forward[t, h] + factors[t, h, k] + backward[t, h′]
+
+That is forward-backward for ⊕ = log-sum-exp and Viterbi for ⊕ = max, in O(length · K^(order + 1)).
 """
 
 from collections.abc import Callable

@@ -1,7 +1,8 @@
 """A corpus as arrays of feature rows, ready to be batched.
 
 The features say what the training data knows of a form, and a form in new text is often unknown.
-So the data is dealt into folds, and each word is described by the lexicon of the other folds.
+So they are jackknifed: the data is cut into folds, and each word is described by the vocabulary of
+the other folds.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ import msgspec
 import numpy as np
 
 from lemjoint.base.casing import fold, looks_turkic
-from lemjoint.base.sentence import LONGEST_WORD, Row, Sentence
+from lemjoint.base.sentence import Row, Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import learn_alphabet
 from lemjoint.kernels.forms import fold_forms
@@ -20,11 +21,12 @@ from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas.entries import Entries, Use, collect, count_uses
-from lemjoint.lemmas.vocabulary import LexiconBuilder
+from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
 from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
-from lemjoint.methods.crf.features.lemmas import SEEN_WITH_FORM
-from lemjoint.methods.crf.features.tags import ROLES, pair_features
+from lemjoint.methods.crf.features.pairs import pair_features
+from lemjoint.methods.crf.features.tags import ROLES
+from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.layout import cut_chains
 from lemjoint.methods.crf.settings import Settings, Structure
 from lemjoint.methods.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, number
@@ -39,12 +41,12 @@ class Examples:
 
     starts: Array  # (sentences + 1,) int64
     instances: Array  # (words,) int32
-    tag_bags: Ragged  # (instances * roles)
-    pair_bags: Ragged  # (words)
-    hints: Array  # (instances, HINTS, 2) int32
+    tag_features: Ragged  # (instances * roles)
+    pair_features: Ragged  # (words)
+    seen_tags: Array  # (instances, SEEN_TAGS, 2) int32
     candidates: Array  # (instances + 1,) offsets
     candidate_hashes: Array  # (candidates,) int64
-    lemma_bags: Ragged  # (candidates)
+    lemma_features: Ragged  # (candidates)
 
 
 class Gold(NamedTuple):
@@ -86,19 +88,19 @@ def prepare(
     capitals = np.array([form[:1].isupper() for form in forms])
     marks = np.stack([np.ones_like(inner), inner, inner & capitals], 1)
     entries, entry_of = collect(uses, marks)
-    builder = LexiconBuilder(entries, alphabet, tags.lexical_classes)
+    builder = VocabularyBuilder(entries, alphabet, tags.lexical_classes)
     stored = compile_lists(alphabet, lists)
     structure = msgspec.convert(settings, Structure, from_attributes=True)
     structure.lemmas &= any(row.lemma for row in rows)
     whole = Extractor(structure, tags, alphabet, builder.build(entries.counts), index_lists(stored))
 
-    folds = _deal(starts, settings, seed)
+    folds = _folds(starts, settings, seed)
 
     def views() -> Iterator[tuple[Array, Extractor]]:
         for held_out in np.unique(folds):
             words = np.flatnonzero(folds == held_out)
             counts = entries.counts - count_uses(entry_of[words], marks[words], len(entries.counts))
-            yield words, replace(whole, lexicon=builder.build(counts)) if folds.any() else whole
+            yield words, replace(whole, vocabulary=builder.build(counts)) if folds.any() else whole
 
     examples = _extract(forms, starts, views(), whole)
     gold = Gold(gold_tags, fields, tag_fields, _gold_candidates(examples, uses))
@@ -132,14 +134,12 @@ def _uses(
 ) -> list[Use]:
     uses = []
     for row, form, tag in zip(rows, folded, tags.tolist(), strict=True):
-        lemma = row.lemma if with_lemmas else None
-        fits = lemma and max(len(row.form), len(lemma)) <= LONGEST_WORD
-        lemma = fold(lemma, turkic) if lemma and fits else None
+        lemma = fold(row.usable_lemma, turkic) if with_lemmas and row.usable_lemma else None
         uses.append(Use(form, tag, lemma, not row.irregular))
     return uses
 
 
-def _deal(starts: Array, settings: Settings, seed: int) -> Array:
+def _folds(starts: Array, settings: Settings, seed: int) -> Array:
     """Each word's fold. Running text is cut into stretches, as words cluster in documents."""
     places = starts[:-1] if settings.tags else np.random.default_rng(seed).permutation(starts[:-1])
     return np.repeat(places * settings.folds // starts[-1], np.diff(starts))
@@ -161,12 +161,12 @@ def _extract(
     return Examples(
         starts,
         instances,
-        concatenate([piece.tagger.bags for piece in pieces]),
+        concatenate([piece.tagger.hashes for piece in pieces]),
         pair_features(signatures, instances, starts, whole.extended),
-        np.concatenate([piece.tagger.hints for piece in pieces]),
+        np.concatenate([piece.tagger.seen_tags for piece in pieces]),
         offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
         np.concatenate([piece.candidates.hashes for piece in pieces]),
-        concatenate([piece.lemma_bags for piece in pieces]),
+        concatenate([piece.lemma_features for piece in pieces]),
     )
 
 
@@ -181,10 +181,10 @@ def _gold_candidates(examples: Examples, uses: Sequence[Use]) -> Array:
     return found
 
 
-def _frequent(bags: Ragged, uses: Array, least: int) -> Array:
-    """The features that occur at least so often, when each bag occurs `uses` times."""
-    repeats = np.repeat(np.minimum(uses, least).astype(np.int32), np.diff(bags.offsets))
-    ordered = np.repeat(bags.items, repeats)
+def _frequent(features: Ragged, uses: Array, least: int) -> Array:
+    """The features that occur at least so often, when each row occurs `uses` times."""
+    repeats = np.repeat(np.minimum(uses, least).astype(np.int32), np.diff(features.offsets))
+    ordered = np.repeat(features.items, repeats)
     ordered.sort()
     # A run of `least` equal hashes has the same one at both ends.
     heads = ordered[: max(len(ordered) - least + 1, 0)]
@@ -194,18 +194,22 @@ def _frequent(bags: Ragged, uses: Array, least: int) -> Array:
 
 def _choose_features(examples: Examples, gold: Gold, settings: Settings) -> tuple[Array, Array]:
     least, words = settings.min_count, len(examples.instances)
-    uses = np.bincount(examples.instances, minlength=len(examples.hints))
+    uses = np.bincount(examples.instances, minlength=len(examples.seen_tags))
     uses[0] = least
     tag_keys = [
-        _frequent(examples.tag_bags, np.repeat(uses, len(ROLES)), least),
-        _frequent(examples.pair_bags, np.ones(words, int), least),
+        _frequent(examples.tag_features, np.repeat(uses, len(ROLES)), least),
+        _frequent(examples.pair_features, np.ones(words, int), least),
     ]
     right = (examples.candidates[examples.instances] + gold.candidates)[gold.candidates >= 0]
     candidates = len(examples.candidate_hashes)
-    lemma_keys = [_frequent(examples.lemma_bags, np.bincount(right, minlength=candidates), least)]
+    lemma_keys = [
+        _frequent(examples.lemma_features, np.bincount(right, minlength=candidates), least)
+    ]
     if settings.features == "extended":
-        lemma_keys += [np.array([SEEN_WITH_FORM])]
-        lemma_keys += [_frequent(examples.lemma_bags, np.ones(candidates, int), _WRONG_CANDIDATES)]
+        lemma_keys += [np.array([Template.SEEN_WITH_FORM])]
+        lemma_keys += [
+            _frequent(examples.lemma_features, np.ones(candidates, int), _WRONG_CANDIDATES)
+        ]
     chosen = np.unique(np.concatenate(tag_keys)) if len(gold.tag_fields) > 1 else tag_keys[0][:0]
     return chosen, np.unique(np.concatenate(lemma_keys))
 
@@ -214,7 +218,7 @@ def _with_rows(examples: Examples, tag_keys: Array, lemma_keys: Array) -> Exampl
     tag_table = table_of(tag_keys)
     return replace(
         examples,
-        tag_bags=rows_of(tag_table, examples.tag_bags),
-        pair_bags=rows_of(tag_table, examples.pair_bags),
-        lemma_bags=rows_of(table_of(lemma_keys), examples.lemma_bags),
+        tag_features=rows_of(tag_table, examples.tag_features),
+        pair_features=rows_of(tag_table, examples.pair_features),
+        lemma_features=rows_of(table_of(lemma_keys), examples.lemma_features),
     )

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.hashing import mix, rows_of, table_of
-from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, sparse_rows
+from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, sparse_rows, take
 from lemjoint.methods.crf.learning.batches import bag_batch, pad
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE
 from lemjoint.methods.crf.learning.examples import Prepared
@@ -35,13 +35,15 @@ def fit_lemmatizer(model: JointCRF, prepared: Prepared, settings: Settings) -> f
     candidates = (first[:, None] + np.arange(grid.shape[1]))[present]
     columns = sparse_rows(model.lemma_vectors.columns.cpu().numpy())
 
-    keys, cells = _conjoin(examples.lemma_bags, first + right, columns, tags)
+    keys, cells = _conjoin(examples.lemma_features, first + right, columns, tags)
     supported, places = np.unique(keys.items, return_index=True)
     table, tag_of = table_of(supported), np.repeat(tags, present.sum(1))
     spans = (
         slice(at, at + _CANDIDATES_AT_ONCE) for at in range(0, len(tag_of), _CANDIDATES_AT_ONCE)
     )
-    conjoined = (_conjoin(examples.lemma_bags, candidates[s], columns, tag_of[s])[0] for s in spans)
+    conjoined = (
+        _conjoin(examples.lemma_features, candidates[s], columns, tag_of[s])[0] for s in spans
+    )
     bags = concatenate([rows_of(table, piece) for piece in conjoined])
     matrix = bag_batch(bags.items, bags.offsets, np.full(len(supported), -1, np.int32), device)
 
@@ -79,23 +81,23 @@ def fit_lemmatizer(model: JointCRF, prepared: Prepared, settings: Settings) -> f
     return loss / len(words)
 
 
-def _conjoin(bags: Ragged, candidates: Array, columns: Ragged, tags: Array) -> tuple[Ragged, Array]:
+def _conjoin(
+    features: Ragged, candidates: Array, columns: Ragged, tags: Array
+) -> tuple[Ragged, Array]:
     """Each candidate's features times its tag's columns: as keys, and as (row, column) cells."""
-    sizes = np.diff(bags.offsets)[candidates] * np.diff(columns.offsets)[tags]
+    features, columns = take(features, candidates), take(columns, tags)
+    sizes = np.diff(features.offsets) * np.diff(columns.offsets)
     keys = Ragged(np.empty(sizes.sum(), np.int64), offsets_of(sizes, np.int64))
     cells = np.empty((len(keys.items), 2), np.int32)
-    _conjoin_each(bags, candidates.astype(np.int64), columns, tags.copy(), keys.items, cells)
+    _conjoin_each(features, columns, keys.items, cells)
     return keys, cells
 
 
 @bare
-def _conjoin_each(
-    bags: Ragged, candidates: Array, columns: Ragged, tags: Array, keys: Array, cells: Array
-) -> None:
+def _conjoin_each(features: Ragged, columns: Ragged, keys: Array, cells: Array) -> None:
     end = 0
-    for index in range(len(candidates)):
-        bag = candidates[index]
-        for row in row_at(bags, bag):
-            for column in row_at(columns, tags[index]):
+    for candidate in range(len(features.offsets) - 1):
+        for row in row_at(features, candidate):
+            for column in row_at(columns, candidate):
                 keys[end], cells[end, 0], cells[end, 1] = mix(row, column), row, column
                 end += 1

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from lemjoint.methods.crf.features.tags import HINT_KINDS
+from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import lay_out
 from lemjoint.methods.crf.learning.batches import BagBatch, Batch, GoldBatch
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_partition, log_sum
@@ -117,7 +117,8 @@ class JointCRF(nn.Module):
             "lemma_rows", torch.zeros(rows[1], self.lemma_vectors.width, device=device)
         )
         self.tag_bias = nn.Parameter(torch.zeros(len(tags), device=device))
-        self.hint_weights = nn.Parameter(torch.zeros(HINT_KINDS, device=device))
+        # The bonuses of seen tags, under the name that saved models have.
+        self.hint_weights = nn.Parameter(torch.zeros(SEEN_TAG_KINDS, device=device))
         self.transitions = Transitions(tags, layout, device)
 
     def row_tables(self) -> list[tuple[str, Tensor]]:
@@ -125,13 +126,14 @@ class JointCRF(nn.Module):
 
     def sums(self, batch: Batch) -> Sums:
         return Sums(
-            sum_rows(self.tag_rows, batch.tag_bags), sum_rows(self.lemma_rows, batch.lemma_bags)
+            sum_rows(self.tag_rows, batch.tag_features),
+            sum_rows(self.lemma_rows, batch.lemma_features),
         )
 
-    def form_scores(self, own: Tensor, vectors: Tensor, hints: Tensor) -> Tensor:
+    def form_scores(self, own: Tensor, vectors: Tensor, seen_tags: Tensor) -> Tensor:
         """(words, tags): each tag's score from the form alone."""
-        tags, kinds = hints.clamp(min=0).unbind(2)
-        bonuses = pick(self.hint_weights, kinds) * (hints[:, :, 0] >= 0)
+        tags, kinds = seen_tags.clamp(min=0).unbind(2)
+        bonuses = pick(self.hint_weights, kinds) * (seen_tags[:, :, 0] >= 0)
         return torch.addmm(self.tag_bias, own, vectors.T).scatter_add(1, tags, bonuses)
 
     def lemma_scores(self, sums: Tensor, batch: Batch, tags: Tensor) -> Tensor:
@@ -148,7 +150,7 @@ class JointCRF(nn.Module):
         if sums.encoded is not None:
             context = context + sums.encoded
         vectors = self.tag_vectors()
-        by_form = self.form_scores(own, vectors, batch.hints)
+        by_form = self.form_scores(own, vectors, batch.seen_tags)
         shortlist = _best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
         local = by_form.gather(1, shortlist) + (context @ vectors.T).gather(1, shortlist)
         lemma_scores = self.lemma_scores(sums.lemmas, batch, shortlist)

@@ -1,14 +1,13 @@
 """The torch model as the arrays of a model file."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import msgspec
 
 from lemjoint.base.model_data import ModelData
-from lemjoint.base.sentence import LONGEST_WORD, Sentence
+from lemjoint.base.sentence import Sentence
 from lemjoint.kernels.alphabet import save_alphabet
-from lemjoint.lemmas.capital_rules import Sample, learn_casing
+from lemjoint.lemmas.capital_rules import learn_capitals
 from lemjoint.lemmas.entries import save_entries
 from lemjoint.lexicons.fingerprints import save_lists
 from lemjoint.methods.crf.calibration import UNCALIBRATED
@@ -32,14 +31,10 @@ def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Set
     save_alphabet(extractor.alphabet, data)
     save_entries(prepared.entries, data)
     save_lists(prepared.lists, data)
-    samples: Counter[Sample] = Counter()
-    places = ((row, place) for sentence in sentences for place, row in enumerate(sentence.words))
     coarse = extractor.tags.coarse[prepared.gold.tags].tolist()
-    for (row, place), tag in zip(places, coarse, strict=True):
-        if settings.lemmas and row.lemma and max(len(row.form), len(row.lemma)) <= LONGEST_WORD:
-            samples[row.form, row.lemma, tag, place == 0] += 1
-    keys, spellings = learn_casing(extractor.alphabet, prepared.turkic, samples)
-    data.arrays |= {"casing.keys": keys, "casing.spellings": spellings, "calibration": UNCALIBRATED}
+    teaching = (sentences, coarse) if settings.lemmas else ([], [])
+    data.arrays |= learn_capitals(extractor.alphabet, prepared.turkic, *teaching)
+    data.arrays["calibration"] = UNCALIBRATED
     return data
 
 

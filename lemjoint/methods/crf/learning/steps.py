@@ -41,8 +41,8 @@ def take_step(
     model = optimizer.model
     sums = model.sums(batch)._replace(encoded=encoded)
     tables = {
-        "tag_rows": (sums.tags.requires_grad_(), batch.tag_bags),
-        "lemma_rows": (sums.lemmas.requires_grad_(epoch.lemmas), batch.lemma_bags),
+        "tag_rows": (sums.tags.requires_grad_(), batch.tag_features),
+        "lemma_rows": (sums.lemmas.requires_grad_(epoch.lemmas), batch.lemma_features),
     }
     loss = model.loss(sums, batch, epoch.joint)
     (loss.likelihood + loss.auxiliary).backward()
