@@ -14,6 +14,7 @@ from spacy.util import minibatch
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Word
+from lemjoint.corpus.tags import features_of
 from lemjoint.store.atomic import write_atomically
 from lemjoint.store.folder import find_model
 from lemjoint.tagging.analyser import Analyser, restore_analyser
@@ -49,7 +50,7 @@ class Component:
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
         for docs in minibatch(stream, size=batch_size):
-            own = self._analyser.tokenizer.split_all([doc.text for doc in docs])
+            own = self._analyser.splitter.tokenizer.split_all([doc.text for doc in docs])
             sentences = list(chain.from_iterable(map(self._sentences, docs, own)))
             forms = [[form for _, words in sentence for form in words] for sentence in sentences]
             analysed = self._analyser.analyse(forms, mark_known=False)
@@ -72,10 +73,11 @@ class Component:
             if not token.is_space:
                 sentences[-1].append(token)
         sentences = [tokens for tokens in sentences if tokens]
-        if sentences and self._analyser.implements("segment"):
-            found = self._analyser.segment([[token.text for token in s] for s in sentences])
-            return [list(zip(*pair, strict=True)) for pair in zip(sentences, found, strict=True)]
-        return [[(t, multiword.get((t.idx, t.text), [t.text])) for t in s] for s in sentences]
+        found = self._analyser.splitter.words_of(
+            [[token.text for token in tokens] for tokens in sentences],
+            [[multiword.get((t.idx, t.text), [t.text]) for t in tokens] for tokens in sentences],
+        )
+        return [list(zip(*pair, strict=True)) for pair in zip(sentences, found, strict=True)]
 
     def _annotate(self, token: Token, word: Word) -> None:
         columns, overwrite = self._analyser.runtime.columns, self._overwrite
@@ -88,10 +90,8 @@ class Component:
             token.tag_ = tag
         if "feats" in columns and (overwrite or not token.has_morph()):
             # spaCy takes only attribute=value.
-            features = (part if "=" in part else f"{part}=Yes" for part in word.feats.split("|"))
-            token.morph = MorphAnalysis(
-                token.vocab, "" if word.feats == "_" else "|".join(features)
-            )
+            features = (part if "=" in part else f"{part}=Yes" for part in features_of(word.feats))
+            token.morph = MorphAnalysis(token.vocab, "|".join(features))
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         if self._file is None:

@@ -27,6 +27,7 @@ import lemjoint
 from lemjoint.api.model import analyser_of
 from lemjoint.base.sentence import Row, Sentence, Tag
 from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.tags import features_of
 from lemjoint.methods.config import parse_assignments, resolve
 from lemjoint.methods.protocol import Runtime
 from lemjoint.methods.unilemm import runtime, trainer
@@ -61,7 +62,7 @@ def plain(word: str) -> str:
 
 @cache
 def tag_of(upos: str | None, feats: str | None) -> Tag:
-    return Tag(frozenset([upos or "", *(feats or "").split("|")]) - {""})
+    return Tag(frozenset([upos or "", *features_of(feats)]) - {""})
 
 
 def make_test(

@@ -12,11 +12,11 @@ from lemjoint.corpus.annotated import Data, read_annotated
 from lemjoint.corpus.formats import Corpus
 from lemjoint.corpus.textio import display_name
 from lemjoint.evaluation.calibration import expected_calibration_error
-from lemjoint.evaluation.scores import score
+from lemjoint.evaluation.scores import measures_of, only_scores_of, score
 from lemjoint.evaluation.significance import as_predictions, compare
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
 from lemjoint.store.folder import holds_model, read_metrics
-from lemjoint.tagging.predictions import only_scores_of, predict, scored_columns
+from lemjoint.tagging.predictions import predict, scored_columns
 
 
 def evaluate(
@@ -32,6 +32,7 @@ def evaluate(
 
     `against` is another model, or any tool's predictions; it adds differences and p-values under
     "against". `report` names an HTML page to write. A method's own tables are under "tables".
+    "measures" lists the scores that mean something for this model and data.
     """
     analyser = analyser_of(model)
     if report is not None:
@@ -41,10 +42,11 @@ def evaluate(
     sentences, columns = corpus.sentences, scored_columns(analyser, corpus)
     predicted = predict(analyser, corpus)
     scores: dict[str, Any] = score(sentences, predicted)
+    measures = measures_of(columns, sentences)
     if corpus.is_list:
-        scores = only_scores_of(scores, columns)
+        scores = only_scores_of(scores, measures)
     scores["ece"] = expected_calibration_error(sentences, predicted, columns)
-    scores["columns"] = columns
+    scores["columns"], scores["measures"] = columns, measures
     if tables := analyser.runtime.diagnose(sentences):
         scores["tables"] = tables
     differences = None

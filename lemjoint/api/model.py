@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -158,21 +158,19 @@ class Model:
         return tagged
 
     def _tag_texts(self, texts: list[str]) -> list[list[list[Word]]]:
-        analyser = self._analyser
-        split = analyser.tokenizer.split_all(texts)
+        splitter = self._analyser.splitter
+        split = splitter.tokenizer.split_all(texts)
         sentences = [sentence.tokens for found in split for sentence in found]
-        pieces: Sequence[Sequence[Sequence[str]]]
-        if analyser.implements("segment") and sentences:
-            pieces = analyser.segment([[token.form for token in tokens] for tokens in sentences])
-        else:
-            pieces = [
-                [t.words if t.words[1:] else [t.form] for t in tokens] for tokens in sentences
-            ]
-        analysed = analyser.analyse([[form for p in found for form in p] for found in pieces])
-        for index, (tokens, words) in enumerate(zip(sentences, analysed, strict=True)):
-            owners = (token for at, token in enumerate(tokens) for _ in pieces[index][at])
-            for token, word in zip(owners, words, strict=True):
-                word.start, word.end = token.start, token.end
+        pieces = splitter.words_of(
+            [[token.row_form for token in tokens] for tokens in sentences],
+            [[token.words for token in tokens] for tokens in sentences],
+        )
+        analysed = self._analyser.analyse([list(chain.from_iterable(found)) for found in pieces])
+        for tokens, found, words in zip(sentences, pieces, map(iter, analysed), strict=True):
+            for token, parts in zip(tokens, found, strict=True):
+                for word in islice(words, len(parts)):
+                    word.start, word.end = token.start, token.end
+                    word.form = word.form if parts[1:] else token.form
         remaining = iter(analysed)
         return [list(islice(remaining, len(found))) for found in split]
 

@@ -12,13 +12,13 @@ _WIDTH = 100
 
 
 def format_evaluation(scores: Mapping[str, Any]) -> str:
-    parts = [format_scores(scores, scores["columns"])]
+    parts = [format_scores(scores, scores["measures"])]
     for title, rows in scores.get("tables", {}).items():
         cells = [[f"  {name}", _figure(value)] for name, value in rows.items()]
         parts += [f"{title}\n{align_table(cells)}"] if cells else []
     if "against" in scores:
         differences = {key: Difference(**fields) for key, fields in scores["against"].items()}
-        parts.append(format_comparison(differences, scores["columns"]))
+        parts.append(format_comparison(differences, scores["measures"]))
     return "\n\n".join(parts)
 
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from itertools import chain, groupby
 
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Range, Row, Sentence
 from lemjoint.base.types import Source
+from lemjoint.corpus.tags import sorted_feats
 from lemjoint.corpus.textio import display_name, read_lines
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
@@ -69,13 +69,6 @@ def split_row(line: str, name: Source | None, number: int) -> list[str]:
     if not fields[FORM]:
         raise LemjointError("the FORM column is empty", name, number)
     return fields
-
-
-@lru_cache(maxsize=1 << 14)
-def sorted_feats(feats: str) -> str:
-    """Features in UD's order and joined by "|", also if they came as UniMorph's `N;SG`."""
-    parts = {part.strip() for part in re.split(r"\|" if "=" in feats else "[|;]", feats)}
-    return "|".join(sorted(parts - {"", "_"}, key=lambda part: (part.lower(), part)))
 
 
 def compose_lemma(lemma: str) -> str:

@@ -1,6 +1,5 @@
 """The OpenCorpora dictionary, as pymorphy3 packages it."""
 
-import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -10,7 +9,7 @@ from tqdm import tqdm
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.pairs import Labels, PairList
-from lemjoint.corpus.tags import join_grammemes
+from lemjoint.corpus.tags import join_grammemes, split_tag
 
 
 def read_dictionary(language: str) -> Sequence[Sentence]:
@@ -19,7 +18,7 @@ def read_dictionary(language: str) -> Sequence[Sentence]:
 
     @cache
     def labels(paradigm: int, place: int) -> Labels:
-        part_of_speech, *others = re.split("[, ]", str(dictionary.build_tag_info(paradigm, place)))
+        part_of_speech, *others = split_tag(str(dictionary.build_tag_info(paradigm, place)))
         return part_of_speech, None, join_grammemes(others)
 
     entries = tqdm(

@@ -21,7 +21,7 @@ class Bin(NamedTuple):
 
 def claimed_measure(columns: Collection[str]) -> str:
     """What a confidence is the probability of: tag and lemma, or the one that the model gives."""
-    measures = measures_of(columns)
+    measures = measures_of(columns, gold=())
     return next((name for name in ("joint", "tag") if name in measures), "lemma_ci")
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from lemjoint.base.casing import scorer_fold
 from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.base.types import Array
+from lemjoint.corpus.tags import features_of, sorted_feats
 
 Predictions = Sequence[Sequence[Word]]
 
@@ -87,18 +88,19 @@ def judge_word(row: Row, word: Word) -> tuple[bool, ...]:
 
 @lru_cache(maxsize=8192)
 def feature_set(feats: str | None) -> frozenset[str]:
-    return frozenset(feats.split("|") if feats and feats != "_" else ())
+    return frozenset(features_of(sorted_feats(feats or "")))
 
 
 def _universal(feats: str | None) -> set[str]:
     return {feat for feat in feature_set(feats) if feat.partition("=")[0] in _UNIVERSAL}
 
 
-def measures_of(columns: Collection[str]) -> list[str]:
-    """The measures that say something about a model that fills these columns."""
+def measures_of(columns: Collection[str], gold: Sequence[Sentence]) -> list[str]:
+    """The measures that say something about a model that fills these columns, on this data."""
     tags = "upos" in columns or "feats" in columns
     applies = {
-        "ufeats": "feats" in columns,
+        "ufeats": "feats" in columns
+        and any(_universal(row.feats) for s in gold for row in s.words),
         "tag": tags,
         "lemma_ci": "lemma" in columns,
         "joint": tags and "lemma" in columns,
@@ -106,12 +108,17 @@ def measures_of(columns: Collection[str]) -> list[str]:
     return [measure for measure in MEASURES if applies.get(measure, measure in columns)]
 
 
-def format_scores(scores: Mapping[str, float], columns: Collection[str] = ALL_COLUMNS) -> str:
-    """A text table of the measures that apply to the model's columns, for all and unknown words."""
+def only_scores_of(scores: Mapping[str, float], measures: Collection[str]) -> dict[str, float]:
+    wanted = {"words", *measures}
+    return {key: value for key, value in scores.items() if key.removeprefix(UNKNOWN) in wanted}
+
+
+def format_scores(scores: Mapping[str, float], measures: Sequence[str] = MEASURES) -> str:
+    """A text table of the measures, for all and unknown words."""
     prefixes = [prefix for prefix in ("", UNKNOWN) if prefix + "words" in scores]
     rows = [["", *("unknown" if prefix else "all" for prefix in prefixes)]]
     rows.append(["words", *(f"{scores[prefix + 'words']:,.0f}" for prefix in prefixes)])
-    for name in [*measures_of(columns), "ece"]:
+    for name in [*measures, "ece"]:
         if name in scores:
             keys = [prefix + name for prefix in prefixes]
             rows.append([name, *(f"{scores[key]:.2f}" if key in scores else "" for key in keys)])

@@ -1,6 +1,6 @@
 """Whether two systems differ by more than chance, and how exact one system's score is."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from typing import NamedTuple
 
@@ -10,12 +10,11 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.base.types import Array
 from lemjoint.evaluation.scores import (
-    ALL_COLUMNS,
+    MEASURES,
     UNKNOWN,
     Predictions,
     align_table,
     judge,
-    measures_of,
 )
 
 SIGNIFICANT = 0.05
@@ -126,11 +125,10 @@ def _as_word(row: Row) -> Word:
 
 
 def format_comparison(
-    differences: Mapping[str, Difference], columns: Collection[str] = ALL_COLUMNS
+    differences: Mapping[str, Difference], measures: Sequence[str] = MEASURES
 ) -> str:
-    """A text table of the measures that apply to the model's columns."""
     rows = [["", "model", "other", "difference", "p", ""]]
-    for key in (prefix + name for prefix in ("", UNKNOWN) for name in measures_of(columns)):
+    for key in (prefix + name for prefix in ("", UNKNOWN) for name in measures):
         if key in differences:
             model, other, lead, p = differences[key]
             mark = "*" if p < SIGNIFICANT else ""

@@ -24,7 +24,7 @@ class DataFacts(msgspec.Struct, frozen=True):
 
 
 class Header(msgspec.Struct, frozen=True, kw_only=True):
-    """It holds no date, path or timing, so that one seed gives one file."""
+    """It holds no date or timing, and no path but those in the settings: one seed, one file."""
 
     method: str
     config: str

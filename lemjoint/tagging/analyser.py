@@ -16,7 +16,7 @@ from lemjoint.store.model_file import ModelFile, naming_damage
 from lemjoint.tagging.overrides import Overrides
 
 if TYPE_CHECKING:
-    from lemjoint.tokenizer import Tokenizer
+    from lemjoint.tagging.splitter import Splitter
 
 # No file can put these in a form, but a Python caller can.
 _UNWRITABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
@@ -38,11 +38,13 @@ class Analyser:
             return KnownForms(self.file.known)
 
     @cached_property
-    def tokenizer(self) -> "Tokenizer":
+    def splitter(self) -> "Splitter":
+        from lemjoint.tagging.splitter import Splitter
         from lemjoint.tokenizer import Tokenizer
 
         with naming_damage(self.name):
-            return Tokenizer(self.file.tokenizer)
+            tokenizer = Tokenizer(self.file.tokenizer)
+        return Splitter(tokenizer, self._segment if self.implements("segment") else None)
 
     def implements(self, name: str) -> bool:
         """Whether the runtime has its own version of one of the protocol's optional methods."""
@@ -96,7 +98,7 @@ class Analyser:
             return [Lemma(fixed, 1.0)]
         return ranked
 
-    def segment(self, sentences: Forms) -> list[list[list[str]]]:
+    def _segment(self, sentences: Forms) -> list[list[list[str]]]:
         """Each token's syntactic words. A token that is not split stays as typed."""
         found = self.runtime.segment([clean_forms(tokens) for tokens in sentences])
         if found is None:

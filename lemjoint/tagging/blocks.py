@@ -1,7 +1,7 @@
 """Any input as a stream of CoNLL-U blocks, in flat memory."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from lemjoint.base.errors import LemjointError
@@ -23,8 +23,6 @@ _PEEKED_BYTES = 1 << 20
 _LONGEST_SENTENCE_BYTES = 1 << 27
 # Rows take some ten times the space of their text.
 _TEXT_BYTES = 1 << 15
-_SEGMENTED_AT_ONCE = 2000
-_EMPTY = "\t_" * 7
 
 
 class BlockReader:
@@ -45,24 +43,11 @@ class BlockReader:
             yield from _conllu_blocks(whole_lines(pieces), name, track_feats)
             return
         for data in self._from_text(pieces) if kind == "text" else self._from_tokens(pieces):
+            self._next_id += data.count(b"\n\n")
             yield Block(data, name)
 
     def _from_text(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        texts, tokenizer = map(bytes.decode, pieces), self._analyser.tokenizer
-        if not self._analyser.implements("segment"):
-            for data in tokenizer.conllu(texts, self._next_id):
-                self._next_id += data.count(b"\n\n")
-                yield data
-            return
-        batch, size = [], 0
-        for text, tokens in tokenizer.sentences(texts):
-            batch.append((text, [t.row_form for t in tokens], [t.space_after for t in tokens]))
-            size += len(tokens)
-            if size >= _SEGMENTED_AT_ONCE:
-                yield self._render(batch)
-                batch, size = [], 0
-        if batch:
-            yield self._render(batch)
+        return self._analyser.splitter.text_as_conllu(map(bytes.decode, pieces), self._next_id)
 
     def _from_tokens(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in whole_lines(pieces):
@@ -73,27 +58,8 @@ class BlockReader:
                 lines = (line.split() for line in chunk[start:end].split(b"\n"))
                 texts = [b" ".join(tokens).decode() for tokens in lines if tokens]
                 if texts:
-                    yield self._render([(text, text.split(" "), ()) for text in texts])
+                    yield self._analyser.splitter.lines_as_conllu(texts, self._next_id)
                 start = end
-
-    def _render(self, batch: Sequence[tuple[str, list[str], Sequence[bool]]]) -> bytes:
-        """Rows for each sentence's text, tokens and, if it is known, whether a space follows."""
-        lines = []
-        segmented = self._analyser.segment([tokens for _, tokens, _ in batch])
-        for (text, tokens, spaces), splits in zip(batch, segmented, strict=True):
-            lines += [f"# sent_id = {self._next_id}", f"# text = {text}"]
-            self._next_id += 1
-            number = 1
-            for index, (token, words) in enumerate(zip(tokens, splits, strict=True)):
-                misc = "SpaceAfter=No" if spaces and not spaces[index] else "_"
-                if len(words) > 1:
-                    lines.append(f"{number}-{number + len(words) - 1}\t{token}{_EMPTY}\t{misc}")
-                    misc = "_"
-                for word in words:
-                    lines.append(f"{number}\t{word}{_EMPTY}\t{misc}")
-                    number += 1
-            lines.append("")
-        return "\n".join([*lines, ""]).encode()
 
 
 def _detect(pieces: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:

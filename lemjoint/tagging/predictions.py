@@ -1,12 +1,10 @@
 """A model's analyses of annotated data, to be scored against it."""
 
-from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 from lemjoint.base.sentence import Word
 from lemjoint.corpus.formats import Corpus
-from lemjoint.evaluation.scores import UNKNOWN, measures_of, score
+from lemjoint.evaluation.scores import measures_of, only_scores_of, score
 from lemjoint.tagging.analyser import Analyser
 
 _BATCH_SENTENCES = 256
@@ -34,9 +32,4 @@ def scored_columns(analyser: Analyser, corpus: Corpus) -> list[str]:
 def own_scores(analyser: Analyser, corpus: Corpus) -> dict[str, float]:
     """The scores of the columns that the model fills."""
     scores = score(corpus.sentences, predict(analyser, corpus))
-    return only_scores_of(scores, scored_columns(analyser, corpus))
-
-
-def only_scores_of(scores: dict[str, Any], columns: Sequence[str]) -> dict[str, Any]:
-    wanted = {"words", *measures_of(columns)}
-    return {key: value for key, value in scores.items() if key.removeprefix(UNKNOWN) in wanted}
+    return only_scores_of(scores, measures_of(scored_columns(analyser, corpus), corpus.sentences))

@@ -7,14 +7,34 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 
 # A weight of 1 in log odds is stored as this many steps of an int8.
 _STEPS = 40
 _RULE_ODDS = 2.0
 _EPOCHS = 8
-_RATE = 0.25
-_DROPOUT = 0.2
+_RATE, _FIRST_SQUARE, _NEGLIGIBLE_ERROR = 0.25, 0.1, 1e-3
+_DROPOUT, _DROPOUT_MASKS = 0.2, 1021
+_FEWEST_SLOTS, _SLOTS_AN_EXAMPLE = 8192, 16
 _SCRAMBLE = 0x9E3779B1
+
+
+class _Program(NamedTuple):
+    """Templates as arrays. A reading is one column at one offset, which templates may share."""
+
+    readings: Array  # (readings, 2): column and offset
+    terms: Ragged  # (templates): the readings that each conjoins
+
+
+class _Examples(NamedTuple):
+    slots: Array  # (examples, features)
+    odds: Array  # (examples,): the rule's verdict, as log odds
+    answers: Array  # (examples,) bool
+
+
+class _Learned(NamedTuple):
+    weights: Array  # (slots,)
+    squares: Array  # (slots,): the sums of squared gradients
 
 
 class Templates:
@@ -27,9 +47,9 @@ class Templates:
         self.columns = sorted({name for name, _, _ in terms})
         pairs = [(self.columns.index(name), int(offset or 0)) for name, _, offset in terms]
         distinct = sorted(set(pairs))
-        self.readings = np.array(distinct)  # (readings, 2): column and offset
-        self.terms = np.array([distinct.index(pair) for pair in pairs])
-        self.bounds = np.cumsum([0, *map(len, features)])
+        readings = np.array([distinct.index(pair) for pair in pairs])
+        conjoined = Ragged(readings, offsets_of(list(map(len, features))))
+        self.program = _Program(np.array(distinct), conjoined)
 
 
 class Questions(NamedTuple):
@@ -45,9 +65,7 @@ class Questions(NamedTuple):
         """The place of each feature's weight in a table of that size, (features, questions)."""
         wanted = self.templates
         table = np.array([self.columns[name] for name in wanted.columns], np.uint32)
-        return _slots(
-            table, self.paragraphs, self.asked, wanted.readings, wanted.terms, wanted.bounds, size
-        )
+        return _slots(wanted.program, table, self.paragraphs, self.asked, size)
 
     def answer(self, weights: Array) -> Array:
         if not len(weights) or not len(self.asked):
@@ -61,29 +79,22 @@ def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
     answers = np.concatenate([answers for _, answers in examples])
     if not len(answers):
         return np.zeros(0, np.int8)
-    size = min(largest, 8192 + 16 * len(answers))
+    size = min(largest, _FEWEST_SLOTS + _SLOTS_AN_EXAMPLE * len(answers))
     slots = np.ascontiguousarray(np.hstack([questions.slots(size) for questions, _ in examples]).T)
     rule = np.concatenate([questions.rule for questions, _ in examples])
-    odds = np.where(rule, _RULE_ODDS, -_RULE_ODDS)
-    weights, squares = np.zeros(size), np.full(size, 0.1)
+    labelled = _Examples(slots, np.where(rule, _RULE_ODDS, -_RULE_ODDS), answers)
+    learned = _Learned(np.zeros(size), np.full(size, _FIRST_SQUARE))
     random = np.random.default_rng(0)
     for _ in range(_EPOCHS):
-        kept = random.random((1021, slots.shape[1])) >= _DROPOUT
-        _adagrad(slots, odds, answers, random.permutation(len(answers)), kept, weights, squares)
-    return np.clip(np.round(weights * (1 - _DROPOUT) * _STEPS), -127, 127).astype(np.int8)
+        kept = random.random((_DROPOUT_MASKS, slots.shape[1])) >= _DROPOUT
+        _adagrad(labelled, random.permutation(len(answers)), kept, learned)
+    return np.clip(np.round(learned.weights * (1 - _DROPOUT) * _STEPS), -127, 127).astype(np.int8)
 
 
 @kernel
-def _slots(
-    table: Array,
-    paragraphs: Array,
-    asked: Array,
-    readings: Array,
-    terms: Array,
-    bounds: Array,
-    size: int,
-) -> Array:
+def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, size: int) -> Array:
     """The innermost loops run over the questions, so that they use vector instructions."""
+    readings, terms = program
     values = np.empty((len(readings), len(asked)), np.uint32)
     for reading in range(len(readings)):
         column, offset = readings[reading, 0], readings[reading, 1]
@@ -92,13 +103,13 @@ def _slots(
             other = item + offset
             near = 0 <= other < len(paragraphs) and paragraphs[other] == paragraphs[item]
             values[reading, question] = table[column, other] if near else 0
-    slots = np.empty((len(bounds) - 1, len(asked)), np.uint32)
+    slots = np.empty((len(terms.offsets) - 1, len(asked)), np.uint32)
     for feature in range(len(slots)):
         states = slots[feature]
         for question in range(len(asked)):
             states[question] = (feature + 1) * _SCRAMBLE
-        for term in range(bounds[feature], bounds[feature + 1]):
-            read = values[terms[term]]
+        for term in row_at(terms, feature):
+            read = values[term]
             for question in range(len(asked)):
                 state = states[question]
                 states[question] = (state ^ (state >> 15) ^ read[question]) * _SCRAMBLE
@@ -108,23 +119,20 @@ def _slots(
 
 
 @kernel
-def _adagrad(
-    slots: Array,
-    odds: Array,
-    answers: Array,
-    order: Array,
-    kept: Array,
-    weights: Array,
-    squares: Array,
-) -> None:
-    """One epoch. The rows of `kept` take turns to say which features an example keeps."""
+def _adagrad(examples: _Examples, order: Array, kept: Array, learned: _Learned) -> None:
+    """One epoch. The rows of `kept` take turns to say which features an example keeps.
+
+    With error = answer - sigmoid(odds + Σ weights), each of those features takes the step
+    rate · error / √(Σ its errors²).
+    """
+    (slots, odds, answers), (weights, squares) = examples, learned
     for step in range(len(order)):
         example, mask = order[step], step % len(kept)
         total = odds[example]
         for feature in range(slots.shape[1]):
             total += weights[slots[example, feature]] * kept[mask, feature]
         error = answers[example] - 1 / (1 + np.exp(-total))
-        if abs(error) > 1e-3:
+        if abs(error) > _NEGLIGIBLE_ERROR:
             for feature in range(slots.shape[1]):
                 if kept[mask, feature]:
                     slot = slots[example, feature]

@@ -49,6 +49,7 @@ _SPELLED_ALIKE = str.maketrans("ıς’", "iσ'", "\u0307\u00ad\ufe0f")
 
 # For each code point that has been met, its hash above its kind in the low byte.
 _TABLE = np.zeros(0x110000, np.uint32)
+_KIND_BITS, _KIND_MASK, _HASH_MASK = 8, 0xFF, 0xFFFFFF00
 
 # Longer spans are told apart by their beginning, which keeps hashing linear.
 _HASHED_LETTERS = 40
@@ -72,6 +73,16 @@ class Letters(NamedTuple):
         return hash_spans(self.hashes, starts, ends, False)
 
 
+class _Columns(NamedTuple):
+    """Those arrays of `Letters`, with room for a letter at each code point."""
+
+    starts: Array
+    ends: Array
+    kinds: Array
+    hashes: Array
+    gaps: Array
+
+
 def code_points(text: str) -> Array:
     return np.frombuffer(bytearray(text.encode("utf-32-le", "surrogatepass")), np.uint32)
 
@@ -83,10 +94,9 @@ def read_letters(text: str) -> Letters:
         for code in set(codes[entries == 0].tolist()):
             _TABLE[code] = _describe(chr(code))
         entries = _TABLE.take(codes)
-    starts, ends = np.empty((2, len(codes)), np.int64)
-    kinds, hashes, gaps = np.empty((3, len(codes)), np.uint32)
-    count = _group(codes, entries, starts, ends, kinds, hashes, gaps)
-    return Letters(text, codes, *(array[:count] for array in (starts, ends, kinds, hashes, gaps)))
+    out = _Columns(*np.empty((2, len(codes)), np.int64), *np.empty((3, len(codes)), np.uint32))
+    count = _group(codes, entries, out)
+    return Letters(text, codes, *(column[:count] for column in out))
 
 
 def _describe(character: str) -> int:
@@ -97,24 +107,17 @@ def _describe(character: str) -> int:
     kind = list(_KINDS)[found.lastindex - 1]
     parts = "0" if kind == DIGIT else parts.lower().translate(_SPELLED_ALIKE)
     total = sum(zlib.crc32(ord(part).to_bytes(4)) ** 2 >> 16 for part in parts)
-    return (total & 0xFFFFFF) << 8 | kind
+    return total << _KIND_BITS & _HASH_MASK | kind
 
 
 @kernel
-def _group(
-    codes: Array,
-    entries: Array,
-    starts: Array,
-    ends: Array,
-    kinds: Array,
-    hashes: Array,
-    gaps: Array,
-) -> int:
+def _group(codes: Array, entries: Array, out: _Columns) -> int:
     """Gather code points into letters, with their marks and whole emoji sequences."""
+    starts, ends, kinds, hashes, gaps = out
     count = newlines = 0
     before = _SPACE
     for at in range(len(codes)):
-        kind, value = entries[at] & 0xFF, entries[at] & 0xFFFFFF00
+        kind, value = entries[at] & _KIND_MASK, entries[at] & _HASH_MASK
         if kind >= _SPACE:
             if kind == _PARAGRAPH:
                 newlines += 2

@@ -63,18 +63,18 @@ def describe(letters: Letters, ends: Array, lexicon: Lexicon) -> Spans:
     starts = np.concatenate(([0], ends[:-1]))
     gaps, word = letters.gaps[ends - 1], letters.spelling(starts, ends)
     entry = lexicon.look_up(word)
-    outline = np.where(letters.kinds <= IDEOGRAPH, letters.kinds, letters.hashes)
+    classes = np.where(letters.kinds <= IDEOGRAPH, letters.kinds, letters.hashes)
     columns = {
         "word": word,
         "ending": letters.spelling(np.maximum(starts, ends - 2), ends),
-        "shape": hash_spans(outline, starts, ends, True),
+        "shape": hash_spans(classes, starts, ends, True),
         "first": letters.kinds[starts],
         "last": letters.kinds[ends - 1],
         "length": np.minimum(ends - starts, 6),
         "gap": gaps,
         "entry": entry,
         "class": entry & CLASS_BITS,
-        "casing": entry >> 6,
+        "casing": entry // SEEN_LOWER,
     }
     ends_paragraph = gaps == BLANK_LINE
     return Spans(starts, ends, np.cumsum(ends_paragraph) - ends_paragraph, columns)

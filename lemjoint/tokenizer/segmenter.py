@@ -1,7 +1,5 @@
 """The three classifiers in a row: one stretch of text in, arrays of offsets out."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lemjoint.base.errors import DamagedModel
@@ -11,6 +9,7 @@ from lemjoint.kernels.ragged import offsets_of
 from lemjoint.tokenizer.letters import Letters, read_letters
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
+from lemjoint.tokenizer.segments import Segments, Tokens, Words
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.tokenizer.token_ends import ask_token_ends
 
@@ -29,20 +28,6 @@ UNTRAINED: dict[str, Array] = {
 }
 # Slots are computed in 32 bits.
 _LARGEST_ARRAY = 1 << 30
-
-
-class Segments(NamedTuple):
-    """Offsets into `text`, which is the input followed by the words of the contractions."""
-
-    text: str
-    codes: Array  # the input's white space is plain spaces here
-    starts: Array  # (tokens,)
-    ends: Array  # (tokens,)
-    gaps: Array  # (tokens,)
-    ends_sentence: Array  # (tokens,)
-    first_words: Array  # (tokens + 1,)
-    word_starts: Array  # (words,)
-    word_ends: Array  # (words,)
 
 
 class Segmenter:
@@ -70,8 +55,11 @@ class Segmenter:
         keys = data.array("contraction_keys", np.uint32, len(expansions))
         self._contractions = Contractions(keys, expansions, data.value("turkic", bool))
 
-    def segment(self, text: str, resume_at: int = 0) -> Segments | None:
-        """None for white space. The text before `resume_at` is context, and ends with a token."""
+    def segment(self, text: str, resume_at: int = 0) -> tuple[Segments, Array] | None:
+        """The segments, and whether each token ends a sentence; None for white space.
+
+        The text before `resume_at` is context, and ends with a token.
+        """
         letters = read_letters(text)
         if not len(letters.ends):
             return None
@@ -81,19 +69,17 @@ class Segmenter:
         tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
         ends_sentence, questions = ask_sentence_ends(tokens)
         ends_sentence[questions.asked] = questions.answer(self._sentence_weights)
-        return Segments(
+        segments = Segments(
             text + self._contractions.text,
             np.concatenate((letters.codes, self._contractions.codes)),
-            letters.starts[tokens.starts],
-            letters.ends[tokens.ends - 1],
-            tokens.columns["gap"],
-            ends_sentence,
-            *self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
+            Tokens(
+                letters.starts[tokens.starts], letters.ends[tokens.ends - 1], tokens.columns["gap"]
+            ),
+            self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
         )
+        return segments, ends_sentence
 
-    def _words(
-        self, letters: Letters, tokens: Spans, addresses: Array
-    ) -> tuple[Array, Array, Array]:
+    def _words(self, letters: Letters, tokens: Spans, addresses: Array) -> Words:
         ends = tokens.ends
         if len(self._clitics.lengths):
             cuts, questions = ask_cuts(letters, tokens, self._clitics, self._lexicon)
@@ -110,4 +96,4 @@ class Segmenter:
             starts = np.insert(starts[kept], places, their_starts + len(letters.text))
             ends = np.insert(ends[kept], places, their_ends + len(letters.text))
         counts = np.bincount(owners, minlength=len(tokens.ends))
-        return offsets_of(counts, np.int64), starts, ends
+        return Words(offsets_of(counts, np.int64), starts, ends)

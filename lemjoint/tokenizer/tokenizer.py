@@ -10,7 +10,8 @@ import regex
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.letters import GLUED
-from lemjoint.tokenizer.segmenter import Segmenter, Segments
+from lemjoint.tokenizer.segmenter import Segmenter
+from lemjoint.tokenizer.segments import Segments, SplitTokens, split_anew
 from lemjoint.tokenizer.writer import write_conllu
 
 # Text with no sentence end is cut after this many tokens, or about this many characters.
@@ -69,10 +70,17 @@ class Tokenizer:
         """Stream a text that comes in pieces, cut anywhere and with their line ends kept."""
         return (sentence for _, sentence in self._sentences(pieces, np.array([0])))
 
-    def conllu(self, pieces: Iterable[str], first_id: int = 1) -> Iterator[bytes]:
-        """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed."""
+    def conllu(
+        self, pieces: Iterable[str], first_id: int = 1, split: SplitTokens | None = None
+    ) -> Iterator[bytes]:
+        """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed.
+
+        `split` finds the tokens' words in place of the tokenizer.
+        """
         for segments, bounds, _ in self._stream(pieces):
-            yield write_conllu(segments, bounds, first_id)
+            yield write_conllu(
+                split_anew(segments, bounds, split) if split else segments, bounds, first_id
+            )
             first_id += len(bounds) - 1
 
     def _sentences(
@@ -80,10 +88,10 @@ class Tokenizer:
     ) -> Iterator[tuple[int, TextSentence]]:
         """Each sentence, after the index of the origin that its offsets count from."""
         for segments, bounds, offset in self._stream(pieces):
-            indices = np.searchsorted(origins, segments.starts + offset, "right") - 1
+            indices = np.searchsorted(origins, segments.tokens.starts + offset, "right") - 1
             tokens = _tokens(segments, offset - origins[indices])
             for first, end in pairwise(bounds.tolist()):
-                text = segments.text[segments.starts[first] : segments.ends[end - 1]]
+                text = segments.text[segments.tokens.starts[first] : segments.tokens.ends[end - 1]]
                 yield int(indices[first]), TextSentence(_one_line(text), tokens[first:end])
 
     def _stream(self, pieces: Iterable[str]) -> Iterator[tuple[Segments, Array, int]]:
@@ -98,21 +106,22 @@ class Tokenizer:
             wanted = max(WINDOW, len(text))
             fresh = reader.read(wanted)
             text, more = text + fresh, len(fresh) == wanted
-            segments = self._segmenter.segment(text, resume_at)
-            if segments is None:
+            found = self._segmenter.segment(text, resume_at)
+            if found is None:
                 text, offset, resume_at = "", offset + len(text), 0
                 continue
+            segments, ends_sentence = found
             flush = not more or len(text) >= LONGEST_STRETCH
-            first = int(np.searchsorted(segments.starts, resume_at))
-            bounds = _sentence_bounds(segments.ends_sentence, first, 0 if flush else _MARGIN)
+            first = int(np.searchsorted(segments.tokens.starts, resume_at))
+            bounds = _sentence_bounds(ends_sentence, first, 0 if flush else _MARGIN)
             if len(bounds) > 1:
                 yield segments, bounds, offset
             if flush:
                 text, offset, resume_at = "", offset + len(text), 0
             elif len(bounds) > 1:
-                keep = int(segments.starts[max(0, bounds[-1] - _MARGIN)])
+                keep = int(segments.tokens.starts[max(0, bounds[-1] - _MARGIN)])
                 text, offset = text[keep:], offset + keep
-                resume_at = int(segments.ends[bounds[-1] - 1]) - keep
+                resume_at = int(segments.tokens.ends[bounds[-1] - 1]) - keep
 
 
 class _Reader:
@@ -142,16 +151,16 @@ def _sentence_bounds(ends_sentence: Array, first: int, margin: int) -> Array:
 
 def _tokens(segments: Segments, shifts: Array) -> list[Token]:
     text = segments.text
-    spans = zip(segments.word_starts.tolist(), segments.word_ends.tolist(), strict=True)
+    spans = zip(segments.words.starts.tolist(), segments.words.ends.tolist(), strict=True)
     words = tuple(_one_line(text[start:end]) for start, end in spans)
     return [
         Token(text[start:end], start + shift, end + shift, gap != GLUED, words[first:stop])
         for start, end, shift, gap, (first, stop) in zip(
-            segments.starts.tolist(),
-            segments.ends.tolist(),
+            segments.tokens.starts.tolist(),
+            segments.tokens.ends.tolist(),
             shifts.tolist(),
-            segments.gaps.tolist(),
-            pairwise(segments.first_words.tolist()),
+            segments.tokens.gaps.tolist(),
+            pairwise(segments.words.firsts.tolist()),
             strict=True,
         )
     ]

@@ -13,7 +13,6 @@ from support.commands import DEV, TRAIN, sentence
 import lemjoint
 from lemjoint.cli import parser
 from lemjoint.corpus.formats import FORMATS
-from lemjoint.corpus.tags import parse_tag
 
 
 @pytest.fixture(scope="module")
@@ -67,21 +66,6 @@ def test_a_model_can_be_pickled_and_saved(model, tiny, tmp_path):
     assert pickle.loads(pickle.dumps(model)).tag(["geese"]) == model.tag(["geese"])
     model.save(tmp_path / "m")
     assert (tmp_path / "m").read_bytes() == (tiny / "model.lemjoint").read_bytes()
-
-
-@pytest.mark.parametrize(
-    ("text", "parts"),
-    [
-        ("NOUN|Case=Gen|Number=Sing", "NOUN Case=Gen Number=Sing"),
-        ("NOUN,Case=Gen,Number=Sing", "NOUN Case=Gen Number=Sing"),
-        ("PRON|PronType=Int,Rel", "PRON PronType=Int,Rel"),
-        ("N;GEN|PL", "N GEN PL"),
-        ("NOUN,anim sing,gent", "NOUN anim sing gent"),
-        ("C+P+SMN|_", "C+P+SMN"),
-    ],
-)
-def test_tags_as_users_type_them(text, parts):
-    assert parse_tag(text).parts == set(parts.split())
 
 
 def test_lemmatize(cli, tiny):

@@ -36,7 +36,7 @@ def test_a_list_is_scored_pair_by_pair():
     pairs = [("saw", "see"), ("saw", "saw"), ("geese", "goose")]
     gold = [Sentence([Row(*pair)]) for pair in pairs]
     predicted = [[Word("saw", "see")], [Word("saw", "see")], [Word("geese", "Goose", known=False)]]
-    assert format_scores(score(gold, predicted), {"lemma"}).splitlines() == [
+    assert format_scores(score(gold, predicted), ["lemma", "lemma_ci"]).splitlines() == [
         "            all  unknown",
         "words         3        1",
         "lemma     33.33     0.00",

@@ -52,7 +52,7 @@ def test_a_clear_lead_is_marked_and_repeatable():
     found = compare(gold_of(first), system(first), system(second))
     assert found["lemma"] == (100, 50, 50, 1 / 10_001)
     assert found == compare(gold_of(first), system(first), system(second))
-    lines = [line.split() for line in format_comparison(found, {"lemma"}).splitlines()]
+    lines = [line.split() for line in format_comparison(found, ["lemma", "lemma_ci"]).splitlines()]
     assert lines[1] == ["lemma", "100.00", "50.00", "+50.00", "0.0001", "*"]
     assert lines[3] == ["unk_lemma", "100.00", "100.00", "+0.00", "1.0000"]
 

@@ -152,9 +152,17 @@ def test_any_form_gets_a_lemma_and_a_tag(model):
 
 
 def test_no_letter_is_changed_by_its_case(lemmatizer):
-    for form in "İzmir", "İİİ", "straße", "οδός", "ırmak":
-        (word,) = lemmatizer.tag([form])
-        assert "\u0307" not in word.lemma and "ss" not in word.lemma and "σ" not in word.lemma
+    for form in "straße", "οδός", "ırmak":
+        assert lemmatizer.tag([form])[0].lemma == form
+
+
+def test_letters_with_awkward_cases_come_back_as_they_were_learned(
+    lemmatizer, config, write, tmp_path
+):
+    names = ["İzmir", "İİİ", "straße", "οδός", "ırmak"]
+    text = sentence(("to", "to", "ADP"), *((name, name, "PROPN") for name in names))
+    model = train(config, write("train.conllu", text * 3), tmp_path / "run")
+    assert [word.lemma for word in model.tag(["to", *names])] == ["to", *names]
 
 
 def test_overrides_win(run, write):
@@ -190,7 +198,9 @@ def test_little_or_partial_data_trains_without_dev(config, write, tmp_path, text
     model = train(config, write("train.conllu", text), tmp_path / "run")
     assert model.info()["selection"]
     if "lemma" in model.info()["columns"]:
-        assert "_" not in [word.lemma for word in model.tag(["Dogs", "ran", "cats"])]
+        # These two strip the endings of their own language only.
+        expected = "Dogs" if config in ("arabic", "azerbaijani") else "dog"
+        assert model.tag(["Dogs", "ran", "cats"])[0].lemma == expected
 
 
 def test_no_command_of_inference_imports_torch(run):

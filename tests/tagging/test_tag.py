@@ -98,8 +98,19 @@ def test_a_method_that_segments_does_so_for_text_and_tokens_only(cli, tiny_run):
     assert spans == [("a", 0, 1), ("wa", 2, 9), ("geese", 2, 9)]
 
 
+def test_whoever_splits_the_tokens_the_conllu_is_written_alike(cli, tiny, tiny_run):
+    # Longer than the tokenizer's window.
+    text = "Dogs bark! Cats (purr).\n\n\nGeese\nfly, \t “high”.\n\n" * 2000
+    run = tiny_run(path="segmenting")
+    out = cli("tag", run, stdin=text).out
+    assert out == cli("tag", tiny, stdin=text).out and out.count("# newpar\n") == 3999
+    assert (
+        "# newpar\n# sent_id = 2\n# text = wageese\n" in cli("tag", run, stdin="a\n\nwageese").out
+    )
+
+
 @pytest.mark.parametrize("path", ["general", "segmenting"])
-@pytest.mark.parametrize("gap", ["\n", "\t", "  "])
+@pytest.mark.parametrize("gap", ["\n", "\r\n", "\t", "  "])
 def test_a_token_that_holds_white_space_stays_in_its_row(cli, tiny_config, tmp_path, path, gap):
     rows = [row(1, "{}", "x", "X"), row(2, "1 000", "1 000", "NUM", misc="SpaceAfter=No")]
     pattern = "\n".join([*rows, row(3, ".", ".", "PUNCT"), "", ""])
@@ -108,6 +119,8 @@ def test_a_token_that_holds_white_space_stays_in_its_row(cli, tiny_config, tmp_p
     lemjoint.train(tmp_path / "train.conllu", output=run, config=tiny_config, set={"path": path})
     out = cli("tag", run, "--input", "text", stdin=f"See 1{gap}000.").out
     assert column(out, 1) == ["See", "1 000", "."]
+    number = lemjoint.load(run).tag(f"See 1{gap}000.")[0][1]
+    assert (number.form, number.lemma, number.upos) == (f"1{gap}000", "1 000", "NUM")
 
 
 def test_confidence_joins_misc_and_marks_unknown_words(cli, tiny):

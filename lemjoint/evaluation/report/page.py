@@ -53,7 +53,7 @@ def render_report(
     the result of `compare`, and `tables` that of the runtime's `diagnose`.
     """
     model_name, gold_name = _short(model_name), _short(gold_name)
-    scores, measures = score(gold, predicted), measures_of(columns)
+    scores, measures = score(gold, predicted), measures_of(columns, gold)
     sections: dict[str, Content] = {"Scores": note("The gold file has no words.")}
     if scores["words"]:
         pairs = list(word_pairs(gold, predicted))

@@ -45,10 +45,28 @@ class Words(NamedTuple):
     classes: Array  # (words,) int64
 
 
+class Sheet(NamedTuple):
+    """Room for one word's candidates."""
+
+    rows: Array  # (MOST_CANDIDATES, COLUMNS) int64
+    features: Array  # (MOST_CANDIDATES, FEATURES) int32: indices of weights
+    # (MOST_CANDIDATES,) float32: a prior from the counts alone, to which the weights are added.
+    scores: Array
+    lemma: Array  # (longest lemma,) int32
+
+
+class _Cut(NamedTuple):
+    """One way to take a prefix and a suffix off a word."""
+
+    prefix: int
+    stem: Array
+    suffix: int
+
+
 @bare
-def propose(evidence: Evidence, words: Words, at: int, rows: Array, lemma: Array) -> int:
-    """Fill rows (MOST_CANDIDATES, COLUMNS), and return how many. `lemma` is scratch space."""
-    form, word_class = words.forms[at], words.classes[at]
+def propose(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
+    """Fill the sheet's rows, and return how many."""
+    form, word_class, rows = words.forms[at], words.classes[at], sheet.rows
     size, settled = 0, count(evidence, FORM_CLASS, form, word_class, 0) > 0
     # A form that was seen in this word class keeps to the lemmas that it had there.
     kind, within = (PAIR_CLASS, word_class) if settled else (PAIR, 0)
@@ -57,11 +75,11 @@ def propose(evidence: Evidence, words: Words, at: int, rows: Array, lemma: Array
         for pair in range(evidence.seen_offsets[listed], evidence.seen_offsets[listed + 1]):
             index = evidence.seen_lemmas[pair]
             if count(evidence, kind, form, evidence.lemma_hashes[index], within):
-                size = _add(rows, size, SEEN, index, 0, 0, evidence.lemma_hashes[index], 0)
+                size = _add(rows, size, (SEEN, index, 0, 0, evidence.lemma_hashes[index], 0))
     if size and settled:
         return size
     letters, key = row_at(words.letters, at), row_at(words.keys, at)
-    size = _add(rows, size, COPIED, 0, 0, 0, hash_of(letters), base_of(letters))
+    size = _add(rows, size, (COPIED, 0, 0, 0, hash_of(letters), base_of(letters)))
     for prefix in range(len(evidence.prefixes.offsets) - 1):
         head = row_at(evidence.prefixes, prefix)
         if shared_prefix(key, head) < len(head):
@@ -70,25 +88,15 @@ def propose(evidence: Evidence, words: Words, at: int, rows: Array, lemma: Array
             tail = row_at(evidence.suffixes, suffix)
             end = len(key) - len(tail)
             if end > len(head) and shared_prefix(key[end:], tail) == len(tail):
-                stem = key[len(head) : end]
-                size = _fill_templates(
-                    evidence, word_class, stem, prefix, suffix, rows, size, lemma
-                )
+                cut = _Cut(prefix, key[len(head) : end], suffix)
+                size = _fill_templates(evidence, word_class, cut, sheet, size)
     return size
 
 
 @bare_inlined
-def _fill_templates(
-    evidence: Evidence,
-    word_class: Any,
-    stem: Array,
-    prefix: int,
-    suffix: int,
-    rows: Array,
-    size: int,
-    lemma: Array,
-) -> int:
+def _fill_templates(evidence: Evidence, word_class: Any, cut: _Cut, sheet: Sheet, size: int) -> int:
     """Any template may lead to a known lemma; a new one needs parts seen in this word class."""
+    (prefix, stem, suffix), lemma = cut, sheet.lemma
     if len(stem) + 1 >= len(evidence.by_length):
         return size
     inflects_so = (
@@ -106,7 +114,8 @@ def _fill_templates(
         else:
             wanted = inflects_so and count(evidence, TEMPLATE_CLASS, template, word_class, 0) > 0
         if wanted:
-            size = _add(rows, size, FILLED, index, prefix, suffix, lemma_hash, base_of(filled))
+            row = FILLED, index, prefix, suffix, lemma_hash, base_of(filled)
+            size = _add(sheet.rows, size, row)
     return size
 
 
@@ -139,12 +148,9 @@ def _fill(stem: Array, pattern: Array, template: Array, lemma: Array) -> int:
 
 
 @bare_inlined
-def _add(
-    rows: Array, size: int, source: int, index: int, prefix: int, suffix: int, lemma: Any, base: Any
-) -> int:
+def _add(rows: Array, size: int, values: tuple[Any, ...]) -> int:
     if size == len(rows):
         return size
     row = rows[size]
-    row[SOURCE], row[INDEX], row[PREFIX], row[SUFFIX] = source, index, prefix, suffix
-    row[LEMMA_HASH], row[BASE_HASH] = lemma, base
+    row[SOURCE], row[INDEX], row[PREFIX], row[SUFFIX], row[LEMMA_HASH], row[BASE_HASH] = values
     return size + 1

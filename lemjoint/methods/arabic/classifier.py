@@ -20,9 +20,10 @@ from lemjoint.methods.arabic.candidates import (
     SEEN,
     SOURCE,
     SUFFIX,
+    Sheet,
     Words,
 )
-from lemjoint.methods.arabic.features import FEATURE_BITS, FEATURES, Sheet, choose, weigh
+from lemjoint.methods.arabic.features import FEATURE_BITS, FEATURES, Chosen, choose, weigh
 from lemjoint.methods.arabic.lexicon import Lexicon, hash_strings
 from lemjoint.methods.arabic.spelling import loose, plain_words
 from lemjoint.methods.arabic.tags import word_class
@@ -93,7 +94,9 @@ class Classifier:
         chosen = np.empty((len(text.places), COLUMNS), np.int64)
         probabilities = np.empty(len(text.places), np.float64)
         evidence, sheet = self.lexicon.evidence, blank_sheet(self.lexicon)
-        choose(evidence, self._weights, text.words, text.places, sheet, chosen, probabilities)
+        choose(
+            evidence, self._weights, text.words, text.places, sheet, Chosen(chosen, probabilities)
+        )
         known = self.lexicon.lemmas
         lemmas = [
             known[row[INDEX]] if row[SOURCE] == SEEN else self._spell(letters, row)

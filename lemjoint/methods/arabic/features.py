@@ -19,6 +19,7 @@ from lemjoint.methods.arabic.candidates import (
     SEEN,
     SOURCE,
     SUFFIX,
+    Sheet,
     Words,
     propose,
 )
@@ -45,20 +46,15 @@ FEATURES = 20
 FEATURE_BITS = 20
 
 
-class Sheet(NamedTuple):
-    """Room for one word's candidates."""
-
-    rows: Array  # (candidates, COLUMNS) int64
-    features: Array  # (candidates, FEATURES) int32: indices of weights
-    # (candidates,) float32: a prior from the counts alone, to which the weights are added.
-    scores: Array
-    lemma: Array  # (longest lemma,) int32
+class Chosen(NamedTuple):
+    rows: Array  # (words, COLUMNS) int64: a row of each one's likeliest lemma
+    probabilities: Array  # (words,): the sum over all rows that spell that lemma
 
 
 @bare
 def describe(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
     """Write down a word's candidates with their features and priors; return their number."""
-    size = propose(evidence, words, at, sheet.rows, sheet.lemma)
+    size = propose(evidence, words, at, sheet)
     sheet.scores[0] = 0
     for index in range(size if size > 1 else 0):
         row = sheet.rows[index]
@@ -189,15 +185,8 @@ def weigh(evidence: Evidence, weights: Array, words: Words, at: int, sheet: Shee
 
 @bare
 def choose(
-    evidence: Evidence,
-    weights: Array,
-    words: Words,
-    places: Array,
-    sheet: Sheet,
-    chosen: Array,
-    probabilities: Array,
+    evidence: Evidence, weights: Array, words: Words, places: Array, sheet: Sheet, out: Chosen
 ) -> None:
-    """For each place, a row of its likeliest lemma, and the sum over all rows that spell it."""
     rows, scores = sheet.rows, sheet.scores
     for place in range(len(places)):
         size = weigh(evidence, weights, words, places[place], sheet)
@@ -213,5 +202,5 @@ def choose(
             if total > most:
                 best, most = index, total
         for column in range(COLUMNS):
-            chosen[place, column] = rows[best, column]
-        probabilities[place] = min(most, 1.0)
+            out.rows[place, column] = rows[best, column]
+        out.probabilities[place] = min(most, 1.0)

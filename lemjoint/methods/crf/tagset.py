@@ -11,6 +11,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Row
 from lemjoint.base.types import Array
+from lemjoint.corpus.tags import features_of
 
 # UPOS, XPOS and FEATS, with "_" for an empty field.
 Label = tuple[str, str, str]
@@ -33,10 +34,6 @@ class Inventory(Struct):
     agreeing: list[str]
     # The (UPOS, attribute) pairs, such as a noun's gender, that all forms of a lemma share.
     lexical: list[tuple[str, str]]
-
-
-def features_of(feats: str) -> list[str]:
-    return [] if feats == "_" else feats.split("|")
 
 
 def attribute_of(feature: str) -> str:

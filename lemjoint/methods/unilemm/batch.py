@@ -28,23 +28,35 @@ from lemjoint.methods.unilemm.walk import (
 _int64: Any = np.int64
 
 
-class Favourites(NamedTuple):
+class Best(NamedTuple):
+    """The best reading of each word, or of each end state."""
+
+    rows: Array  # (words, 4) int32: a row of `Scratch.found`, or -1s
+    confidences: Array  # (words,)
+
+
+class Batch(NamedTuple):
+    words: Strings
+    shapes: Array  # (words,)
+    queries: Array  # (words,) int32: each one's tag, as a row of the next two; 0 is no tag
+    query_bits: Array
+    query_sizes: Array
+
+
+def empty_best(count: int) -> Best:
+    return Best(np.empty((count, 4), np.int32), np.empty(count))
+
+
+def find_favourites(grammar: Grammar) -> Best:
     """What each end state gives a known word in lower case with no tag."""
-
-    rows: Array  # (end states, 4) as `read` leaves them
-    confidences: Array
-
-
-def find_favourites(grammar: Grammar) -> Favourites:
-    end_states = len(grammar.tables.ends) - 1
-    favourites = Favourites(np.empty((end_states, 4), np.int32), np.empty(end_states))
+    favourites = empty_best(len(grammar.tables.ends) - 1)
     no_tag = grammar.tagset.query(None).bits
     _read_each(grammar.tables, no_tag, new_scratch(grammar.most_homonyms), favourites)
     return favourites
 
 
 @bare
-def _read_each(tables: Tables, no_tag: Array, scratch: Scratch, favourites: Favourites) -> None:
+def _read_each(tables: Tables, no_tag: Array, scratch: Scratch, favourites: Best) -> None:
     for end in range(len(favourites.rows)):
         count = read(tables, end, _int64(LOWER), no_tag, _int64(-1), scratch)
         favourites.confidences[end] = _keep_best(scratch, count, favourites.rows[end])
@@ -52,18 +64,9 @@ def _read_each(tables: Tables, no_tag: Array, scratch: Scratch, favourites: Favo
 
 @bare
 def choose_each(
-    tables: Tables,
-    favourites: Favourites,
-    words: Strings,
-    shapes: Array,
-    queries: Array,
-    sizes: Array,
-    word_query: Array,
-    scratch: Scratch,
-    chosen: Array,
-    confidences: Array,
+    tables: Tables, favourites: Best, batch: Batch, scratch: Scratch, out: Best
 ) -> None:
-    """Each word's best row of `scratch.found`, or -1s, and its confidence. Query 0 is no tag."""
+    words, shapes, (chosen, confidences) = batch.words, batch.shapes, out
     ends, keys = chosen[:, LEMMA], scratch.keys
     for first in range(0, len(shapes), len(keys)):
         stop = min(first + len(keys), len(shapes))
@@ -78,7 +81,7 @@ def choose_each(
         for key in keys[: stop - first]:
             prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
         for index in range(first, stop):
-            word, query, end = row_at(words, index), word_query[index], ends[index]
+            word, query, end = row_at(words, index), batch.queries[index], ends[index]
             favourite, shape = favourites.rows[end], _int64(shapes[index])
             if query == 0 and shape == LOWER:
                 lemma = lemma_of(tables, keys[index - first], favourite[LEMMA])
@@ -87,7 +90,8 @@ def choose_each(
                         chosen[index, column] = favourite[column]
                     chosen[index, LEMMA], confidences[index] = lemma, favourites.confidences[end]
                     continue
-            count = look_up(tables, word, shape, queries[query], sizes[query], scratch)
+            bits, size = batch.query_bits[query], batch.query_sizes[query]
+            count = look_up(tables, word, shape, bits, size, scratch)
             confidences[index] = _keep_best(scratch, count, chosen[index])
 
 

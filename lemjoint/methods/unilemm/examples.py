@@ -11,6 +11,7 @@ import numpy as np
 from lemjoint.base.casing import fold, looks_turkic
 from lemjoint.base.sentence import LONGEST_WORD, Sentence
 from lemjoint.base.types import Array
+from lemjoint.corpus.tags import features_of
 from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.unilemm.spelling import shapes_of
 
@@ -103,7 +104,7 @@ def _order_grammemes(
 ) -> tuple[list[str], int, list[int]]:
     """The grammemes in order, how many are parts of speech, and each label's bits."""
     heads = {head for head, _ in labels if head}
-    sets = [{head or "", *(feats or "").split("|")} - {""} for head, feats in labels]
+    sets = [{head or "", *features_of(feats)} - {""} for head, feats in labels]
     uses = Counter(name for names in sets for name in names)
     grammemes = sorted(uses, key=lambda name: (name not in heads, -uses[name], name))
     bit = {name: 1 << place for place, name in enumerate(grammemes)}

@@ -30,7 +30,7 @@ def list_guesses(form_edits: FormEdits, spans: Array, depth: int, settings: Sett
     room = int(np.diff(form_edits.edits.offsets[spans]).sum())
     found = np.empty((room, 3), np.int32)
     tally = np.zeros(len(form_edits.ending_lengths), np.int32)
-    found = found[: _count_edits(*form_edits, spans, depth, tally, found)]
+    found = found[: _count_edits(form_edits, spans, depth, tally, found)]
     nodes, edits, counts = found[np.lexsort((found[:, 1], -found[:, 2], found[:, 0]))].T
     rarities = np.rint(np.log2((sizes[nodes] + _UNSEEN_FORMS) / counts))
     kept = np.arange(len(nodes)) - offsets_of(np.bincount(nodes))[nodes] < settings.guesses
@@ -41,10 +41,10 @@ def list_guesses(form_edits: FormEdits, spans: Array, depth: int, settings: Sett
 
 @bare
 def _count_edits(
-    edits: Ragged, ending_lengths: Array, spans: Array, depth: int, tally: Array, found: Array
+    form_edits: FormEdits, spans: Array, depth: int, tally: Array, found: Array
 ) -> int:
     """Fill `found` with (node, edit, count) for the edits that stay within the node's suffix."""
-    size = 0
+    (edits, ending_lengths), size = form_edits, 0
     for node in range(len(spans)):
         first = size
         for edit in edits.items[edits.offsets[spans[node, 0]] : edits.offsets[spans[node, 1]]]:

@@ -32,16 +32,17 @@ def grow_levels(forms: Strings, form_end: Array) -> Iterator[Level]:
     depth = 0
     while len(spans):
         covered = int(np.diff(spans).sum())
-        defaults = np.empty(len(spans), np.int32)
-        exceptions, deeper = np.empty((covered, 3), np.int32), np.empty((covered, 2), np.int32)
-        _most_frequent(form_end, spans, tally, defaults)
-        found, nodes = _split(forms, form_end, depth, spans, defaults, exceptions, deeper)
-        yield Level(spans, defaults, exceptions[:found].copy())
+        level = Level(spans, np.empty(len(spans), np.int32), np.empty((covered, 3), np.int32))
+        deeper = np.empty((covered, 2), np.int32)
+        _most_frequent(form_end, level, tally)
+        found, nodes = _split(forms, form_end, depth, level, deeper)
+        yield level._replace(exceptions=level.exceptions[:found].copy())
         spans, depth = deeper[:nodes].copy(), depth + 1
 
 
 @bare
-def _most_frequent(form_end: Array, spans: Array, tally: Array, defaults: Array) -> None:
+def _most_frequent(form_end: Array, level: Level, tally: Array) -> None:
+    spans, defaults, _ = level
     for node in range(len(spans)):
         ends = form_end[spans[node, 0] : spans[node, 1]]
         best = ends[0]
@@ -57,14 +58,10 @@ def _most_frequent(form_end: Array, spans: Array, tally: Array, defaults: Array)
 
 @bare
 def _split(
-    forms: Strings,
-    form_end: Array,
-    depth: int,
-    spans: Array,
-    defaults: Array,
-    exceptions: Array,
-    deeper: Array,
+    forms: Strings, form_end: Array, depth: int, level: Level, deeper: Array
 ) -> tuple[int, int]:
+    """Fill in the level's exceptions and the next level's spans. Returns how many of each."""
+    spans, defaults, exceptions = level
     found = nodes = 0
     for node in range(len(spans)):
         start, last = spans[node, 0], spans[node, 1]

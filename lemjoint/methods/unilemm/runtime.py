@@ -16,7 +16,14 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
 from lemjoint.kernels.strings import Strings, encode
 from lemjoint.methods.protocol import Runtime
-from lemjoint.methods.unilemm.batch import Favourites, choose_each, find_favourites, mark_known
+from lemjoint.methods.unilemm.batch import (
+    Batch,
+    Best,
+    choose_each,
+    empty_best,
+    find_favourites,
+    mark_known,
+)
 from lemjoint.methods.unilemm.lines import Lines
 from lemjoint.methods.unilemm.lookup import look_up
 from lemjoint.methods.unilemm.spelling import LOWER, capitalise, shape_of, shapes_of
@@ -108,7 +115,7 @@ class UniLemm(Runtime):
         }
 
     @cached_property
-    def _favourites(self) -> Favourites:
+    def _favourites(self) -> Best:
         return find_favourites(self.grammar)
 
     @cached_property
@@ -140,20 +147,11 @@ class UniLemm(Runtime):
         word_query = np.zeros(len(shapes), np.int32)
         if len(places) > 1:
             word_query[:] = list(map(places.__getitem__, tags))
-        chosen, confidences = np.empty((len(shapes), 4), np.int32), np.empty(len(shapes))
-        choose_each(
-            self.grammar.tables,
-            self._favourites,
-            words,
-            shapes,
-            np.array([query.bits for query in queries]),
-            np.array([query.size for query in queries]),
-            word_query,
-            new_scratch(self.grammar.most_homonyms),
-            chosen,
-            confidences,
-        )
-        return chosen, confidences
+        bits, sizes = np.array([q.bits for q in queries]), np.array([q.size for q in queries])
+        batch, best = Batch(words, shapes, word_query, bits, sizes), empty_best(len(shapes))
+        scratch = new_scratch(self.grammar.most_homonyms)
+        choose_each(self.grammar.tables, self._favourites, batch, scratch, best)
+        return best
 
     def _spell_each(self, forms: Iterable[str], shapes: Array, rows: Array) -> list[str]:
         return list(map(self._spell, forms, shapes.tolist(), *rows.T.tolist()))

@@ -72,6 +72,14 @@ class Tables(NamedTuple):
     known_lemma_weight: float
 
 
+class _StoredStates(NamedTuple):
+    defaults: Array  # (states,)
+    guesses: Array  # (states,)
+    offsets: Array  # (states + 1,): of each one's arcs
+    letters: Array  # (arcs,)
+    targets: Array  # (arcs,): the end states are numbered first
+
+
 class Grammar:
     """All that a model knows. No index in `tables` points outside its array."""
 
@@ -198,21 +206,14 @@ def _inner_states(data: ModelData, end_states: int, guess_lists: int) -> tuple[A
     if size >= _MOST:
         raise DamagedModel("the automaton is too large")
     automaton, places = np.empty(size, np.int32), np.empty(len(defaults), np.int32)
-    _lay_out(defaults, guesses, offsets, letters, targets, end_states, places, automaton)
+    stored = _StoredStates(defaults, guesses, offsets, letters, targets)
+    _lay_out(stored, end_states, places, automaton)
     return automaton, int(places[-1])
 
 
 @bare
-def _lay_out(
-    defaults: Array,
-    guesses: Array,
-    offsets: Array,
-    letters: Array,
-    targets: Array,
-    end_states: int,
-    places: Array,
-    automaton: Array,
-) -> None:
+def _lay_out(stored: _StoredStates, end_states: int, places: Array, automaton: Array) -> None:
+    defaults, guesses, offsets, letters, targets = stored
     for state in range(len(places)):
         places[state] = ARCS * state + 2 * offsets[state]
     for state, place in enumerate(places):

@@ -7,14 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import torch
-from support.crf import CPU, DEV, SAMPLE, TRAIN, job
+from support.crf import CPU, DEV, SAMPLE, TRAIN, job, randomised, saved, whole_batch
 
 import lemjoint
-from lemjoint.methods.crf import trainer
+from lemjoint.kernels.strings import encode
+from lemjoint.methods.crf import runtime, trainer
 from lemjoint.methods.crf.encoder.head import Head
 from lemjoint.methods.crf.encoder.int8 import Int8Linear
 from lemjoint.methods.crf.encoder.pretrained import Encoder
+from lemjoint.methods.crf.encoder.reader import Reader
 from lemjoint.methods.crf.learning.batches import GoldBatch
+from lemjoint.methods.crf.learning.examples import examples_of
 from lemjoint.methods.crf.learning.model import encoder_loss
 from lemjoint.methods.protocol import Journal
 from lemjoint.store import container
@@ -97,7 +100,39 @@ def test_a_saved_model_tags_as_it_did_in_training(folder, tmp_path, finetune_lay
     assert len(best.tag(["lake", "\x07"] * 500)) == 1000
 
 
-def test_the_encoder_reaches_the_tags_and_fine_tuning_moves_it(folder):
+@torch.no_grad()
+def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
+    """The encoder's own loss trains it even if no tag hears it, so this looks at the lattice."""
+    training = randomised(TRAIN, beam=4, margin=1000)
+    sentences = [sentence.forms for sentence in DEV]
+    examples, model = examples_of(training.prepared, sentences), training.model
+    batch = whole_batch(examples)
+    random = torch.Generator().manual_seed(0)
+    encoded = torch.randn(len(batch.words), model.tag_vectors.width, generator=random)
+    plain = model.lattice(model.sums(batch), batch, 4, True)
+    informed = model.lattice(model.sums(batch)._replace(encoded=encoded), batch, 4, True)
+    added = (encoded @ model.tag_vectors().T).gather(1, plain.pruning.shortlist)
+    torch.testing.assert_close(informed.pruning.in_context, plain.pruning.in_context + added)
+    assert (informed.tags[:, 0] != plain.tags[:, 0]).float().mean() > 0.3
+
+    decoder = runtime.load(saved(training)).decoder
+    rows = decoder.cache.rows_of(encode([form for forms in sentences for form in forms]), None)
+    lattice = decoder.lattice(rows, examples.starts, encoded.numpy())
+    np.testing.assert_allclose(lattice.scores, informed.scores, atol=1e-3)
+
+
+def test_a_loaded_model_listens_to_its_encoder(folder, tmp_path, monkeypatch):
+    model = train(folder, tmp_path, epochs=1)
+
+    def confidences():
+        return [word.confidence for word in model.tag(["The", "leaves", "fell"])]
+
+    heard, read = confidences(), Reader.__call__
+    monkeypatch.setattr(Reader, "__call__", lambda *arguments: 0 * read(*arguments))
+    assert confidences() != pytest.approx(heard, abs=1e-4)
+
+
+def test_fine_tuning_moves_the_head_and_the_encoder(folder):
     training = trainer.Training(job(config="large", encoder=folder, finetune_layers=1, epochs=1))
     before = {name: tensor.clone() for name, tensor in training.encoder.state().items()}
     training.run()

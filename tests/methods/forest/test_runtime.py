@@ -148,3 +148,9 @@ def test_it_reaches_the_papers_figure_on_persian(shared):
     tenth = len(rows) // 10
     model = runtime.load(train(rows[tenth:]))
     assert np.mean([model.lemmatize(row.form)[0].lemma == row.lemma for row in rows[:tenth]]) > 0.35
+
+
+def test_one_foreign_name_does_not_make_the_language_turkic():
+    english = " ".join(f"{stem}s {stem}" for stem in [f"i{a}i{b}" for a in "tdn" for b in "klmnp"])
+    model = runtime.load(train(rows_of(f"{english} items item Aydın Aydın"), variant="extra-trees"))
+    assert model.lemmatize("ITEMS") == [("item", 1.0)]

@@ -33,9 +33,7 @@ class Text(NamedTuple):
     forms: Array  # (words,) int32
     own: Ragged  # (forms)
     around: Ragged  # (words)
-    trees: (
-        Ragged  # (forms): each candidate's class, which is its tree plus one, or 0 if it has none
-    )
+    trees: Ragged  # (forms): each candidate's class: its tree plus one, or 0 if it has none
     lemma_hashes: Array  # (candidates,) int64
 
 
@@ -63,7 +61,7 @@ class Describer:
         _describe_forms(folded, own)
         around = with_room(len(words), len(words) * _AROUND)
         hashes = hashes_of(folded.strings)[forms]
-        _describe_neighbours(hashes, starts, self.vocabulary.table, self._seen_as, around)
+        _describe_neighbours(Ragged(hashes, starts), self.vocabulary.table, self._seen_as, around)
 
         lemmas, counts, trees = [], [], []
         for first in range(0, len(distinct), _FORMS_AT_ONCE):
@@ -103,10 +101,8 @@ def _describe_forms(forms: Folded, out: Ragged) -> None:
 
 
 @bare
-def _describe_neighbours(
-    hashes: Array, starts: Array, table: Array, seen_as: Array, out: Ragged
-) -> None:
-    end = 0
+def _describe_neighbours(sentences: Ragged, table: Array, seen_as: Array, out: Ragged) -> None:
+    (hashes, starts), end = sentences, 0
     for sentence in range(len(starts) - 1):
         first, stop = starts[sentence], starts[sentence + 1]
         for word in range(first, stop):
@@ -135,14 +131,13 @@ def describe_history(
 def histories(coarse: Array, starts: Array, tags: Array, lemmas: Array) -> Ragged:
     """(words): the history features of words whose int32 tags and lemma hashes are all given."""
     out = np.empty((len(tags), HISTORY), np.int64)
-    _describe_histories(coarse, starts, tags, lemmas, out)
+    _describe_histories(coarse, Ragged(tags, starts), lemmas, out)
     return Ragged(out.ravel(), np.arange(len(tags) + 1) * HISTORY)
 
 
 @bare
-def _describe_histories(
-    coarse: Array, starts: Array, tags: Array, lemmas: Array, out: Array
-) -> None:
+def _describe_histories(coarse: Array, tagged: Ragged, lemmas: Array, out: Array) -> None:
+    tags, starts = tagged
     for sentence in range(len(starts) - 1):
         tag, tag_before, lemma, lemma_before = NO_TAG, NO_TAG, NO_LEMMA, NO_LEMMA
         for word in range(starts[sentence], starts[sentence + 1]):

@@ -1,0 +1,31 @@
+"""A model's way from text to words, for the commands, the Python API and spaCy alike."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from lemjoint.base.sentence import Forms
+from lemjoint.tokenizer import Tokenizer
+from lemjoint.tokenizer.segments import SplitTokens, segments_of_lines, split_anew
+from lemjoint.tokenizer.writer import write_conllu
+
+# For each sentence and each of its tokens, the syntactic words.
+WordsOfTokens = Sequence[Sequence[Sequence[str]]]
+
+
+class Splitter:
+    """The tokenizer finds sentences and tokens, and their words unless the method can `segment`."""
+
+    def __init__(self, tokenizer: Tokenizer, segment: SplitTokens | None) -> None:
+        self.tokenizer, self._segment = tokenizer, segment
+
+    def words_of(self, tokens: Forms, by_tokenizer: WordsOfTokens) -> WordsOfTokens:
+        return self._segment(tokens) if self._segment and tokens else by_tokenizer
+
+    def text_as_conllu(self, pieces: Iterable[str], first_id: int) -> Iterator[bytes]:
+        return self.tokenizer.conllu(pieces, first_id, self._segment)
+
+    def lines_as_conllu(self, lines: Sequence[str], first_id: int) -> bytes:
+        """Each line is a sentence, with one space between its tokens."""
+        segments, bounds = segments_of_lines(lines)
+        if self._segment:
+            segments = split_anew(segments, bounds, self._segment)
+        return write_conllu(segments, bounds, first_id)

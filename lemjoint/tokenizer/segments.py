@@ -1,0 +1,69 @@
+"""A text's tokens and words as offsets, which the writer reads without a Python object for each."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.sentence import Forms
+from lemjoint.base.types import Array
+from lemjoint.kernels.ragged import offsets_of
+from lemjoint.tokenizer.letters import SPACED, code_points
+
+# From the tokens of some sentences to each token's syntactic words.
+SplitTokens = Callable[[Forms], Sequence[Sequence[Sequence[str]]]]
+
+_SPACES = re.compile(" +")
+
+
+class Tokens(NamedTuple):
+    starts: Array  # (tokens,) int64
+    ends: Array  # (tokens,) int64
+    gaps: Array  # (tokens,) uint32: what follows each
+
+
+class Words(NamedTuple):
+    firsts: Array  # (tokens + 1,) int64: each token's first word
+    starts: Array  # (words,) int64
+    ends: Array  # (words,) int64
+
+
+class Segments(NamedTuple):
+    """Offsets into `text`, which is the input followed by words that it does not spell out.
+
+    `del mar` has the tokens `del` and `mar`, and the words `de`, `el` and `mar`.
+    """
+
+    text: str
+    codes: Array  # the text's code points; white space between tokens is plain spaces here
+    tokens: Tokens
+    words: Words
+
+
+def segments_of_lines(lines: Sequence[str]) -> tuple[Segments, Array]:
+    """Of sentences with one space between their tokens. Also the sentences' token bounds."""
+    text = " ".join(lines)
+    codes = code_points(text)
+    ends = np.append(np.flatnonzero(codes == ord(" ")), len(codes))
+    starts = np.append(0, ends[:-1] + 1)
+    tokens = Tokens(starts, ends, np.full(len(ends), SPACED, np.uint32))
+    segments = Segments(text, codes, tokens, Words(np.arange(len(ends) + 1), starts, ends))
+    return segments, offsets_of([line.count(" ") + 1 for line in lines], np.int64)
+
+
+def split_anew(segments: Segments, bounds: Array, split: SplitTokens) -> Segments:
+    """With the words that `split` finds in the sentences that lie between these token bounds."""
+    text, codes, tokens, _ = segments
+    inside = slice(bounds[0], bounds[-1])
+    spans = zip(tokens.starts[inside].tolist(), tokens.ends[inside].tolist(), strict=True)
+    spaced = str(codes.data, "utf-32-le", "surrogatepass")
+    forms = [_SPACES.sub(" ", spaced[start:end]) for start, end in spans]
+    sentences = [forms[first:stop] for first, stop in pairwise((bounds - bounds[0]).tolist())]
+    of_tokens = list(chain.from_iterable(split(sentences)))
+    words, counts = list(chain.from_iterable(of_tokens)), np.zeros(len(tokens.ends), np.int64)
+    counts[inside] = list(map(len, of_tokens))
+    spelt, places = "".join(words), len(text) + offsets_of(list(map(len, words)), np.int64)
+    found = Words(offsets_of(counts, np.int64), places[:-1], places[1:])
+    return Segments(text + spelt, np.concatenate((codes, code_points(spelt))), tokens, found)
