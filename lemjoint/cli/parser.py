@@ -73,7 +73,11 @@ def _train(parser: Parser) -> None:
     configs = ", ".join(shipped("configs", ".toml"))
     add("data", nargs="+", metavar="DATA", help="treebanks or word lists, or pymorphy3:ru")
     add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
-    add("--dev", metavar="DEV", help="held-out data, to choose the best epoch and score it")
+    add(
+        "--dev",
+        metavar="DEV",
+        help="held-out data, to score the model and, in most methods, pick its epoch",
+    )
     add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
     add("--device", choices=("auto", "cpu", "cuda"), default="auto", help="default: auto")
