@@ -43,7 +43,12 @@ def test_every_config_has_a_fixture():
 def test_a_saved_model_gives_its_old_output(fixture, tmp_path):
     (tmp_path / "model").write_bytes(lzma.decompress(fixture.read_bytes()))
     expected = fixture.with_name(fixture.name.replace(".lemjoint.xz", ".conllu"))
-    assert_same(tagged(tmp_path / "model", tmp_path), expected.read_text("utf-8"))
+    found = tagged(tmp_path / "model", tmp_path)
+    if expected == HERE / "format-1" / "arabic.conllu":
+        # The first release left out a segmenting model's paragraph marks, which was wrong.
+        assert found.count("# newpar\n") == 3
+        found = found.replace("# newpar\n", "")
+    assert_same(found, expected.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("fixture", WITH_ENCODERS)
