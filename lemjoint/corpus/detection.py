@@ -14,7 +14,7 @@ _XML = re.compile(r"<(\?xml|!--|!DOCTYPE|annotation\b|dictionary\b|text\s)")
 # NN, C+P+SMN, N;GEN;PL, NOUN,anim or Case=Gen; not a word, nor a word with a capital.
 _TAG = re.compile(r"(?=.*[A-Za-z])([^a-z]+|.+[;|,=+].+)")
 _UNTABBED = {
-    "commas": r"[^,;]+(,[^, ]+){1,2}",
+    "commas": r"[^,;]+,[^, ][^,]*(,\S+)?",  # a form may hold spaces, and a tag commas
     "semicolons": r"[^;]+(;[^; ]+)+",
     "spaces": r"\S+( \S+){1,2}",
 }

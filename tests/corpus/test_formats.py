@@ -187,6 +187,7 @@ def test_sources_are_joined_in_order(tmp_path):
         (PAIRS + "\tházak\n", r":4: .*empty form or lemma"),
         (PAIRS + "a\tb\tc\n", r":4: .*3 columns"),
         ("ház,házak\nkéz,kezek\n", "commas"),
+        ('ház,házam,"N;NOM(PSS(1,SG))"\nír,fog írni,V;FUT\n', "commas"),
         ("ház;házak;N;NOM;PL\n", "semicolons"),
         ("ház házak\nkéz kezek\n", "spaces"),
         ("ház\nkéz\n", "--format hunspell"),
