@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 from support.interface import flags, parameters
 
-from lemjoint.cli.parser import parse
 from lemjoint.methods.config import resolve
 
 
@@ -23,9 +22,9 @@ def test_calls_keep_their_arguments_and_their_order(released):
         assert set(then["keyword"]) <= {*now["positional"], *now["keyword"]}, name
 
 
-def test_commands_keep_their_flags(released):
+def test_commands_keep_their_flags(released, cli):
     for command, then in released["flags"].items():
-        assert set(then) <= set(flags(parse, command)), command
+        assert set(then) <= set(flags(cli(command, "--help").out)), command
 
 
 def test_configs_keep_their_keys(released):

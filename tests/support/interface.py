@@ -1,11 +1,7 @@
 """The public surface as plain data: what users' programs may rely on."""
 
-import contextlib
 import inspect
-import io
 import re
-
-import pytest
 
 import lemjoint
 
@@ -24,11 +20,9 @@ def parameters():
     return found
 
 
-def flags(parse, command):
+def flags(help_text):
     """The flags that a command's help lists."""
-    with contextlib.redirect_stdout(io.StringIO()) as out, pytest.raises(SystemExit):
-        parse([command, "--help"])
-    usage_and_options = re.findall(r"^usage:.*?\n\n|^  -.*?(?=  |\n)", out.getvalue(), re.M | re.S)
+    usage_and_options = re.findall(r"^usage:.*?\n\n|^  -.*?(?=  |\n)", help_text, re.M | re.S)
     return sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", " ".join(usage_and_options))))
 
 
