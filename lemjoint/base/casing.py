@@ -1,12 +1,17 @@
 """Case folding that keeps a string's length, so that casing can be restored letter by letter."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 
 
 def compose(text: str) -> str:
     """NFC. A dot above that a careless lower-casing of İ left on an i is dropped."""
-    return unicodedata.normalize("NFC", text).replace("i\u0307", "i")
+    text = unicodedata.normalize("NFC", text)
+    if "i\u0307" not in text:
+        return text
+    # The dot may have kept an accent from joining the letter.
+    return unicodedata.normalize("NFC", re.sub("i\u0307+", "i", text))
 
 
 def fold(text: str, turkic: bool = False) -> str:

@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from lemjoint.kernels.cache import cache_folder
@@ -15,6 +14,7 @@ from lemjoint.kernels.cache import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _REORDER = {"reassoc", "contract", "nsz", "arcp"}
+_COMPILING = "Compiling what this command needs. That takes up to a minute, and happens once."
 
 
 def kernel(function: Function) -> Function:
@@ -39,45 +39,80 @@ def bare_view(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    jit = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
     folder = cache_folder(function.__module__)
-    # numba reads this setting when it decorates; other users of numba keep their own.
-    config: Any = numba.config
-    before, config.CACHE_DIR = config.CACHE_DIR, folder
+    return cast(Function, (folder and _cached_in(folder, jit)) or jit())
+
+
+def _cached_in(folder: str, jit: Callable[..., Any]) -> Any:
+    """None if numba will not use that folder: any other would keep stale callees."""
     try:
-        decorate = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
-        compiled = decorate(function)
-    finally:
-        config.CACHE_DIR = before
-    stored = getattr(compiled, "_cache", None)
-    if type(stored) is FunctionCache and hasattr(stored, "_load_overload"):
-        stored.__class__ = _QuickCache
-    return cast(Function, compiled)
-
-
-class _QuickCache(FunctionCache):
-    """Loads machine code without first importing numba's whole compiler: a third of start-up."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
+        # numba reads this setting when it decorates; other users of numba keep their own.
+        config: Any = numba.config
+        before, config.CACHE_DIR = config.CACHE_DIR, folder
         try:
-            return self._load_overload(sig, target_context)
-        except OSError:
+            compiled = jit(cache=True)
+        finally:
+            config.CACHE_DIR = before
+        if not compiled.stats.cache_path.startswith(folder):
             return None
+    except (AttributeError, OSError, RuntimeError):
+        return None
+    if hasattr(compiled, "_cache"):
+        compiled._cache = _TolerantCache(compiled._cache)
+    return compiled
 
 
-class _Announcer(event.Listener):
-    announced = False
+class _TolerantCache:
+    """numba's cache of one function, where a damaged or unwritable file is only a miss."""
 
-    def on_start(self, compilation: Any) -> None:
-        module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if not self.announced and module.startswith("lemjoint."):
-            self.announced = True
-            logging.getLogger("lemjoint").warning(
-                "Compiling what this command needs. That takes up to a minute, and happens once."
-            )
+    def __init__(self, stored: Any) -> None:
+        self._stored = stored
 
-    def on_end(self, compilation: Any) -> None:
-        pass
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stored, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        for load in self._load_quickly, self._stored.load_overload:
+            with suppress(Exception):  # Unpickling a damaged file may raise anything.
+                return load(*arguments)
+        return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        # Emptying the index mends a damaged one, and drops an entry whose code was not written.
+        for _attempt in range(2):
+            with suppress(Exception):
+                self._stored.save_overload(*arguments)
+                return
+            with suppress(Exception):
+                self._stored.flush()
+
+    def _load_quickly(self, signature: Any, context: Any) -> Any:
+        """By private names, without importing numba's whole compiler: a third of start-up."""
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)
+        return self._stored._load_overload(signature, context)
 
 
-event.register("numba:compile", _Announcer())
+def _announce_compiling() -> None:
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        announced = False
+
+        def on_start(self, compilation: Any) -> None:
+            function = getattr(compilation.data.get("dispatcher"), "py_func", None)
+            module = getattr(function, "__module__", None) or ""
+            if not self.announced and module.startswith("lemjoint."):
+                self.announced = True
+                logging.getLogger("lemjoint").warning(_COMPILING)
+
+        def on_end(self, compilation: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+
+
+with suppress(ImportError, AttributeError):  # Only the notice depends on numba's events.
+    _announce_compiling()
