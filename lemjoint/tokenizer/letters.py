@@ -67,6 +67,8 @@ class Letters(NamedTuple):
     # Equal for letters that differ only in case or normalization, and for all digits.
     hashes: Array
     gaps: Array
+    # How many lines end before the next letter, up to 2.
+    line_ends: Array
 
     def spelling(self, starts: Array, ends: Array) -> Array:
         """A hash of each span of letters."""
@@ -81,6 +83,7 @@ class _Columns(NamedTuple):
     kinds: Array
     hashes: Array
     gaps: Array
+    line_ends: Array
 
 
 def code_points(text: str) -> Array:
@@ -94,7 +97,7 @@ def read_letters(text: str) -> Letters:
         for code in set(codes[entries == 0].tolist()):
             _TABLE[code] = _describe(chr(code))
         entries = _TABLE.take(codes)
-    out = _Columns(*np.empty((2, len(codes)), np.int64), *np.empty((3, len(codes)), np.uint32))
+    out = _Columns(*np.empty((2, len(codes)), np.int64), *np.empty((4, len(codes)), np.uint32))
     count = _group(codes, entries, out)
     return Letters(text, codes, *(column[:count] for column in out))
 
@@ -113,7 +116,7 @@ def _describe(character: str) -> int:
 @kernel
 def _group(codes: Array, entries: Array, out: _Columns) -> int:
     """Gather code points into letters, with their marks and whole emoji sequences."""
-    starts, ends, kinds, hashes, gaps = out
+    starts, ends, kinds, hashes, gaps, line_ends = out
     count = newlines = 0
     before = _SPACE
     for at in range(len(codes)):
@@ -126,6 +129,7 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
             codes[at] = 0x20
             if count:
                 gaps[count - 1] = BLANK_LINE if newlines > 1 else SPACED
+                line_ends[count - 1] = min(newlines, 2)
         elif before < _SPACE and (
             kind >= _MARK
             or (kind == EMOJI and before == _JOINER and kinds[count - 1] == EMOJI)
@@ -137,6 +141,7 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
         else:
             starts[count], ends[count], hashes[count], gaps[count] = at, at + 1, value, GLUED
             kinds[count] = EMOJI if kind == _FLAG else CASELESS if kind >= _MARK else kind
+            line_ends[count] = 0
             count += 1
             newlines = 0
         before = kind

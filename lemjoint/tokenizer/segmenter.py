@@ -6,7 +6,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
-from lemjoint.tokenizer.letters import Letters, read_letters
+from lemjoint.tokenizer.letters import BLANK_LINE, Letters, read_letters
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
 from lemjoint.tokenizer.segments import Segments, Tokens, Words
@@ -55,7 +55,9 @@ class Segmenter:
         keys = data.array("contraction_keys", np.uint32, len(expansions))
         self._contractions = Contractions(keys, expansions, data.value("turkic", bool))
 
-    def segment(self, text: str, resume_at: int = 0) -> tuple[Segments, Array] | None:
+    def segment(
+        self, text: str, resume_at: int = 0, lines: bool = False
+    ) -> tuple[Segments, Array] | None:
         """The segments, and whether each token ends a sentence; None for white space.
 
         The text before `resume_at` is context, and ends with a token.
@@ -63,17 +65,25 @@ class Segmenter:
         letters = read_letters(text)
         if not len(letters.ends):
             return None
+        typed_gaps = letters.gaps.copy()
+        if lines:
+            letters.gaps[letters.line_ends > 0] = BLANK_LINE
         atoms, ends_token, questions = ask_token_ends(letters, self._lexicon, self._spaced_tokens)
         ends_token[questions.asked] = questions.answer(self._token_weights)
         ends_token |= letters.ends[atoms.ends - 1] == resume_at
         tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
-        ends_sentence, questions = ask_sentence_ends(tokens)
-        ends_sentence[questions.asked] = questions.answer(self._sentence_weights)
+        if lines:
+            ends_sentence = tokens.columns["gap"] == BLANK_LINE
+        else:
+            ends_sentence, questions = ask_sentence_ends(tokens)
+            ends_sentence[questions.asked] = questions.answer(self._sentence_weights)
         segments = Segments(
             text + self._contractions.text,
             np.concatenate((letters.codes, self._contractions.codes)),
             Tokens(
-                letters.starts[tokens.starts], letters.ends[tokens.ends - 1], tokens.columns["gap"]
+                letters.starts[tokens.starts],
+                letters.ends[tokens.ends - 1],
+                typed_gaps[tokens.ends - 1],
             ),
             self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
         )

@@ -49,52 +49,61 @@ class TextSentence(NamedTuple):
 
 
 class Tokenizer:
-    """Safe to share between threads. Without data, it follows Unicode's rules."""
+    """Safe to share between threads. Without data, it follows Unicode's rules.
+
+    With `lines`, each line that is not blank is exactly one sentence.
+    """
 
     def __init__(self, data: ModelData | None = None) -> None:
         self._segmenter = Segmenter(data)
 
-    def split(self, text: str) -> list[TextSentence]:
-        return list(self.sentences([text]))
+    def split(self, text: str, *, lines: bool = False) -> list[TextSentence]:
+        return list(self.sentences([text], lines=lines))
 
-    def split_all(self, texts: Sequence[str]) -> list[list[TextSentence]]:
+    def split_all(self, texts: Sequence[str], *, lines: bool = False) -> list[list[TextSentence]]:
         """What `split` gives for each text. On short texts, this is many times faster."""
         # Paragraphs do not affect each other, so each text can be one of a long text's.
         origins = np.cumsum([0, *(len(text) + 1 for text in texts)])
         found: list[list[TextSentence]] = [[] for _ in texts]
-        for index, sentence in self._sentences((text + "\u2029" for text in texts), origins):
+        whole = "".join(text + "\u2029" for text in texts)
+        for index, sentence in self._sentences([whole], origins, lines):
             found[index].append(sentence)
         return found
 
-    def sentences(self, pieces: Iterable[str]) -> Iterator[TextSentence]:
+    def sentences(self, pieces: Iterable[str], *, lines: bool = False) -> Iterator[TextSentence]:
         """Stream a text that comes in pieces, cut anywhere and with their line ends kept."""
-        return (sentence for _, sentence in self._sentences(pieces, np.array([0])))
+        return (sentence for _, sentence in self._sentences(pieces, np.array([0]), lines))
 
     def conllu(
-        self, pieces: Iterable[str], first_id: int = 1, split: SplitTokens | None = None
+        self,
+        pieces: Iterable[str],
+        first_id: int = 1,
+        split: SplitTokens | None = None,
+        *,
+        lines: bool = False,
     ) -> Iterator[bytes]:
         """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed.
 
         `split` finds the tokens' words in place of the tokenizer.
         """
-        for segments, bounds, _ in self._stream(pieces):
+        for segments, bounds, _ in self._stream(pieces, lines):
             yield write_conllu(
                 split_anew(segments, bounds, split) if split else segments, bounds, first_id
             )
             first_id += len(bounds) - 1
 
     def _sentences(
-        self, pieces: Iterable[str], origins: Array
+        self, pieces: Iterable[str], origins: Array, lines: bool
     ) -> Iterator[tuple[int, TextSentence]]:
         """Each sentence, after the index of the origin that its offsets count from."""
-        for segments, bounds, offset in self._stream(pieces):
+        for segments, bounds, offset in self._stream(pieces, lines):
             indices = np.searchsorted(origins, segments.tokens.starts + offset, "right") - 1
             tokens = _tokens(segments, offset - origins[indices])
             for first, end in pairwise(bounds.tolist()):
                 text = segments.text[segments.tokens.starts[first] : segments.tokens.ends[end - 1]]
                 yield int(indices[first]), TextSentence(_one_line(text), tokens[first:end])
 
-    def _stream(self, pieces: Iterable[str]) -> Iterator[tuple[Segments, Array, int]]:
+    def _stream(self, pieces: Iterable[str], lines: bool) -> Iterator[tuple[Segments, Array, int]]:
         """Each window's segments, the token bounds of its finished sentences, and its offset.
 
         Windows overlap by the unfinished sentence and a margin, so they do not show in the result.
@@ -106,14 +115,14 @@ class Tokenizer:
             wanted = max(WINDOW, len(text))
             fresh = reader.read(wanted)
             text, more = text + fresh, len(fresh) == wanted
-            found = self._segmenter.segment(text, resume_at)
+            found = self._segmenter.segment(text, resume_at, lines)
             if found is None:
                 text, offset, resume_at = "", offset + len(text), 0
                 continue
             segments, ends_sentence = found
             flush = not more or len(text) >= LONGEST_STRETCH
             first = int(np.searchsorted(segments.tokens.starts, resume_at))
-            bounds = _sentence_bounds(ends_sentence, first, 0 if flush else _MARGIN)
+            bounds = _sentence_bounds(ends_sentence, first, 0 if flush else _MARGIN, lines)
             if len(bounds) > 1:
                 yield segments, bounds, offset
             if flush:
@@ -141,9 +150,9 @@ class _Reader:
         return "".join(parts)
 
 
-def _sentence_bounds(ends_sentence: Array, first: int, margin: int) -> Array:
+def _sentence_bounds(ends_sentence: Array, first: int, margin: int, lines: bool) -> Array:
     bounds = np.concatenate(([first], np.flatnonzero(ends_sentence[first:]) + first + 1))
-    for at in np.flatnonzero(np.diff(bounds) > LONGEST_SENTENCE)[::-1]:
+    for at in np.flatnonzero((np.diff(bounds) > LONGEST_SENTENCE) & (not lines))[::-1]:
         forced = np.arange(bounds[at], bounds[at + 1], LONGEST_SENTENCE)[1:]
         bounds = np.insert(bounds, at + 1, forced)
     return bounds[bounds <= max(first, len(ends_sentence) - margin)]

@@ -148,3 +148,16 @@ def test_the_ud_validator_accepts_the_format(learned, tmp_path):
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "PASSED" in result.stderr
+
+
+@given(st.lists(TEXTS.map(lambda text: SPACE.sub(" ", text)), max_size=5))
+def test_each_line_is_one_sentence(tokenizer, lines):
+    found = tokenizer.split("\r\n".join(lines), lines=True)
+    alone = [sentence for line in lines for sentence in tokenizer.split(line, lines=True)]
+    assert [s.text for s in found] == [line.strip() for line in lines if line.strip()]
+    assert [t.words for t in tokens_of(found)] == [t.words for t in tokens_of(alone)]
+
+
+def test_a_long_line_is_one_sentence_and_no_paragraph(tokenizer):
+    written = b"".join(tokenizer.conllu(["A cat. " * 1500, "\nb\n\nc"], lines=True))
+    assert [s.startswith(b"# newpar") for s in written.split(b"\n\n")[:-1]] == [False, False, True]
