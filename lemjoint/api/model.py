@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import msgspec
 
+from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import LONGEST_WORD, Lemma, Tag, Word
 from lemjoint.base.types import Source
@@ -16,7 +17,7 @@ from lemjoint.corpus.tags import parse_tag
 from lemjoint.store.container import FORMAT_VERSION
 from lemjoint.store.folder import find_model
 from lemjoint.store.model_file import ModelFile
-from lemjoint.tagging.analyser import Analyser, clean_forms
+from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.overrides import Overrides
 from lemjoint.tagging.rows import Block, Options, fill_rows, tag_block
 
@@ -116,14 +117,15 @@ class Model:
 
     def inflect(self, lemma: str, tag: str | None = None) -> list[tuple[str, str]]:
         """The (form, tag) pairs of a lemma that fit the tag. It needs a `unilemm` model."""
-        return self._analyser.runtime.inflect(clean_forms([lemma])[0], _tag(tag))
+        return self._analyser.runtime.inflect(self._analyser.read(lemma).form, _tag(tag))
 
     def explain(self, word: str) -> str:
         """Text that shows how a word gets its lemma."""
-        form = clean_forms([word])[0]
+        form = self._analyser.read(word).form
         if len(form) > LONGEST_WORD:
             return f"A token of over {LONGEST_WORD} characters is its own lemma."
-        return self._analyser.runtime.explain(form)
+        note = "" if form == compose(word) else f"{word} is read as {form}\n"
+        return note + self._analyser.runtime.explain(form)
 
     def info(self) -> dict[str, Any]:
         """What the model is, as JSON values."""

@@ -52,11 +52,12 @@ def lemmatize(
 ) -> None:
     from lemjoint.api.model import analyser_of
     from lemjoint.corpus.tags import parse_tag
+    from lemjoint.tagging.compiled_paths import lemmatize_lines
 
     analyser = analyser_of(lemjoint.load(model, overrides=overrides, encoding=encoding))
     is_plain = not (words or tag or as_json or overrides)
     for number, text in [(0, "")] if words else _typed_text(encoding):
-        if is_plain and (done := analyser.runtime.lemmatize_lines(text)) is not None:
+        if is_plain and (done := lemmatize_lines(analyser, text)) is not None:
             print(done, end="", flush=True)
             continue
         if words:

@@ -63,6 +63,10 @@ class Runtime(ABC):
         """
         return None
 
+    def spellings(self) -> Sequence[str]:
+        """Words that show how the training data spells, if `knows` has replaced the file's list."""
+        return ()
+
     def tag_conllu(self, block: bytes) -> bytes | None:
         """Tag whole sentences of UTF-8, LF CoNLL-U without a Python object per word.
 

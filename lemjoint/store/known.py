@@ -5,9 +5,11 @@ line above and then gives the rest. Paradigms repeat, so xz takes this to a few 
 """
 
 import lzma
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,8 +17,11 @@ from lemjoint.base.casing import scorer_fold
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.types import Array
 
+T = TypeVar("T")
+
 _BLOCK_FORMS = 128
 _BLOCKS_CACHED = 2048
+_BLOCKS_COUNTED = 1024
 # A count is written as one printable ASCII letter.
 _NONE_SHARED, _MOST_SHARED = ord("!"), 90
 _LARGEST_BYTES = 1 << 29
@@ -42,13 +47,40 @@ class KnownForms:
             raise DamagedModel("the list of known forms cannot be unpacked") from None
         if not decompressor.eof:
             raise DamagedModel("the list of known forms is incomplete")
-        blocks = text.split("\n\n")
+        self._packed = blocks = text.split("\n\n")
         self._firsts = [block.partition("\n")[0][1:] for block in blocks]
         self._block = lru_cache(_BLOCKS_CACHED)(lambda index: _unpack_block(blocks[index]))
 
     def __contains__(self, form: str) -> bool:
         folded = scorer_fold(form)
         return folded in self._block(bisect_right(self._firsts, folded) - 1)
+
+    def __len__(self) -> int:
+        return (len(self._packed) - 1) * _BLOCK_FORMS + len(self._block(len(self._packed) - 1))
+
+    @cached_property
+    def letter_counts(self) -> dict[str, int]:
+        """How often each character occurs. A beginning that forms share counts about once."""
+        counts = np.zeros(0, np.int64)
+        for at in range(0, len(self._packed), _BLOCKS_COUNTED):
+            text = "".join("\n" + block for block in self._packed[at : at + _BLOCKS_COUNTED])
+            codes = np.frombuffer(text.encode("utf-32-le"), np.int32)
+            letters = codes[1:][(codes[:-1] != ord("\n")) & (codes[1:] != ord("\n"))]
+            counts, earlier = np.bincount(letters, minlength=len(counts)), counts
+            counts[: len(earlier)] += earlier
+        return {chr(code): int(counts[code]) for code in np.flatnonzero(counts).tolist()}
+
+    def containing(self, letters: str, most: int) -> list[str]:
+        """Forms with any of the letters, spread over the alphabet."""
+        search = re.compile(f"[{re.escape(letters)}]").search
+        blocks = _spread([at for at, block in enumerate(self._packed) if search(block)], most)
+        return _spread(
+            [form for at in blocks for form in sorted(self._block(at)) if search(form)], most
+        )
+
+
+def _spread(items: list[T], most: int) -> list[T]:
+    return items[:: len(items) // most + 1]
 
 
 def _pack_block(forms: list[str]) -> str:

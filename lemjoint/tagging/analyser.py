@@ -1,7 +1,7 @@
-"""A runtime, and what holds for every method: NFC, known forms, overlong tokens, overrides."""
+"""A runtime, and what holds for every method: typography, known forms, long tokens, overrides."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -11,15 +11,17 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Tag, Tags, Word
 from lemjoint.methods.protocol import Runtime
 from lemjoint.methods.table import load_runtime
-from lemjoint.store.known import KnownForms
+from lemjoint.store.known import KnownForms, pack_forms
 from lemjoint.store.model_file import ModelFile, naming_damage
 from lemjoint.tagging.overrides import Overrides
+from lemjoint.tagging.typography import Reading, Typography
 
 if TYPE_CHECKING:
     from lemjoint.tagging.splitter import Splitter
 
 # No file can put these in a form, but a Python caller can.
 _UNWRITABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
+_SAMPLED_SPELLINGS = 20_000
 
 
 class Analyser:
@@ -28,6 +30,8 @@ class Analyser:
     def __init__(self, file: ModelFile, name: str, overrides: Overrides | None = None) -> None:
         self.file, self.name, self.overrides = file, name, overrides
         self.runtime = load_runtime(file, name)
+        reads_vowels = file.header.method == "arabic"
+        self.typography = Typography(self.runtime, self._training_forms, self.knows, reads_vowels)
 
     def __reduce__(self) -> tuple[object, ...]:
         return restore_analyser, (self.file.to_bytes(), self.name, self.overrides)
@@ -50,29 +54,33 @@ class Analyser:
         """Whether the runtime has its own version of one of the protocol's optional methods."""
         return getattr(type(self.runtime), name) is not getattr(Runtime, name)
 
+    def read(self, typed: str) -> Reading:
+        """What the runtime is given for a form."""
+        return self.typography.read(clean_forms([typed])[0])
+
     def analyse(
         self, sentences: Forms, tags: Tags | None = None, mark_known: bool = True
     ) -> list[list[Word]]:
         """Words whose forms are as typed. A sentence may be empty."""
         filled = [index for index, forms in enumerate(sentences) if len(forms)]
-        batch = [clean_forms(sentences[index]) for index in filled]
+        read = [self._read_all(sentences[index]) for index in filled]
         given = [tags[index] for index in filled] if tags else None
         analysed: list[list[Word]] = [[] for _ in sentences]
-        results = self.runtime.analyse(batch, given) if batch else []
-        for index, forms, words in zip(filled, batch, results, strict=True):
-            if "lemma" in self.runtime.columns and max(map(len, forms)) > LONGEST_WORD:
-                for form, word in zip(forms, words, strict=True):
-                    word.lemma = form if len(form) > LONGEST_WORD else word.lemma
-            if self.overrides:
-                _override(self.overrides, forms, words, tags[index] if tags else None)
+        results = self.runtime.analyse([forms for forms, _ in read], given) if read else []
+        if mark_known:
+            known = self.knows([form for forms, _ in read for form in forms])
+            for word, is_known in zip(chain.from_iterable(results), known, strict=True):
+                word.known = is_known
+        for index, (forms, own_lemmas), words in zip(filled, read, results, strict=True):
+            for at, lemma in own_lemmas.items():
+                words[at].lemma = lemma if "lemma" in self.runtime.columns else words[at].lemma
+                words[at].known &= lemma == forms[at]
             if forms is not sentences[index]:
                 for typed, word in zip(sentences[index], words, strict=True):
                     word.form = typed
+            if self.overrides:
+                self._override(words, tags[index] if tags else None)
             analysed[index] = words
-        if mark_known:
-            known = self.knows(list(chain.from_iterable(batch)))
-            for word, is_known in zip(chain.from_iterable(results), known, strict=True):
-                word.known = is_known
         return analysed
 
     def knows(self, forms: Sequence[str]) -> list[bool]:
@@ -82,25 +90,59 @@ class Analyser:
 
     def first_lemmas(self, forms: list[str], tags: Sequence[Tag | None] = ()) -> list[str]:
         """Each form's first lemma under `lemmatize`. There is a tag or None for each, or none."""
-        if not self.overrides:
-            return self.runtime.first_lemmas(clean_forms(forms), tags)
-        given = tags or [None] * len(forms)
-        return [self.lemmatize(*pair)[0].lemma for pair in zip(forms, given, strict=True)]
+        if self.overrides:
+            given = tags or [None] * len(forms)
+            return [self.lemmatize(*pair)[0].lemma for pair in zip(forms, given, strict=True)]
+        plain, own_lemmas = self._read_all(forms)
+        lemmas = self.runtime.first_lemmas(plain, tags)
+        for at, lemma in own_lemmas.items():
+            lemmas[at] = lemma
+        return lemmas
 
-    def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
-        form = clean_forms([form])[0]
-        overlong = len(form) > LONGEST_WORD
-        ranked = [Lemma(form, 1.0)] if overlong else self.runtime.lemmatize(form, tag)
-        parts = tag.parts if tag else ()
-        if self.overrides and (
-            fixed := self.overrides.find(form, parts, ranked[0].lemma.islower())
-        ):
-            return [Lemma(fixed, 1.0)]
-        return ranked
+    def lemmatize(self, typed: str, tag: Tag | None = None) -> list[Lemma]:
+        (form,), own_lemmas = self._read_all([typed])
+        ranked = [Lemma(own_lemmas[0], 1.0)] if own_lemmas else self.runtime.lemmatize(form, tag)
+        fixed = self._fixed_lemma(typed, tag.parts if tag else (), ranked[0].lemma.islower())
+        return [Lemma(fixed, 1.0)] if fixed else ranked
+
+    def _read_all(self, typed: Sequence[str]) -> tuple[Sequence[str], dict[int, str]]:
+        """The runtime's forms, and by index the lemmas of overlong tokens and of unseen signs."""
+        forms, own_lemmas = clean_forms(typed), {}
+        if not self.typography.is_plain("".join(forms)):
+            readings = list(map(self.typography.read, forms))
+            forms = [reading.form for reading in readings]
+            own_lemmas = {at: lemma for at, (_, lemma) in enumerate(readings) if lemma}
+        if max(map(len, forms), default=0) > LONGEST_WORD:
+            own_lemmas |= {at: form for at, form in enumerate(forms) if len(form) > LONGEST_WORD}
+        return forms, own_lemmas
+
+    def _training_forms(self) -> KnownForms:
+        spellings = self.runtime.spellings()
+        sample = spellings[:: len(spellings) // _SAMPLED_SPELLINGS + 1]
+        return KnownForms(pack_forms(sample)) if sample else self.known
+
+    def _override(self, words: list[Word], tags: Sequence[Tag | None] | None) -> None:
+        for index, word in enumerate(words):
+            given = tags[index] if tags else None
+            parts = given.parts if given else {word.upos} - {"_"}
+            # The capitals are the sentence's or a headline's, not the word's own.
+            if lemma := self._fixed_lemma(word.form, parts, index == 0 or word.lemma.islower()):
+                word.lemma, word.confidence = lemma, 1.0
+
+    def _fixed_lemma(self, typed: str, tag: Collection[str], ignore_capitals: bool) -> str | None:
+        """The user's lemma for the form as it is typed, or else as it is read."""
+        if not self.overrides:
+            return None
+        form = clean_forms([typed])[0]
+        plain, own_lemma = self.typography.read(form)
+        spellings = dict.fromkeys([form, own_lemma or plain])
+        found = (self.overrides.find(spelling, tag, ignore_capitals) for spelling in spellings)
+        return next(filter(None, found), None)
 
     def _segment(self, sentences: Forms) -> list[list[list[str]]]:
         """Each token's syntactic words. A token that is not split stays as typed."""
-        found = self.runtime.segment([clean_forms(tokens) for tokens in sentences])
+        legible = [list(map(self.typography.legible, clean_forms(tokens))) for tokens in sentences]
+        found = self.runtime.segment(legible)
         if found is None:
             return [[[token] for token in tokens] for tokens in sentences]
         return [
@@ -121,22 +163,12 @@ def clean_forms(forms: Sequence[str]) -> Sequence[str]:
         raise LemjointError("a sentence is a list of strings, a text or a TokenList") from None
     if "" in forms:
         raise LemjointError("a word cannot be empty")
-    if isinstance(forms, list) and compose(joined) == joined and not _UNWRITABLE.search(joined):
+    is_clean = compose(joined) == joined and not _UNWRITABLE.search(joined)
+    if isinstance(forms, list) and is_clean and "  " not in f" {joined} ":
         return forms
-    return [compose(_UNWRITABLE.sub(_stand_in, form)) for form in forms]
+    writable = (_UNWRITABLE.sub(_stand_in, form) for form in forms)
+    return [compose(form.strip(" ") or form) for form in writable]
 
 
 def _stand_in(found: re.Match[str]) -> str:
     return " " if found[0] < " " else "\ufffd"
-
-
-def _override(
-    overrides: Overrides, forms: Sequence[str], words: list[Word], tags: Sequence[Tag | None] | None
-) -> None:
-    for index, (form, word) in enumerate(zip(forms, words, strict=True)):
-        given = tags[index] if tags else None
-        parts = given.parts if given else {word.upos} - {"_"}
-        # The capitals are the sentence's or a headline's, not the word's own.
-        lemma = overrides.find(form, parts, index == 0 or word.lemma.islower())
-        if lemma is not None:
-            word.lemma, word.confidence = lemma, 1.0

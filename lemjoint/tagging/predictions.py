@@ -1,6 +1,6 @@
 """A model's analyses of annotated data, to be scored against it."""
 
-from itertools import islice
+from itertools import chain, islice
 
 from lemjoint.base.sentence import Word
 from lemjoint.corpus.formats import Corpus
@@ -21,7 +21,11 @@ def predict(analyser: Analyser, corpus: Corpus) -> list[list[Word]]:
         return predicted
     forms = (sentence.forms for sentence in corpus.sentences)
     while batch := list(islice(forms, _BATCH_SENTENCES)):
-        predicted += analyser.analyse(batch)
+        predicted += analyser.analyse(batch, mark_known=False)
+    # Scores count a form as known by its typed spelling, as other scorers do.
+    words = list(chain.from_iterable(predicted))
+    for word, known in zip(words, analyser.knows([word.form for word in words]), strict=True):
+        word.known = known
     return predicted
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from lemjoint.base.sentence import Tag, Word
 from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, split_row
 from lemjoint.corpus.tags import parse_tag
+from lemjoint.tagging import compiled_paths
 from lemjoint.tagging.analyser import Analyser
 
 _COLUMNS = {"lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
@@ -35,7 +36,7 @@ def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
     if not block.data:
         return b""
     if is_compiled(analyser, options):
-        tagged = analyser.runtime.tag_conllu(block.data)
+        tagged = compiled_paths.tag_conllu(analyser, block.data)
         if tagged is not None:
             return tagged
     lines = block.data.decode().split("\n")
