@@ -8,7 +8,7 @@ import numpy as np
 from lemjoint.base.casing import compose, fold
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.letters import Letters, read_letters
+from lemjoint.tokenizer.letters import LetterReader, Letters
 from lemjoint.tokenizer.lexicon import CLASS_BITS, FINITE_VERB
 from lemjoint.tokenizer.token_ends import atom_ends
 
@@ -64,6 +64,7 @@ def mark_text(
     sentences: Sequence[Sequence[GoldToken]],
     paragraphs: Sequence[bool],
     classes: dict[str | None, int],
+    reader: LetterReader,
 ) -> Gold:
     """`paragraphs` says which sentences start one."""
     parts, sentence_ends, token_ends, word_ends, kinds, contractions = [], [], [], [], [], {}
@@ -86,7 +87,7 @@ def mark_text(
             at += len(parts[-1])
         sentence_ends.append(at)
 
-    letters = read_letters("".join(parts))
+    letters = reader.read("".join(parts))
 
     def in_letters(ends: Sequence[int]) -> Array:
         return np.searchsorted(letters.starts, ends)

@@ -12,14 +12,17 @@ from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.classifier import fit
 from lemjoint.tokenizer.gold import Gold, gold_tokens, mark_text, word_classes
-from lemjoint.tokenizer.letters import DIGIT, LOWER, UPPER
+from lemjoint.tokenizer.letters import DIGIT, LOWER, UPPER, LetterReader
 from lemjoint.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, ask_cuts, sided
 from lemjoint.tokenizer.segmenter import UNTRAINED
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.tokenizer.token_ends import ask_token_ends
+from lemjoint.tokenizer.typography import plain_signs
 
 _FOLDS = 8
+# A rarer variant of a sign is read as the plain one.
+_FEWEST_SIGNS = 10
 # These bound the time and the size, whatever the treebank's.
 _MOST_WORDS = 500_000
 _MOST_ENTRIES = 20_000
@@ -37,7 +40,9 @@ def learn(sentences: Sequence[Sentence]) -> ModelData:
         return ModelData()
     classes, paragraphs = word_classes(sentences), [s.starts_paragraph for s in sentences]
     bounds = sorted({len(tokens) * fold // _FOLDS for fold in range(_FOLDS + 1)})
-    golds = [mark_text(tokens[a:b], paragraphs[a:b], classes) for a, b in pairwise(bounds)]
+    counts = Counter(token.form for row in tokens for token in row)
+    reader = LetterReader(plain_signs(lambda sign: sign == '"' or counts[sign] >= _FEWEST_SIGNS))
+    golds = [mark_text(tokens[a:b], paragraphs[a:b], classes, reader) for a, b in pairwise(bounds)]
 
     # Each part is seen through the words of the others, as new text will be through all of them.
     lexicon, *lexicons = _lexicons(golds)

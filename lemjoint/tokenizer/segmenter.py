@@ -1,17 +1,20 @@
 """The three classifiers in a row: one stretch of text in, arrays of offsets out."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
-from lemjoint.tokenizer.letters import BLANK_LINE, Letters, read_letters
+from lemjoint.tokenizer.letters import BLANK_LINE, GLUED, SPACED, LetterReader, Letters, code_points
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
 from lemjoint.tokenizer.segments import Segments, Tokens, Words
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.tokenizer.token_ends import ask_token_ends
+from lemjoint.tokenizer.typography import plain_signs
 
 # The arrays of a model, as they are when the rules decide alone.
 UNTRAINED: dict[str, Array] = {
@@ -28,6 +31,14 @@ UNTRAINED: dict[str, Array] = {
 }
 # Slots are computed in 32 bits.
 _LARGEST_ARRAY = 1 << 30
+_AS_TYPED = LetterReader({})
+
+
+class Segmented(NamedTuple):
+    segments: Segments
+    ends_sentence: Array  # (tokens,) bool
+    # So many tokens lie before the last empty line, and no more text can change them.
+    closed: int
 
 
 class Segmenter:
@@ -43,6 +54,7 @@ class Segmenter:
         self._spaced_tokens = data.value("spaced_tokens", bool)
         words = arrays["word_keys"]
         self._lexicon = Lexicon(Index(words), data.array("word_entries", np.uint8, len(words)))
+        self._reader = LetterReader(plain_signs(self._has_sign))
         lengths = np.unique(arrays["clitic_lengths"]).astype(np.int64)
         if not lengths.all() or (np.abs(lengths) > LONGEST_CLITIC).any():
             raise DamagedModel("the tokenizer has a clitic of an impossible length")
@@ -55,46 +67,49 @@ class Segmenter:
         keys = data.array("contraction_keys", np.uint32, len(expansions))
         self._contractions = Contractions(keys, expansions, data.value("turkic", bool))
 
-    def segment(
-        self, text: str, resume_at: int = 0, lines: bool = False
-    ) -> tuple[Segments, Array] | None:
-        """The segments, and whether each token ends a sentence; None for white space.
+    def segment(self, text: str, resume_at: int = 0, lines: bool = False) -> Segmented | None:
+        """None for white space.
 
         The text before `resume_at` is context, and ends with a token.
         """
-        letters = read_letters(text)
+        letters = self._reader.read(text)
         if not len(letters.ends):
             return None
-        typed_gaps = letters.gaps.copy()
         if lines:
             letters.gaps[letters.line_ends > 0] = BLANK_LINE
         atoms, ends_token, questions = ask_token_ends(letters, self._lexicon, self._spaced_tokens)
         ends_token[questions.asked] = questions.answer(self._token_weights)
-        ends_token |= letters.ends[atoms.ends - 1] == resume_at
+        ends_token |= letters.parted[atoms.ends - 1] | (letters.ends[atoms.ends - 1] == resume_at)
+        ends_token &= letters.can_cut(atoms.ends)
         tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
         if lines:
             ends_sentence = tokens.columns["gap"] == BLANK_LINE
         else:
             ends_sentence, questions = ask_sentence_ends(tokens)
             ends_sentence[questions.asked] = questions.answer(self._sentence_weights)
+        starts, ends = letters.starts[tokens.starts], letters.ends[tokens.ends - 1]
+        line_ends = letters.line_ends[tokens.ends - 1]
+        gaps = np.where(line_ends > 1, BLANK_LINE, SPACED).astype(np.uint32)
+        gaps[:-1][ends[:-1] == starts[1:]] = GLUED
         segments = Segments(
             text + self._contractions.text,
             np.concatenate((letters.codes, self._contractions.codes)),
-            Tokens(
-                letters.starts[tokens.starts],
-                letters.ends[tokens.ends - 1],
-                typed_gaps[tokens.ends - 1],
-            ),
+            Tokens(starts, ends, gaps),
             self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
+            code_points(text),
         )
-        return segments, ends_sentence
+        closed = np.flatnonzero(line_ends > (0 if lines else 1)).max(initial=-1) + 1
+        return Segmented(segments, ends_sentence, int(closed))
+
+    def _has_sign(self, sign: str) -> bool:
+        return bool(self._lexicon.look_up(_AS_TYPED.spellings([sign]))[0])
 
     def _words(self, letters: Letters, tokens: Spans, addresses: Array) -> Words:
         ends = tokens.ends
         if len(self._clitics.lengths):
             cuts, questions = ask_cuts(letters, tokens, self._clitics, self._lexicon)
             cuts = np.unique(cuts[questions.answer(self._clitic_weights)])
-            cuts = cuts[~addresses[np.searchsorted(ends, cuts)]]
+            cuts = cuts[~addresses[np.searchsorted(ends, cuts)] & letters.can_cut(cuts)]
             ends = np.insert(ends, np.searchsorted(ends, cuts), cuts)
         owners = np.searchsorted(tokens.ends, ends)
         starts, ends = letters.starts[np.concatenate(([0], ends[:-1]))], letters.ends[ends - 1]

@@ -40,6 +40,18 @@ class Segments(NamedTuple):
     codes: Array  # the text's code points; white space between tokens is plain spaces here
     tokens: Tokens
     words: Words
+    # The input's code points as typed, as far as the white space that is to be written.
+    typed: Array
+    # Where the white space before the first sentence that is to be written begins.
+    unwritten: int = 0
+
+    def spaced(self) -> str:
+        """The text, with plain spaces for all that stands between tokens."""
+        return str(self.codes.data, "utf-32-le", "surrogatepass")
+
+
+def one_line(spaced: str) -> str:
+    return _SPACES.sub(" ", spaced) if "  " in spaced else spaced
 
 
 def segments_of_lines(lines: Sequence[str]) -> tuple[Segments, Array]:
@@ -49,21 +61,23 @@ def segments_of_lines(lines: Sequence[str]) -> tuple[Segments, Array]:
     ends = np.append(np.flatnonzero(codes == ord(" ")), len(codes))
     starts = np.append(0, ends[:-1] + 1)
     tokens = Tokens(starts, ends, np.full(len(ends), SPACED, np.uint32))
-    segments = Segments(text, codes, tokens, Words(np.arange(len(ends) + 1), starts, ends))
+    words = Words(np.arange(len(ends) + 1), starts, ends)
+    segments = Segments(text, codes, tokens, words, codes, len(codes))
     return segments, offsets_of([line.count(" ") + 1 for line in lines], np.int64)
 
 
 def split_anew(segments: Segments, bounds: Array, split: SplitTokens) -> Segments:
     """With the words that `split` finds in the sentences that lie between these token bounds."""
-    text, codes, tokens, _ = segments
+    text, codes, tokens, *_ = segments
     inside = slice(bounds[0], bounds[-1])
     spans = zip(tokens.starts[inside].tolist(), tokens.ends[inside].tolist(), strict=True)
-    spaced = str(codes.data, "utf-32-le", "surrogatepass")
-    forms = [_SPACES.sub(" ", spaced[start:end]) for start, end in spans]
+    spaced = segments.spaced()
+    forms = [one_line(spaced[start:end]) for start, end in spans]
     sentences = [forms[first:stop] for first, stop in pairwise((bounds - bounds[0]).tolist())]
     of_tokens = list(chain.from_iterable(split(sentences)))
     words, counts = list(chain.from_iterable(of_tokens)), np.zeros(len(tokens.ends), np.int64)
     counts[inside] = list(map(len, of_tokens))
     spelt, places = "".join(words), len(text) + offsets_of(list(map(len, words)), np.int64)
     found = Words(offsets_of(counts, np.int64), places[:-1], places[1:])
-    return Segments(text + spelt, np.concatenate((codes, code_points(spelt))), tokens, found)
+    codes = np.concatenate((codes, code_points(spelt)))
+    return segments._replace(text=text + spelt, codes=codes, words=found)

@@ -40,7 +40,7 @@ _TEMPLATES = Templates("""
 """)
 
 # Each pattern starts at a literal, which is quick to search for. Group 1 starts the address.
-_PATH = r"""(?:[^\s\p{Cc}\ufeff<>"()\[\]“”«»。，、]++|\([^\s\p{Cc}\ufeff<>"()]*+\))*+"""
+_PATH = r"""(?:[^\s\p{Cc}\ufeff\u200b<>"()\[\]“”«»。，、]++|\([^\s\p{Cc}\ufeff\u200b<>"()]*+\))*+"""
 _AFTER_ADDRESS = ".,;:!?'’…*"
 _ADDRESSES = {
     "://": regex.compile(r"://(?<=([A-Za-z]{2,12})://)" + _PATH),
@@ -51,7 +51,7 @@ _ADDRESSES = {
 
 def atom_ends(letters: Letters) -> Array:
     runs = np.maximum(letters.kinds, CASELESS)
-    ends = (letters.gaps != GLUED) | (runs > DIGIT)
+    ends = (letters.gaps != GLUED) | (runs > DIGIT) | letters.parted
     ends[:-1] |= runs[:-1] != runs[1:]
     return np.flatnonzero(ends) + 1
 

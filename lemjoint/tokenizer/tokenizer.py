@@ -9,9 +9,10 @@ import regex
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
+from lemjoint.tokenizer.feed import Feed, Stop
 from lemjoint.tokenizer.letters import GLUED
 from lemjoint.tokenizer.segmenter import Segmenter
-from lemjoint.tokenizer.segments import Segments, SplitTokens, split_anew
+from lemjoint.tokenizer.segments import Segments, SplitTokens, one_line, split_anew
 from lemjoint.tokenizer.writer import write_conllu
 
 # Text with no sentence end is cut after this many tokens, or about this many characters.
@@ -20,7 +21,7 @@ LONGEST_STRETCH = 1 << 21
 # Characters segmented at a time.
 WINDOW = 1 << 16
 # A decision depends on fewer tokens than this on either side.
-_MARGIN = 100
+_MARGIN = 300
 _WHITE_SPACE = regex.compile(r"[\s\p{Cc}\ufeff]+")
 
 
@@ -39,7 +40,7 @@ class Token(NamedTuple):
     @property
     def row_form(self) -> str:
         """The form as CoNLL-U can hold it: the text may wrap within `1 000`."""
-        return _one_line(self.form)
+        return self.form if self.form.isalpha() else _WHITE_SPACE.sub(" ", self.form)
 
 
 class TextSentence(NamedTuple):
@@ -71,7 +72,10 @@ class Tokenizer:
         return found
 
     def sentences(self, pieces: Iterable[str], *, lines: bool = False) -> Iterator[TextSentence]:
-        """Stream a text that comes in pieces, cut anywhere and with their line ends kept."""
+        """Stream a text that comes in pieces, cut anywhere and with their line ends kept.
+
+        All before an empty line (with `lines`, a line end) is yielded before more is asked for.
+        """
         return (sentence for _, sentence in self._sentences(pieces, np.array([0]), lines))
 
     def conllu(
@@ -98,70 +102,61 @@ class Tokenizer:
         """Each sentence, after the index of the origin that its offsets count from."""
         for segments, bounds, offset in self._stream(pieces, lines):
             indices = np.searchsorted(origins, segments.tokens.starts + offset, "right") - 1
-            tokens = _tokens(segments, offset - origins[indices])
+            spaced = segments.spaced()
+            tokens = _tokens(segments, spaced, offset - origins[indices])
             for first, end in pairwise(bounds.tolist()):
-                text = segments.text[segments.tokens.starts[first] : segments.tokens.ends[end - 1]]
-                yield int(indices[first]), TextSentence(_one_line(text), tokens[first:end])
+                text = spaced[segments.tokens.starts[first] : segments.tokens.ends[end - 1]]
+                yield int(indices[first]), TextSentence(one_line(text), tokens[first:end])
 
     def _stream(self, pieces: Iterable[str], lines: bool) -> Iterator[tuple[Segments, Array, int]]:
         """Each window's segments, the token bounds of its finished sentences, and its offset.
 
         Windows overlap by the unfinished sentence and a margin, so they do not show in the result.
         """
-        reader = _Reader(pieces)
-        text, offset, resume_at, more = "", 0, 0, True
-        while more:
+        feed = Feed(pieces, lines)
+        text, offset, resume_at, unwritten, stop = "", 0, 0, 0, Stop.FULL
+        while stop is not Stop.END:
             # Doubling keeps the time linear while nothing can be finished.
-            wanted = max(WINDOW, len(text))
-            fresh = reader.read(wanted)
-            text, more = text + fresh, len(fresh) == wanted
-            found = self._segmenter.segment(text, resume_at, lines)
-            if found is None:
-                text, offset, resume_at = "", offset + len(text), 0
-                continue
-            segments, ends_sentence = found
-            flush = not more or len(text) >= LONGEST_STRETCH
-            first = int(np.searchsorted(segments.tokens.starts, resume_at))
-            bounds = _sentence_bounds(ends_sentence, first, 0 if flush else _MARGIN, lines)
-            if len(bounds) > 1:
-                yield segments, bounds, offset
-            if flush:
-                text, offset, resume_at = "", offset + len(text), 0
-            elif len(bounds) > 1:
-                keep = int(segments.tokens.starts[max(0, bounds[-1] - _MARGIN)])
-                text, offset = text[keep:], offset + keep
-                resume_at = int(segments.tokens.ends[bounds[-1] - 1]) - keep
+            fresh, stop = feed.read(max(WINDOW, len(text)))
+            text += fresh
+            if stop is Stop.END and len(text) == unwritten:
+                return
+            flush = stop is Stop.END or len(text) >= LONGEST_STRETCH
+            keep = len(text) if flush else 0
+            if found := self._segmenter.segment(text, resume_at, lines):
+                segments, ends_sentence, closed = found
+                starts, ends, _ = segments.tokens
+                settled = len(starts) if flush else len(starts) - _MARGIN
+                if stop is Stop.ANSWER_DUE:
+                    settled = max(settled, closed)
+                first = int(np.searchsorted(starts, resume_at))
+                bounds = _sentence_bounds(ends_sentence, first, settled, lines)
+                if len(bounds) > 1:
+                    # It goes without saying that a text's last line ends.
+                    if stop is Stop.END and not lines and text[ends[-1] :] == "\n":
+                        segments = segments._replace(typed=segments.typed[:-1])
+                    yield segments._replace(unwritten=unwritten), bounds, offset
+                    done = int(bounds[-1])
+                    resume_at = int(ends[done - 1])
+                    unwritten = int(starts[done]) if done < len(starts) else len(text)
+                    context = 1 if done == closed else _MARGIN
+                    keep = max(keep, int(starts[max(0, done - context)]))
+            text, offset = text[keep:], offset + keep
+            resume_at, unwritten = max(0, resume_at - keep), max(0, unwritten - keep)
 
 
-class _Reader:
-    """Pieces of any size, read as one text."""
-
-    def __init__(self, pieces: Iterable[str]) -> None:
-        self._pieces, self._piece, self._at = iter(pieces), "", 0
-
-    def read(self, size: int) -> str:
-        parts = [self._piece[self._at : self._at + size]]
-        self._at += size
-        size -= len(parts[0])
-        while size and (piece := next(self._pieces, None)) is not None:
-            self._piece, self._at = piece, size
-            parts.append(piece[:size])
-            size -= len(parts[-1])
-        return "".join(parts)
-
-
-def _sentence_bounds(ends_sentence: Array, first: int, margin: int, lines: bool) -> Array:
+def _sentence_bounds(ends_sentence: Array, first: int, settled: int, lines: bool) -> Array:
     bounds = np.concatenate(([first], np.flatnonzero(ends_sentence[first:]) + first + 1))
     for at in np.flatnonzero((np.diff(bounds) > LONGEST_SENTENCE) & (not lines))[::-1]:
         forced = np.arange(bounds[at], bounds[at + 1], LONGEST_SENTENCE)[1:]
         bounds = np.insert(bounds, at + 1, forced)
-    return bounds[bounds <= max(first, len(ends_sentence) - margin)]
+    return bounds[bounds <= max(first, settled)]
 
 
-def _tokens(segments: Segments, shifts: Array) -> list[Token]:
+def _tokens(segments: Segments, spaced: str, shifts: Array) -> list[Token]:
     text = segments.text
     spans = zip(segments.words.starts.tolist(), segments.words.ends.tolist(), strict=True)
-    words = tuple(_one_line(text[start:end]) for start, end in spans)
+    words = tuple(one_line(spaced[start:end]) for start, end in spans)
     return [
         Token(text[start:end], start + shift, end + shift, gap != GLUED, words[first:stop])
         for start, end, shift, gap, (first, stop) in zip(
@@ -173,7 +168,3 @@ def _tokens(segments: Segments, shifts: Array) -> list[Token]:
             strict=True,
         )
     ]
-
-
-def _one_line(text: str) -> str:
-    return text if text.isprintable() and "  " not in text else _WHITE_SPACE.sub(" ", text)

@@ -8,32 +8,38 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.kernels.strings import copy_into, encode
-from lemjoint.tokenizer.letters import BLANK_LINE, GLUED
+from lemjoint.tokenizer.letters import BLANK_LINE, code_points
 from lemjoint.tokenizer.segments import Segments, Tokens, Words
 
-_PHRASES = encode(
-    ["# newpar\n", "# sent_id = ", "# text = ", "\t_" * 8 + "\n", "\t_" * 7 + "\tSpaceAfter=No\n"]
-)
-_NEW_PARAGRAPH, _ID, _TEXT, _EMPTY_COLUMNS, _NO_SPACE = range(5)
+_ATTRIBUTES = ["SpaceAfter=No", "SpacesAfter=", "SpacesBefore=", "SpacesInToken="]
+_PHRASES = encode(["# newpar\n", "# sent_id = ", "# text = ", "\t_" * 7 + "\t", *_ATTRIBUTES])
+_NEW_PARAGRAPH, _ID, _TEXT, _EMPTY_COLUMNS, _NO_SPACE, _AFTER, _BEFORE, _INSIDE = range(8)
+# UD's escapes in MISC: each character, and the letter that follows the backslash.
+_ESCAPED, _ESCAPES = code_points(" \t\r\n|\\"), code_points("strnp\\")
+_HEXADECIMAL = code_points("0123456789ABCDEF")
+_LONGEST_ESCAPE = len(r"\U000E0001")
 # More than a line needs beside its form, with numbers of up to 19 digits.
-_LINE = 72
+_LINE = 112
 _TAB, _LINE_FEED, _BLANK, _HYPHEN, _ZERO = map(ord, "\t\n -0")
+_NOTHING, _BAR, _BACKSLASH, _SHORT, _LONG = map(ord, "_|\\uU")
 
 
 class _Page(NamedTuple):
     """What is copied from, and to. Each helper writes at `at`, and returns the place after it."""
 
     codes: Array
+    typed: Array
+    unwritten: int
     phrases: Ragged
     out: Array
 
 
 def write_conllu(segments: Segments, bounds: Array, first_id: int) -> bytes:
     """Sentence i holds the tokens from `bounds[i]` up to `bounds[i + 1]`."""
-    _, codes, tokens, words = segments
-    forms = 2 * len(codes) + (words.ends - words.starts).sum()
+    _, codes, tokens, words, typed, unwritten = segments
+    forms = (2 + _LONGEST_ESCAPE) * len(codes) + (words.ends - words.starts).sum()
     lines = 2 * len(words.ends) + 2 * len(bounds)
-    page = _Page(codes, _PHRASES, np.empty(forms + _LINE * lines, np.uint32))
+    page = _Page(codes, typed, unwritten, _PHRASES, np.empty(forms + _LINE * lines, np.uint32))
     size = _write_each(page, tokens, words, bounds, first_id)
     return str(page.out[:size].data, "utf-32-le", "replace").encode()
 
@@ -52,17 +58,72 @@ def _write_each(page: _Page, tokens: Tokens, words: Words, bounds: Array, first_
         before = words.firsts[first] - 1
         for token in range(first, last + 1):
             begin, end = words.firsts[token], words.firsts[token + 1]
-            rest = _NO_SPACE if tokens.gaps[token] == GLUED else _EMPTY_COLUMNS
-            if end - begin > 1:
-                at = _number(page, at, begin - before, _HYPHEN)
-                at = _number(page, at, end - 1 - before, _TAB)
-                at = _phrase(page, _text(page, at, tokens.starts[token], tokens.ends[token]), rest)
-                rest = _EMPTY_COLUMNS
-            for word in range(begin, end):
-                at = _number(page, at, word - before, _TAB)
-                at = _phrase(page, _text(page, at, words.starts[word], words.ends[word]), rest)
+            for row in range(begin - (end - begin > 1), end):
+                if row < begin:
+                    at = _number(page, at, begin - before, _HYPHEN)
+                    at = _number(page, at, end - 1 - before, _TAB)
+                    at = _text(page, at, tokens.starts[token], tokens.ends[token])
+                else:
+                    at = _number(page, at, row - before, _TAB)
+                    at = _text(page, at, words.starts[row], words.ends[row])
+                misc = at = _phrase(page, at, _EMPTY_COLUMNS)
+                if row < begin or end - begin == 1:
+                    at = _spacing(page, at, tokens, token, token == bounds[0])
+                if at == misc:
+                    page.out[at] = _NOTHING
+                    at += 1
+                page.out[at] = _LINE_FEED
+                at += 1
         page.out[at] = _LINE_FEED
         at += 1
+    return at
+
+
+@bare_inlined
+def _spacing(page: _Page, at: int, tokens: Tokens, token: int, is_first: bool) -> int:
+    """What it takes to rebuild the text: all spacing other than one plain space."""
+    start, end, typed = tokens.starts[token], tokens.ends[token], page.typed
+    is_last = token + 1 == len(tokens.starts)
+    following = len(typed) if is_last else tokens.starts[token + 1]
+    if following == end:
+        if not is_last:
+            at = _phrase(page, at, _NO_SPACE)
+    elif following > end + 1 or typed[end] != _BLANK:
+        at = _escaped(page, at, _AFTER, end, following)
+    if is_first and page.unwritten < start:
+        at = _escaped(page, at, _BEFORE, page.unwritten, start)
+    for place in range(start + 1, end - 1):
+        if page.codes[place] == _BLANK and (
+            typed[place] != _BLANK or page.codes[place + 1] == _BLANK
+        ):
+            return _escaped(page, at, _INSIDE, start, end)
+    return at
+
+
+@bare
+def _escaped(page: _Page, at: int, attribute: int, start: int, end: int) -> int:
+    out = page.out
+    if out[at - 1] != _TAB:
+        out[at] = _BAR
+        at += 1
+    at = _phrase(page, at, attribute)
+    for place in range(start, end):
+        code, letter = page.typed[place], 0
+        for index in range(len(_ESCAPED)):
+            if _ESCAPED[index] == code:
+                letter = _ESCAPES[index]
+        if letter:
+            out[at], out[at + 1] = _BACKSLASH, letter
+            at += 2
+        elif page.codes[place] != _BLANK or _BLANK < code < 0x7F:
+            out[at] = code
+            at += 1
+        else:
+            digits = 8 if code > 0xFFFF else 4
+            out[at], out[at + 1] = _BACKSLASH, _LONG if code > 0xFFFF else _SHORT
+            for digit in range(digits):
+                out[at + 1 + digits - digit] = _HEXADECIMAL[code >> 4 * digit & 15]
+            at += 2 + digits
     return at
 
 

@@ -10,13 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lemjoint.tokenizer import tokenizer as windows
-from lemjoint.tokenizer.letters import read_letters
+from lemjoint.tokenizer.letters import LetterReader
 
 BITS = ["The", "cat", "don't", "im", "Im", "Dr.", "Zoë's", "1", "000", "한글", "#", "_", "e-mail"]
 BITS += ["http://a.org/b", "a@b.org", "👩\u200d🚀", "🇭", "\u0301", "İ", "猫", *'.,!"(', *" " * 9]
 BITS += ["\n", "\r\n", "\n\n", "\t", "\u00a0", "\x1c", "\u2028"]
+BITS += ["\u200b", "\u200e", "\u00ad", "\x1b[1m", "ﬁ", "…", "—", "’", "|"]
 TEXTS = st.lists(st.sampled_from(BITS) | st.text(max_size=3), max_size=30).map("".join)
-SPACE = regex.compile(r"[\s\p{Cc}\ufeff]+")
+# An invisible character is white space only if it touches no token.
+BLANK, INVISIBLE = r"(?:\x1b\[1m|[\s\p{Cc}\ufeff\u200b])", r"(?:(?=\p{Cf})\p{DI})"
+SPACE = regex.compile(rf"(?:{BLANK}|(?<=^|{BLANK}){INVISIBLE}+(?={BLANK}|$))+")
+ESCAPES = {"s": " ", "t": "\t", "r": "\r", "n": "\n", "p": "|", "\\": "\\"}
 
 
 def long_text(size):
@@ -25,6 +29,68 @@ def long_text(size):
 
 def tokens_of(sentences):
     return [token for sentence in sentences for token in sentence.tokens]
+
+
+def rebuilt(blocks):
+    def unescaped(value):
+        pattern = r"\\(u.{4}|U.{8}|.)"
+        return regex.sub(pattern, lambda m: ESCAPES.get(m[1]) or chr(int(m[1][1:], 16)), value)
+
+    text, covered = "", 0
+    for line in b"".join(blocks).decode().split("\n"):
+        if not line[:1].isdigit():
+            covered = 0
+            continue
+        number, form, *_, misc = line.split("\t")
+        if int(number.split("-")[0]) > covered:
+            covered = int(number.split("-")[-1])
+            found = {k: unescaped(v) for k, _, v in (a.partition("=") for a in misc.split("|"))}
+            text += found.get("SpacesBefore", "") + found.get("SpacesInToken", form)
+            text += found.get("SpacesAfter", "" if "SpaceAfter" in found else " ")
+    return text
+
+
+def without_spacing(blocks):
+    misc = regex.compile(r"\t(Spaces[^\t\n]*)$|\|Spaces[^\t\n]*$", regex.MULTILINE)
+    return misc.sub(lambda found: "\t_" if found[1] else "", b"".join(blocks).decode())
+
+
+@given(st.lists(TEXTS, max_size=4), st.booleans())
+def test_the_text_can_be_rebuilt(tokenizer, pieces, lines):
+    pieces = [*pieces, " end \t"]
+    assert rebuilt(tokenizer.conllu(pieces, lines=lines)) == "".join(pieces)
+
+
+def test_odd_spacing_is_written_as_ud_has_it(learned):
+    written = b"".join(learned.conllu([" We  see\u00a02\n000\te-mails.\n"])).decode()
+    assert [line.split("\t")[-1] for line in written.split("\n")[2:-2]] == [
+        r"SpacesAfter=\s\s|SpacesBefore=\s",
+        r"SpacesAfter=\u00A0",
+        r"SpacesAfter=\t|SpacesInToken=2\n000",
+        "SpaceAfter=No",
+        "_",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("pieces", "lines", "answered"),
+    [
+        (["A cat.\n", "\n", "A dog.\n\nA", " boat.\r\n \r\n", "\n"], False, [0, 1, 2, 3, 3]),
+        (["A cat", "\n", "b\nc\nd", "\r\n"], True, [0, 1, 3, 4]),
+    ],
+)
+def test_a_pipe_is_answered_before_it_is_read_again(tokenizer, pieces, lines, answered):
+    sentences, counts = [], []
+
+    def pipe():
+        for piece in pieces:
+            yield piece
+            counts.append(len(sentences))
+
+    for sentence in tokenizer.sentences(pipe(), lines=lines):
+        sentences.append(sentence)
+    assert counts == answered
+    assert sentences == tokenizer.split("".join(pieces), lines=lines)
 
 
 @given(TEXTS)
@@ -54,7 +120,7 @@ def test_conllu_is_what_the_objects_say(tokenizer, text):
                 lines.append("\t".join([str(name), form, *"_" * 7, "_" if index else misc]))
             at += len(token.words)
         lines.append("")
-    written = b"".join(tokenizer.conllu([text], 98)).decode().split("\n")[:-1]
+    written = without_spacing(tokenizer.conllu([text], 98)).split("\n")[:-1]
     assert [line for line in written if line != "# newpar"] == lines
 
 
@@ -72,7 +138,7 @@ def test_decomposed_text_is_cut_in_the_same_places(tokenizer, text):
 @given(st.lists(st.sampled_from(["a", "e\u0301", "한", "\u1112\u1161", "🇭", "👍🏽", "👩\u200d🚀"])))
 def test_letters_are_grapheme_clusters(bits):
     text = "".join(bits)
-    letters = read_letters(text)
+    letters = LetterReader({}).read(text)
     spans = list(zip(letters.starts, letters.ends, strict=True))
     assert spans == [found.span() for found in regex.finditer(r"\X", text)]
 
@@ -85,7 +151,8 @@ def test_windows_and_pieces_do_not_show(tokenizer, monkeypatch, window):
     assert list(tokenizer.sentences(iter(text))) == whole
     blocks = list(tokenizer.conllu(["", *text.splitlines(keepends=True)]))
     assert len(blocks) > 3
-    assert b"".join(blocks) == written
+    assert without_spacing(blocks) == without_spacing([written])
+    assert b"".join(tokenizer.conllu([text])) == written
 
 
 @given(st.lists(TEXTS, max_size=4))
