@@ -15,6 +15,7 @@ from lemjoint.tokenizer.gold import Gold, gold_tokens, mark_text, word_classes
 from lemjoint.tokenizer.letters import DIGIT, LOWER, UPPER, LetterReader
 from lemjoint.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, ask_cuts, sided
+from lemjoint.tokenizer.reading import tidied
 from lemjoint.tokenizer.segmenter import UNTRAINED
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.tokenizer.token_ends import ask_token_ends
@@ -46,7 +47,10 @@ def learn(sentences: Sequence[Sentence]) -> ModelData:
 
     # Each part is seen through the words of the others, as new text will be through all of them.
     lexicon, *lexicons = _lexicons(golds)
-    spans = [describe(g.letters, g.token_ends, x) for g, x in zip(golds, lexicons, strict=True)]
+    spans = [
+        describe(tidied(g.letters, x).letters, g.token_ends, x)
+        for g, x in zip(golds, lexicons, strict=True)
+    ]
     spaced = sum(" " in token.form for row in tokens for token in row) >= 3
     turkic = looks_turkic(token.form for row in tokens[:500] for token in row)
     data = ModelData(dict(UNTRAINED), {"spaced_tokens": spaced and has_spacing, "turkic": turkic})
@@ -93,7 +97,8 @@ def _lexicons(golds: Sequence[Gold]) -> list[Lexicon]:
 def _fit_token_ends(golds: Sequence[Gold], lexicons: Sequence[Lexicon], spaced: bool) -> Array:
     examples = []
     for gold, lexicon in zip(golds, lexicons, strict=True):
-        atoms, _, questions = ask_token_ends(gold.letters, lexicon, spaced)
+        letters, atoms, *_ = tidied(gold.letters, lexicon)
+        questions = ask_token_ends(letters, atoms, spaced)[1]
         examples.append((questions, np.isin(atoms.ends[questions.asked], gold.token_ends)))
     return fit(examples, 1 << 16)
 

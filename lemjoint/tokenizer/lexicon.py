@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel
-from lemjoint.tokenizer.letters import BLANK_LINE, IDEOGRAPH, Letters, hash_spans
+from lemjoint.tokenizer.letters import BLANK_LINE, IDEOGRAPH, UPPER, Letters, hash_spans
 
 # An entry is one byte: the word's commonest class, and how it is written inside a sentence.
 CLASS_BITS, SEEN_LOWER, SEEN_CAPITAL = 0x3F, 0x40, 0x80
@@ -26,6 +26,9 @@ class Index:
         places = _search(self.keys, self._firsts, self._shift, wanted)
         found = np.flatnonzero(places >= 0)
         return found, places[found]
+
+    def has(self, wanted: Array) -> Array:
+        return _search(self.keys, self._firsts, self._shift, wanted) >= 0
 
 
 @kernel
@@ -61,23 +64,38 @@ class Spans(NamedTuple):
 
 def describe(letters: Letters, ends: Array, lexicon: Lexicon) -> Spans:
     starts = np.concatenate(([0], ends[:-1]))
-    gaps, word = letters.gaps[ends - 1], letters.spelling(starts, ends)
+    word = letters.spelling(starts, ends)
     entry = lexicon.look_up(word)
-    classes = np.where(letters.kinds <= IDEOGRAPH, letters.kinds, letters.hashes)
     columns = {
         "word": word,
         "ending": letters.spelling(np.maximum(starts, ends - 2), ends),
-        "shape": hash_spans(classes, starts, ends, True),
-        "first": letters.kinds[starts],
-        "last": letters.kinds[ends - 1],
         "length": np.minimum(ends - starts, 6),
-        "gap": gaps,
         "entry": entry,
         "class": entry & CLASS_BITS,
         "casing": entry // SEEN_LOWER,
     }
-    ends_paragraph = gaps == BLANK_LINE
+    return redescribe(letters, Spans(starts, ends, ends[:0], columns))
+
+
+def redescribe(letters: Letters, spans: Spans) -> Spans:
+    """With the columns that depend on the letters' case and gaps."""
+    starts, ends, _, columns = spans
+    classes = np.where(letters.kinds <= IDEOGRAPH, letters.kinds, letters.hashes)
+    columns = columns | {
+        "shape": hash_spans(classes, starts, ends, True),
+        "first": letters.kinds[starts],
+        "last": letters.kinds[ends - 1],
+        "gap": letters.gaps[ends - 1],
+    }
+    ends_paragraph = columns["gap"] == BLANK_LINE
     return Spans(starts, ends, np.cumsum(ends_paragraph) - ends_paragraph, columns)
+
+
+def opens_sentence(spans: Spans, places: Array) -> Array:
+    """Whether each of these is a known word with a capital that it does not owe to being a name."""
+    entry = spans.columns["entry"][places]
+    is_name = entry & (SEEN_LOWER | SEEN_CAPITAL) == SEEN_CAPITAL
+    return (spans.columns["first"][places] == UPPER) & (entry != UNKNOWN) & ~is_name
 
 
 def last_before(marks: Array) -> Array:

@@ -11,6 +11,8 @@ from lemjoint.kernels.ragged import offsets_of
 from lemjoint.tokenizer.letters import BLANK_LINE, GLUED, SPACED, LetterReader, Letters, code_points
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, Contractions, ask_cuts
+from lemjoint.tokenizer.periods import Periods
+from lemjoint.tokenizer.reading import tidied
 from lemjoint.tokenizer.segments import Segments, Tokens, Words
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.tokenizer.token_ends import ask_token_ends
@@ -55,6 +57,7 @@ class Segmenter:
         words = arrays["word_keys"]
         self._lexicon = Lexicon(Index(words), data.array("word_entries", np.uint8, len(words)))
         self._reader = LetterReader(plain_signs(self._has_sign))
+        self._periods = Periods(self._reader, self._lexicon)
         lengths = np.unique(arrays["clitic_lengths"]).astype(np.int64)
         if not lengths.all() or (np.abs(lengths) > LONGEST_CLITIC).any():
             raise DamagedModel("the tokenizer has a clitic of an impossible length")
@@ -72,21 +75,24 @@ class Segmenter:
 
         The text before `resume_at` is context, and ends with a token.
         """
-        letters = self._reader.read(text)
-        if not len(letters.ends):
+        typed = self._reader.read(text)
+        if not len(typed.ends):
             return None
-        if lines:
-            letters.gaps[letters.line_ends > 0] = BLANK_LINE
-        atoms, ends_token, questions = ask_token_ends(letters, self._lexicon, self._spaced_tokens)
+        letters, atoms, markers, _ = tidied(typed, self._lexicon, lines)
+        verdicts = self._periods.judge(letters, atoms)
+        ends_token, questions = ask_token_ends(letters, atoms, self._spaced_tokens)
         ends_token[questions.asked] = questions.answer(self._token_weights)
+        in_address = atoms.columns["in_address"]
+        joins, cuts, goes_on, stops = (places[~in_address[places]] for places in verdicts)
+        ends_token[joins], ends_token[cuts] = False, True
         ends_token |= letters.parted[atoms.ends - 1] | (letters.ends[atoms.ends - 1] == resume_at)
         ends_token &= letters.can_cut(atoms.ends)
         tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
-        if lines:
-            ends_sentence = tokens.columns["gap"] == BLANK_LINE
-        else:
-            ends_sentence, questions = ask_sentence_ends(tokens)
-            ends_sentence[questions.asked] = questions.answer(self._sentence_weights)
+        ends_sentence = tokens.columns["gap"] == BLANK_LINE
+        if not lines:
+            verdict = np.zeros(len(ends_token), np.int8)
+            verdict[goes_on], verdict[stops], verdict[markers] = -1, 1, -1
+            ends_sentence |= self._sentence_ends(tokens, verdict[ends_token])
         starts, ends = letters.starts[tokens.starts], letters.ends[tokens.ends - 1]
         line_ends = letters.line_ends[tokens.ends - 1]
         gaps = np.where(line_ends > 1, BLANK_LINE, SPACED).astype(np.uint32)
@@ -95,7 +101,7 @@ class Segmenter:
             text + self._contractions.text,
             np.concatenate((letters.codes, self._contractions.codes)),
             Tokens(starts, ends, gaps),
-            self._words(letters, tokens, atoms.columns["ends_address"][ends_token]),
+            self._words(letters, typed, tokens, in_address[ends_token]),
             code_points(text),
         )
         closed = np.flatnonzero(line_ends > (0 if lines else 1)).max(initial=-1) + 1
@@ -104,7 +110,12 @@ class Segmenter:
     def _has_sign(self, sign: str) -> bool:
         return bool(self._lexicon.look_up(_AS_TYPED.spellings([sign]))[0])
 
-    def _words(self, letters: Letters, tokens: Spans, addresses: Array) -> Words:
+    def _sentence_ends(self, tokens: Spans, verdicts: Array) -> Array:
+        ends, questions = ask_sentence_ends(tokens)
+        ends[questions.asked] = questions.answer(self._sentence_weights)
+        return np.where(verdicts == 0, ends, verdicts > 0)
+
+    def _words(self, letters: Letters, typed: Letters, tokens: Spans, addresses: Array) -> Words:
         ends = tokens.ends
         if len(self._clitics.lengths):
             cuts, questions = ask_cuts(letters, tokens, self._clitics, self._lexicon)
@@ -113,7 +124,7 @@ class Segmenter:
             ends = np.insert(ends, np.searchsorted(ends, cuts), cuts)
         owners = np.searchsorted(tokens.ends, ends)
         starts, ends = letters.starts[np.concatenate(([0], ends[:-1]))], letters.ends[ends - 1]
-        contracted, their_starts, their_ends = self._contractions.expand(letters, tokens)
+        contracted, their_starts, their_ends = self._contractions.expand(typed, tokens)
         if len(contracted):
             kept = ~np.isin(owners, contracted)
             places = np.searchsorted(owners[kept], contracted)

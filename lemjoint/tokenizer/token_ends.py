@@ -22,7 +22,7 @@ from lemjoint.tokenizer.letters import (
     UPPER,
     Letters,
 )
-from lemjoint.tokenizer.lexicon import Lexicon, Spans, describe, last_before, next_from
+from lemjoint.tokenizer.lexicon import Spans, last_before, next_from
 
 _TEMPLATES = Templates("""
     rule gap, last first+1 gap, shape shape+1 gap, word shape+1 gap, shape word+1 gap,
@@ -56,11 +56,8 @@ def atom_ends(letters: Letters) -> Array:
     return np.flatnonzero(ends) + 1
 
 
-def ask_token_ends(
-    letters: Letters, lexicon: Lexicon, across_spaces: bool
-) -> tuple[Spans, Array, Questions]:
-    """The atoms; whether each ends a token by rule; and the questions that may overrule that."""
-    atoms = describe(letters, atom_ends(letters), lexicon)
+def ask_token_ends(letters: Letters, atoms: Spans, across_spaces: bool) -> tuple[Array, Questions]:
+    """Whether each atom ends a token by rule, and the questions that may overrule that."""
     columns = atoms.columns
     spaced = columns["gap"] != GLUED
     rule = spaced | ~_joined_by_unicode(atoms)
@@ -68,9 +65,9 @@ def ask_token_ends(
     settled = (
         emoji | np.roll(emoji, -1) | (columns["gap"] == BLANK_LINE if across_spaces else spaced)
     )
-    columns["ends_address"] = np.zeros(len(rule), bool)
+    columns["in_address"] = np.zeros(len(rule), bool)
     for first, last in _addresses(letters, atoms):
-        columns["ends_address"][last] = True
+        columns["in_address"][first : last + 1] = True
         rule[first:last], rule[last], rule[first - 1] = False, True, True
         settled[max(first - 1, 0) : last + 1] = True
 
@@ -83,7 +80,7 @@ def ask_token_ends(
     columns["opens"] = np.where(columns["first"] == UPPER, 0, columns["first"])
     columns["rule"] = rule
     asked = np.flatnonzero(~settled)
-    return atoms, rule, Questions(_TEMPLATES, columns, atoms.paragraphs, asked, rule[asked])
+    return rule, Questions(_TEMPLATES, columns, atoms.paragraphs, asked, rule[asked])
 
 
 def _joined_by_unicode(atoms: Spans) -> Array:

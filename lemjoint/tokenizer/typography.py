@@ -25,7 +25,7 @@ def plain_signs(has: Callable[[str], bool]) -> dict[str, str]:
     plain = {sign: unicodedata.normalize("NFKC", sign) for sign in _FULL_WIDTH_SIGNS}
     for signs, stand_ins in _STAND_INS.items():
         plain |= dict.fromkeys(signs, next(filter(has, stand_ins), stand_ins[-1]))
-    plain = {sign: other for sign, other in plain.items() if sign != other and not has(sign)}
+    plain = {sign: other for sign, other in plain.items() if not (has(sign) or has(2 * sign))}
     for straight, variants in _SWAPPED.items():
         # The first release learned from variants as they were typed.
         own = [] if has(straight) or straight != '"' else list(filter(has, variants))

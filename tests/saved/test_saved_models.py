@@ -7,6 +7,7 @@ add a format version and a migration.
 import json
 import logging
 import lzma
+import re
 import tarfile
 from pathlib import Path
 
@@ -23,7 +24,12 @@ WITH_ENCODERS = sorted(HERE.glob("format-*/large.tar.xz"))
 
 def tagged(model, tmp_path):
     lemjoint.load(model).tag_files(HERE / "text.txt", tmp_path / "out.conllu", confidence=True)
-    return (tmp_path / "out.conllu").read_text("utf-8")
+    found = (tmp_path / "out.conllu").read_text("utf-8")
+    # The first release did not record the empty lines, so the text could not be rebuilt.
+    found, empty_lines = re.subn(r"SpacesAfter=\\n\\n\||\|SpacesAfter=\\n\\n", "", found)
+    found, alone = re.subn(r"\tSpacesAfter=\\n\\n$", "\t_", found, flags=re.MULTILINE)
+    assert empty_lines + alone == 3
+    return found
 
 
 def assert_same(found, expected):

@@ -1,0 +1,172 @@
+"""Periods that treebanks show too seldom to learn: after abbreviations that they lack, before a
+footnote, and where the space was left out."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.tokenizer.letters import (
+    APOSTROPHE,
+    BLANK_LINE,
+    CONNECTOR,
+    DIGIT,
+    GLUED,
+    LOWER,
+    OPENER,
+    PERIOD,
+    SPACED,
+    TERMINAL,
+    UPPER,
+    LetterReader,
+    Letters,
+)
+from lemjoint.tokenizer.lexicon import SEEN_LOWER, Index, Lexicon, Spans, opens_sentence
+
+# Of several languages. Where the treebank has one as an ordinary word, it does not count.
+# The first stand before what they speak of, and the others may also be a sentence's last word.
+_LEADING = """
+    adm asst avda bzw capt cf cmdr col doc doç dott dr dra drs evtl gen ggf gov hr ifj ing inkl lt
+    maj messrs mgr mlle mme mr mrs mt např pres prof resp rev sen sgt sog sr sra srta supt tzv vgl
+    viz vs акад проф
+"""
+_OTHERS = """
+    abb abs al approx apr aprox art assoc aug ave bd ca cap ch chap corp dec dept ed eds eq eqs est
+    feb fig figs ibid inc incl jan ms nov nr núm oct op pág pp ref refs rep sec sect sep sept st
+    str tab tel univ usw vol vols им напр рис см стр табл ул
+"""
+_CONSONANTS = "bcčdfghjklmnpqrřsšştvwxzžбвгджзклмнпрстфхцчшщβγδζθκλμνξπρστφχψ"
+_LONGEST = 4
+_FOOTNOTE = re.compile(
+    r"[.!?](?<=[^\W\d]{2}.|[^\s.][\d)\"”’].)[\"”’»)]?"
+    r"((?:\[[^\[\]\n]{1,20}\]){1,8}|[⁰¹²³⁴-⁹†‡]{1,4}|(?<=[^\W\d]{4}\.)\d\d?(?:[,–-]\d\d?){0,4})(?=\s)"
+)
+
+
+class Verdicts(NamedTuple):
+    """Indices of atoms, after which the classifiers are overruled."""
+
+    joins: Array
+    cuts: Array
+    goes_on: Array
+    stops: Array
+
+
+class Periods:
+    def __init__(self, reader: LetterReader, lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+        self._leading, self._others, self._consonants = (
+            Index(np.unique(reader.spellings(words)))
+            for words in (_LEADING.split(), _OTHERS.split(), list(_CONSONANTS))
+        )
+        self._syllabic = reader.spellings(["l", "r"])
+
+        def has_period(words: Iterable[str]) -> Array:
+            return lexicon.look_up(reader.spellings([word + "." for word in words])) > 0
+
+        # Whether the treebank spells abbreviations, and initials, with their period.
+        untrained = not len(lexicon.entries)
+        self._joins = untrained or bool(has_period((_LEADING + _OTHERS).split()).any())
+        self._joins_initials = bool(has_period(_CONSONANTS).sum() > 3)
+
+    def judge(self, letters: Letters, atoms: Spans) -> Verdicts:
+        first, gaps = atoms.columns["first"], atoms.columns["gap"]
+        marks = np.flatnonzero((first[1:-1] == PERIOD) | (first[1:-1] == TERMINAL)) + 1
+        marks = marks[(gaps[marks - 1] == GLUED) & (gaps[marks] != BLANK_LINE)]
+        marks = marks[first[marks - 1] <= DIGIT]
+        short, goes_on, joins = self._abbreviations(letters, atoms, marks)
+        crammed = marks[~short & _lacks_space(atoms, marks)]
+        stops, notes, ends = _footnotes(letters, atoms, marks[short])
+        inside = [np.arange(stop, end) for stop, end in zip(stops, ends, strict=True)]
+        return Verdicts(
+            joins=marks[joins] - 1,
+            cuts=np.concatenate((crammed - 1, crammed, stops - 1, notes - 1, ends)),
+            goes_on=np.concatenate((marks[goes_on], *inside)),
+            stops=np.concatenate((crammed, ends)),
+        )
+
+    def _abbreviations(self, letters: Letters, atoms: Spans, marks: Array) -> tuple[Array, ...]:
+        """Whether the word before each mark is likely to be one; whether its sentence surely goes
+        on; and whether the mark is part of it."""
+        near = _Near(atoms, marks)
+        size, entry, word = near("length", -1), near("entry", -1), near("word", -1)
+        starts, ends = atoms.starts[marks - 1], atoms.ends[marks - 1]
+        with_period = self._lexicon.look_up(letters.spelling(starts, ends + 1)) > 0
+        possible = (near("first", 0) == PERIOD) & (near("first", -1) <= LOWER)
+        possible &= (near("gap", -2) != GLUED) | (near("first", -2) != APOSTROPHE)
+        unusual = (entry & SEEN_LOWER == 0) | with_period
+        unknown = (entry == 0) & (size <= _LONGEST) & (near("last", -1) == LOWER)
+
+        places = np.minimum(starts[:, None] + np.arange(_LONGEST), ends[:, None] - 1).ravel()
+        spelt = letters.spelling(places, places + 1)
+        no_vowel = self._consonants.has(spelt).reshape(-1, _LONGEST).all(axis=1)
+        # Czech has `vlk`; and a unit, after its number, often ends a sentence.
+        no_vowel &= ~((size > 2) & np.isin(spelt[1::_LONGEST], self._syllabic))
+        no_vowel &= near("first", -2) != DIGIT
+        letter = (size == 1) & (near("first", -2) != DIGIT)
+        chained = letter & (near("length", 1) == 1) & (near("first", 1) <= LOWER)
+        chained &= (near("first", 2) == PERIOD) & (near("gap", 1) == GLUED)
+        initial = letter & unusual & (near("first", -1) == UPPER) & (near("gap", -2) != GLUED)
+        second = letter & (near("first", -2) == PERIOD) & (near("length", -3) == 1)
+        second &= near("gap", -2) == SPACED
+        numbered = (near("first", 1) == DIGIT) | (
+            (near("first", 1) == OPENER) & (near("first", 2) == DIGIT)
+        )
+        opening = np.isin(near("first", -2), (PERIOD, TERMINAL)) | (near("gap", -2) == BLANK_LINE)
+        listed = self._others.has(word)
+        likely = initial | second | (listed & (unusual | numbered))
+        likely |= unknown & (no_vowel | opening | (numbered & (near("first", -1) == UPPER)))
+        sure = possible & (chained | (self._leading.has(word) & unusual))
+        short = sure | (possible & likely)
+        spaced = (near("gap", 0) == SPACED) & ((near("first", 1) <= DIGIT) | numbered | sure)
+        goes_on = spaced & (sure | (short & ~opens_sentence(atoms, marks + 1)))
+        joins = goes_on & self._joins & (with_period | (entry == 0) | listed)
+        joins &= ~letter | self._joins_initials
+        return short, goes_on, joins
+
+
+class _Near:
+    """A column at some distance from each of some atoms. Beyond the paragraph, it reads as 0."""
+
+    def __init__(self, atoms: Spans, places: Array) -> None:
+        self._atoms, self._places = atoms, places
+        self._inside: dict[int, tuple[Array, Array]] = {}
+
+    def __call__(self, name: str, offset: int) -> Array:
+        paragraphs = self._atoms.paragraphs
+        if offset not in self._inside:
+            others = (self._places + offset) % len(paragraphs)
+            same = paragraphs[others] == paragraphs[self._places]
+            self._inside[offset] = others, same & (others == self._places + offset)
+        others, inside = self._inside[offset]
+        return np.where(inside, self._atoms.columns[name][others], BLANK_LINE * (name == "gap"))
+
+
+def _lacks_space(atoms: Spans, marks: Array) -> Array:
+    """`ended.Then`, but not `Ph.D`, `java.util.List` or `path.Join(`."""
+    found = (atoms.columns["gap"][marks] == GLUED) & (atoms.columns["first"][marks + 1] == UPPER)
+    if not found.any():
+        return found
+    near = _Near(atoms, marks)
+    opens = opens_sentence(atoms, marks + 1)
+    found &= (near("last", 1) == LOWER) | (opens & (near("length", 1) == 1))
+    found &= (near("gap", -2) != GLUED) | (near("first", -2) != PERIOD)
+    in_name = np.isin(near("first", 2), (OPENER, CONNECTOR, DIGIT))
+    in_name |= (near("first", 2) == PERIOD) & (near("gap", 2) == GLUED)
+    found &= (near("gap", 1) != GLUED) | ~in_name
+    ordinary = (near("first", -1) == LOWER) & (near("length", -1) > 2)
+    return found & (ordinary | (opens & (near("length", -1) > 1 + (near("first", -1) == DIGIT))))
+
+
+def _footnotes(letters: Letters, atoms: Spans, abbreviations: Array) -> tuple[Array, Array, Array]:
+    """For each note at a sentence's end: the stop, and the note's first and last atom."""
+    spans = [(m.start(), m.start(1), m.end() - 1) for m in _FOOTNOTE.finditer(letters.text)]
+    places = np.array(spans, np.int64).reshape(-1, 3)
+    if spans:
+        places = np.searchsorted(letters.starts[atoms.starts], places, "right") - 1
+        following = atoms.columns["first"].take(places[:, 2] + 1, mode="clip")
+        lower = (following == LOWER) & (atoms.columns["gap"][places[:, 2]] != BLANK_LINE)
+        places = places[~lower & ~np.isin(places[:, 0], abbreviations)]
+    return places[:, 0], places[:, 1], places[:, 2]
