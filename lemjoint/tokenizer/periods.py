@@ -39,6 +39,8 @@ _OTHERS = """
 """
 _CONSONANTS = "bcčdfghjklmnpqrřsšştvwxzžбвгджзклмнпрстфхцчшщβγδζθκλμνξπρστφχψ"
 _LONGEST = 4
+# With fewer, that a word is unknown says nothing about it.
+_FEWEST_WORDS = 1000
 _FOOTNOTE = re.compile(
     r"[.!?](?<=[^\W\d]{2}.|[^\s.][\d)\"”’].)[\"”’»)]?"
     r"((?:\[[^\[\]\n]{1,20}\]){1,8}|[⁰¹²³⁴-⁹†‡]{1,4}|(?<=[^\W\d]{4}\.)\d\d?(?:[,–-]\d\d?){0,4})(?=\s)"
@@ -61,6 +63,7 @@ class Periods:
             Index(np.unique(reader.spellings(words)))
             for words in (_LEADING.split(), _OTHERS.split(), list(_CONSONANTS))
         )
+        self._numeral = reader.spellings(["I"])
         self._syllabic = reader.spellings(["l", "r"])
 
         def has_period(words: Iterable[str]) -> Array:
@@ -109,6 +112,7 @@ class Periods:
         chained = letter & (near("length", 1) == 1) & (near("first", 1) <= LOWER)
         chained &= (near("first", 2) == PERIOD) & (near("gap", 1) == GLUED)
         initial = letter & unusual & (near("first", -1) == UPPER) & (near("gap", -2) != GLUED)
+        initial &= (word != self._numeral) | ~np.isin(near("first", -2), (LOWER, UPPER))
         second = letter & (near("first", -2) == PERIOD) & (near("length", -3) == 1)
         second &= near("gap", -2) == SPACED
         numbered = (near("first", 1) == DIGIT) | (
@@ -117,7 +121,9 @@ class Periods:
         opening = np.isin(near("first", -2), (PERIOD, TERMINAL)) | (near("gap", -2) == BLANK_LINE)
         listed = self._others.has(word)
         likely = initial | second | (listed & (unusual | numbered))
-        likely |= unknown & (no_vowel | opening | (numbered & (near("first", -1) == UPPER)))
+        likely |= unknown & no_vowel & (numbered | ~letter)
+        if len(self._lexicon.entries) >= _FEWEST_WORDS:
+            likely |= unknown & (near("first", -1) == UPPER) & (opening | numbered)
         sure = possible & (chained | (self._leading.has(word) & unusual))
         short = sure | (possible & likely)
         spaced = (near("gap", 0) == SPACED) & ((near("first", 1) <= DIGIT) | numbered | sure)

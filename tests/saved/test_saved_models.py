@@ -7,14 +7,16 @@ add a format version and a migration.
 import json
 import logging
 import lzma
-import re
 import tarfile
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import pytest
 
 import lemjoint
 from lemjoint.base.shipped import shipped
+from lemjoint.tokenizer.periods import Periods, Verdicts
 
 HERE = Path(__file__).parent
 FIXTURES = sorted(HERE.glob("format-*/*.lemjoint.xz"))
@@ -23,13 +25,17 @@ WITH_ENCODERS = sorted(HERE.glob("format-*/large.tar.xz"))
 
 
 def tagged(model, tmp_path):
-    lemjoint.load(model).tag_files(HERE / "text.txt", tmp_path / "out.conllu", confidence=True)
+    """The output, less the two corrections that this text has had since the first release."""
+    model = lemjoint.load(model)
+    # Most models ended a sentence after `Dr.`. All else is compared with that mend switched off.
+    assert "Smith" in " ".join(word.form for word in model.tag("We flew over Dr. Smith.")[0])
+    no_verdicts = Verdicts(*np.zeros((4, 0), np.int64))
+    with mock.patch.object(Periods, "judge", return_value=no_verdicts):
+        model.tag_files(HERE / "text.txt", tmp_path / "out.conllu", confidence=True)
     found = (tmp_path / "out.conllu").read_text("utf-8")
-    # The first release did not record the empty lines, so the text could not be rebuilt.
-    found, empty_lines = re.subn(r"SpacesAfter=\\n\\n\||\|SpacesAfter=\\n\\n", "", found)
-    found, alone = re.subn(r"\tSpacesAfter=\\n\\n$", "\t_", found, flags=re.MULTILINE)
-    assert empty_lines + alone == 3
-    return found
+    # Empty lines were not recorded, so the text could not be rebuilt.
+    assert found.count(r"SpacesAfter=\n\n|") == 3
+    return found.replace(r"SpacesAfter=\n\n|", "")
 
 
 def assert_same(found, expected):
