@@ -12,7 +12,7 @@ from lemjoint.corpus.annotated import Data, read_annotated
 from lemjoint.corpus.formats import Corpus
 from lemjoint.corpus.textio import display_name
 from lemjoint.evaluation.calibration import expected_calibration_error
-from lemjoint.evaluation.scores import measures_of, only_scores_of, score
+from lemjoint.evaluation.scores import measures_of, only_scores_of, score, without_unannotated
 from lemjoint.evaluation.significance import as_predictions, compare
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
 from lemjoint.store.folder import holds_model, read_metrics
@@ -41,7 +41,7 @@ def evaluate(
     corpus = read_annotated(gold, "score", format, encoding)
     sentences, columns = corpus.sentences, scored_columns(analyser, corpus)
     predicted = predict(analyser, corpus)
-    scores: dict[str, Any] = score(sentences, predicted)
+    scores: dict[str, Any] = without_unannotated(score(sentences, predicted), columns, sentences)
     measures = measures_of(columns, sentences)
     if corpus.is_list:
         scores = only_scores_of(scores, measures)

@@ -29,8 +29,10 @@ def reliability(
     gold: Sequence[Sentence], predicted: Predictions, columns: Collection[str] = ALL_COLUMNS
 ) -> list[Bin]:
     """The bins that hold a word, least confident first."""
-    right = judge(gold, predicted).right[:, MEASURES.index(claimed_measure(columns))]
-    confidence = np.array([word.confidence for words in predicted for word in words])
+    verdicts, measure = judge(gold, predicted), MEASURES.index(claimed_measure(columns))
+    counted = verdicts.counted()[:, measure]
+    right = verdicts.right[counted, measure]
+    confidence = np.array([word.confidence for words in predicted for word in words])[counted]
     places = np.clip((confidence * BINS).astype(int), 0, BINS - 1)
     members = (places == place for place in np.unique(places))
     return [

@@ -33,15 +33,22 @@ class Verdicts(NamedTuple):
     """Which words are right under each measure."""
 
     right: Array  # (words, measures) bool
+    annotated: Array  # (words, measures) bool: whether the word counts towards the measure
     unknown: Array  # (words,) bool
     sentence: Array  # (words,) the index of each word's sentence
 
+    def counted(self, among: Array | bool = True) -> Array:
+        """(words, measures). Where none of these words is annotated all count, and are right."""
+        chosen = np.ones_like(self.right) & np.reshape(among, (-1, 1))
+        annotated = self.annotated & chosen
+        return np.where(annotated.any(axis=0), annotated, chosen)
+
     def by_sentence(self) -> tuple[list[str], Array, Array]:
         """The keys of `score`; the right words and all words of each, both (sentences, keys)."""
-        keys, counted = list(MEASURES), np.ones_like(self.right)
+        keys, counted = list(MEASURES), self.counted()
         if self.unknown.any():
             keys += [UNKNOWN + measure for measure in MEASURES]
-            counted = np.hstack([counted, counted & self.unknown[:, None]])
+            counted = np.hstack([counted, self.counted(self.unknown)])
         right = np.tile(self.right, len(keys) // len(MEASURES)) & counted
         starts = np.flatnonzero(np.diff(self.sentence, prepend=-1))
         sums = [np.add.reduceat(table, starts, dtype=np.int64) for table in (right, counted)]
@@ -52,11 +59,13 @@ def score(gold: Sequence[Sentence], predicted: Predictions) -> dict[str, float]:
     """`words` and each measure; and, if some words are not `known`, the same for those as unk_*."""
     verdicts = judge(gold, predicted)
     scores: dict[str, float] = {}
-    for prefix, right in ("", verdicts.right), (UNKNOWN, verdicts.right[verdicts.unknown]):
-        if len(right):
-            scores[prefix + "words"] = len(right)
-            for measure, count in zip(MEASURES, right.sum(axis=0).tolist(), strict=True):
-                scores[prefix + measure] = round(100 * count / len(right), 2)
+    for prefix, among in ("", np.ones_like(verdicts.unknown)), (UNKNOWN, verdicts.unknown):
+        if among.any():
+            scores[prefix + "words"] = int(among.sum())
+            counted = verdicts.counted(among)
+            shares = 100 * (verdicts.right & counted).sum(axis=0) / counted.sum(axis=0)
+            for measure, share in zip(MEASURES, shares.tolist(), strict=True):
+                scores[prefix + measure] = round(share, 2)
     return scores or {"words": 0}
 
 
@@ -64,6 +73,7 @@ def judge(gold: Sequence[Sentence], predicted: Predictions) -> Verdicts:
     right = [judge_word(row, word) for row, word in word_pairs(gold, predicted)]
     return Verdicts(
         np.array(right, bool).reshape(-1, len(MEASURES)),
+        np.array([_counts(row) for s in gold for row in s.words], bool).reshape(-1, len(MEASURES)),
         np.array([not word.known for words in predicted for word in words], bool),
         np.repeat(np.arange(len(gold)), [len(sentence.words) for sentence in gold]),
     )
@@ -75,15 +85,28 @@ def word_pairs(gold: Sequence[Sentence], predicted: Predictions) -> Iterator[tup
 
 
 def judge_word(row: Row, word: Word) -> tuple[bool, ...]:
-    """One verdict for each of MEASURES. Any lemma is right where the gold has none."""
-    upos = (row.upos or "_") == word.upos
-    xpos = (row.xpos or "_") == word.xpos
-    feats = feature_set(row.feats) == feature_set(word.feats)
+    """One verdict for each of MEASURES. Nothing is wrong where the gold has nothing."""
+    upos = row.upos in (None, word.upos)
+    xpos = row.xpos in (None, word.xpos)
+    feats = row.feats is None or feature_set(row.feats) == feature_set(word.feats)
     ufeats = feats or _universal(row.feats) == _universal(word.feats)
     lemma = row.lemma in (None, "_", word.lemma)
     lemma_ci = lemma or scorer_fold(row.lemma or "") == scorer_fold(word.lemma)
     tag = upos and feats
     return upos, xpos, feats, ufeats, tag, lemma, lemma_ci, tag and lemma_ci
+
+
+def _counts(row: Row) -> tuple[bool, ...]:
+    """For each of MEASURES. A word without a lemma does count, as in the CoNLL 2018 scorer."""
+    upos, xpos, feats = (label is not None for label in (row.upos, row.xpos, row.feats))
+    return upos, xpos, feats, feats, upos or feats, True, True, upos or feats
+
+
+def annotated_columns(gold: Sequence[Sentence]) -> set[str]:
+    def has(column: str) -> bool:
+        return any(getattr(row, column) not in (None, "_") for s in gold for row in s.words)
+
+    return set(filter(has, ALL_COLUMNS))
 
 
 @lru_cache(maxsize=8192)
@@ -97,6 +120,8 @@ def _universal(feats: str | None) -> set[str]:
 
 def measures_of(columns: Collection[str], gold: Sequence[Sentence]) -> list[str]:
     """The measures that say something about a model that fills these columns, on this data."""
+    if gold:
+        columns = annotated_columns(gold).intersection(columns)
     tags = "upos" in columns or "feats" in columns
     applies = {
         "ufeats": "feats" in columns
@@ -106,6 +131,17 @@ def measures_of(columns: Collection[str], gold: Sequence[Sentence]) -> list[str]
         "joint": tags and "lemma" in columns,
     }
     return [measure for measure in MEASURES if applies.get(measure, measure in columns)]
+
+
+def without_unannotated(
+    scores: Mapping[str, float], columns: Collection[str], gold: Sequence[Sentence]
+) -> dict[str, float]:
+    """Less the scores of tags that the model predicts and the gold lacks, which would be 100."""
+    lacking = set(columns) - annotated_columns(gold) - {"lemma"}
+    void = lacking | ({"ufeats"} if "feats" in lacking else set())
+    if lacking & {"upos", "feats"} and "tag" not in measures_of(columns, gold):
+        void |= {"tag", "joint"}
+    return only_scores_of(scores, set(MEASURES) - void)
 
 
 def only_scores_of(scores: Mapping[str, float], measures: Collection[str]) -> dict[str, float]:

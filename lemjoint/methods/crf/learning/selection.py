@@ -6,53 +6,68 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
-from lemjoint.evaluation.scores import MEASURES, judge, score
+from lemjoint.base.types import Array
+from lemjoint.evaluation.scores import (
+    MEASURES,
+    Predictions,
+    judge,
+    measures_of,
+    score,
+    without_unannotated,
+)
 from lemjoint.methods.crf.calibration import fit_curves
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.decoder import Read
 from lemjoint.methods.crf.runtime import CRF
 from lemjoint.methods.crf.sparse import shrink
 
+_SHOWN = ("upos", "tag", "lemma_ci", "joint")
+
 
 class Selector:
     def __init__(self, extractor: Extractor, dev: Sequence[Sentence]) -> None:
         self.extractor, self.dev = extractor, dev
         self.best: ModelData | None = None
-        has_tags, has_lemmas = bool(extractor.tags.inventory.columns), extractor.structure.lemmas
+        self._columns = [*extractor.tags.inventory.columns, *["lemma"] * extractor.structure.lemmas]
+        applicable = measures_of(self._columns, dev) if dev else []
         # The last one decides.
-        self.measures = (
-            ["upos", "tag"] * has_tags
-            + ["lemma_ci"] * has_lemmas
-            + ["joint"] * (has_tags and has_lemmas)
-        )
+        self.measures = [measure for measure in applicable if measure in _SHOWN] or applicable
 
     def consider(
         self, data: ModelData, epoch: int, read: Read | None
     ) -> tuple[dict[str, float], ModelData | None]:
         """The model's dev scores, and the model itself, calibrated, if it is the best so far."""
-        if not self.dev:
-            data.meta["selection"] = (
-                f"epoch {epoch}, the last, as there is no dev file to choose by"
-            )
+        if not self.measures:
+            lack = "dev has none of the model's columns" if self.dev else "there is no dev file"
+            data.meta["selection"] = f"epoch {epoch}, the last, as {lack} to choose by"
             self.best = shrink(data)
             return {}, self.best
         runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
-        scores, measure = score(self.dev, predicted), self.measures[-1]
+        scores = without_unannotated(score(self.dev, predicted), self._columns, self.dev)
+        measure = self.measures[-1]
         if self.best is not None and scores[measure] < self.best.value("merit", float):
             return scores, None
-        words = [word for sentence in predicted for word in sentence]
-        data.arrays["calibration"] = fit_curves(
-            np.array([word.confidence for word in words]),
-            np.array([word.known for word in words]),
-            judge(self.dev, predicted).right[:, MEASURES.index(measure)],
-        )
+        data.arrays["calibration"] = self._calibration(predicted, measure)
         data.meta |= {
             "merit": scores[measure],
             "selection": f"epoch {epoch}, the best on dev by {measure}",
         }
         self.best = shrink(data)
         return scores, self.best
+
+    def _calibration(self, predicted: Predictions, measure: str) -> Array:
+        """From the words whose annotation can tell whether a confidence came true."""
+        needed = [column for column in self._columns if column in ("upos", "feats")]
+        needed = needed or self._columns[-1:]
+        rows = (row for sentence in self.dev for row in sentence.words)
+        usable = np.array([all(getattr(row, name) is not None for name in needed) for row in rows])
+        words = [word for sentence in predicted for word in sentence]
+        return fit_curves(
+            np.array([word.confidence for word in words])[usable],
+            np.array([word.known for word in words])[usable],
+            judge(self.dev, predicted).right[usable, MEASURES.index(measure)],
+        )
 
     def chosen(self) -> ModelData:
         assert self.best is not None, "no epoch has ended"

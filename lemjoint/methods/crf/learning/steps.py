@@ -21,6 +21,9 @@ class Epoch(NamedTuple):
 def plan(settings: Settings) -> list[Epoch]:
     """The tagger alone, then tagger and lemmatizer. With no head start, they begin apart."""
     first = 0 if settings.tagger else settings.tagger_epochs
+    if settings.lemma_optimizer != "same" and settings.tags and not settings.tagger:
+        # No later epoch would train the tagger.
+        first = first or settings.epochs
     epochs = [Epoch(index + 1, index, False, False) for index in range(first)]
     if settings.lemma_optimizer == "same":
         for index in range(settings.epochs):
