@@ -5,6 +5,7 @@ and a few tokens, are far larger than the rest, and would leave the others no pr
 dimension's usual size moves into the weights, and each token gets a scale of its own.
 """
 
+import logging
 import warnings
 from collections.abc import Callable
 
@@ -16,6 +17,9 @@ _STEPS = 127
 
 
 class Int8Linear(nn.Module):
+    # T5 looks at this, to cast its inputs.
+    weight = None
+
     def __init__(self, linear: nn.Linear, sample: Tensor) -> None:
         """`sample` (tokens, inputs) shows what the layer is given."""
         super().__init__()
@@ -43,10 +47,27 @@ class Int8Linear(nn.Module):
         return outputs if self.bias is None else outputs.add_(self.bias)
 
 
+def _has_kernels() -> bool:
+    """torch has deprecated its quantised operations. Without them, the floats are only slower."""
+    try:
+        if torch.backends.quantized.engine not in ("x86", "fbgemm"):
+            return False
+        sample = torch.ones(1, 2, device="cpu")
+        linear = nn.utils.skip_init(nn.Linear, 2, 2, bias=False, device="cpu")
+        linear.weight.fill_(1)
+        Int8Linear(linear, sample)(sample)
+    except (AttributeError, RuntimeError, TypeError):
+        logging.getLogger("lemjoint").warning(
+            "This torch has no eight-bit matrix products, so the encoder runs more slowly."
+        )
+        return False
+    return True
+
+
 @torch.no_grad()
 def quantise(network: nn.Module, run_sample: Callable[[], object]) -> None:
     """Replace each linear layer that the sample reaches, where the CPU has the kernels."""
-    if torch.backends.quantized.engine not in ("x86", "fbgemm"):
+    if not _has_kernels():
         return
     samples: dict[nn.Module, Tensor] = {}
     linears = {name: part for name, part in network.named_modules() if isinstance(part, nn.Linear)}

@@ -17,6 +17,8 @@ from lemjoint.methods.crf.encoder import int8
 from lemjoint.methods.crf.encoder.threads import map_on_threads
 
 _MOST_SUBWORDS_A_WORD, _WIDEST_WINDOW, _BATCH_SUBWORDS = 12, 512, 384
+# Saved without its decoder, such a model has a config that no longer tells.
+_ENCODER_DECODERS = ("t5", "mt5", "umt5")
 _LAYER_NUMBER = re.compile(r"\.(\d+)\.")
 
 
@@ -45,10 +47,17 @@ class Encoder(nn.Module):
         # Two places for the special tokens, and two that RoBERTa's positions skip.
         positions = getattr(config, "max_position_embeddings", _WIDEST_WINDOW)
         self._window = min(positions, _WIDEST_WINDOW) - 4
+        closing = self.tokenizer.sep_token_id
+        if config.model_type in _ENCODER_DECODERS:
+            closing = self.tokenizer.eos_token_id
         self._opening, self._closing = (
-            [] if token is None else [token]
-            for token in (self.tokenizer.cls_token_id, self.tokenizer.sep_token_id)
+            [] if token is None else [token] for token in (self.tokenizer.cls_token_id, closing)
         )
+        try:
+            self._run([self._framed([0])], torch.device("cpu"))
+        except Exception as error:
+            cause = f"{name} is no encoder of text ({_first_line(error)})"
+            raise LemjointError(f"{cause}; name a model such as XLM-R, BERT or mT5") from None
 
     def _digest(self) -> str:
         sample = np.linspace(0, len(self.tokenizer) - 1, 4096, dtype=int).tolist()
@@ -136,6 +145,10 @@ class Encoder(nn.Module):
             yield self._framed(ids), places
 
 
+def _first_line(error: Exception) -> str:
+    return (str(error).strip() or type(error).__name__).splitlines()[0]
+
+
 def _revision(name: str, asked: str) -> str:
     """The hub's commit of an encoder that has just been loaded: its folder in the cache."""
     from huggingface_hub import try_to_load_from_cache
@@ -175,11 +188,18 @@ def _load(name: str, layers: Sequence[int], **source: Any) -> tuple[Any, Any, li
         tokenizer = transformers.AutoTokenizer.from_pretrained(
             name, add_prefix_space=True, **source
         )
-        network = transformers.AutoModel.from_pretrained(
+        # T5 and its kin would also want input for their decoder.
+        has_decoder = config.is_encoder_decoder or config.model_type in _ENCODER_DECODERS
+        loader: Any = transformers.AutoModel
+        if has_decoder and type(config) in transformers.MODEL_FOR_TEXT_ENCODING_MAPPING:
+            loader = transformers.AutoModelForTextEncoding
+        network = loader.from_pretrained(
             name, config=config, use_safetensors=True, dtype=torch.float32, **source
         )
-    except (OSError, ValueError) as error:
-        cause = str(error).strip().splitlines()[0]
+        if network.config.is_encoder_decoder:
+            network = network.get_encoder()
+    except Exception as error:  # Each architecture and tokenizer fails in its own way.
+        cause = _first_line(error)
         raise LemjointError(
             f"the encoder {name} cannot be loaded ({cause}). It must be a Hugging Face name, "
             "downloaded on first use, or a folder with safetensors weights and a tokenizer"
