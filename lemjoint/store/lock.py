@@ -1,0 +1,45 @@
+"""One process at a time in a folder. The system frees a lock when its process ends, however."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+
+from lemjoint.base.errors import LemjointError
+
+_LOCK_FILE = ".lock"
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold a run's folder, or stop if another process does."""
+    is_windows = sys.platform == "win32"
+    # Windows cannot open a folder, so there the lock is on a file in it.
+    path, flags = (folder / _LOCK_FILE, os.O_RDWR | os.O_CREAT) if is_windows else (folder, 0)
+    descriptor = os.open(path, flags, 0o666)
+    try:
+        # Some network file systems have no locks.
+        with suppress(OSError):
+            if not (_lock_first_byte if is_windows else _lock_whole)(descriptor):
+                raise LemjointError("another process is training in this folder", folder)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _lock_whole(descriptor: int) -> bool:
+    fcntl = import_module("fcntl")
+    with suppress(BlockingIOError):
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+def _lock_first_byte(descriptor: int) -> bool:
+    msvcrt = import_module("msvcrt")
+    with suppress(PermissionError):
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        return True
+    return False
