@@ -1,4 +1,4 @@
-"""The reader of annotated CoNLL-U, and of its ancestors CoNLL-X and CoNLL-2009."""
+"""The reader of annotated CoNLL-U, of CoNLL-U Plus, and of CoNLL-X and CoNLL-2009."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,6 +8,7 @@ from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Range, Row, Sentence
 from lemjoint.base.types import Source
+from lemjoint.corpus.conllu_plus import to_standard
 from lemjoint.corpus.tags import sorted_feats
 from lemjoint.corpus.textio import display_name, read_lines
 
@@ -32,7 +33,7 @@ def parse_sentences(lines: Iterable[str], name: Source) -> Iterator[Sentence]:
     strings = _Composed()
     block: list[tuple[int, str]] = []
     starts_paragraph = False
-    for number, line in enumerate(chain(lines, [""]), 1):
+    for number, line in enumerate(chain(to_standard(lines, name), [""]), 1):
         if line and not line.isspace():
             block.append((number, line))
         elif block:
@@ -69,6 +70,14 @@ def split_row(line: str, name: Source | None, number: int) -> list[str]:
     if not fields[FORM]:
         raise LemjointError("the FORM column is empty", name, number)
     return fields
+
+
+def rising_id(fields: list[str], last: int, name: Source, number: int) -> int:
+    """A word's ID, which must exceed that of the word before it: -1 at a sentence's start."""
+    if int(fields[ID]) <= last:
+        cause = f"word {fields[ID]} follows word {last}; an empty line must end a sentence"
+        raise LemjointError(cause, name, number)
+    return int(fields[ID])
 
 
 def compose_lemma(lemma: str) -> str:
@@ -134,10 +143,7 @@ def _parse_sentence(block: list[tuple[int, str]], name: Source, strings: _Compos
         if "-" in fields[ID]:
             spans.append((number, fields))
         elif "." not in fields[ID]:
-            if int(fields[ID]) <= last:
-                cause = f"word {fields[ID]} follows word {last}; an empty line must end a sentence"
-                raise LemjointError(cause, name, number)
-            last = int(fields[ID])
+            last = rising_id(fields, last, name, number)
             positions[last] = len(sentence.words)
             sentence.words.append(_parse_word(fields, number, strings))
             if fields[DEPREL] == "goeswith" and re.fullmatch("[0-9]{1,9}", fields[HEAD]):

@@ -23,7 +23,10 @@ class Scanned(NamedTuple):
 
 
 def scan(block: bytes) -> Scanned | None:
-    """None if a line is neither a plain row of ten columns, nor a comment, nor empty."""
+    """None if a line is neither a plain row of ten columns, nor a comment, nor empty.
+
+    None too if a word's ID does not rise.
+    """
     if not block.endswith(b"\n") or len(block) >= 2**31:
         return None
     data, most = np.frombuffer(block, np.uint8), len(block) // _SHORTEST_ROW + 1
@@ -43,6 +46,14 @@ def _after_digits(data: Array, start: int) -> int:
     while _ZERO <= data[end] <= _NINE:
         end += 1
     return end if 0 < end - start < 10 else -1
+
+
+@bare_inlined
+def _number(data: Array, start: int, end: int) -> int:
+    value = 0
+    for place in range(start, end):
+        value = 10 * value + data[place] - _ZERO
+    return value
 
 
 @bare_inlined
@@ -72,7 +83,7 @@ def _decode_utf8(text: Array, codes: Array, end: int) -> int:
 @bare
 def _scan(out: Scanned) -> tuple[int, int]:
     data = out.data
-    place = words = sentences = 0
+    place = words = sentences = last = 0
     out.starts[0] = out.forms.offsets[0] = 0
     while place < len(data):
         if data[place] == _NEWLINE and words > out.starts[sentences]:
@@ -83,8 +94,12 @@ def _scan(out: Scanned) -> tuple[int, int]:
                 place += 1
             place += 1
             continue
-        place = _after_digits(data, place)
+        start, place = place, _after_digits(data, place)
         is_word = place >= 0 and data[place] == _TAB
+        if is_word:
+            before, last = last, _number(data, start, place)
+            if last <= before and words > out.starts[sentences]:
+                return -1, 0
         if place >= 0 and (data[place] == _DASH or data[place] == _DOT):
             place = _after_digits(data, place + 1)
         form = place + 1

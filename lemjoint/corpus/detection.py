@@ -6,18 +6,24 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.conllu_plus import declared_columns
 from lemjoint.corpus.tables import header_columns, split_cells
+from lemjoint.corpus.tags import PARTS_OF_SPEECH, split_tag
 
 _PEEKED_LINES = 500
 _CONLL_ID = re.compile(r"\d+([-.]\d+)?")
 _XML = re.compile(r"<(\?xml|!--|!DOCTYPE|annotation\b|dictionary\b|text\s)")
 # NN, C+P+SMN, N;GEN;PL, NOUN,anim or Case=Gen; not a word, nor a word with a capital.
 _TAG = re.compile(r"(?=.*[A-Za-z])([^a-z]+|.+[;|,=+].+)")
+# A form or a lemma, which may be a few words.
+_ENTRY = r"[^,; ]+( [^,; ]+){0,3}"
 _UNTABBED = {
-    "commas": r"[^,;]+,[^, ][^,]*(,\S+)?",  # a form may hold spaces, and a tag commas
-    "semicolons": r"[^;]+(;[^; ]+)+",
+    "commas": rf"{_ENTRY},{_ENTRY}(,\S+)?",  # a tag may hold commas
+    "semicolons": rf"{_ENTRY};{_ENTRY}(;\S+)?",
     "spaces": r"\S+( \S+){1,2}",
 }
+# Lists have few of these: a word before a sentence's last sign, or thousands between words.
+_PROSE = re.compile(r"\s.*[.!?…][\"'”’)]*$|(^|\s)\W?\d{1,3}(,\d{3})+\b(?!,)")
 
 
 def peek(lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
@@ -40,7 +46,7 @@ def is_hunspell(head: list[str], path: str) -> bool:
 
 def detect_format(head: list[str], path: str) -> str:
     numbered = [(n, cells) for n, line in enumerate(head, 1) if (cells := split_cells(line))]
-    if not numbered or has_suffix(path, ".conllu"):
+    if not numbered or has_suffix(path, ".conllu") or any(map(declared_columns, head)):
         return "conllu"
     number, first = numbered[0]
     rows = [cells for _, cells in numbered]
@@ -61,7 +67,14 @@ def detect_format(head: list[str], path: str) -> str:
         return _three_columns([cells for cells in rows if len(cells) == 3], path)
     if any(line.startswith(("# sent_id", "# text =")) for line in head):
         return "conllu"
+    if width == 4 and 2 * sum(map(_has_unimorph_tag, rows)) > len(rows):
+        return "unimorph"
     raise LemjointError(_describe(rows, width), path, number)
+
+
+def _has_unimorph_tag(cells: list[str]) -> bool:
+    """In the third column. UniMorph's tables of derivations have N:ADJ there, which is none."""
+    return len(cells) > 2 and not set(PARTS_OF_SPEECH).isdisjoint(split_tag(cells[2][:200]))
 
 
 def _three_columns(rows: list[list[str]], path: str) -> str:
@@ -90,8 +103,9 @@ def _describe(rows: list[list[str]], width: int) -> str:
             f"this is a table of {width} columns, which is neither CoNLL-U nor a word list;"
             " add a header row that names its lemma and form columns"
         )
+    lines = [cells[0] for cells in rows if not _PROSE.search(cells[0][:500])]
     for name, shape in _UNTABBED.items():
-        if sum(bool(re.fullmatch(shape, cells[0])) for cells in rows) > 0.9 * len(rows):
+        if sum(bool(re.fullmatch(shape, line)) for line in lines) > 0.9 * len(rows):
             return f"this looks like a list with {name} between its columns; use tabs"
     if sum(" " not in cells[0] for cells in rows) > 0.9 * len(rows):
         return "this is a list of words without lemmas; if each is a lemma, give --format hunspell"

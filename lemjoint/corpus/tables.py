@@ -22,7 +22,8 @@ def read_pairs(lines: Iterable[str], path: str) -> PairList:
 
 
 def read_unimorph(lines: Iterable[str], path: str) -> PairList:
-    return _read_list(lines, path, ["lemma", "form", "tag"])
+    """Since UniMorph 4, a fourth column may cut the form into its morphs."""
+    return _read_list(lines, path, ["lemma", "form", "tag"], spare=1)
 
 
 def read_opennlp(lines: Iterable[str], path: str) -> list[Sentence]:
@@ -63,9 +64,9 @@ def _unquote(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if quoted else cell
 
 
-def _read_list(lines: Iterable[str], path: str, columns: list[str]) -> PairList:
+def _read_list(lines: Iterable[str], path: str, columns: list[str], spare: int = 0) -> PairList:
     pairs = PairList()
-    for number, cells in _records(lines, path, columns):
+    for number, cells in _records(lines, path, columns, spare):
         if cells:
             labels = parse_labels(cells["tag"]) if "tag" in cells else NO_LABELS
             pairs.add(cells["form"], cells["lemma"], labels, number)
@@ -73,11 +74,11 @@ def _read_list(lines: Iterable[str], path: str, columns: list[str]) -> PairList:
 
 
 def _records(
-    lines: Iterable[str], path: str, columns: list[str]
+    lines: Iterable[str], path: str, columns: list[str], spare: int = 0
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Each line's number and cells by column; no cells for an empty line.
 
-    A header row overrules the format's own order of columns.
+    A header row overrules the format's own order of columns, and its `spare` unread ones.
     """
     header: list[str] | None = None
     first = True
@@ -88,7 +89,7 @@ def _records(
                 yield number, {}
             continue
         if first and (named := header_columns(cells)):
-            header, columns = cells, named
+            header, columns, spare = cells, named, 0
         first = False
         if cells == header:  # Files joined end to end repeat it.
             continue
@@ -96,7 +97,7 @@ def _records(
         for column, cell in zip(columns, cells, strict=False):
             cell = compose_lemma(cell) if column == "lemma" else compose(cell)
             record[column] = f"{record[column]}|{cell}" if column in record else cell
-        if len(cells) > len(columns) or not (record.get("form") and record.get("lemma")):
+        if len(cells) > len(columns) + spare or not (record.get("form") and record.get("lemma")):
             raise LemjointError(_complaint(cells, columns), path, number)
         yield number, record
 

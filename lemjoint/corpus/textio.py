@@ -4,9 +4,11 @@ import codecs
 import io
 import os
 import re
+import select
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+import threading
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from typing import Any
 
@@ -85,10 +87,24 @@ def read_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
         yield from chunk[:-1].decode().split("\n")
 
 
-def read_pieces(path: Source, encoding: str | None = None) -> Iterator[bytes]:
-    """Valid UTF-8 with LF, in pieces of bounded size that may end anywhere between characters."""
-    name = display_name(path)
+def read_side_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
+    """Of a small file beside the input. Valid UTF-8 wins over `encoding`, which is the input's."""
     with open_binary(path) as stream:
+        data = stream.read()
+    with suppress(UnicodeDecodeError):
+        encoding = encoding if "\0" in data.decode() else None
+    pieces = _decoded(io.BufferedReader(io.BytesIO(data)), display_name(path), encoding)
+    for chunk in whole_lines(pieces):
+        yield from chunk[:-1].decode().split("\n")
+
+
+def read_pieces(path: Source, encoding: str | None = None) -> Generator[bytes, None, None]:
+    """Valid UTF-8 with LF, in pieces of bounded size that may end anywhere between characters."""
+    yield from _decoded(open_binary(path), display_name(path), encoding)
+
+
+def _decoded(stream: io.BufferedReader, name: str, encoding: str | None) -> Iterator[bytes]:
+    with stream:
         encoding = _choose_encoding(stream.peek(_HEAD_BYTES), encoding, name)
         decoder = codecs.getincrementaldecoder(encoding)()
         is_utf8 = encoding == "utf-8"
@@ -188,6 +204,11 @@ class _Reader(io.RawIOBase):
         return len(data)
 
     def _read(self, size: int) -> bytes:
+        is_stdin = self._source is getattr(sys.stdin, "buffer", None)
+        if is_stdin and threading.current_thread().daemon:
+            # Python aborts if it ends while such a thread waits inside standard input's lock.
+            with suppress(OSError, ValueError):
+                select.select([self._source], [], [])
         try:
             return self._source.read1(size)
         except LemjointError:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from lemjoint.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
+from lemjoint.corpus.conllu_plus import KEYWORD
 
 if TYPE_CHECKING:
     from conllu import TokenList
@@ -43,7 +44,8 @@ def conllu_lines(sentences: Iterable["TokenList"]) -> Iterator[str]:
     """Ten columns in their order, whichever fields the tokens have."""
     for tokens in sentences:
         for key, value in tokens.metadata.items():
-            yield f"# {key} = {value}" if value else f"# {key}"
+            if key != KEYWORD:  # It tells the order in the file that they came from.
+                yield f"# {key} = {value}" if value else f"# {key}"
         for number, token in enumerate(tokens, 1):
             fields = _fields(token)
             yield "\t".join(fields if "id" in token else [str(number), *fields[1:]])

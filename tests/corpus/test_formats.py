@@ -189,6 +189,11 @@ def test_sources_are_joined_in_order(tmp_path):
         ("ház,házak\nkéz,kezek\n", "commas"),
         ('ház,házam,"N;NOM(PSS(1,SG))"\nír,fog írni,V;FUT\n', "commas"),
         ("ház;házak;N;NOM;PL\n", "semicolons"),
+        ("It cost 1,000 dollars in all.\n", "plain text"),
+        ("About 12,500 came\n", "plain text"),
+        ("Yes,he did.\nNo,he did not!\n", "plain text"),
+        ("Dogs bark.\nCats purr.\n", "plain text"),
+        ("sing\tsinger\tV:N\t-er\n", "table of 4 columns"),
         ("ház házak\nkéz kezek\n", "spaces"),
         ("ház\nkéz\n", "--format hunspell"),
         ("This is a text that nobody has annotated.\n", "plain text"),
@@ -217,3 +222,13 @@ def test_bad_input_gets_its_line_and_cause(read, content, message):
 def test_real_files_are_read_whole(shared, name, count, is_list):
     corpus = read_corpus([shared / "data" / name])
     assert (len(words(corpus)), corpus.is_list) == (count, is_list)
+
+
+def test_unimorphs_fourth_column_of_morphs_is_passed_over(read):
+    rows = "ház\tházak\tN|NOM;PL\tház|ak\nház\tház\tN;NOM;SG\t-\nír\tírt\tV;PST\n"
+    found = [sentence.words[0] for sentence in read(rows).sentences]
+    assert [(row.form, row.lemma, row.upos, row.feats) for row in found] == [
+        ("házak", "ház", "N", "NOM|PL"),
+        ("ház", "ház", "N", "NOM|SG"),
+        ("írt", "ír", "V", "PST"),
+    ]
