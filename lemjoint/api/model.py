@@ -1,8 +1,9 @@
 """A loaded model: the Python face of tag, lemmatize, inflect, explain and info."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, groupby, islice
+import reprlib
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from itertools import chain, count, groupby, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -35,7 +36,9 @@ class Model:
         return f"<lemjoint.Model {self._analyser.file.header.config!r} from {self._analyser.name}>"
 
     @overload
-    def tag(self, sentence: str) -> list[list[Word]]: ...  # type: ignore[overload-overlap]
+    def tag(  # type: ignore[overload-overlap]
+        self, sentence: str, *, input: Literal["text", "lines"] = "text"
+    ) -> list[list[Word]]: ...
     @overload
     def tag(
         self, sentence: "TokenList", *, keep_tags: bool = False, confidence: bool = False
@@ -49,16 +52,19 @@ class Model:
         sentence: Any,
         *,
         tags: Sequence[str | None] | None = None,
+        input: Literal["text", "lines"] = "text",
         keep_tags: bool = False,
         confidence: bool = False,
     ) -> Any:
         """Analyse a list of words, a raw text or a `conllu.TokenList`.
 
         A list gives its words, under `tags` (one or None for each) if they are given. A text gives
-        a list of sentences, whose words have offsets. A TokenList gives a tagged copy.
+        a list of sentences, whose words have offsets; with `input="lines"`, one for each line that
+        is not blank. A TokenList gives a tagged copy.
         """
+        _checked(sentence)
         if tags is None:
-            return self._tag_batch([sentence], Options(keep_tags, confidence))[0]
+            return self._tag_batch([sentence], Options(keep_tags, confidence), _by_line(input))[0]
         if _kind(sentence) != "words" or isinstance(tags, str) or len(tags) != len(sentence):
             raise LemjointError("`tags` goes with a list of words, and has a tag or None for each")
         return self._analyser.analyse([sentence], [[_tag(tag) for tag in tags]])[0]
@@ -68,16 +74,18 @@ class Model:
         sentences: Iterable[Any],
         *,
         batch_size: int = 256,
+        input: Literal["text", "lines"] = "text",
         keep_tags: bool = False,
         confidence: bool = False,
     ) -> Iterator[Any]:
         """What `tag` gives for each item, reading `batch_size` items ahead."""
-        if isinstance(sentences, str) or token_lists.is_token_list(sentences) or batch_size < 1:
+        is_one = isinstance(sentences, str) or token_lists.is_token_list(sentences)
+        if is_one or not isinstance(sentences, Iterable) or batch_size < 1:
             raise LemjointError("`pipe` takes several sentences or texts, in batches of 1 or more")
-        items = iter(sentences)
+        items = map(_checked, sentences, count())
         batches = iter(lambda: list(islice(items, batch_size)), [])
-        options = Options(keep_tags, confidence)
-        return (tagged for batch in batches for tagged in self._tag_batch(batch, options))
+        options, lines = Options(keep_tags, confidence), _by_line(input)
+        return (tagged for batch in batches for tagged in self._tag_batch(batch, options, lines))
 
     def tag_conllu(
         self, block: bytes, *, keep_tags: bool = False, confidence: bool = False
@@ -97,7 +105,7 @@ class Model:
         inputs: Source | Sequence[Source],
         output: Source | None = None,
         *,
-        input: Literal["auto", "conllu", "text", "tokens"] = "auto",
+        input: Literal["auto", "conllu", "text", "lines", "tokens"] = "auto",
         encoding: str | None = None,
         keep_tags: bool = False,
         confidence: bool = False,
@@ -143,14 +151,14 @@ class Model:
         """Write the model as it was loaded, without overrides."""
         self._analyser.file.write(path)
 
-    def _tag_batch(self, batch: list[Any], options: Options) -> list[Any]:
+    def _tag_batch(self, batch: list[Any], options: Options, lines: bool) -> list[Any]:
         tagged: list[Any] = []
         for kind, group in groupby(batch, _kind):
             items = list(group)
             if kind == "words":
                 tagged += self._analyser.analyse(items)
             elif kind == "text":
-                tagged += self._tag_texts(items)
+                tagged += self._tag_texts(items, lines)
             else:
                 rows = [token_lists.word_fields(tokens) for tokens in items]
                 # Under keep_tags, a sentence's result must not depend on those before it.
@@ -159,9 +167,9 @@ class Model:
                 tagged += map(token_lists.with_fields, items, rows)
         return tagged
 
-    def _tag_texts(self, texts: list[str]) -> list[list[list[Word]]]:
+    def _tag_texts(self, texts: list[str], lines: bool) -> list[list[list[Word]]]:
         splitter = self._analyser.splitter
-        split = splitter.tokenizer.split_all(texts)
+        split = splitter.tokenizer.split_all(texts, lines=lines)
         sentences = [sentence.tokens for found in split for sentence in found]
         pieces = splitter.words_of(
             [[token.row_form for token in tokens] for tokens in sentences],
@@ -184,11 +192,29 @@ def load(model: Source, *, overrides: Source | None = None, encoding: str | None
     """
     path: Path = find_model(model)
     fixed = None if overrides is None else Overrides(overrides, encoding)
-    return Model(Analyser(ModelFile.read(path), str(path), fixed))
+    analyser = Analyser(ModelFile.read(path), str(path), fixed)
+    if fixed:
+        fixed.warn_of_unknown_tags(analyser.runtime)
+    return Model(analyser)
 
 
 def analyser_of(model: Model | Source) -> Analyser:
     return (model if isinstance(model, Model) else load(model))._analyser
+
+
+def _checked(sentence: Any, index: int | None = None) -> Any:
+    """A table's empty cell arrives as None or NaN."""
+    if not isinstance(sentence, Sized):
+        found = f"{'this' if index is None else f'item {index}'} is {reprlib.repr(sentence)}"
+        wanted = "a text, a list of words or a TokenList"
+        raise LemjointError(f'{found}, not {wanted}; give "" for a missing text')
+    return sentence
+
+
+def _by_line(input: str) -> bool:
+    if input not in ("text", "lines"):
+        raise LemjointError(f"unknown kind of text {input!r}; choose from text, lines")
+    return input == "lines"
 
 
 def _kind(sentence: object) -> str:

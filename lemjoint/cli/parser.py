@@ -1,6 +1,8 @@
 """The commands and their flags. Each flag's name is a keyword of the function in `commands`."""
 
 import argparse
+import glob
+import sys
 from collections.abc import Callable, Sequence
 
 from lemjoint import __version__
@@ -11,7 +13,9 @@ Parser = argparse.ArgumentParser
 _MODEL = "a run's folder, an exported file, or the name of a shipped checkpoint"
 _TAG = "a whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
 _FORMAT = "conllu, pairs, unimorph, opencorpora, hunspell or opennlp (default: by content)"
-_KINDS = ("auto", "conllu", "text", "tokens")
+_INPUT = "lines: a sentence a line; tokens: the same, with spaces between its tokens"
+_KINDS = ("auto", "conllu", "text", "lines", "tokens")
+_LISTS_OF_FILES = ("data", "inputs", "lemmas")
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -43,8 +47,17 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         # Lets files follow flags: tag MODEL -o OUT FILE. It loses "--" before Python 3.12.7.
         command = commands.choices[arguments[0]]
         read = command.parse_args if "--" in arguments else command.parse_intermixed_args
-        return read(arguments[1:])
+        return _with_wildcards_expanded(read(arguments[1:]))
     return parser.parse_args(arguments)
+
+
+def _with_wildcards_expanded(options: argparse.Namespace) -> argparse.Namespace:
+    """Windows' shells leave that to the program. A pattern that fits no file stays, to be named."""
+    for key in vars(options).keys() & _LISTS_OF_FILES if sys.platform == "win32" else ():
+        # Brackets are ordinary in Windows' file names.
+        found = (sorted(glob.glob(n.replace("[", "[[]"))) or [n] for n in getattr(options, key))
+        setattr(options, key, [name for names in found for name in names])
+    return options
 
 
 def _examples(*lines: str) -> str:
@@ -103,7 +116,7 @@ def _tag(parser: Parser) -> None:
     _model(parser)
     add("inputs", nargs="*", default=["-"], metavar="INPUT", help="default: standard input, or -")
     add("-o", "--output", metavar="OUT", help="a file, or a folder for one output an input")
-    add("--input", choices=_KINDS, default="auto", help="tokens: a sentence a line, with spaces")
+    add("--input", choices=_KINDS, default="auto", help=_INPUT)
     add("--keep-tags", action="store_true", help="lemmatize under the input's UPOS and FEATS")
     add("--confidence", action="store_true", help="add Confidence= and Unknown=Yes to MISC")
     _overrides(parser)

@@ -1,6 +1,7 @@
 """A runtime, and what holds for every method: typography, known forms, long tokens, overrides."""
 
 import re
+import reprlib
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import chain
@@ -160,7 +161,9 @@ def clean_forms(forms: Sequence[str]) -> Sequence[str]:
     try:
         joined = " ".join(forms)
     except TypeError:
-        raise LemjointError("a sentence is a list of strings, a text or a TokenList") from None
+        odd = reprlib.repr(next(form for form in forms if not isinstance(form, str)))
+        cause = f"{odd} is no word; a sentence is a list of strings, a text or a TokenList"
+        raise LemjointError(cause) from None
     if "" in forms:
         raise LemjointError("a word cannot be empty")
     is_clean = compose(joined) == joined and not _UNWRITABLE.search(joined)

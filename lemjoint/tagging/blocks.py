@@ -1,27 +1,33 @@
 """Any input as a stream of CoNLL-U blocks, in flat memory."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import chain
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import looks_like_row
+from lemjoint.corpus.conllu_plus import STANDARD, Columns, declaration
 from lemjoint.corpus.textio import display_name, read_pieces, whole_lines
 from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.documents import Document
 from lemjoint.tagging.rows import Block
 
-KINDS = ("auto", "conllu", "text", "tokens")
+KINDS = ("auto", "conllu", "text", "lines", "tokens")
 
-_CONLLU_NAME = re.compile(r"\.conllu(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+_CONLLU_NAME = re.compile(r"\.conllup?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 _FIRST_ROW = re.compile(rb"^(?!#)[ \t]*\S.*\n", re.MULTILINE)
-_UD_COMMENT = re.compile(rb"^# ?(sent_id|text) ?=", re.MULTILINE)
+_UD_COMMENT = re.compile(rb"^# ?(sent_id|text|global\.columns) ?=", re.MULTILINE)
+_HEADING_COMMENT = re.compile(rb"^# ?new(doc|par)|=", re.MULTILINE)
 _PADDED_GAP = re.compile(rb"^[ \t]+\n", re.MULTILINE)
 _HAS_FEATS = re.compile(rb"^[0-9]+(\t[^\t\n]*){4}\t(?!_?\t)", re.MULTILINE)
 _PEEKED_BYTES = 1 << 20
 # No sentence is this long: the input lacks its empty lines, and would fill the memory.
 _LONGEST_SENTENCE_BYTES = 1 << 27
-# Rows take some ten times the space of their text.
+# Rows take some ten times the space of their text, and tagging them as much again.
+_LONGEST_LINE_BYTES = 1 << 22
 _TEXT_BYTES = 1 << 15
 
 
@@ -33,21 +39,47 @@ class BlockReader:
             raise LemjointError(f"unknown kind of input {kind!r}; choose from {', '.join(KINDS)}")
         self._analyser, self._kind, self._encoding = analyser, kind, encoding
         self._next_id = 1
+        self._columns: Columns = STANDARD
 
-    def read(self, source: Source, track_feats: bool = False) -> Iterator[Block]:
-        name = display_name(source)
-        kind, pieces = self._kind, read_pieces(source, self._encoding)
-        if kind == "auto":
-            kind, pieces = ("conllu", pieces) if _CONLLU_NAME.search(name) else _detect(pieces)
+    def may_be_conllu(self, source: Source) -> bool:
+        """Without taking anything from a pipe."""
+        if self._kind != "auto":
+            return self._kind == "conllu"
+        if not is_file(source):
+            return True
+        with closing(read_pieces(source, self._encoding)) as pieces:
+            return _detect(display_name(source), pieces)[0] == "conllu"
+
+    def read(
+        self, source: Source, track_feats: bool = False, document: Document | None = None
+    ) -> Iterator[Block]:
+        """`document` marks what is made from text; CoNLL-U passes as it is."""
+        name, pieces = display_name(source), iter(read_pieces(source, self._encoding))
+        kind, rest = _detect(name, pieces) if self._kind == "auto" else (self._kind, pieces)
         if kind == "conllu":
-            yield from _conllu_blocks(whole_lines(pieces), name, track_feats)
-            return
-        for data in self._from_text(pieces) if kind == "text" else self._from_tokens(pieces):
-            self._next_id += data.count(b"\n\n")
-            yield Block(data, name)
+            blocks = _conllu_blocks(whole_lines(rest), name, track_feats)
+        else:
+            if document and document.prefix:
+                self._next_id = 1
+            made = self._from_text(kind, rest if kind == "text" else _short_lines(rest, name))
+            blocks = (Block(data, name) for data in (document.mark(made) if document else made))
+        for block in blocks:
+            if block.columns != self._columns and not block.data.startswith(b"# global.columns"):
+                # The input before this one left other columns in force.
+                heading = f"{declaration(block.columns)}\n".encode()
+                block = block._replace(data=heading + block.data, line=block.line - 1)
+            self._columns = (block.declared() or [block.columns])[-1]
+            yield block
 
-    def _from_text(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        return self._analyser.splitter.text_as_conllu(map(bytes.decode, pieces), self._next_id)
+    def _from_text(self, kind: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        if kind == "tokens":
+            made = self._from_tokens(pieces)
+        else:
+            texts = map(bytes.decode, pieces)
+            made = self._analyser.splitter.text_as_conllu(texts, self._next_id, kind == "lines")
+        for data in made:
+            self._next_id += data.count(b"\n\n")
+            yield data
 
     def _from_tokens(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in whole_lines(pieces):
@@ -62,12 +94,21 @@ class BlockReader:
                 start = end
 
 
-def _detect(pieces: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
-    """The kind of input, by its first line that is no comment; and all of its pieces."""
+def is_file(source: Source) -> bool:
+    """Rather than a pipe or a terminal, which may keep its reader waiting."""
+    return source != "-" and os.path.isfile(source)
+
+
+def _detect(name: str, pieces: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
+    """The kind of input, by its name or its first line that is no comment; and all its pieces."""
+    if _CONLLU_NAME.search(name):
+        return "conllu", pieces
     head = b""
     for piece in pieces:
         head += piece
-        if _FIRST_ROW.search(head) or len(head) > _PEEKED_BYTES:
+        # A paragraph such as "#hashtag" may be all that a pipe sends before it waits for us.
+        is_paragraph = head.lstrip().endswith(b"\n\n") and not _HEADING_COMMENT.search(head)
+        if _FIRST_ROW.search(head) or is_paragraph or len(head) > _PEEKED_BYTES:
             break
     row = _FIRST_ROW.search(head + b"\n")
     comments = head[: row.start()] if row else head
@@ -75,16 +116,33 @@ def _detect(pieces: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
     return "conllu" if is_conllu else "text", chain([head], pieces)
 
 
+def _short_lines(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """The same pieces, each far shorter than the limit, until a line exceeds it."""
+    line, size = 1, 0
+    for piece in pieces:
+        first_end = piece.find(b"\n")
+        size += len(piece) if first_end < 0 else first_end
+        if size > _LONGEST_LINE_BYTES:
+            cause = f"this line is over {_LONGEST_LINE_BYTES >> 20} MB long, and so no sentence"
+            raise LemjointError(f"{cause}; put each on a line, or use --input text", name, line)
+        if first_end >= 0:
+            line, size = line + piece.count(b"\n"), len(piece) - piece.rfind(b"\n") - 1
+        yield piece
+
+
 def _conllu_blocks(chunks: Iterable[bytes], name: str, track_feats: bool) -> Iterator[Block]:
     line, after_feats = 1, False
+    columns: Columns = STANDARD
     unfinished: list[bytes] = []
     size = 0
     for chunk in chunks:
         if end := _after_last_gap(chunk):
-            data = b"".join([*unfinished, chunk[:end]])
-            yield Block(data, name, line, after_feats)
-            line += data.count(b"\n")
-            after_feats = after_feats or (track_feats and bool(_HAS_FEATS.search(data)))
+            block = Block(b"".join([*unfinished, chunk[:end]]), name, line, after_feats, columns)
+            yield block
+            line += block.data.count(b"\n")
+            columns = (block.declared() or [columns])[-1]
+            if track_feats and not after_feats:
+                after_feats = bool(_HAS_FEATS.search(block.standard().data))
             unfinished, size = [], 0
         unfinished.append(chunk[end:])
         size += len(chunk) - end
@@ -92,7 +150,7 @@ def _conllu_blocks(chunks: Iterable[bytes], name: str, track_feats: bool) -> Ite
             cause = "this sentence is over 128 MB long; put an empty line after each sentence"
             raise LemjointError(cause, name, line)
     if size:
-        yield Block(b"".join([*unfinished, b"\n"]), name, line, after_feats)
+        yield Block(b"".join([*unfinished, b"\n"]), name, line, after_feats, columns)
 
 
 def _after_last_gap(chunk: bytes) -> int:

@@ -4,22 +4,20 @@ import hashlib
 import json
 import logging
 import os
-import re
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
-from typing import BinaryIO
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 from lemjoint.corpus.textio import open_binary
 from lemjoint.store.atomic import atomic_file, refuse_overwriting
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.blocks import BlockReader
+from lemjoint.tagging.blocks import BlockReader, is_file
+from lemjoint.tagging.documents import Document, documents_of, stem_of
+from lemjoint.tagging.output import open_output
 from lemjoint.tagging.parallel import local_mapper
 from lemjoint.tagging.rows import Block, Options
 
@@ -56,20 +54,27 @@ class FileTagger:
     def _to_stream(self, inputs: Sequence[Source], output: Source | None) -> None:
         refuse_overwriting(output or 1, self._all_read(inputs))
         reader = BlockReader(self.analyser, self.kind, self.encoding)
-        blocks = (b for source in inputs for b in reader.read(source, self.options.keep_tags))
-        with local_mapper(self.analyser, self.options, self.jobs) as tag, _open(output) as file:
+        # CoNLL-U brings its own sentence numbers, which ours must not repeat.
+        prefixed = len(inputs) > 1 and any(map(reader.may_be_conllu, inputs))
+        blocks = (
+            block
+            for source, document in zip(inputs, documents_of(inputs, prefixed), strict=True)
+            for block in reader.read(source, self.options.keep_tags, document)
+        )
+        may_wait = not all(map(is_file, inputs))
+        mapper = local_mapper(self.analyser, self.options, self.jobs, may_wait)
+        with mapper as tag, open_output(output) as write:
             for tagged in tag(blocks):
-                file.write(tagged)
-                if output is None:
-                    file.flush()
+                write(tagged)
 
     def _to_folder(self, inputs: Sequence[Source], folder: Path) -> None:
         outputs = _name_outputs(inputs, folder)
+        documents = dict(zip(outputs, documents_of(inputs, prefixed=True), strict=True))
         read = {os.path.realpath(source): source for source in self._all_read(inputs)}
         for output in outputs:
             refuse_overwriting(output, [read.get(os.path.realpath(output))])
         done = _Done(folder, self._digest())
-        stamps = {output: done.stamp(source) for output, source in outputs.items()}
+        stamps = {output: done.stamp(outputs[output], documents[output]) for output in outputs}
         left = [output for output in outputs if not done.has(output, stamps[output])]
         if len(left) < len(outputs):
             _log.info("Skipping %d of %d files: done.", len(outputs) - len(left), len(outputs))
@@ -86,7 +91,8 @@ class FileTagger:
             """One stream, so that workers do not idle between files. An empty block ends each."""
             for output in left:
                 reader = BlockReader(self.analyser, self.kind, self.encoding)
-                found = (b for b in reader.read(outputs[output], self.options.keep_tags) if b.data)
+                every = reader.read(outputs[output], self.options.keep_tags, documents[output])
+                found = (block for block in every if block.data)
                 yield from cluster.shards(found) if self.scheduler else found
                 yield Block(b"")
 
@@ -120,10 +126,11 @@ class _Done:
                 name, *entry = json.loads(line)
                 self._entries[name] = entry
 
-    def stamp(self, source: Source) -> str | None:
+    def stamp(self, source: Source, document: Document | None) -> str | None:
         """None for a pipe, which may hold anything the next time."""
         status = os.stat(source)
         stamp = f"{self._digest} {status.st_size} {status.st_mtime_ns}"
+        stamp += f" {document.id}" if document else ""
         return stamp if os.path.isfile(source) else None
 
     def has(self, output: Path, stamp: str | None) -> bool:
@@ -143,25 +150,10 @@ def _name_outputs(inputs: Sequence[Source], folder: Path) -> dict[Path, Source]:
     for source in inputs:
         if source == "-":
             raise LemjointError("standard input has no name for an output in a folder; name files")
-        stem = re.sub(r"(?i)(\.conllu|\.txt)?(\.gz|\.bz2|\.xz)?$", "", Path(source).name)
-        output = folder / f"{stem}.conllu"
+        output = folder / f"{stem_of(source)}.conllu"
         if output in outputs:
             raise LemjointError(
                 f"both {outputs[output]} and {source} would be written here", output
             )
         outputs[output] = source
     return outputs
-
-
-@contextmanager
-def _open(output: Source | None) -> Iterator[BinaryIO]:
-    """Standard output, or an atomic file that is compressed as its name says."""
-    if output is None:
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        return
-    with ExitStack() as opened:
-        file = opened.enter_context(atomic_file(output))
-        if module := {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}.get(Path(output).suffix):
-            file = opened.enter_context(import_module(module).open(file, "wb"))
-        yield file

@@ -1,13 +1,16 @@
 """Lemmas that the user has fixed, which win over the model's."""
 
+import logging
 from collections.abc import Collection
 
 from lemjoint.base.casing import compose, fold
 from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Tag
 from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import compose_lemma
 from lemjoint.corpus.tables import header_columns, split_cells
-from lemjoint.corpus.textio import display_name, read_lines
+from lemjoint.corpus.textio import display_name, read_side_lines
+from lemjoint.methods.protocol import Runtime
 
 
 class Overrides:
@@ -17,9 +20,11 @@ class Overrides:
         self.path = path
         # Form, then UPOS or "", then lemma.
         self.lemmas: dict[str, dict[str, str]] = {}
+        # The first line to name each UPOS, and its spelling there.
+        self.tags: dict[str, tuple[int, str]] = {}
         name = display_name(path)
         columns = ["form", "lemma", "tag"]
-        for number, line in enumerate(read_lines(path, encoding), 1):
+        for number, line in enumerate(read_side_lines(path, encoding), 1):
             cells = split_cells(line)
             if not cells:
                 continue
@@ -32,10 +37,26 @@ class Overrides:
                 raise LemjointError(cause, name, number)
             form, lemma = compose(row["form"]), compose_lemma(row["lemma"])
             upos = row.get("tag", "").strip("_").upper()
+            if upos:
+                self.tags.setdefault(upos, (number, row["tag"]))
             earlier = self.lemmas.setdefault(form, {}).setdefault(upos, lemma)
             if earlier != lemma:
                 cause = f"{form!r} already has the lemma {earlier!r}; keep one, or add their UPOS"
                 raise LemjointError(cause, name, number)
+
+    def warn_of_unknown_tags(self, runtime: Runtime) -> None:
+        """A model has a UPOS if it obeys when a word is given it."""
+        if "upos" not in runtime.columns:
+            return
+        for upos, (number, typed) in self.tags.items():
+            spellings = sorted({typed, upos, upos.lower(), upos.capitalize()})
+            given = [[Tag(frozenset({spelling}))] for spelling in spellings]
+            analysed = runtime.analyse([["x"]] * len(given), given)
+            if upos not in {words[0].upos.upper() for words in analysed}:
+                logging.getLogger("lemjoint").warning(
+                    f"{display_name(self.path)}:{number}: the model never gives the UPOS {typed}, "
+                    "so lines with it apply only to words that you tag so; correct it, or drop it"
+                )
 
     def find(self, form: str, tag: Collection[str], ignore_capitals: bool) -> str | None:
         """The lemma under a tag's parts. Where nothing is known of the tag, any line applies."""

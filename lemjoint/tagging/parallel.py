@@ -1,6 +1,7 @@
 """Tagging blocks on several cores, with the results in order and few in flight."""
 
 import os
+import queue
 import signal
 import threading
 from collections import deque
@@ -19,8 +20,13 @@ _in_worker: Callable[[Block], bytes]
 
 
 @contextmanager
-def local_mapper(analyser: Analyser, options: Options, jobs: int) -> Iterator[Mapper]:
-    """Threads where compiled code does the work, since it releases the GIL; else processes."""
+def local_mapper(
+    analyser: Analyser, options: Options, jobs: int, may_wait: bool = False
+) -> Iterator[Mapper]:
+    """Threads where compiled code does the work, since it releases the GIL; else processes.
+
+    `may_wait` says that the next block may not come until the last has been answered.
+    """
     tag = partial(tag_block, analyser, options)
     if jobs == 1:
         yield partial(map, tag)
@@ -40,7 +46,7 @@ def local_mapper(analyser: Analyser, options: Options, jobs: int) -> Iterator[Ma
             return pool.submit(tag, block)
 
     try:
-        yield partial(in_order, submit, lambda: 3 * jobs)
+        yield partial(_in_order_at_once if may_wait else in_order, submit, lambda: 3 * jobs)
     except futures.BrokenExecutor:
         raise OSError("a worker process died; if memory ran out, use fewer --jobs") from None
     finally:
@@ -68,6 +74,36 @@ def in_order(
         yield pending.popleft().result()
     if fault:
         raise fault
+
+
+def _in_order_at_once(
+    submit: Callable[[Block], Any], window: Callable[[], int], blocks: Iterable[Block]
+) -> Iterator[bytes]:
+    """As `in_order`, but a thread waits for the blocks, so that no result waits with it."""
+    pending: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    room, stopped = threading.Semaphore(window()), threading.Event()
+
+    def feed() -> None:
+        try:
+            for block in blocks:
+                room.acquire()
+                if stopped.is_set():
+                    return
+                pending.put(submit(block))
+            pending.put(None)
+        except BaseException as fault:
+            pending.put(fault)
+
+    threading.Thread(target=feed, daemon=True).start()
+    try:
+        while (item := pending.get()) is not None:
+            if isinstance(item, BaseException):
+                raise item
+            yield item.result()
+            room.release()
+    finally:
+        stopped.set()
+        room.release()
 
 
 @contextmanager

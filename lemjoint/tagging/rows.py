@@ -1,15 +1,20 @@
 """Tagging a block of CoNLL-U: bytes in, bytes out, all else in it untouched."""
 
+import re
 from typing import NamedTuple
 
+from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Tag, Word
-from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, split_row
+from lemjoint.corpus import conllu_plus
+from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, rising_id, split_row
 from lemjoint.corpus.tags import parse_tag
 from lemjoint.tagging import compiled_paths
 from lemjoint.tagging.analyser import Analyser
 
 _COLUMNS = {"lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
 _OURS_IN_MISC = ("Confidence=", "Unknown=")
+_KEYWORD = conllu_plus.KEYWORD.encode()
+_COMMENT = re.compile(rb"^#.*", re.MULTILINE)
 
 
 class Options(NamedTuple):
@@ -25,6 +30,22 @@ class Block(NamedTuple):
     line: int = 1
     # Whether an earlier row of the input had FEATS, so that "_" there means "none".
     after_feats: bool = False
+    # The columns at its start, which CoNLL-U Plus may have declared.
+    columns: conllu_plus.Columns = conllu_plus.STANDARD
+
+    def declared(self) -> list[conllu_plus.Columns]:
+        """The columns of each declaration in it."""
+        comments = _COMMENT.findall(self.data) if _KEYWORD in self.data else []
+        found = (conllu_plus.declared_columns(comment.decode()) for comment in comments)
+        return [columns for columns in found if columns is not None]
+
+    def standard(self) -> "Block":
+        """Line for line in the ten standard columns: the block itself, unless it is Plus."""
+        if self.columns == conllu_plus.STANDARD and not self.declared():
+            return self
+        lines = self.data.decode().split("\n")
+        data = "\n".join(conllu_plus.to_standard(lines, self.name, self.line, self.columns))
+        return Block(data.encode(), self.name, self.line, self.after_feats)
 
 
 def is_compiled(analyser: Analyser, options: Options) -> bool:
@@ -35,6 +56,27 @@ def is_compiled(analyser: Analyser, options: Options) -> bool:
 def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
     if not block.data:
         return b""
+    standard = block.standard()
+    if standard is block:
+        return _tag_standard(analyser, options, block)
+    for columns in block.columns, *block.declared():
+        _check_room(analyser, options, columns, block.name)
+    tagged = _tag_standard(analyser, options, standard).decode().split("\n")
+    typed = block.data.decode().split("\n")
+    return "\n".join(conllu_plus.from_standard(typed, tagged, block.columns)).encode()
+
+
+def _check_room(
+    analyser: Analyser, options: Options, columns: conllu_plus.Columns, name: str
+) -> None:
+    filled = [column.upper() for column in _COLUMNS if column in analyser.runtime.columns]
+    for wanted in [filled, ["MISC"]] if options.confidence else [filled]:
+        if set(wanted).isdisjoint(columns):
+            cause = f"{conllu_plus.KEYWORD} names no {' or '.join(wanted)} to write to"
+            raise LemjointError(f"{cause}; add that column, with _ in each row", name)
+
+
+def _tag_standard(analyser: Analyser, options: Options, block: Block) -> bytes:
     if is_compiled(analyser, options):
         tagged = compiled_paths.tag_conllu(analyser, block.data)
         if tagged is not None:
@@ -51,13 +93,18 @@ def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
 
 def word_rows(lines: list[str], block: Block) -> list[dict[int, list[str]]]:
     """The fields of each sentence's syntactic words, by their index in `lines`."""
+    if (standard := block.standard()) is not block:
+        lines = standard.data.decode().split("\n")
     sentences: list[dict[int, list[str]]] = [{}]
+    last = -1
     for index, line in enumerate(lines):
         if not line or line.isspace():
             sentences.append({})
+            last = -1
         elif line[0] != "#":
             fields = split_row(line, block.name, block.line + index)
             if fields[ID].isdigit():
+                last = rising_id(fields, last, block.name, block.line + index)
                 sentences[-1][index] = fields
     return list(filter(None, sentences))
 

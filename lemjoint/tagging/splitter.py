@@ -20,8 +20,8 @@ class Splitter:
     def words_of(self, tokens: Forms, by_tokenizer: WordsOfTokens) -> WordsOfTokens:
         return self._segment(tokens) if self._segment and tokens else by_tokenizer
 
-    def text_as_conllu(self, pieces: Iterable[str], first_id: int) -> Iterator[bytes]:
-        return self.tokenizer.conllu(pieces, first_id, self._segment)
+    def text_as_conllu(self, pieces: Iterable[str], first_id: int, lines: bool) -> Iterator[bytes]:
+        return self.tokenizer.conllu(pieces, first_id, self._segment, lines=lines)
 
     def lines_as_conllu(self, lines: Sequence[str], first_id: int) -> bytes:
         """Each line is a sentence, with one space between its tokens."""

@@ -183,7 +183,8 @@ def test_a_folder_gets_an_output_for_each_input_and_skips_what_is_done(cli, tiny
     command = "tag", tiny, *inputs, "-o", f"{out}/"
     cli(*command)
     for source, name in zip(inputs, ["dev", "empty", "b"], strict=True):
-        assert (out / f"{name}.conllu").read_text() == cli("tag", tiny, source).out
+        assert words((out / f"{name}.conllu").read_text()) == words(cli("tag", tiny, source).out)
+    assert (out / "dev.conllu").read_text() == cli("tag", tiny, DEV).out
     assert "Skipping 3 of 3" in cli(*command).err
     write("b.txt", "Cats run off.")
     (out / "dev.conllu").write_text("cut short")
