@@ -55,8 +55,10 @@ def test_a_worker_killed_midway_changes_no_byte(cli, cluster, model, write, tmp_
     cli(*command)
     assert len(killed) == 2
     outputs = [out / f"{source.stem}.conllu" for source in inputs]
-    for source, output in zip(inputs, outputs, strict=True):
-        assert output.read_bytes() == cli("tag", model, source).out.encode()
+    cli("tag", model, *inputs, "-o", f"{tmp_path}/local/")
+    for output in outputs:
+        assert output.read_bytes() == (tmp_path / "local" / output.name).read_bytes()
+    assert outputs[0].read_bytes() == cli("tag", model, inputs[0]).out.encode()
 
     first, last = outputs[0].stat(), outputs[2].read_bytes()
     outputs[2].unlink()

@@ -83,6 +83,8 @@ def answer(process):
     [
         (["--jobs", 2, "--input", "tokens"], "{}\n"),
         (["--jobs", 2], sentence("{}")),
+        (["--jobs", 2], "{}\n\n"),
+        (["--input", "lines"], "{}\r\n"),
     ],
 )
 def test_a_co_process_gets_each_answer_at_once(flags, pattern):
@@ -91,6 +93,12 @@ def test_a_co_process_gets_each_answer_at_once(flags, pattern):
             process.stdin.write(pattern.format(word).encode())
             assert column(answer(process), 2) == [lemma]
     assert process.returncode == 0
+
+
+def test_a_first_paragraph_that_looks_like_a_comment_is_answered_too(tiny):
+    with start("tag", tiny, bufsize=0) as process:
+        process.stdin.write(b"#geese\n\n")
+        assert "# text = #geese\n" in answer(process)
 
 
 def test_bad_input_ends_a_co_process_whose_pipe_is_still_open():
