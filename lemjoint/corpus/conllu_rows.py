@@ -22,11 +22,25 @@ class Scanned(NamedTuple):
     fields: Array  # (words, 5) int64: where LEMMA, UPOS, XPOS, FEATS and HEAD start
 
 
+class ScannedBlock(bytes):
+    """A block that brings its scan along, so that whoever is given it need not scan it again."""
+
+    scanned: Scanned
+
+
+def with_scan(block: bytes, scanned: Scanned) -> bytes:
+    both = ScannedBlock(block)
+    both.scanned = scanned
+    return both
+
+
 def scan(block: bytes) -> Scanned | None:
     """None if a line is neither a plain row of ten columns, nor a comment, nor empty.
 
     None too if a word's ID does not rise.
     """
+    if isinstance(block, ScannedBlock):
+        return block.scanned
     if not block.endswith(b"\n") or len(block) >= 2**31:
         return None
     data, most = np.frombuffer(block, np.uint8), len(block) // _SHORTEST_ROW + 1

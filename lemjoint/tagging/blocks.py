@@ -63,13 +63,15 @@ class BlockReader:
                 self._next_id = 1
             made = self._from_text(kind, rest if kind == "text" else _short_lines(rest, name))
             blocks = (Block(data, name) for data in (document.mark(made) if document else made))
+        if (block := next(blocks, None)) is None:
+            return
+        if self._columns != STANDARD and not block.data.startswith(b"# global.columns"):
+            # The input before this one left other columns in force.
+            block = block._replace(data=f"{declaration(STANDARD)}\n".encode() + block.data, line=0)
+        yield block
         for block in blocks:
-            if block.columns != self._columns and not block.data.startswith(b"# global.columns"):
-                # The input before this one left other columns in force.
-                heading = f"{declaration(block.columns)}\n".encode()
-                block = block._replace(data=heading + block.data, line=block.line - 1)
-            self._columns = (block.declared() or [block.columns])[-1]
             yield block
+        self._columns = (block.declared() or [block.columns])[-1]
 
     def _from_text(self, kind: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
         if kind == "tokens":

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.corpus.conllu_rows import Scanned, scan
+from lemjoint.corpus.conllu_rows import Scanned, scan, with_scan
 from lemjoint.kernels.strings import Strings, encode, text_of
 from lemjoint.tagging.analyser import Analyser
 
@@ -17,7 +17,7 @@ def tag_conllu(analyser: Analyser, block: bytes) -> bytes | None:
     readings = {word: analyser.read(form) for word, form in typed.items()}
     changed = [word for word, reading in readings.items() if reading.form != typed[word]]
     if not changed:
-        return analyser.runtime.tag_conllu(block)
+        return analyser.runtime.tag_conllu(with_scan(block, scanned))
     plain = _with_cells(block, scanned, {word: (readings[word].form, None) for word in changed})
     tagged = analyser.runtime.tag_conllu(plain)
     if tagged is None or (scanned := scan(tagged)) is None:

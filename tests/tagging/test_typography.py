@@ -149,6 +149,12 @@ def test_lines_of_words_stay_on_their_compiled_path(write, tmp_path):
     assert found == "ﬂew\tfly\n\ngeese\tgoose\ngee\xadse\tgoose\n"
 
 
+def test_a_runtime_that_keeps_its_own_forms_shows_their_spelling(tiny, monkeypatch):
+    analyser = analyser_of(tiny)
+    monkeypatch.setattr(analyser.runtime, "spellings", lambda: ["рука", "нога"])
+    assert analyser.read("ру\u0301ки").form == "руки" != analyser_of(tiny).read("ру\u0301ки").form
+
+
 def test_spacy_gains_too():
     nlp = pytest.importorskip("spacy", reason="needs the spacy extra").blank("en")
     nlp.add_pipe("lemjoint")
