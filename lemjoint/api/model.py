@@ -15,7 +15,6 @@ from lemjoint.base.sentence import LONGEST_WORD, Lemma, Tag, Word
 from lemjoint.base.types import Source
 from lemjoint.corpus import token_lists
 from lemjoint.corpus.tags import parse_tag
-from lemjoint.store.container import FORMAT_VERSION
 from lemjoint.store.folder import find_model
 from lemjoint.store.model_file import ModelFile
 from lemjoint.tagging.analyser import Analyser
@@ -140,7 +139,7 @@ class Model:
         file, runtime = self._analyser.file, self._analyser.runtime
         learned = file.tokenizer is not None and (file.tokenizer.arrays or file.tokenizer.meta)
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": file.format_version,
             **msgspec.to_builtins(file.header),
             "columns": [c for c in ("lemma", "upos", "xpos", "feats") if c in runtime.columns],
             "tokenizer": "learned" if learned else "Unicode's rules",

@@ -1,7 +1,8 @@
 """`train`: from files and a config to a finished run, for any method."""
 
 import logging
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from lemjoint import __version__, tokenizer
@@ -10,8 +11,9 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Data, read_annotated
-from lemjoint.methods.config import resolve
+from lemjoint.methods.config import Config, newer_keys, resolve
 from lemjoint.methods.protocol import Job
+from lemjoint.methods.side_files import side_digests
 from lemjoint.methods.table import METHODS
 from lemjoint.store import folder
 from lemjoint.store.known import pack_forms
@@ -32,6 +34,7 @@ def train(
     dev: Data | None = None,
     config: Source = "default",
     set: Mapping[str, Any] | None = None,
+    lexicons: Source | Iterable[Source] | None = None,
     device: str = "auto",
     seed: int = 0,
     resume: bool = False,
@@ -44,9 +47,11 @@ def train(
     """Train into the folder `output`, and return the exported model.
 
     `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. `set` overrides
-    keys of the config. `input` is the kind of `unlabelled`, as in `Model.tag_files`.
+    keys of the config, and `lexicons` adds to its key of that name.
+    `input` is the kind of `unlabelled`, as in `Model.tag_files`.
     """
-    resolved = resolve(config, set)
+    run = Run(output)
+    resolved = _configured(config, set or {}, lexicons, run if resume else None)
     method = METHODS[resolved.method]
     if not 0 <= seed < 2**32:
         raise LemjointError(f"--seed must be from 0 to {2**32 - 1}")
@@ -54,9 +59,10 @@ def train(
         raise LemjointError("--teacher and --unlabelled go together: a model, and text for it")
     if teacher is not None and not method.takes_silver:
         raise LemjointError(f"the {resolved.name} config cannot learn from a teacher; use default")
-    run = Run(output)
     run.refuse_loss(resume)
+    side_files = side_digests(resolved.values, method.file_keys)
     job = Job(resolved.settings, (), seed=seed, device=choose_device(device), scratch=run.scratch)
+    job.encoding = encoding
 
     corpus = read_annotated(data, "train on", format, encoding)
     dev_corpus = None if dev is None else read_annotated(dev, "score", format, encoding)
@@ -76,6 +82,7 @@ def train(
         training_data=seen.facts,
         dev_data=survey(job.dev).facts if job.dev else None,
         silver_data=survey(job.silver).facts if job.silver else None,
+        side_files=side_files or None,
         made_by=f"lemjoint {__version__}",
     )
     with run.open(header, resolved.to_toml(), resume):
@@ -86,3 +93,23 @@ def train(
             frame = ModelFile(header, ModelData(), pack_forms(()), learned)
             fit(run, job, frame, seen.forms, corpus.is_list, dev_corpus)
     return load(run.folder / folder.MODEL)
+
+
+def _configured(
+    name: Source,
+    overrides: Mapping[str, Any],
+    lexicons: Source | Iterable[Source] | None,
+    resumed: Run | None,
+) -> Config:
+    config = resolve(name, overrides)
+    if resumed and (started := resumed.started_with(config.method)):
+        # A run of an earlier release goes on as it began.
+        older = {key: off for key, off in newer_keys(config.method).items() if key not in started}
+        overrides = {**older, **overrides}
+    if sources := [lexicons] if isinstance(lexicons, str | os.PathLike) else list(lexicons or ()):
+        if "lexicons" not in config.values:
+            cause = f"the {config.name} config takes no lexicon; use default, large or words"
+            raise LemjointError(cause)
+        together = dict.fromkeys([*config.settings.lexicons, *(os.fspath(s) for s in sources)])
+        overrides = {**overrides, "lexicons": list(together)}
+    return resolve(name, overrides)

@@ -25,6 +25,10 @@ def format_evaluation(scores: Mapping[str, Any]) -> str:
 def format_info(facts: Mapping[str, Any]) -> str:
     flat = {key: value for key, value in facts.items() if key not in ("model", "settings")}
     flat |= {key: value for key, value in facts["model"].items() if key not in flat}
+    flat.pop("side_files", None)
+    for number, lexicon in enumerate(flat.pop("lexicons", []), 1):
+        size = f"{lexicon['entries']:,} entries, {lexicon['bytes'] / 1e6:.2f} MB"
+        flat[f"lexicon {number}"] = f"{lexicon['source']}: {size}, SHA-256 {lexicon['digest']}"
     flat["settings"] = facts["settings"]
     shown = {key.replace("_", " "): v for key, v in flat.items() if v not in (None, "", {}, [])}
     indent = max(map(len, shown)) + 2

@@ -1,4 +1,4 @@
-"""Hunspell's .dic files: a count, then `word/FLAGS` a line. Affix rules are not applied."""
+"""Hunspell's .dic files: a count, then `word/FLAGS` a line. Affix rules are not applied here."""
 
 import codecs
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lemjoint.base.casing import compose
+from lemjoint.corpus.affix_files import forbidden_lines
 from lemjoint.corpus.pairs import PairList
 
 _DESCRIPTION = re.compile(r"\t| +[a-z]{2}:| +#")
@@ -14,15 +15,15 @@ _CHARSET = re.compile(rb"^(?:\xef\xbb\xbf)?SET[ \t]+(?:microsoft-)?([\w-]+)", re
 
 
 def read_hunspell(lines: Iterable[str], path: str) -> PairList:
-    """Each word as its own lemma, with its flags as XPOS."""
-    pairs = PairList()
+    """Each word that is not forbidden as its own lemma, with its flags as XPOS."""
+    pairs, forbidden = PairList(), forbidden_lines(path)
     first = True
     for number, line in enumerate(lines, 1):
         entry = _DESCRIPTION.split(line, 1)[0].strip()
         if not entry or entry.startswith(("#", "/")):
             continue
         is_count, first = first and entry.isdecimal(), False
-        if not is_count:
+        if not is_count and number not in forbidden:
             word, *flags = _FLAGS.split(entry, 1)
             word = compose(word.replace("\\/", "/").strip())
             pairs.add(word, word, (None, "".join(flags).strip() or None, None), number)

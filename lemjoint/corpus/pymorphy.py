@@ -14,7 +14,7 @@ from lemjoint.corpus.tags import join_grammemes, split_tag
 
 def read_dictionary(language: str) -> Sequence[Sentence]:
     """Every (form, lemma, tag) of the dictionary. A verb's lemma is its infinitive."""
-    dictionary = _open(language)
+    dictionary = open_dictionary(language)
 
     @cache
     def labels(paradigm: int, place: int) -> Labels:
@@ -39,7 +39,7 @@ def read_dictionary(language: str) -> Sequence[Sentence]:
     return pairs
 
 
-def _open(language: str) -> Any:
+def open_dictionary(language: str) -> Any:
     source = f"pymorphy3:{language}"
     try:
         from pymorphy3.analyzer import lang_dict_path

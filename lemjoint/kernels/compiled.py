@@ -7,11 +7,15 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from lemjoint.kernels.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A number from an array as a plain integer, so that helpers are compiled for one type.
+wide: Callable[[Any], int] = cast(Any, np.int64)
 
 _REORDER = {"reassoc", "contract", "nsz", "arcp"}
 _COMPILING = "Compiling what this command needs. That takes up to a minute, and happens once."

@@ -28,7 +28,7 @@ def decode(strings: Strings) -> list[str]:
 
 
 @bare_inlined
-def shared_prefix(first: Array, second: Array) -> int:
+def shared_prefix(first: Array | str, second: Array | str) -> int:
     length, limit = 0, min(len(first), len(second))
     while length < limit and first[length] == second[length]:
         length += 1

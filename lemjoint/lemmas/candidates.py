@@ -8,6 +8,9 @@ that fits the form and serves two training pairs. The wide search gives, in this
 3. for a rare form, known lemmas: those that any tree gives (`geese`, by the tree of `teeth`), those
    that add vowel marks to a candidate, and those of forms with its stem (`miserat`, `miserunt`);
 4. for an unknown form, its own beginnings.
+
+The cautious search is the wide one without what `kinship.py` takes for unrelated words. It adds the
+lemma of a known word that the form ends in, after the form's start: `Filet` and `stücke`.
 """
 
 from typing import NamedTuple
@@ -24,6 +27,7 @@ from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, shared_prefix
 from lemjoint.lemmas.entries import LEMMA, TREE, USES
 from lemjoint.lemmas.evidence import EVIDENCE, analogy_strength, start_evidence
+from lemjoint.lemmas.kinship import Kinship, alternate, may_apply
 from lemjoint.lemmas.programs import run
 from lemjoint.lemmas.tree_index import (
     ANALOGIES,
@@ -44,8 +48,8 @@ from lemjoint.lemmas.vocabulary import (
 )
 
 # The searches, and the most candidates that each gives a form.
-ITSELF, PAPER, WIDE = range(3)
-MOST = {ITSELF: 1, PAPER: 256, WIDE: 24}
+ITSELF, PAPER, WIDE, CAUTIOUS = range(4)
+MOST = {ITSELF: 1, PAPER: 256, WIDE: 24, CAUTIOUS: 24}
 # A tree writes at most two letters for each that a lemma may have, and copies the stem.
 _LONGEST_DRAFT = 3 * LONGEST_WORD
 
@@ -59,6 +63,7 @@ _RESPELLINGS = 3
 _STEM_LEMMAS, _STEM_NEIGHBOURS = 3, 16
 _SHORTEST_STEM, _STEM_SLACK = 3, 2  # letters; a later stem may be so much shorter than the best
 _LONGEST_CUT, _SHORTEST_REST = 13, 2
+_SHORTEST_HEAD, _SHORTEST_TAIL, _TAILS = 2, 3, 2
 _USUAL_CUT = 400  # more than one in so many entries lose a suffix that starts so
 
 
@@ -69,16 +74,39 @@ class Candidates(NamedTuple):
     evidence: Array  # (candidates,) EVIDENCE
 
 
-def propose(alphabet: Alphabet, vocabulary: Vocabulary, forms: Folded, search: int) -> Candidates:
+class Search(NamedTuple):
+    kind: int
+    kinship: Kinship
+    # (forms,) bool: whether a lexicon has the form, so that fewer guesses will do.
+    listed: Array
+
+
+def paper_search(forms: Folded) -> Search:
+    nothing = np.zeros(0, np.int64)
+    return Search(PAPER, Kinship(nothing, nothing, nothing), np.zeros(len(forms.kinds), bool))
+
+
+def propose(
+    alphabet: Alphabet, vocabulary: Vocabulary, forms: Folded, search: Search
+) -> Candidates:
     """Every form gets at least one candidate."""
-    count = len(forms.kinds)
-    most = MOST[search]
-    room = count * most + 1
+    most = MOST[search.kind]
+    out = room_for_candidates(len(forms.kinds), len(forms.kinds) * most)
+    _propose_each(alphabet, vocabulary, forms, search, most, out)
+    return used_candidates(out)
+
+
+def room_for_candidates(count: int, candidates: int) -> Candidates:
+    room = candidates + 1
     letters = np.empty(room * LONGEST_WORD + _LONGEST_DRAFT, np.int32)
     lemmas, offsets = Strings(letters, np.empty(room + 1, np.int32)), np.zeros(count + 1, np.int32)
     out = Candidates(offsets, lemmas, np.empty(room, np.int64), np.empty(room, EVIDENCE))
     lemmas.offsets[0] = 0
-    _propose_each(alphabet, vocabulary, forms, search, most, out)
+    return out
+
+
+def used_candidates(out: Candidates) -> Candidates:
+    offsets, lemmas = out.offsets, out.lemmas
     used = offsets[-1]
     lemmas = Strings(lemmas.items[: lemmas.offsets[used]], lemmas.offsets[: used + 1])
     return Candidates(offsets, lemmas, out.hashes[:used], out.evidence[:used])
@@ -91,6 +119,8 @@ class _Word(NamedTuple):
     form: Array
     kind: int
     most: int
+    kinship: Kinship
+    is_cautious: bool
 
 
 @bare
@@ -98,28 +128,31 @@ def _propose_each(
     alphabet: Alphabet,
     vocabulary: Vocabulary,
     forms: Folded,
-    search: int,
+    search: Search,
     most: int,
     out: Candidates,
 ) -> None:
     for number in range(len(forms.kinds)):
         form = row_at(forms.strings, number)
-        word = _Word(number, form, int(forms.kinds[number]), most)
+        is_cautious, is_listed = search.kind == CAUTIOUS, search.listed[number]
+        word = _Word(number, form, int(forms.kinds[number]), most, search.kinship, is_cautious)
         out.offsets[number + 1] = out.offsets[number]
         string = find(vocabulary.table, hash_of(form))
-        if search != ITSELF:
+        if search.kind != ITSELF:
             _seen_lemmas(vocabulary, word, string, out)
         # The paper has the form itself only by way of its tree.
-        if search == PAPER and word.kind != OPAQUE:
+        if search.kind == PAPER and word.kind != OPAQUE:
             _anchored_trees(alphabet, vocabulary, word, _PAPER_LEAST_PAIRS, False, out)
-        if search != PAPER or out.offsets[number + 1] == out.offsets[number]:
+        if search.kind != PAPER or out.offsets[number + 1] == out.offsets[number]:
             _admit(vocabulary, word, copy_into(_draft(word, out), 0, form), -1, False, out)
-        if search != WIDE or word.kind == OPAQUE:
+        if search.kind < WIDE or word.kind == OPAQUE:
             continue
         uses = count_of(vocabulary, string, USES)
-        quota = _VERY_RARE_QUOTA if uses < _VERY_RARE_USES else _QUOTA
+        quota = _VERY_RARE_QUOTA if uses < _VERY_RARE_USES and not is_listed else _QUOTA
         _analogous_trees(alphabet, vocabulary, word, quota, out)
         if word.kind == PLAIN and uses < _RARE_USES:
+            if is_cautious:
+                _known_tails(vocabulary, word, out)
             _anchored_trees(alphabet, vocabulary, word, 1, True, out)
             _respellings(alphabet, vocabulary, word, out)
             _stem_mates(vocabulary, word, out)
@@ -184,6 +217,8 @@ def _admit_tree(
     draft = _draft(word, out)
     length = run(vocabulary.programs, tree, word.form, draft)
     if length == 0:
+        return -1
+    if word.is_cautious and not may_apply(vocabulary, word.kinship, tree, draft[:length]):
         return -1
     if word.kind != PLAIN and _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
         return -1
@@ -285,11 +320,34 @@ def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
         start, end = entries_of(vocabulary, mate)
         lemma = vocabulary.fields[start, LEMMA] if start < end else -1
         lemma = mate if vocabulary.lemma_uses[mate] else lemma
-        if lemma >= 0:
+        is_kin = not word.is_cautious or alternate(word.kinship, form, row_at(strings, mate))
+        if lemma >= 0 and is_kin:
             least = max(least, shared - _STEM_SLACK)
             candidate = _admit_known(vocabulary, word, lemma, -1, out)
             if candidate >= 0:
                 out.evidence[candidate].stem = max(out.evidence[candidate].stem, shared)
+
+
+@bare_inlined
+def _known_tails(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
+    """The form's start, and then the lemma of each of the longest known forms that it ends in."""
+    form, found = word.form, 0
+    for head in range(_SHORTEST_HEAD, len(form) - _SHORTEST_TAIL + 1):
+        tail = find(vocabulary.table, hash_of(form[head:]))
+        start, end = entries_of(vocabulary, tail)
+        if start == end or vocabulary.fields[start, LEMMA] < 0:
+            continue
+        lemma = row_at(vocabulary.strings, vocabulary.fields[start, LEMMA])
+        # A lemma that starts otherwise, as `went` has `go`, would make no word here.
+        if lemma[0] == form[head]:
+            draft = _draft(word, out)
+            length = copy_into(draft, copy_into(draft, 0, form[:head]), lemma)
+            candidate = _admit(vocabulary, word, length, -1, False, out)
+            if candidate >= 0 and out.evidence[candidate].tail < 0:
+                out.evidence[candidate].tail = tail
+            found += 1
+            if found == _TAILS:
+                return
 
 
 @bare_inlined
@@ -301,6 +359,8 @@ def _truncations(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: C
             return
         bucket = bucket_of(vocabulary.tree_index, cut_key(form, kept, word.kind))
         cuts = vocabulary.tree_index.totals[bucket] if bucket >= 0 else 0
+        if word.is_cautious and cuts == 0:
+            continue
         is_likely = cuts * _USUAL_CUT > len(vocabulary.fields)
         length = copy_into(_draft(word, out), 0, form[:kept])
         _admit(vocabulary, word, length, -1, not is_likely, out)

@@ -12,6 +12,7 @@ from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import Ragged, from_rows
 from lemjoint.kernels.strings import Strings, encode
+from lemjoint.lemmas.joints import last_words
 from lemjoint.lemmas.programs import COPY, DELETE, Program, flatten
 from lemjoint.lemmas.tree import build
 from lemjoint.lemmas.tree_index import MOST_TREES
@@ -39,12 +40,15 @@ class Use(NamedTuple):
     teaches_tree: bool
 
 
-def collect(uses: Sequence[Use], marks: Array) -> tuple[Entries, Array]:
-    """The entries, and each use's entry. `marks` (uses, 3) says what each adds to the counts."""
+def collect(uses: Sequence[Use], marks: Array, joints: str = "") -> tuple[Entries, Array]:
+    """The entries, and each use's entry. `marks` (uses, 3) says what each adds to the counts.
+
+    `joints` are the signs that part a compound's lemma. Its tree is that of its last word.
+    """
     distinct = sorted(set(uses), key=lambda use: (use.form, use.tag, use.lemma or "", use[3]))
     strings = sorted({use.form for use in distinct} | {use.lemma for use in distinct if use.lemma})
     pairs = {(use.form, use.lemma) for use in distinct if use.lemma and use.teaches_tree}
-    programs = {pair: flatten(build(*pair)) for pair in pairs}
+    programs = {pair: flatten(build(*last_words(*pair, joints))) for pair in pairs}
     served = Counter(programs.values())
     trees = sorted(served, key=lambda program: (-served[program], program))
     if len(trees) >= MOST_TREES:

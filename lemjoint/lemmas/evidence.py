@@ -14,6 +14,9 @@ _FIELDS: list[Any] = [
     ("uses", np.int32),  # how often the form had this lemma
     ("stem", np.int32),  # how many letters the form shares with a known form of this lemma
     ("is_respelt", np.int32),  # 1 if it was found by adding combining marks to another candidate
+    ("tail", np.int32),  # the known form that the word ends in and whose lemma this ends in, or -1
+    ("given", np.int32),  # a bit for each lexicon that gives it
+    ("split", np.int32),  # its rank, from 1, among the ways to join known pieces, or 0
     ("analogies", np.int32, FAMILIES),  # each family's `analogy_strength`, or 0
 ]
 EVIDENCE = np.dtype((np.record, _FIELDS))
@@ -28,7 +31,8 @@ _MOST_CLOSER = 2
 @bare_inlined
 def start_evidence(evidence: Evidence, tree: int, string: int) -> None:
     evidence.tree, evidence.string = tree, string
-    evidence.uses = evidence.stem = evidence.is_respelt = 0
+    evidence.uses = evidence.stem = evidence.is_respelt = evidence.given = evidence.split = 0
+    evidence.tail = -1
     for family in range(FAMILIES):
         evidence.analogies[family] = 0
 

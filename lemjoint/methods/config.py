@@ -15,6 +15,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.shipped import shipped
 from lemjoint.base.types import Source
 from lemjoint.corpus.textio import read_lines
+from lemjoint.methods.side_files import from_folder
 from lemjoint.methods.table import METHODS
 
 
@@ -48,6 +49,17 @@ def resolve(name_or_path: Source, overrides: Mapping[str, Any] | None = None) ->
     except msgspec.ValidationError as error:
         raise LemjointError(str(error), path) from None
     return Config(path.stem, method, settings)
+
+
+def newer_keys(method: str) -> dict[str, Any]:
+    """The keys that the first release lacked, with the values that it worked by."""
+    return {
+        field.encode_name: field.default_factory()
+        if callable(field.default_factory)
+        else field.default
+        for field in msgspec.structs.fields(METHODS[method].module("settings").Settings)
+        if not field.required
+    }
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
@@ -106,6 +118,8 @@ def _read(path: Path, children: tuple[Path, ...]) -> tuple[str, dict[str, Any]]:
     for key, value in own.items():
         _check_key(key, types, path)
         values[key] = _convert(key, [value], types[key], path)
+        if key in METHODS[method].file_keys and path not in configs.values():
+            values[key] = from_folder(values[key], path.parent)
     return method, values
 
 

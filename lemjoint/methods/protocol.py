@@ -123,3 +123,5 @@ class Job:
     silver: Sequence[Sentence] = ()
     # A folder for large intermediate files, if the run has one.
     scratch: Path | None = None
+    # The code page of the files that the settings name.
+    encoding: str | None = None

@@ -21,21 +21,24 @@ class Method(NamedTuple):
     learns_from: Literal["treebank", "list", "dictionary"]
     # Whether its trainer reads `Job.silver`. If not, --teacher is refused.
     takes_silver: bool = False
+    # The config keys whose values may be paths.
+    file_keys: tuple[str, ...] = ()
 
     def module(self, name: Literal["settings", "trainer", "runtime"]) -> ModuleType:
         return import_module(f"{self.package}.{name}")
 
 
+_CRF_FILES = ("lexicons", "word_lists", "tagger", "encoder")
 METHODS = {
-    "crf": Method("lemjoint.methods.crf", "treebank", takes_silver=True),
-    "words": Method("lemjoint.methods.crf", "list"),
-    "simple": Method("lemjoint.methods.baselines.simple", "treebank"),
-    "jck": Method("lemjoint.methods.baselines.jck", "treebank"),
+    "crf": Method("lemjoint.methods.crf", "treebank", takes_silver=True, file_keys=_CRF_FILES),
+    "words": Method("lemjoint.methods.crf", "list", file_keys=_CRF_FILES),
+    "simple": Method("lemjoint.methods.baselines.simple", "treebank", file_keys=("tagger",)),
+    "jck": Method("lemjoint.methods.baselines.jck", "treebank", file_keys=("tagger",)),
     "morfette": Method("lemjoint.methods.baselines.morfette", "treebank"),
     "forest": Method("lemjoint.methods.forest", "list"),
     "unilemm": Method("lemjoint.methods.unilemm", "list"),
-    "arabic": Method("lemjoint.methods.arabic", "treebank"),
-    "azerbaijani": Method("lemjoint.methods.azerbaijani", "dictionary"),
+    "arabic": Method("lemjoint.methods.arabic", "treebank", file_keys=("dictionaries", "tagger")),
+    "azerbaijani": Method("lemjoint.methods.azerbaijani", "dictionary", file_keys=("rules",)),
 }
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import zlib
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import msgspec
@@ -13,12 +14,17 @@ from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array, Source
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # One key, because safetensors writes several in an order that differs from run to run.
 _KEY = "lemjoint"
 _OPENING = b'{"__metadata__":{"lemjoint":'
 _HEAD_BYTES = 4096
+
+
+@dataclass
+class Contents(ModelData):
+    format_version: int = FORMAT_VERSION
 
 
 class _Version(msgspec.Struct):
@@ -42,15 +48,15 @@ class _Entry(msgspec.Struct):
         return math.prod(self.shape) * (1 if self.dtype == "BOOL" else int(self.dtype[1:]) // 8)
 
 
-def encode(data: ModelData) -> bytes:
+def encode(data: ModelData, version: int = FORMAT_VERSION) -> bytes:
     """The same data always gives the same bytes."""
     arrays = {name: np.require(array, requirements="C") for name, array in data.arrays.items()}
     content = msgspec.json.encode(data.meta, enc_hook=_plain)
-    envelope = _Envelope(FORMAT_VERSION, _checksum(content, arrays), msgspec.Raw(content))
+    envelope = _Envelope(version, _checksum(content, arrays), msgspec.Raw(content))
     return safetensors.numpy.save(arrays, {_KEY: msgspec.json.encode(envelope).decode()})
 
 
-def decode(file: bytes, name: Source) -> ModelData:
+def decode(file: bytes, name: Source) -> Contents:
     """Tell foreign, truncated, newer and corrupted files apart, in that order."""
     _refuse_foreign(file[:_HEAD_BYTES], name)
     start = 8 + int.from_bytes(file[:8], "little")
@@ -82,10 +88,10 @@ def decode(file: bytes, name: Source) -> ModelData:
         raise _corrupted(name, "its header does not fit its contents") from None
     if version < 1 or envelope.checksum != _checksum(bytes(envelope.content), arrays):
         raise _corrupted(name, "its checksum does not match")
-    return ModelData(arrays, meta)
+    return Contents(arrays, meta, version)
 
 
-def read(path: Source) -> ModelData:
+def read(path: Source) -> Contents:
     try:
         with open(path, "rb") as file:
             # A corpus given in the model's place may be larger than memory.

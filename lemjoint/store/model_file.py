@@ -33,6 +33,8 @@ class Header(msgspec.Struct, frozen=True, kw_only=True):
     training_data: DataFacts
     dev_data: DataFacts | None = None
     silver_data: DataFacts | None = None
+    # The digest of each file or source that the settings name.
+    side_files: dict[str, str] | None = None
     dev_scores: dict[str, Any] = {}
     selection: str = ""
     precision: Literal["full", "compact"] = "full"
@@ -46,6 +48,8 @@ class ModelFile:
     data: ModelData
     known: Array
     tokenizer: ModelData | None = None
+    # A file that is written again keeps its version, so that its release can still read it.
+    format_version: int = container.FORMAT_VERSION
 
     @staticmethod
     def read(path: Source) -> "ModelFile":
@@ -60,7 +64,7 @@ class ModelFile:
         whole.put_part("method", self.data)
         if self.tokenizer is not None:
             whole.put_part("tokenizer", self.tokenizer)
-        return container.encode(whole)
+        return container.encode(whole, self.format_version)
 
     def write(self, path: Source) -> None:
         write_atomically(path, self.to_bytes())
@@ -78,12 +82,11 @@ def naming_damage(name: Source) -> Iterator[None]:
         raise DamagedModel(f"the model is damaged: {error}; export it again", name) from None
 
 
-def _from_parts(whole: ModelData, name: Source) -> ModelFile:
+def _from_parts(whole: container.Contents, name: Source) -> ModelFile:
     if "header" not in whole.meta and "checkpoint" in whole.meta:
         raise LemjointError("this is a training checkpoint; name its folder as the model", name)
     with naming_damage(name):
         header = whole.value("header", Header)
         tokenizer = whole.part("tokenizer") if "tokenizer" in whole.meta else None
-        return ModelFile(
-            header, whole.part("method"), whole.array("known", np.uint8, None), tokenizer
-        )
+        known = whole.array("known", np.uint8, None)
+        return ModelFile(header, whole.part("method"), known, tokenizer, whole.format_version)

@@ -13,6 +13,7 @@ import msgspec
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Source
+from lemjoint.methods.config import newer_keys
 from lemjoint.methods.protocol import Journal
 from lemjoint.store import container
 from lemjoint.store import folder as files
@@ -37,6 +38,11 @@ class Run(Journal):
     @property
     def finished(self) -> bool:
         return self._has(files.MODEL)
+
+    def started_with(self, method: str) -> dict[str, Any] | None:
+        """The settings of the run that is here, if it is one of this method."""
+        header = self._read_state().header if self._has(files.STATE) else None
+        return header.settings if header and header.method == method else None
 
     @property
     def held_out(self) -> dict[str, Any] | None:
@@ -143,10 +149,12 @@ def _refuse_other_run(started: Header, now: Header, folder: Path) -> None:
     if started.method != now.method:
         changes = [f"another config, {started.config}"]
     else:
+        newer = newer_keys(started.method)
         changes = [
-            f"another config, with {key} = {started.settings.get(key)!r}"
+            f"another config, with {key} = {started.settings.get(key, newer.get(key))!r}"
             for key in started.settings | now.settings
-            if started.settings.get(key) != now.settings.get(key)
+            # A key that the run's release lacked is unchanged if it is switched off.
+            if started.settings.get(key, newer.get(key)) != now.settings.get(key)
         ]
     if started.seed != now.seed:
         changes.append(f"--seed {started.seed}")
@@ -157,6 +165,10 @@ def _refuse_other_run(started: Header, now: Header, folder: Path) -> None:
     ):
         if getattr(started, field) != getattr(now, field):
             changes.append(name)
+    for name, digest in (started.side_files or {}).items():
+        if not changes and (now.side_files or {}).get(name) != digest:
+            cause = f"cannot resume: {name} has changed since the run was started"
+            raise LemjointError(f"{cause}; put it back as it was, or choose another -o", folder)
     if changes:
         raise LemjointError(
             f"cannot resume: the run was started with {changes[0]}; repeat the first command "

@@ -35,7 +35,7 @@ def test_the_safetensors_library_opens_a_model(tiny):
     with safetensors.safe_open(tiny / "model.lemjoint", "numpy") as file:
         envelope = json.loads(file.metadata()["lemjoint"])
         assert file.get_tensor("method/weights").dtype == np.float16
-    assert envelope["format_version"] == 1
+    assert envelope["format_version"] == 2
     assert envelope["content"]["header"]["training_data"]["words"] == 422
 
 
@@ -55,7 +55,7 @@ def test_every_flipped_bit_is_caught_and_called_corruption():
 
 
 def test_a_newer_format_or_method(tiny, write):
-    newer = SMALL.replace(b'format_version\\":1', b'format_version\\":2')
+    newer = SMALL.replace(b'format_version\\":2', b'format_version\\":3')
     with pytest.raises(LemjointError, match=r"newer format \(version 2.*upgrade"):
         lemjoint.load(write("m", newer))
     whole = container.read(tiny / "model.lemjoint")

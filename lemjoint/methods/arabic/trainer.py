@@ -87,7 +87,10 @@ def _tagger_settings(settings: Settings, name: str) -> Any:
     config = settings.tagger
     if resolve(config).method != "crf":
         raise LemjointError(f"tagger must name a CRF config, such as marmot, not {config!r}")
-    return resolve(config, {**getattr(settings, name), "tags": True, "lemmas": False}).settings
+    # The later revision's features are mostly the lemmas', and an unfinished run must keep its own.
+    return resolve(
+        config, {"revision": 1, **getattr(settings, name), "tags": True, "lemmas": False}
+    ).settings
 
 
 def _add_classifier(

@@ -4,10 +4,12 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
+from lemjoint.lexicons.lexicon import PART
 from lemjoint.methods.crf.sparse import expand, shrink
 
 ROW_TABLES = ("tag_rows", "lemma_rows")
 _HALVED = ("tag_vectors", "lemma_vectors", "part_pairs", "agreement", "ngrams")
+_UNCOUNTED = ("encoder/", PART)
 # A row's key and scale.
 _ROW_OVERHEAD = 12
 
@@ -20,7 +22,7 @@ def compact(data: ModelData) -> ModelData:
     arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
     budget = data.value("export_megabytes", float) * 1e6
     # However large the vocabulary, the weights keep a fair share.
-    fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith("encoder/"))
+    fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith(_UNCOUNTED))
     budget = max(budget - fixed, budget / 2)
 
     tables = [data.array(name, np.float32, None, None) for name in ROW_TABLES]

@@ -15,8 +15,11 @@ from lemjoint.kernels.ragged import offsets_of
 from lemjoint.kernels.strings import decode, encode, text_of
 from lemjoint.lemmas.capitals import Capitals
 from lemjoint.lemmas.entries import load_entries
+from lemjoint.lemmas.kinship import kinship_of, load_alternations
+from lemjoint.lemmas.pieces import load_pieces
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import index_lists, load_lists
+from lemjoint.lexicons.lexicon import describe_lexicons, load_lexicons
 from lemjoint.methods.crf.calibration import calibrate
 from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.features.extractor import Extractor
@@ -38,7 +41,9 @@ def load(data: ModelData) -> "CRF":
     structure, tags = data.value("structure", Structure), load_tags(data)
     alphabet, entries = load_alphabet(data), load_entries(data, len(tags))
     vocabulary = VocabularyBuilder(entries, alphabet, tags.lexical_classes).build(entries.counts)
-    extractor = Extractor(structure, tags, alphabet, vocabulary, index_lists(load_lists(data)))
+    lists, pieces, lexicons = index_lists(load_lists(data)), load_pieces(data), load_lexicons(data)
+    kinship = kinship_of(vocabulary, tags.coarse, load_alternations(data))
+    extractor = Extractor(structure, tags, alphabet, vocabulary, kinship, pieces, lists, lexicons)
     if "encoder" not in data.meta:
         return CRF(extractor, data)
     from lemjoint.methods.crf.encoder.reader import Reader
@@ -54,6 +59,7 @@ class CRF(Runtime):
         self.decoder = Decoder(extractor, load_weights(data, structure, self.tags), capitals, read)
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
+        self._lexicons = describe_lexicons(data)
         self._curves = data.array("calibration", np.float32, 2, 2)
         self._writer = RowWriter(self.tags.labels, self.columns)
 
@@ -110,5 +116,6 @@ class CRF(Runtime):
             "tag_features": len(weights.tag_rows.values),
             "lemma_features": len(weights.lemma_rows.values),
             "word_lists": extractor.lists.lists,
+            "lexicons": self._lexicons,
             "weights": weights.tag_rows.values.dtype.name,
         }

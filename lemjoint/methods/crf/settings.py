@@ -31,9 +31,12 @@ class Structure(Struct, kw_only=True):
     mrph: bool
     tag_rank: Rank
     lemma_rank: Rank
+    # A key that is newer than the first release has a default: what that release did.
+    revision: Annotated[int, Meta(ge=1, le=2)] = 1
 
 
 class Settings(Structure, kw_only=True):
+    lexicons: Annotated[list[str], Meta(max_length=8)] = []
     word_lists: Annotated[list[str], Meta(max_length=8)]
     word_list_min_count: Penalty
     epochs: Count

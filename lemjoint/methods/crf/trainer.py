@@ -46,9 +46,9 @@ class Training:
         self.job, self.settings, self.epochs = job, settings, plan(settings)
         sentences = [sentence for sentence in (*job.train, *job.silver) if sentence.words]
         _refuse_unannotated(sentences, settings)
-        sources = settings.word_lists if settings.dict else []
-        lists = [read_word_list(source, settings.word_list_min_count) for source in sources]
-        self.prepared = prepared = prepare(sentences, settings, lists, job.seed)
+        sources, least = settings.word_lists if settings.dict else [], settings.word_list_min_count
+        lists = [read_word_list(source, least, job.encoding) for source in sources]
+        self.prepared = prepared = prepare(sentences, settings, lists, job.seed, job.encoding)
         _log.info(_summary(prepared, sentences))
 
         extractor, device = prepared.extractor, torch.device(job.device)

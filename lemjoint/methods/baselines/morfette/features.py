@@ -11,7 +11,7 @@ from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import find, hash_of, hashes_of, mix, mix3
 from lemjoint.kernels.ragged import Ragged, offsets_of, put, row_at, trimmed, with_room
 from lemjoint.kernels.strings import decode, encode
-from lemjoint.lemmas.candidates import PAPER, propose
+from lemjoint.lemmas.candidates import paper_search, propose
 from lemjoint.lemmas.entries import FORM, TAG, USES, Entries
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.methods.baselines.speller import Speller
@@ -66,7 +66,7 @@ class Describer:
         lemmas, counts, trees = [], [], []
         for first in range(0, len(distinct), _FORMS_AT_ONCE):
             some = self.speller.fold(distinct[first : first + _FORMS_AT_ONCE])
-            found = propose(self.speller.alphabet, self.vocabulary, some, PAPER)
+            found = propose(self.speller.alphabet, self.vocabulary, some, paper_search(some))
             lemmas += decode(found.lemmas)
             counts.append(np.diff(found.offsets))
             trees.append(found.evidence["tree"] + 1)

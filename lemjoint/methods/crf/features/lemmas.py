@@ -37,6 +37,8 @@ class Groups(NamedTuple):
     lemma: bool = False
     dict: bool = False
     lexicon: bool = False
+    pieces: bool = False
+    sources: bool = False
 
 
 class _Candidate(NamedTuple):

@@ -23,28 +23,37 @@ _JOINED = {
     Template.FORM_BEFORE_TAG: ((0, FORM), (1, USUAL_TAG)),
     Template.FORM_AFTER_TAG: ((-1, USUAL_TAG), (0, FORM)),
     Template.OUTER_AMBIGUITIES: ((-1, AMBIGUITY), (1, AMBIGUITY)),
+    Template.FAR_LEFT_FORM: ((-2, FORM), (0, FORM)),
+    Template.FAR_RIGHT_FORM: ((0, FORM), (2, FORM)),
+    Template.OUTER_FORMS: ((-1, FORM), (1, FORM)),
+    Template.LEFT_BIGRAM: ((-2, FORM), (-1, FORM)),
+    Template.RIGHT_BIGRAM: ((1, FORM), (2, FORM)),
+    Template.AMBIGUITY_AFTER_FORM: ((-1, FORM), (0, AMBIGUITY)),
+    Template.AMBIGUITY_BEFORE_FORM: ((0, AMBIGUITY), (1, FORM)),
 }
 _FIRST = Template.LEFT_FORMS.value
 
 
-class _Pairs(NamedTuple):
+class Pairs(NamedTuple):
     numbers: Array  # (templates,): each one's number, counted from the first
     distances: Array  # (templates, 2)
     signatures: Array  # (templates, 2)
 
 
-def _pairs(*templates: Template) -> _Pairs:
+def _pairs(*templates: Template) -> Pairs:
     distances, signatures = np.array([_JOINED[row] for row in templates]).transpose(2, 0, 1).copy()
-    return _Pairs(np.array(templates) - _FIRST, distances, signatures)
+    return Pairs(np.array(templates) - _FIRST, distances, signatures)
 
 
-_PAPER, _EXTENDED = _pairs(Template.LEFT_FORMS, Template.RIGHT_FORMS), _pairs(*_JOINED)
+PAPER_PAIRS = _pairs(Template.LEFT_FORMS, Template.RIGHT_FORMS)
+NEAR_PAIRS = _pairs(*(row for row in _JOINED if row <= Template.OUTER_AMBIGUITIES))
+WIDE_PAIRS = _pairs(*_JOINED)
 
 
-def pair_features(signatures: Array, words: Array, starts: Array, extended: bool) -> Ragged:
+def pair_features(signatures: Array, words: Array, starts: Array, pairs: Pairs) -> Ragged:
     """A row for each word. `words` indexes `signatures`, whose row 0 is the sentence boundary."""
     out = with_room(len(words), room_for({Scope.PAIR: len(words)}))
-    _pair_each(signatures, words, starts, _EXTENDED if extended else _PAPER, out)
+    _pair_each(signatures, words, starts, pairs, out)
     return trimmed(out)
 
 
@@ -54,7 +63,7 @@ def word_at(words: Array, first: int, stop: int, position: int) -> Any:
 
 
 @bare
-def _pair_each(signatures: Array, words: Array, starts: Array, pairs: _Pairs, out: Ragged) -> None:
+def _pair_each(signatures: Array, words: Array, starts: Array, pairs: Pairs, out: Ragged) -> None:
     end = 0
     for sentence in range(len(starts) - 1):
         first, stop = starts[sentence], starts[sentence + 1]

@@ -233,6 +233,7 @@ def _relatives(
         has_tree = evidence.tree >= 0
         if (
             evidence.uses
+            or evidence.given
             or has_tree
             or stem >= max(_SHORTEST_STEM, len(form) - _LONGEST_INFLECTION)
         ):

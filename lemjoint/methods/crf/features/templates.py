@@ -27,14 +27,22 @@ class Scope(Enum):
     CANDIDATE = auto()  # one of its lemmas; the model conjoins each feature with the tag
     CANDIDATE_IN_LIST = auto()  # that lemma, in one word list
     ALIGNED_LETTER = auto()  # a letter of the form or of that lemma
+    WORD_IN_PARTS = auto()  # the word, by its syllables and by the known word that it ends in
+    CANDIDATE_IN_PARTS = auto()  # a lemma, by the known word that it ends in
+    PIECE = auto()  # what lies between the joints of a lemma
+    WORD_IN_LEXICON = auto()  # the word, in one lexicon
+    NEIGHBOUR_IN_LEXICON = auto()
+    CANDIDATE_IN_LEXICON = auto()
 
 
-WORD, WORD_IN_LIST, NEIGHBOUR, PAIR, CANDIDATE, CANDIDATE_IN_LIST, ALIGNED_LETTER = Scope
+WORD, WORD_IN_LIST, NEIGHBOUR, PAIR, CANDIDATE, CANDIDATE_IN_LIST, ALIGNED_LETTER = list(Scope)[:7]
+_PARTS, _LEMMA_PARTS, _PIECE, _LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA = list(Scope)[7:]
 
 # A form that training has more often speaks for itself, and would drown what rare ones teach.
 RARE_USES = 10
 PAPER_AFFIX, LONGEST_SUFFIX, LONGEST_PREFIX, LONGEST_LEMMA_SUFFIX = 10, 7, 6, 5
 TRIGRAMS, USUAL_TAGS, RELATIVES, EDIT_CONTEXT, WIDEST_CONTEXT = 11, 4, 3, 3, 6
+SYLLABLES, READINGS, GRAMMEMES, NEIGHBOUR_GRAMMEMES, STEMS, SIBLINGS = 4, 4, 16, 8, 3, 8
 
 
 class Template(IntEnum):
@@ -92,6 +100,38 @@ class Template(IntEnum):
     FORM_BEFORE_TAG = 47, PAIR, 1, "this form and the next one's usual tag"
     FORM_AFTER_TAG = 48, PAIR, 1, "the previous form's usual tag and this form"
     OUTER_AMBIGUITIES = 49, PAIR, 1, "the previous and the next ambiguity class"
+    # From here to the end of the tagger's, revision 2.
+    FAR_LEFT_FORM = 50, PAIR, 1, "the form two back and this one"
+    FAR_RIGHT_FORM = 51, PAIR, 1, "this form and the one two on"
+    OUTER_FORMS = 52, PAIR, 1, "the previous form and the next"
+    LEFT_BIGRAM = 53, PAIR, 1, "the two forms before"
+    RIGHT_BIGRAM = 54, PAIR, 1, "the two forms after"
+    AMBIGUITY_AFTER_FORM = 55, PAIR, 1, "the previous form and this ambiguity class"
+    AMBIGUITY_BEFORE_FORM = 56, PAIR, 1, "this ambiguity class and the next form"
+
+    # A syllable is a part between spaces, or a letter of Chinese, Japanese or Korean.
+    SYLLABLE = 60, _PARTS, SYLLABLES, "each of a rare form's syllables, wherever it stands"
+    EDGE_SYLLABLE = 61, _PARTS, 2, "the first and the last"
+    SYLLABLE_CLASS = 62, _PARTS, 2, "the usual part of speech of each of those, as a word"
+    SYLLABLE_CLASSES = 63, _PARTS, 1, "of both together"
+    SYLLABLE_COUNT = 64, _PARTS, 1, "how many, and whether the two begin or end alike"
+    SCRIPTS = 65, _PARTS, 1, "the scripts of the first and last letter, and the length"
+    TAIL_TAG = 66, _PARTS, 2, "each usual tag of the longest known form that a rare one ends in"
+    TAIL_CLASS = 67, _PARTS, 1, "its lemma class, and its length"
+
+    # Each of these also names its lexicon. A reading's tag is all its grammemes.
+    IN_LEXICON = 70, _LISTED, 1, "whether the lexicon has it, and in which casings; its own"
+    READING_SET = 71, _LISTED, 1, "the tags of all its readings"
+    READING_TAG = 72, _LISTED, 2 * READINGS, "each one's tag, and that of its affixes alone"
+    GRAMMEME = 73, _LISTED, GRAMMEMES, "each of their grammemes"
+    READING_CHANGE = 74, _LISTED, READINGS, "each change of suffix from form to lemma"
+    READING_LEMMA = 75, _LISTED, READINGS, "each lemma of a rare form"
+    READING_ENDING = 76, _LISTED, READINGS, "how each such lemma ends"
+    READING_CLASS = 77, _LISTED, READINGS, "its class in training, and the form's last letter"
+    SIBLING = 78, _LISTED, STEMS * SIBLINGS, "a rare form's ending, and another that its stem has"
+    SIBLING_SET = 79, _LISTED, STEMS, "that ending, and all such others"
+    NEIGHBOUR_READINGS = 80, _LISTED_NEIGHBOUR, 1, "the tags of all its readings"
+    NEIGHBOUR_GRAMMEME = 81, _LISTED_NEIGHBOUR, NEIGHBOUR_GRAMMEMES, "each grammeme, if adjacent"
 
     # The group `edittree`. An edit is the tree or, where none is known, the change of suffix.
     TREE = 100, CANDIDATE, 1, "Paper: the edit tree"
@@ -123,6 +163,25 @@ class Template(IntEnum):
     ADDED_LENGTH = 155, CANDIDATE, 1, "of the same: how many letters it adds"
     LEMMA_CLASS = 156, CANDIDATE, LEMMA_CLASSES, "each class of a known lemma; if a tree gives it"
     CLASS_AND_TREE = 157, CANDIDATE, 1, "its commonest class, and the tree"
+    # The group `pieces`, of revision 2.
+    TAIL = 160, _LEMMA_PARTS, 1, "how long the known form is whose lemma it ends in, and the rest"
+    TAIL_LEMMA_TAG = 161, _LEMMA_PARTS, 1, "that form's usual tag"
+    ENDS_IN_LEMMA = 162, _LEMMA_PARTS, 2, "the longest known lemma that it ends in: length; class"
+    SPLIT = 163, _LEMMA_PARTS, 2, "its rank among the splits; its known and unknown pieces"
+    PIECE = 164, _PIECE, 1, "the piece, and whether it is first or last"
+    PIECE_PAIR = 165, _PIECE, 2, "it and the one before; it and the letter before"
+    PIECE_COUNT = 166, _PIECE, 2, "its length and place, and how common it is there and anywhere"
+    PIECE_COUNTS = 167, _PIECE, 1, "how common it and the one before are, and their lengths"
+    PIECE_EDGE = 168, _PIECE, 4, "its first and last letter and two letters"
+    UNSPLIT = 169, _PIECE, 1, "how well it could be cut into two pieces"
+    # The group `sources`. Each also names its lexicon.
+    GIVEN = 170, _LISTED_LEMMA, 2, "if the lexicon gives it, has the form, has it as a lemma"
+    GIVEN_GRAMMEME = 171, _LISTED_LEMMA, GRAMMEMES, "each grammeme of the readings that give it"
+    GIVEN_TAG = 172, _LISTED_LEMMA, READINGS, "the tag of each one's affixes, and its variant"
+    GIVEN_CHANGE = 173, _LISTED_LEMMA, 1, "how it differs from the lexicon's lemma, or the form"
+    GIVEN_BY = 174, _LISTED_LEMMA, 1, "which lexicons give it"
+    LEMMA_BAND = 175, _LISTED_LEMMA, 2, "its band of frequency with the form's; with its suffix"
+    LEMMA_SIBLING = 176, _LISTED_LEMMA, SIBLINGS + 1, "its suffix, and each that its stem has"
     # This number is the whole feature, so that the trainer can find its weight.
     SEEN_WITH_FORM = 0x5EE11E44A5EE11E4, CANDIDATE, 1, "nothing, if training gave the form this"
 

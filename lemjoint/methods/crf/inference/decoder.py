@@ -82,7 +82,7 @@ class Decoder:
     def lattice(self, rows: Array, starts: Array, encoded: Array = _NOT_ENCODED) -> Shortlists:
         """The pruned lattice of the words at these rows of the cache."""
         cache, structure = self.cache, self.structure
-        pairs = pair_features(cache.signatures, rows, starts, self.extractor.extended)
+        pairs = pair_features(cache.signatures, rows, starts, self.extractor.pairs)
         text = Text(rows, starts, rows_of(self.weights.tag_rows.table, pairs), encoded)
         return build_lattice(
             self.weights, cache.vectors, cache.shortlists, text, structure.beam, structure.margin

@@ -9,6 +9,7 @@ from lemjoint.base.sentence import Lemma
 from lemjoint.base.types import Array
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas import tree
+from lemjoint.lexicons.readings import tell
 from lemjoint.methods.crf.features.extractor import Description
 from lemjoint.methods.crf.features.lemmas import Groups
 from lemjoint.methods.crf.inference.cache import score_forms
@@ -59,12 +60,12 @@ def rank_lemmas(reading: Reading) -> list[Lemma]:
 def explain(decoder: Decoder, form: str, reading: Reading) -> str:
     """Each candidate's probability and tree, and each feature group's score under the best tag."""
     extractor, weights = decoder.extractor, decoder.weights
-    forms, candidates = reading.described.forms, reading.described.candidates
+    forms, readings, candidates = reading.described[:3]
     order = np.argsort(-reading.probabilities, kind="stable")
     vector = weights.tags.lemma_vectors[reading.tags[order[0]]]
     contributions = {}
     for name in compress(Groups._fields, extractor.groups):
-        features = extractor.lemma_features(forms, candidates, Groups(**{name: True}))
+        features = extractor.lemma_features(forms, candidates, readings, Groups(**{name: True}))
         contributions[name] = sum_features(weights.lemma_rows, features) @ vector
     labels = [
         "|".join(field for field in (upos, feats) if field != "_")
@@ -73,6 +74,11 @@ def explain(decoder: Decoder, form: str, reading: Reading) -> str:
     status = "known" if reading.described.tagger.uses[0] else "unknown"
     under = f"; scores are under {labels[order[0]]}" if labels[order[0]] else ""
     lines = [f"{form} ({status} form, {len(order)} candidate{'s' * (len(order) > 1)}{under})"]
+    lines += (
+        "  " + line
+        for found in zip(extractor.lexicons, readings, strict=True)
+        for line in tell(*found)
+    )
     folded_form, folded_lemmas = decode(forms.strings)[0], decode(candidates.lemmas)
     for index in order:
         scores = "  ".join(f"{name} {values[index]:+.2f}" for name, values in contributions.items())

@@ -20,9 +20,14 @@ from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of
 from lemjoint.kernels.strings import decode, encode
-from lemjoint.lemmas.entries import Entries, Use, collect, count_uses
+from lemjoint.lemmas.entries import USES, Entries, Use, collect, count_uses
+from lemjoint.lemmas.joints import learn_joints
+from lemjoint.lemmas.kinship import kinship_of, learn_alternations
+from lemjoint.lemmas.pieces import PieceCounter
+from lemjoint.lemmas.typos import doubtful_typos
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
+from lemjoint.lexicons.sources import read_lexicon
 from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
 from lemjoint.methods.crf.features.pairs import pair_features
 from lemjoint.methods.crf.features.tags import ROLES
@@ -60,6 +65,7 @@ class Prepared(NamedTuple):
     extractor: Extractor
     entries: Entries
     lists: StoredLists
+    alternations: Array
     tag_keys: Array  # (rows,) int64
     lemma_keys: Array  # (rows,) int64
     examples: Examples
@@ -68,7 +74,11 @@ class Prepared(NamedTuple):
 
 
 def prepare(
-    sentences: Sequence[Sentence], settings: Settings, lists: Sequence[dict[str, float]], seed: int
+    sentences: Sequence[Sentence],
+    settings: Settings,
+    lists: Sequence[dict[str, float]],
+    seed: int,
+    encoding: str | None = None,
 ) -> Prepared:
     rows = [row for sentence in sentences for row in sentence.words]
     sentence_starts = offsets_of([len(sentence.words) for sentence in sentences])
@@ -87,12 +97,31 @@ def prepare(
     inner[starts[:-1]] = False
     capitals = np.array([form[:1].isupper() for form in forms])
     marks = np.stack([np.ones_like(inner), inner, inner & capitals], 1)
-    entries, entry_of = collect(uses, marks)
+    pairs = sorted({(use.form, use.lemma) for use in uses if use.lemma and use.teaches_tree})
+    lexicons = tuple(read_lexicon(name, alphabet, pairs, encoding) for name in settings.lexicons)
+    is_revised = settings.revision > 1 and settings.candidates == "wide"
+    joints = learn_joints(pairs if is_revised else [])
+    if is_revised:
+        doubtful = doubtful_typos(uses, alphabet, lexicons)
+        marks[doubtful] = 0
+        uses = [
+            use._replace(lemma=None) if no else use for use, no in zip(uses, doubtful, strict=True)
+        ]
+    entries, entry_of = collect(uses, marks, joints.signs if joints.of_compounds else "")
     builder = VocabularyBuilder(entries, alphabet, tags.lexical_classes)
     stored = compile_lists(alphabet, lists)
     structure = msgspec.convert(settings, Structure, from_attributes=True)
     structure.lemmas &= any(row.lemma for row in rows)
-    whole = Extractor(structure, tags, alphabet, builder.build(entries.counts), index_lists(stored))
+    alternations = learn_alternations(pairs if is_revised else [])
+    pieces, indexed = PieceCounter(entries, joints), index_lists(stored)
+
+    def extractor(counts: Array) -> Extractor:
+        vocabulary = builder.build(counts)
+        kinship = kinship_of(vocabulary, tags.coarse, alternations)
+        known = vocabulary, kinship, pieces.count(counts[:, USES] > 0)
+        return Extractor(structure, tags, alphabet, *known, indexed, lexicons)
+
+    whole = extractor(entries.counts)
 
     folds = _folds(starts, settings, seed)
 
@@ -100,13 +129,15 @@ def prepare(
         for held_out in np.unique(folds):
             words = np.flatnonzero(folds == held_out)
             counts = entries.counts - count_uses(entry_of[words], marks[words], len(entries.counts))
-            yield words, replace(whole, vocabulary=builder.build(counts)) if folds.any() else whole
+            yield words, extractor(counts) if folds.any() else whole
 
     examples = _extract(forms, starts, views(), whole)
     gold = Gold(gold_tags, fields, tag_fields, _gold_candidates(examples, uses))
     tag_keys, lemma_keys = _choose_features(examples, gold, settings)
     examples = _with_rows(examples, tag_keys, lemma_keys)
-    return Prepared(whole, entries, stored, tag_keys, lemma_keys, examples, gold, turkic)
+    return Prepared(
+        whole, entries, stored, alternations, tag_keys, lemma_keys, examples, gold, turkic
+    )
 
 
 def examples_of(prepared: Prepared, sentences: Sequence[Sequence[str]]) -> Examples:
@@ -162,7 +193,7 @@ def _extract(
         starts,
         instances,
         concatenate([piece.tagger.hashes for piece in pieces]),
-        pair_features(signatures, instances, starts, whole.extended),
+        pair_features(signatures, instances, starts, whole.pairs),
         np.concatenate([piece.tagger.seen_tags for piece in pieces]),
         offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
         np.concatenate([piece.candidates.hashes for piece in pieces]),

@@ -9,7 +9,10 @@ from lemjoint.base.sentence import Sentence
 from lemjoint.kernels.alphabet import save_alphabet
 from lemjoint.lemmas.capital_rules import learn_capitals
 from lemjoint.lemmas.entries import save_entries
+from lemjoint.lemmas.kinship import save_alternations
+from lemjoint.lemmas.pieces import save_pieces
 from lemjoint.lexicons.fingerprints import save_lists
+from lemjoint.lexicons.lexicon import save_lexicons
 from lemjoint.methods.crf.calibration import UNCALIBRATED
 from lemjoint.methods.crf.learning.examples import Prepared
 from lemjoint.methods.crf.learning.optimizers import Optimizer
@@ -31,6 +34,9 @@ def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Set
     save_alphabet(extractor.alphabet, data)
     save_entries(prepared.entries, data)
     save_lists(prepared.lists, data)
+    save_lexicons(extractor.lexicons, data)
+    save_pieces(extractor.pieces, data)
+    save_alternations(prepared.alternations, data)
     coarse = extractor.tags.coarse[prepared.gold.tags].tolist()
     teaching = (sentences, coarse) if settings.lemmas else ([], [])
     data.arrays |= learn_capitals(extractor.alphabet, prepared.turkic, *teaching)
