@@ -56,7 +56,7 @@ def test_every_flipped_bit_is_caught_and_called_corruption():
 
 def test_a_newer_format_or_method(tiny, write):
     newer = SMALL.replace(b'format_version\\":2', b'format_version\\":3')
-    with pytest.raises(LemjointError, match=r"newer format \(version 2.*upgrade"):
+    with pytest.raises(LemjointError, match=r"newer format \(version 3.*upgrade"):
         lemjoint.load(write("m", newer))
     whole = container.read(tiny / "model.lemjoint")
     whole.meta["header"]["method"] = "os.system"
