@@ -13,6 +13,10 @@ Parser = argparse.ArgumentParser
 _MODEL = "a run's folder, an exported file, or the name of a shipped checkpoint"
 _TAG = "a whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
 _FORMAT = "conllu, pairs, unimorph, opencorpora, hunspell or opennlp (default: by content)"
+_LEXICON = (
+    "a dictionary to learn with: hunspell:hu_HU, simplemma:hu, wordfreq:hu, pymorphy3:ru or a file;"
+    " repeatable"
+)
 _INPUT = "lines: a sentence a line; tokens: the same, with spaces between its tokens"
 _KINDS = ("auto", "conllu", "text", "lines", "tokens")
 _LISTS_OF_FILES = ("data", "inputs", "lemmas")
@@ -93,6 +97,7 @@ def _train(parser: Parser) -> None:
     )
     add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
+    add("--lexicon", action="append", dest="lexicons", metavar="SOURCE", help=_LEXICON)
     add("--device", choices=("auto", "cpu", "cuda"), default="auto", help="default: auto")
     add("--seed", type=int, default=0, metavar="N", help="one seed gives one model (default: 0)")
     add("--resume", action="store_true", help="continue RUN from its last checkpoint")
