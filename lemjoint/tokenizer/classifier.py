@@ -10,13 +10,15 @@ from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 
 # A weight of 1 in log odds is stored as this many steps of an int8.
-_STEPS = 40
+STEPS = 40
 _RULE_ODDS = 2.0
 _EPOCHS = 8
 _RATE, _FIRST_SQUARE, _NEGLIGIBLE_ERROR = 0.25, 0.1, 1e-3
 _DROPOUT, _DROPOUT_MASKS = 0.2, 1021
 _FEWEST_SLOTS, _SLOTS_AN_EXAMPLE = 8192, 16
 _SCRAMBLE = 0x9E3779B1
+# Questions answered at a time, so that their features stay in the fastest cache.
+_BLOCK = 128
 
 
 class _Program(NamedTuple):
@@ -63,15 +65,25 @@ class Questions(NamedTuple):
 
     def slots(self, size: int) -> Array:
         """The place of each feature's weight in a table of that size, (features, questions)."""
-        wanted = self.templates
-        table = np.array([self.columns[name] for name in wanted.columns], np.uint32)
-        return _slots(wanted.program, table, self.paragraphs, self.asked, size)
+        return _slots(self.templates.program, self._table(), self.paragraphs, self.asked, size)
+
+    def scores(self, weights: Array) -> Array:
+        """The log odds of a yes, in steps."""
+        scores = np.where(self.rule, int(_RULE_ODDS * STEPS), -int(_RULE_ODDS * STEPS))
+        if len(weights) and len(self.asked):
+            scores += _sums(
+                self.templates.program, self._table(), self.paragraphs, self.asked, weights
+            )
+        return scores
 
     def answer(self, weights: Array) -> Array:
-        if not len(weights) or not len(self.asked):
-            return self.rule
-        learned = weights.take(self.slots(len(weights))).sum(axis=0, dtype=np.int32)
-        return learned > np.where(self.rule, -_RULE_ODDS * _STEPS, _RULE_ODDS * _STEPS)
+        return self.scores(weights) > 0
+
+    def only(self, chosen: Array) -> "Questions":
+        return self._replace(asked=self.asked[chosen], rule=self.rule[chosen])
+
+    def _table(self) -> Array:
+        return np.array([self.columns[name] for name in self.templates.columns], np.uint32)
 
 
 def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
@@ -88,7 +100,7 @@ def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
     for _ in range(_EPOCHS):
         kept = random.random((_DROPOUT_MASKS, slots.shape[1])) >= _DROPOUT
         _adagrad(labelled, random.permutation(len(answers)), kept, learned)
-    return np.clip(np.round(learned.weights * (1 - _DROPOUT) * _STEPS), -127, 127).astype(np.int8)
+    return np.clip(np.round(learned.weights * (1 - _DROPOUT) * STEPS), -127, 127).astype(np.int8)
 
 
 @kernel
@@ -116,6 +128,20 @@ def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, siz
         for question in range(len(asked)):
             states[question] = states[question] * size >> 32
     return slots
+
+
+@kernel
+def _sums(
+    program: _Program, table: Array, paragraphs: Array, asked: Array, weights: Array
+) -> Array:
+    sums = np.zeros(len(asked), np.int64)
+    for start in range(0, len(asked), _BLOCK):
+        slots = _slots(program, table, paragraphs, asked[start : start + _BLOCK], len(weights))
+        block = sums[start : start + _BLOCK]
+        for feature in range(len(slots)):
+            for question in range(len(block)):
+                block[question] += weights[slots[feature, question]]
+    return sums
 
 
 @kernel

@@ -1,6 +1,8 @@
 """A treebank as the running text that it was made from, with the right answers marked in it."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,8 @@ from lemjoint.tokenizer.token_ends import atom_ends
 
 # Even a treebank without paragraphs has to show what the end of a text looks like.
 _PARAGRAPH_EVERY = 8
+_GLUED_SHARE = 0.05
+_OPENING, _CLOSING = {*"([“«¿¡"}, {*".,;:!?…·)]”»", "..."}
 
 
 class GoldToken(NamedTuple):
@@ -32,6 +36,8 @@ class Gold(NamedTuple):
     word_classes: Array
     # Where a token's words are not pieces of it, it counts as one word: its end, and its words.
     contractions: dict[int, str]
+    # Those words once more, each with its class.
+    respelt: list[tuple[str, int]]
 
 
 def gold_tokens(sentence: Sentence) -> list[GoldToken]:
@@ -54,6 +60,25 @@ def gold_tokens(sentence: Sentence) -> list[GoldToken]:
     return respaced
 
 
+def as_usually_spaced(sentences: Sequence[list[GoldToken]]) -> Sequence[list[GoldToken]]:
+    """If the treebank has spaces around its punctuation, take them out of every other sentence."""
+    pairs = [pair for tokens in sentences for pair in pairwise(tokens) if pair[1].form in ".,"]
+    if sum(not before.space_after for before, _ in pairs) >= _GLUED_SHARE * len(pairs):
+        return sentences
+    return [_glued(tokens) if index % 2 else tokens for index, tokens in enumerate(sentences)]
+
+
+def _glued(tokens: list[GoldToken]) -> list[GoldToken]:
+    tokens, quotes = tokens.copy(), 0
+    for index, (form, *_) in enumerate(tokens):
+        quotes += form == '"'
+        opens = bool(quotes % 2) if form == '"' else form in _OPENING
+        if opens or (index and (form == '"' or form in _CLOSING)):
+            at = index if opens else index - 1
+            tokens[at] = tokens[at]._replace(space_after=False)
+    return tokens
+
+
 def word_classes(sentences: Sequence[Sentence]) -> dict[str | None, int]:
     """A small number for each part of speech."""
     names = dict.fromkeys(row.upos for sentence in sentences for row in sentence.words)
@@ -68,20 +93,26 @@ def mark_text(
 ) -> Gold:
     """`paragraphs` says which sentences start one."""
     parts, sentence_ends, token_ends, word_ends, kinds, contractions = [], [], [], [], [], {}
+    respelt: list[tuple[str, int]] = []
     at = 0
+
+    def kind(row: Row) -> int:
+        finite = row.feats and ("Mood=" in row.feats or "VerbForm=Fin" in row.feats)
+        return FINITE_VERB if finite else classes[row.upos]
+
     for tokens, separator in zip(sentences, _separators(sentences, paragraphs), strict=True):
         parts.append(separator)
         at += len(separator)
         for index, (form, rows, space_after) in enumerate(tokens, 1):
             if len(rows) > 1 and fold("".join(row.form for row in rows)) != fold(form):
                 contractions[at + len(form)] = _expansion(form, rows)
+                respelt += [(row.form, kind(row)) for row in rows]
                 rows = [Row(form, upos=rows[0].upos)]
             end = at
             for row in rows:
                 end += len(row.form)
                 word_ends.append(end)
-                finite = row.feats and ("Mood=" in row.feats or "VerbForm=Fin" in row.feats)
-                kinds.append(FINITE_VERB if finite else classes[row.upos])
+                kinds.append(kind(row))
             token_ends.append(at + len(form))
             parts.append(form + " " if space_after and index < len(tokens) else form)
             at += len(parts[-1])
@@ -102,6 +133,7 @@ def mark_text(
         words[words > 0],
         np.array(kinds)[firsts[words > 0]],
         dict(zip(in_letters(list(contractions)).tolist(), contractions.values(), strict=True)),
+        respelt,
     )
 
 
@@ -115,8 +147,11 @@ def _separators(
         if index % _PARAGRAPH_EVERY == 0 or (starts_paragraph and index % 2):
             yield "\n\n"
         else:
-            # In a script with spaces, SpaceAfter=No on a last token is mostly an artefact.
-            yield " " if spaces > 0.5 or sentences[index - 1][-1].space_after else ""
+            # SpaceAfter=No on a last token is an artefact, unless the script has no spaces and a
+            # sign ends the sentence. Even then, texts differ.
+            last = sentences[index - 1][-1]
+            is_sign = unicodedata.category(last.form[-1:] or " ").startswith("P")
+            yield "" if spaces <= 0.5 and is_sign and index % 3 else " "
 
 
 def _expansion(form: str, rows: Sequence[Row]) -> str:

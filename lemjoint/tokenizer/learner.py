@@ -1,85 +1,163 @@
 """Learning a tokenizer from a treebank."""
 
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Collection, Sequence, Set
+from itertools import islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
+import regex
 
 from lemjoint.base.casing import looks_turkic
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.classifier import fit
-from lemjoint.tokenizer.gold import Gold, gold_tokens, mark_text, word_classes
+from lemjoint.tokenizer.affix_learner import AffixLessons
+from lemjoint.tokenizer.classifier import STEPS, Questions, fit
+from lemjoint.tokenizer.gold import (
+    Gold,
+    GoldToken,
+    as_usually_spaced,
+    gold_tokens,
+    mark_text,
+    word_classes,
+)
 from lemjoint.tokenizer.letters import DIGIT, LOWER, UPPER, LetterReader
 from lemjoint.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Index, Lexicon, Spans, describe
-from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, ask_cuts, sided
 from lemjoint.tokenizer.reading import tidied
-from lemjoint.tokenizer.segmenter import UNTRAINED
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
+from lemjoint.tokenizer.stored import Settings, stored
 from lemjoint.tokenizer.token_ends import ask_token_ends
 from lemjoint.tokenizer.typography import plain_signs
+from lemjoint.tokenizer.unmarked_ends import ask_unmarked_ends, unmarked
+from lemjoint.tokenizer.word_search import COST_BITS, LONGEST, WordSearch
 
 _FOLDS = 8
-# A rarer variant of a sign is read as the plain one.
+# A rarer variant of a sign, or a rarer mark, is looked through.
 _FEWEST_SIGNS = 10
+# Words are searched for if this share of them ends where the script marks no end.
+_UNMARKED_SHARE = 0.05
 # These bound the time and the size, whatever the treebank's.
 _MOST_WORDS = 500_000
 _MOST_ENTRIES = 20_000
+_MOST_OUTSIDE = 100_000
 _MOST_CONTRACTIONS = 4_000
+_UNSPACED = regex.compile(r"[\p{Ideographic}\p{Hiragana}\p{WB=Katakana}\p{Line_Break=SA}]")
+_SYLLABLES = regex.compile(r"\w \w")
+
+_Examples = list[tuple[Questions, Array]]
 
 
-def learn(sentences: Sequence[Sentence]) -> ModelData:
-    """What `Tokenizer` needs. It is empty where Unicode's rules are to be used."""
-    sentences = [s for s in sentences if any(map(str.isalnum, "".join(s.forms)))]
+class _Words(NamedTuple):
+    lexicon: Lexicon
+    costs: Array
+
+
+class _Fold(NamedTuple):
+    """A part of the treebank, seen through the words of the others as new text will be."""
+
+    gold: Gold
+    atoms: Spans
+    tokens: Spans
+    words: _Words
+
+    def search(self, outside: Array, longest: int) -> WordSearch:
+        return WordSearch(self.words.lexicon.words.keys, self.words.costs, outside, longest)
+
+
+def learn(
+    sentences: Sequence[Sentence], dev: Sequence[Sentence] = (), words: Collection[str] = ()
+) -> ModelData:
+    """What `Tokenizer` needs. It is empty where Unicode's rules are to be used.
+
+    `dev` only sets how readily a sentence is ended. `words` come from an outside lexicon, the most
+    frequent first, and are used only if the script does not mark where words end.
+    """
     sentences = _sample(sentences)
     tokens = [gold_tokens(sentence) for sentence in sentences]
-    # Without any token that touches the next, the treebank does not record its text's spacing.
+    forms = Counter(token.form for row in tokens for token in row)
+    spaced = sum(count for form, count in forms.items() if " " in form)
+    # Without any token that touches the next, the treebank may not record its text's spacing.
     has_spacing = any(not token.space_after for row in tokens for token in row[:-1])
-    if not has_spacing and not any(sentence.ranges for sentence in sentences):
+    if not (has_spacing or spaced >= 3 or any(sentence.ranges for sentence in sentences)):
         return ModelData()
-    classes, paragraphs = word_classes(sentences), [s.starts_paragraph for s in sentences]
-    bounds = sorted({len(tokens) * fold // _FOLDS for fold in range(_FOLDS + 1)})
-    counts = Counter(token.form for row in tokens for token in row)
-    reader = LetterReader(plain_signs(lambda sign: sign == '"' or counts[sign] >= _FEWEST_SIGNS))
-    golds = [mark_text(tokens[a:b], paragraphs[a:b], classes, reader) for a, b in pairwise(bounds)]
+    settings = Settings(
+        spaced_tokens=spaced >= 3,
+        turkic=looks_turkic(token.form for row in tokens[:500] for token in row),
+        syllabic=spaced >= max(_UNMARKED_SHARE * forms.total(), 100),
+        marks=_marks(forms),
+    )
+    signs = plain_signs(lambda sign: sign == '"' or forms[sign] >= _FEWEST_SIGNS)
+    reader = LetterReader(signs, settings.marks)
+    golds = _golds(sentences, tokens, reader, _FOLDS)
+    known, *others = _lexicons(golds, reader)
+    folds = [_fold(gold, seen) for gold, seen in zip(golds, others, strict=True)]
 
-    # Each part is seen through the words of the others, as new text will be through all of them.
-    lexicon, *lexicons = _lexicons(golds)
-    spans = [
-        describe(tidied(g.letters, x).letters, g.token_ends, x)
-        for g, x in zip(golds, lexicons, strict=True)
-    ]
-    spaced = sum(" " in token.form for row in tokens for token in row) >= 3
-    turkic = looks_turkic(token.form for row in tokens[:500] for token in row)
-    data = ModelData(dict(UNTRAINED), {"spaced_tokens": spaced and has_spacing, "turkic": turkic})
-    data.arrays |= {"word_keys": lexicon.words.keys, "word_entries": lexicon.entries}
-    if has_spacing:
-        data.arrays["token_weights"] = _fit_token_ends(golds, lexicons, spaced)
-        data.arrays["sentence_weights"] = _fit_sentence_ends(golds, spans)
-    _learn_clitics(data, golds, spans, lexicons)
-    _learn_contractions(data, golds, spans)
-    return data
+    data = ModelData({"word_keys": known.lexicon.words.keys, "word_entries": known.lexicon.entries})
+    _learn_token_ends(data, settings, folds, reader, words)
+    data.arrays["sentence_weights"] = fit(list(map(_sentence_examples, folds)), 1 << 17)
+    if dev := _sample(dev):
+        (gold,) = _golds(dev, list(map(gold_tokens, dev)), reader, 1)
+        settings.threshold = _threshold(_fold(gold, known), data.arrays["sentence_weights"])
+    _learn_affixes(data, settings, folds, reader)
+    _learn_contractions(data, folds)
+    if settings.longest_word:
+        data.arrays["word_costs"] = known.costs
+    return stored(data.arrays, settings)
 
 
-def _sample(sentences: list[Sentence]) -> list[Sentence]:
+def _sample(sentences: Sequence[Sentence]) -> list[Sentence]:
     """Evenly spread runs of sentences, if there are more than enough."""
+    sentences = [s for s in sentences if any(map(str.isalnum, "".join(s.forms)))]
     step = -(-sum(len(sentence.words) for sentence in sentences) // _MOST_WORDS)
     return [sentence for index, sentence in enumerate(sentences) if index // 64 % step == 0]
 
 
-def _lexicons(golds: Sequence[Gold]) -> list[Lexicon]:
+def _marks(forms: Counter[str]) -> str:
+    counts: Counter[str] = Counter()
+    for form, count in forms.items():
+        if not form.isascii():
+            counts.update(
+                count * list(filter(unicodedata.combining, unicodedata.normalize("NFD", form)))
+            )
+    return "".join(sorted(mark for mark, count in counts.items() if count >= _FEWEST_SIGNS))
+
+
+def _golds(
+    sentences: Sequence[Sentence],
+    tokens: Sequence[list[GoldToken]],
+    reader: LetterReader,
+    count: int,
+) -> list[Gold]:
+    classes, paragraphs = word_classes(sentences), [s.starts_paragraph for s in sentences]
+    tokens = as_usually_spaced(tokens)
+    bounds = sorted({len(tokens) * fold // count for fold in range(count + 1)})
+    return [mark_text(tokens[a:b], paragraphs[a:b], classes, reader) for a, b in pairwise(bounds)]
+
+
+def _fold(gold: Gold, words: _Words) -> _Fold:
+    letters, atoms, *_ = tidied(gold.letters, words.lexicon)
+    tokens = describe(letters, gold.token_ends, words.lexicon)
+    return _Fold(gold._replace(letters=letters), atoms, tokens, words)
+
+
+def _lexicons(golds: Sequence[Gold], reader: LetterReader) -> list[_Words]:
     """The lexicon of all the parts, and then one without each part."""
-    spellings, cases = [], []
+    spellings, cases, kinds = [], [], []
     for gold in golds:
         starts = np.concatenate(([0], gold.word_ends[:-1]))
         spellings.append(gold.letters.spelling(starts, gold.word_ends))
         initial = (starts == 0) | np.isin(starts, gold.sentence_ends)
         cases.append(np.where(initial, 0, gold.letters.kinds[starts]))
+        spellings.append(reader.spellings([form for form, _ in gold.respelt]))
+        cases.append(np.zeros(len(gold.respelt), np.uint32))
+        kinds += [*gold.word_classes.tolist(), *(kind for _, kind in gold.respelt)]
     keys, types = np.unique(np.concatenate(spellings), return_inverse=True)
-    case, classes = np.concatenate(cases), np.concatenate([gold.word_classes for gold in golds])
-    parts = np.repeat(np.arange(len(golds)), [len(gold.word_ends) for gold in golds])
+    case, classes = np.concatenate(cases), np.array(kinds)
+    parts = np.repeat(
+        np.arange(len(golds)), [len(gold.word_ends) + len(gold.respelt) for gold in golds]
+    )
     width = classes.max() + 1
     lexicons = []
     for left_out in range(-1, len(golds)):
@@ -89,71 +167,99 @@ def _lexicons(golds: Sequence[Gold]) -> list[Lexicon]:
         entries = counts.argmax(axis=1).astype(np.uint8)
         entries[types[used & (case == LOWER)]] |= SEEN_LOWER
         entries[types[used & (case == UPPER)]] |= SEEN_CAPITAL
-        kept = np.sort(np.argsort(-counts.sum(axis=1), kind="stable")[:_MOST_ENTRIES])
-        lexicons.append(Lexicon(Index(keys[kept]), entries[kept]))
+        totals = counts.sum(axis=1)
+        costs = np.clip(2 * np.log2((totals.sum() + 1) / np.maximum(totals, 1)), 1, COST_BITS)
+        costs = (costs * (totals > 0)).astype(np.uint8)
+        kept = np.sort(np.argsort(-totals, kind="stable")[:_MOST_ENTRIES])
+        lexicons.append(_Words(Lexicon(Index(keys[kept]), entries[kept]), costs[kept]))
     return lexicons
 
 
-def _fit_token_ends(golds: Sequence[Gold], lexicons: Sequence[Lexicon], spaced: bool) -> Array:
-    examples = []
-    for gold, lexicon in zip(golds, lexicons, strict=True):
-        letters, atoms, *_ = tidied(gold.letters, lexicon)
-        questions = ask_token_ends(letters, atoms, spaced)[1]
-        examples.append((questions, np.isin(atoms.ends[questions.asked], gold.token_ends)))
-    return fit(examples, 1 << 16)
-
-
-def _fit_sentence_ends(golds: Sequence[Gold], spans: Sequence[Spans]) -> Array:
-    examples = []
-    for gold, tokens in zip(golds, spans, strict=True):
-        questions = ask_sentence_ends(tokens)[1]
-        examples.append((questions, np.isin(tokens.ends[questions.asked], gold.sentence_ends)))
-    return fit(examples, 1 << 17)
-
-
-def _learn_clitics(
-    data: ModelData, golds: Sequence[Gold], spans: Sequence[Spans], lexicons: Sequence[Lexicon]
+def _learn_token_ends(
+    data: ModelData,
+    settings: Settings,
+    folds: Sequence[_Fold],
+    reader: LetterReader,
+    words: Collection[str],
 ) -> None:
-    clitics = _find_clitics(golds, spans)
-    examples = []
-    for gold, tokens, lexicon in zip(golds, spans, lexicons, strict=True):
-        cuts, questions = ask_cuts(gold.letters, tokens, clitics, lexicon)
-        token_ends = tokens.ends[np.searchsorted(tokens.ends, cuts)]
-        plain = ~np.isin(token_ends, list(gold.contractions))
-        questions = questions._replace(asked=questions.asked[plain], rule=questions.rule[plain])
-        examples.append((questions, np.isin(cuts[plain], gold.word_ends)))
+    places = [unmarked(fold.atoms, settings.syllabic) for fold in folds]
+    ends = [np.isin(fold.atoms.ends, fold.gold.token_ends) for fold in folds]
+    if np.concatenate(places)[np.concatenate(ends)].mean() < _UNMARKED_SHARE:
+        places = list(map(np.zeros_like, places))
+    else:
+        sizes = np.diff(np.flatnonzero(np.concatenate(ends)), prepend=-1)
+        settings.longest_word = min(int(np.quantile(sizes, 0.995)) + 1, LONGEST)
+        data.arrays["outside_keys"] = _outside_keys(words, reader, settings)
+    marked: _Examples = []
+    others: _Examples = []
+    for fold, where, answers in zip(folds, places, ends, strict=True):
+        letters = fold.gold.letters
+        questions = ask_token_ends(letters, fold.atoms, settings.spaced_tokens, where)[1]
+        marked.append((questions, answers[questions.asked]))
+        if settings.longest_word:
+            search = fold.search(data.arrays["outside_keys"], settings.longest_word)
+            questions = ask_unmarked_ends(letters, fold.atoms, where, search)
+            others.append((questions, answers[questions.asked]))
+    data.arrays["token_weights"] = fit(marked, 1 << 16)
+    if others:
+        data.arrays["unmarked_weights"] = fit(others, 1 << 18)
+
+
+def _outside_keys(words: Collection[str], reader: LetterReader, settings: Settings) -> Array:
+    """Of the first words that have an unmarked place inside. A set is taken shortest first."""
+    if isinstance(words, Set):
+        words = sorted(words, key=lambda word: (len(word), word))
+    inside = _SYLLABLES if settings.syllabic else _UNSPACED
+    chosen = islice(filter(inside.search, words), _MOST_OUTSIDE)
+    return np.unique(reader.spellings(list(chosen)))
+
+
+def _sentence_examples(fold: _Fold) -> tuple[Questions, Array]:
+    questions = ask_sentence_ends(fold.tokens)[1]
+    return questions, np.isin(fold.tokens.ends[questions.asked], fold.gold.sentence_ends)
+
+
+def _threshold(dev: _Fold, weights: Array) -> int:
+    """Where no sign ends a sentence, few ends are likelier than not, and even odds find none."""
+    questions, answers = _sentence_examples(dev)
+    scores = questions.scores(weights)
+
+    def f1(threshold: int) -> float:
+        found = scores > threshold
+        return float(2 * (found & answers).sum() / max(found.sum() + answers.sum(), 1))
+
+    best = max(range(0, -3 * STEPS, -STEPS // 4), key=f1)
+    # A smaller gain is as likely to be chance.
+    return best if f1(best) > f1(0) + 0.02 else 0
+
+
+def _learn_affixes(
+    data: ModelData, settings: Settings, folds: Sequence[_Fold], reader: LetterReader
+) -> None:
+    lessons = AffixLessons([fold.gold for fold in folds], [fold.tokens for fold in folds], reader)
+    words = sum(len(fold.gold.word_ends) for fold in folds)
+    tokens = sum(len(fold.tokens.ends) for fold in folds)
+    is_rich = not settings.longest_word and words - tokens >= _UNMARKED_SHARE * words
+    if is_rich:
+        settings.longest_word = LONGEST
+    examples: _Examples = []
+    for number, fold in enumerate(folds):
+        search = fold.search(np.zeros(0, np.uint32), LONGEST) if is_rich else None
+        examples += lessons.examples(number, fold.gold, fold.tokens, fold.words.lexicon, search)
+    keys, lengths, kept, texts = lessons.rules
+    data.arrays |= {"affix_keys": keys, "affix_lengths": lengths, "affix_kept": kept}
     data.arrays |= {
-        "clitic_weights": fit(examples, 1 << 16),
-        "clitic_keys": clitics.spellings.keys,
-        "clitic_lengths": clitics.lengths.astype(np.int8),
-        "clitic_edges": clitics.edges.keys,
+        "affix_edges": lessons.edges,
+        "affix_weights": fit(examples, 1 << 17 if is_rich else 1 << 16),
     }
+    data.put_strings("affix_texts", texts)
 
 
-def _find_clitics(golds: Sequence[Gold], spans: Sequence[Spans]) -> Clitics:
-    """Of the two sides of each cut, the clitic is the one that is met with more partners."""
-    pairs: set[tuple[tuple[int, ...], ...]] = set()
-    for gold, tokens in zip(golds, spans, strict=True):
-        letters, cuts = gold.letters, np.setdiff1d(gold.word_ends, tokens.ends)
-        owners = np.searchsorted(tokens.ends, cuts)
-        starts, ends = tokens.starts[owners], tokens.ends[owners]
-        heads = letters.spelling(starts, cuts), cuts - starts, letters.hashes[starts]
-        tail_keys, tail_edges = letters.spelling(cuts, ends), letters.hashes[ends - 1]
-        tails = sided(tail_keys, True), cuts - ends, sided(tail_edges, True)
-        sides = (map(tuple, np.column_stack(side).tolist()) for side in (tails, heads))
-        pairs.update(zip(*sides, strict=True))
-    partners = Counter(side for pair in pairs for side in pair)
-    chosen = {max(pair, key=lambda side: (partners[side], -abs(side[1]))) for pair in pairs}
-    table = np.array([side for side in chosen if abs(side[1]) <= LONGEST_CLITIC], np.int64)
-    keys, lengths, edges = map(np.unique, table.reshape(-1, 3).T)
-    return Clitics(Index(keys.astype(np.uint32)), lengths, Index(edges.astype(np.uint32)))
-
-
-def _learn_contractions(data: ModelData, golds: Sequence[Gold], spans: Sequence[Spans]) -> None:
+def _learn_contractions(data: ModelData, folds: Sequence[_Fold]) -> None:
     """Keep each spelling's commonest expansion, if it is expanded more often than not."""
     seen: Counter[int] = Counter()
     expansions: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    for gold, tokens in zip(golds, spans, strict=True):
+    for gold, _, tokens, _ in folds:
         seen.update(tokens.columns["word"].tolist())
         for token in np.flatnonzero(np.isin(tokens.ends, list(gold.contractions))).tolist():
             start, end = tokens.starts[token], tokens.ends[token]

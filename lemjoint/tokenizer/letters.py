@@ -9,7 +9,7 @@ import numpy as np
 import regex
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.compiled import bare_inlined, kernel
 from lemjoint.tokenizer.typography import LONG_DASHES, plain_letters
 
 # The kinds of character. Those up to DIGIT come in runs that are never cut into tokens.
@@ -231,6 +231,12 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
     return count
 
 
+@bare_inlined
+def extend_hash(state: int, value: int) -> int:
+    """A span's hash is the upper half of the state after its last letter."""
+    return (state ^ (state >> 29) ^ value) * 0x2545F4914F6CDD1D
+
+
 @kernel
 def hash_spans(values: Array, starts: Array, ends: Array, skip_repeats: bool) -> Array:
     hashes = np.empty(len(starts), np.uint32)
@@ -238,6 +244,6 @@ def hash_spans(values: Array, starts: Array, ends: Array, skip_repeats: bool) ->
         state = 0
         for at in range(starts[span], min(ends[span], starts[span] + _HASHED_LETTERS)):
             if not (skip_repeats and at > starts[span] and values[at] == values[at - 1]):
-                state = (state ^ (state >> 29) ^ values[at]) * 0x2545F4914F6CDD1D
+                state = extend_hash(state, values[at])
         hashes[span] = state >> 32
     return hashes

@@ -1,15 +1,12 @@
-"""The syntactic words of a token: cut off as clitics (do|n't), or looked up (im: in dem)."""
+"""How the first release's models cut clitics off a token (do|n't). Later ones have affixes."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.base.casing import upper_letter
 from lemjoint.base.types import Array
-from lemjoint.kernels.ragged import ranges
 from lemjoint.tokenizer.classifier import Questions, Templates
-from lemjoint.tokenizer.letters import UPPER, Letters, code_points
+from lemjoint.tokenizer.letters import Letters
 from lemjoint.tokenizer.lexicon import CLASS_BITS, Index, Lexicon, Spans
 
 LONGEST_CLITIC = 10
@@ -82,33 +79,3 @@ def _candidates(letters: Letters, tokens: Spans, clitics: Clitics) -> tuple[Arra
     clitic = sided(letters.spelling(np.where(last, cuts, starts), np.where(last, ends, cuts)), last)
     known = clitics.spellings.find(clitic)[0]
     return owner[known], cuts[known], last[known], clitic[known]
-
-
-class Contractions:
-    """Tokens whose words are not pieces of them. Each is kept in lower, title and upper case."""
-
-    def __init__(self, keys: Array, expansions: Sequence[str], turkic: bool) -> None:
-        self.spellings = Index(keys)
-        cased = [text for expansion in expansions for text in _three_cases(expansion, turkic)]
-        self.text = "".join(text + "\t" for text in cased)
-        self.codes = code_points(self.text)
-        self.counts = np.array([text.count("\t") + 1 for text in cased], np.int64)
-        self.firsts = np.cumsum(self.counts) - self.counts
-        self.word_ends = np.flatnonzero(self.codes == ord("\t"))
-        self.word_starts = np.concatenate(([0], self.word_ends[:-1] + 1))
-
-    def expand(self, letters: Letters, tokens: Spans) -> tuple[Array, Array, Array]:
-        """For each word of each contraction: its token, and its start and end in `text`."""
-        found, places = self.spellings.find(tokens.columns["word"])
-        starts, ends = tokens.starts[found], tokens.ends[found]
-        title = letters.kinds[starts] == UPPER
-        upper = title & (letters.kinds[ends - 1] == UPPER) & (ends - starts > 1)
-        chosen = 3 * places + title + upper
-        counts = self.counts[chosen]
-        words = ranges(self.firsts[chosen], counts)
-        return np.repeat(found, counts), self.word_starts[words], self.word_ends[words]
-
-
-def _three_cases(text: str, turkic: bool) -> tuple[str, str, str]:
-    upper = "".join(upper_letter(letter, turkic) for letter in text)
-    return text, upper[:1] + text[1:], upper

@@ -31,13 +31,12 @@ class Words(NamedTuple):
 
 
 class Segments(NamedTuple):
-    """Offsets into `text`, which is the input followed by words that it does not spell out.
+    """Offsets into `codes`, which are the input followed by words that it does not spell out.
 
     `del mar` has the tokens `del` and `mar`, and the words `de`, `el` and `mar`.
     """
 
-    text: str
-    codes: Array  # the text's code points; white space between tokens is plain spaces here
+    codes: Array  # white space between tokens is plain spaces here
     tokens: Tokens
     words: Words
     # The input's code points as typed, as far as the white space that is to be written.
@@ -62,13 +61,13 @@ def segments_of_lines(lines: Sequence[str]) -> tuple[Segments, Array]:
     starts = np.append(0, ends[:-1] + 1)
     tokens = Tokens(starts, ends, np.full(len(ends), SPACED, np.uint32))
     words = Words(np.arange(len(ends) + 1), starts, ends)
-    segments = Segments(text, codes, tokens, words, codes, len(codes))
+    segments = Segments(codes, tokens, words, codes, len(codes))
     return segments, offsets_of([line.count(" ") + 1 for line in lines], np.int64)
 
 
 def split_anew(segments: Segments, bounds: Array, split: SplitTokens) -> Segments:
     """With the words that `split` finds in the sentences that lie between these token bounds."""
-    text, codes, tokens, *_ = segments
+    codes, tokens, *_ = segments
     inside = slice(bounds[0], bounds[-1])
     spans = zip(tokens.starts[inside].tolist(), tokens.ends[inside].tolist(), strict=True)
     spaced = segments.spaced()
@@ -77,7 +76,7 @@ def split_anew(segments: Segments, bounds: Array, split: SplitTokens) -> Segment
     of_tokens = list(chain.from_iterable(split(sentences)))
     words, counts = list(chain.from_iterable(of_tokens)), np.zeros(len(tokens.ends), np.int64)
     counts[inside] = list(map(len, of_tokens))
-    spelt, places = "".join(words), len(text) + offsets_of(list(map(len, words)), np.int64)
+    spelt, places = "".join(words), len(codes) + offsets_of(list(map(len, words)), np.int64)
     found = Words(offsets_of(counts, np.int64), places[:-1], places[1:])
     codes = np.concatenate((codes, code_points(spelt)))
-    return segments._replace(text=text + spelt, codes=codes, words=found)
+    return segments._replace(codes=codes, words=found)

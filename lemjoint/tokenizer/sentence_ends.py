@@ -64,6 +64,7 @@ def ask_sentence_ends(tokens: Spans) -> tuple[Array, Questions]:
     }
     following = np.roll(columns["first"], -1)
     goes_on = (following == COMMA) | ((columns["last"] <= IDEOGRAPH) & (following == LOWER))
+    goes_on |= (columns["last"] <= IDEOGRAPH) & (following <= IDEOGRAPH) & (columns["gap"] == GLUED)
     asked = np.flatnonzero(~(goes_on | ends_paragraph))
     return rule, Questions(_TEMPLATES, columns, tokens.paragraphs, asked, rule[asked])
 

@@ -56,8 +56,13 @@ def atom_ends(letters: Letters) -> Array:
     return np.flatnonzero(ends) + 1
 
 
-def ask_token_ends(letters: Letters, atoms: Spans, across_spaces: bool) -> tuple[Array, Questions]:
-    """Whether each atom ends a token by rule, and the questions that may overrule that."""
+def ask_token_ends(
+    letters: Letters, atoms: Spans, across_spaces: bool, elsewhere: Array
+) -> tuple[Array, Questions]:
+    """Whether each atom ends a token by rule, and the questions that may overrule that.
+
+    `elsewhere` marks the places that another classifier is asked about. Addresses are taken out.
+    """
     columns = atoms.columns
     spaced = columns["gap"] != GLUED
     rule = spaced | ~_joined_by_unicode(atoms)
@@ -79,7 +84,8 @@ def ask_token_ends(letters: Letters, atoms: Spans, across_spaces: bool) -> tuple
     # 0 is also what the end of a paragraph reads as: both may follow a sentence's last period.
     columns["opens"] = np.where(columns["first"] == UPPER, 0, columns["first"])
     columns["rule"] = rule
-    asked = np.flatnonzero(~settled)
+    elsewhere &= ~settled
+    asked = np.flatnonzero(~(settled | elsewhere))
     return rule, Questions(_TEMPLATES, columns, atoms.paragraphs, asked, rule[asked])
 
 

@@ -154,7 +154,7 @@ def _sentence_bounds(ends_sentence: Array, first: int, settled: int, lines: bool
 
 
 def _tokens(segments: Segments, spaced: str, shifts: Array) -> list[Token]:
-    text = segments.text
+    text = str(segments.typed.data, "utf-32-le", "surrogatepass")
     spans = zip(segments.words.starts.tolist(), segments.words.ends.tolist(), strict=True)
     words = tuple(one_line(spaced[start:end]) for start, end in spans)
     return [

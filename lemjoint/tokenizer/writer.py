@@ -36,7 +36,7 @@ class _Page(NamedTuple):
 
 def write_conllu(segments: Segments, bounds: Array, first_id: int) -> bytes:
     """Sentence i holds the tokens from `bounds[i]` up to `bounds[i + 1]`."""
-    _, codes, tokens, words, typed, unwritten = segments
+    codes, tokens, words, typed, unwritten = segments
     forms = (2 + _LONGEST_ESCAPE) * len(codes) + (words.ends - words.starts).sum()
     lines = 2 * len(words.ends) + 2 * len(bounds)
     page = _Page(codes, typed, unwritten, _PHRASES, np.empty(forms + _LINE * lines, np.uint32))

@@ -1,0 +1,80 @@
+"""What a model holds of its tokenizer."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+import msgspec
+import numpy as np
+from numpy.typing import DTypeLike
+
+from lemjoint.base.errors import DamagedModel
+from lemjoint.base.model_data import ModelData
+from lemjoint.base.types import Array
+from lemjoint.tokenizer.word_search import LONGEST
+
+_SHARED = {
+    "token_weights": np.int8,
+    "sentence_weights": np.int8,
+    "word_keys": np.uint32,
+    "word_entries": np.uint8,
+    "contraction_keys": np.uint32,
+    "contractions": np.uint8,
+}
+# The first release asks for these, so it refuses a later model rather than misread it.
+_FIRST_RELEASE = {
+    "clitic_weights": np.int8,
+    "clitic_keys": np.uint32,
+    "clitic_edges": np.uint32,
+    "clitic_lengths": np.int8,
+}
+_LATER = {
+    "unmarked_weights": np.int8,
+    "word_costs": np.uint8,
+    "outside_keys": np.uint32,
+    "affix_weights": np.int8,
+    "affix_keys": np.uint32,
+    "affix_edges": np.uint32,
+    "affix_lengths": np.int8,
+    "affix_kept": np.uint8,
+    "affix_texts": np.uint8,
+}
+# Slots are computed in 32 bits.
+_LARGEST_ARRAY = 1 << 30
+
+
+class Settings(msgspec.Struct):
+    """The metadata. The defaults are what the first release's models get."""
+
+    spaced_tokens: bool
+    turkic: bool
+    # Whether words of several syllables are written with spaces, as in Vietnamese.
+    syllabic: bool = False
+    # The most units of a word that is searched for in running text; 0 if none is.
+    longest_word: Annotated[int, msgspec.Meta(ge=0, le=LONGEST)] = 0
+    # The score above which a token ends its sentence.
+    threshold: Annotated[int, msgspec.Meta(ge=-10_000, le=10_000)] = 0
+    # The combining marks that the treebank uses. Others are looked through.
+    marks: str | None = None
+    # The vowels whose accent only marks the stress of a verb with clitics, as in Spanish.
+    stressed: str = ""
+    # The clitics that may then follow one another.
+    stacking: list[str] = []
+
+
+def stored(arrays: dict[str, Array], settings: Settings) -> ModelData:
+    return ModelData(_empty(_SHARED | _LATER) | arrays, msgspec.to_builtins(settings))
+
+
+def completed(data: ModelData | None) -> tuple[ModelData, Settings]:
+    """With empty arrays for those that a model of its release lacks."""
+    if data is None or not (data.arrays or data.meta):
+        data = stored({}, Settings(False, False))
+    if any(array.size > _LARGEST_ARRAY for array in data.arrays.values()):
+        raise DamagedModel("the tokenizer has an array of an impossible size")
+    lacking = _empty(_FIRST_RELEASE if "affix_keys" in data.arrays else _LATER)
+    settings = ModelData(meta={"tokenizer": data.meta}).value("tokenizer", Settings)
+    return ModelData(data.arrays | lacking, data.meta), settings
+
+
+def _empty(types: Mapping[str, DTypeLike]) -> dict[str, Array]:
+    return {name: np.zeros(0, dtype) for name, dtype in types.items()}
