@@ -1,5 +1,6 @@
 """Finding a treebank's affix rules, and the examples from which to learn when each applies."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
@@ -13,7 +14,7 @@ from lemjoint.tokenizer.affixes import MOST_AFFIXES, NONE, Affixes, Rules, outsi
 from lemjoint.tokenizer.classifier import Questions
 from lemjoint.tokenizer.gold import Gold
 from lemjoint.tokenizer.letters import LetterReader
-from lemjoint.tokenizer.lexicon import Lexicon, Spans
+from lemjoint.tokenizer.lexicon import CONTRACTION, Lexicon, Spans
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC
 from lemjoint.tokenizer.word_search import WordSearch
 
@@ -22,6 +23,7 @@ _REACH = 3
 _MOST_RULES = 2_000
 # A rule serves new tokens only if it was met in a token that is no more frequent than this.
 _RARE = 2
+_VIRAMA = 9
 
 Spelling = tuple[int, ...]
 
@@ -48,7 +50,10 @@ class AffixLessons:
         self._splits = [_splits(*pair, reader) for pair in zip(golds, spans, strict=True)]
         counts = Counter(split for splits in self._splits for split in splits.values())
         pieces = Counter(piece for split in counts for piece in _pieces(split))
-        self._steps = {split: _steps(split, pieces) for split in counts}
+        # A first guess at the hosts shows which end the language prefers for its clitics.
+        ends = Counter(rule.at_end for split in counts for rule in _steps(split, pieces, 1))
+        leaning = (ends[True] + 1) / (ends[False] + 1)
+        self._steps = {split: _steps(split, pieces, leaning) for split in counts}
         uses = Counter(rule for steps in self._steps.values() for rule in steps)
         open_ended = {
             r for split, steps in self._steps.items() if counts[split] <= _RARE for r in steps
@@ -58,6 +63,7 @@ class AffixLessons:
             for rule, _ in uses.most_common(_MOST_RULES)
             if len(rule.letters) <= LONGEST_CLITIC and (rule.text == "\t" or rule in open_ended)
         ]
+        useful += _with_other_consonants(useful, reader)[:_MOST_RULES]
         keys = {rule: outside_in(rule.letters, rule.at_end) for rule in useful}
         rules = sorted(useful, key=keys.__getitem__)
         self._numbers = {rule: number for number, rule in enumerate(rules)}
@@ -81,7 +87,9 @@ class AffixLessons:
             usable[token] = 0 < len(numbers) <= MOST_AFFIXES and NONE not in numbers
             steps[token, : len(numbers)] = numbers if usable[token] else NONE
         # The table of contractions has the ones that are known.
-        usable &= ~(np.isin(tokens.ends, list(gold.contractions)) & (tokens.columns["entry"] > 0))
+        usable &= ~(
+            np.isin(tokens.ends, list(gold.contractions)) & (tokens.columns["class"] == CONTRACTION)
+        )
         at_end = np.append(self.rules.lengths < 0, False)[steps]
         first_tail = steps[np.arange(len(steps)), np.where(at_end.any(1), at_end.argmax(1), -1)]
         parts = whole_tokens(tokens, np.flatnonzero(usable))
@@ -92,6 +100,26 @@ class AffixLessons:
             yield questions, (rule == steps[owner, depth]) | waiting
             parts = parts.only(steps[parts.tokens, depth] != NONE)
             parts = self._affixes.peel(parts, steps[parts.tokens, depth])[0]
+
+
+def _with_other_consonants(rules: Sequence[_Rule], reader: LetterReader) -> list[_Rule]:
+    """In Tamil, a clitic's vowel is written on the host's last consonant, whichever that is."""
+    fused = [
+        r for r in rules if r.at_end and r.text[1:] and unicodedata.combining(r.text[1]) == _VIRAMA
+    ]
+    consonants = sorted({rule.text[0] for rule in fused})
+    hashes = dict(zip(consonants, reader.read(" ".join(consonants)).hashes.tolist(), strict=False))
+    # A letter's hash is the sum of its parts'.
+    found = {
+        rule._replace(
+            letters=((rule.letters[0] - hashes[rule.text[0]] + other) % 2**32, *rule.letters[1:]),
+            text=consonant + rule.text[1:],
+        )
+        for rule in fused
+        if rule.text[0] in hashes
+        for consonant, other in hashes.items()
+    }
+    return sorted(found - set(rules))
 
 
 def _splits(gold: Gold, tokens: Spans, reader: LetterReader) -> dict[int, _Split]:
@@ -139,11 +167,13 @@ def _pieces(split: _Split) -> list[Spelling]:
     return [letters[before.end : after.start] for before, after in pairwise(around)]
 
 
-def _steps(split: _Split, counts: Counter[Spelling]) -> list[_Rule]:
-    """The host is the piece that is met in the fewest tokens. No steps lead to an empty one."""
+def _steps(split: _Split, counts: Counter[Spelling], leaning: float) -> list[_Rule]:
+    """The host is the piece that is met in the fewest tokens, where a later one counts `leaning`
+    times as much. No steps lead to an empty one."""
     (letters, changes), pieces = split, _pieces(split)
     host = min(
-        range(len(pieces)), key=lambda at: (not pieces[at], counts[pieces[at]], -len(pieces[at]))
+        range(len(pieces)),
+        key=lambda at: (not pieces[at], counts[pieces[at]] * leaning**at, -len(pieces[at])),
     )
     steps, start, end = [], 0, len(letters)
     for change in changes[:host]:

@@ -16,16 +16,25 @@ from lemjoint.tokenizer.word_search import Units, WordSearch
 MOST_AFFIXES = 6
 NONE = -1
 
-_TEMPLATES = Templates("""
+_FEATURES = """
     side, rule, rule host, rule edge1, rule edge2, rule edge3, rule edge4, side edge3,
     side host, rule host_class, rule whole_class, rule host_class whole_class,
     side host_class whole_class, rule length, rule shape, rule next_word, rule next_class,
     rule last_word, rule last_class, rule host next_class, rule next_shape whole_class,
     side next_shape host_class whole_class, rule edge2 host_class, side host_class next_class,
-    side kinds, rule kinds, rule outer, rule outer host_class, affix,
-    affix host_class whole_class, affix length, affix next_class, rule margin,
-    side margin host_class, rule beside, rule beside_cost length, rule across, rule far
-""")
+    side kinds, rule kinds
+"""
+# A repeated feature learns faster, which a clitic that is nearly always cut off needs.
+_TEMPLATES = Templates(_FEATURES + ", rule, rule")
+# For a language in which many tokens are several words.
+_RICH_TEMPLATES = Templates(
+    _FEATURES
+    + """,
+    rule outer, rule outer host_class, rule far, rule margin, side margin host_class, rule beside,
+    rule beside_cost length, rule across, affix, affix host_class whole_class, affix length,
+    affix next_class, affix edge2, affix edge3, affix host
+"""
+)
 _FOUND = ("part", "rule", "host", "far", "edge1", "edge2", "edge3", "edge4")
 _EDGE_BITS = 12
 
@@ -113,7 +122,17 @@ class Affixes:
                 columns[f"{side}_{name}"] = tokens.columns[name][near] * exists
         columns |= _path_columns(letters, parts, which, cuts, at_end, search)
         asked = np.arange(len(rule))
-        return which, rule, Questions(_TEMPLATES, columns, asked, asked, np.zeros(len(rule), bool))
+        return (
+            which,
+            rule,
+            Questions(
+                _RICH_TEMPLATES if search else _TEMPLATES,
+                columns,
+                asked,
+                asked,
+                np.zeros(len(rule), bool),
+            ),
+        )
 
     def peel(self, parts: Parts, rule: Array) -> tuple[Parts, Array, Array]:
         """What is left after a rule for each part, and the span of letters that it respells."""
@@ -130,9 +149,10 @@ class Affixes:
         return left, starts, np.where(at_end, parts.ends - kept, left.starts)
 
     def best(self, which: Array, rule: Array, scores: Array) -> Array:
-        """Each part's best match above 0. As in training, its beginning goes before its end."""
+        """The match to apply to each part, if any. As in training, beginnings go before ends."""
+        groups = 2 * which + (self._lengths[rule] < 0)
         good = np.flatnonzero(scores > 0)
-        good = good[np.lexsort((-scores[good], self._lengths[rule[good]] < 0, which[good]))]
+        good = good[np.lexsort((-scores[good], groups[good]))]
         return good[np.diff(which[good], prepend=-1) > 0]
 
 

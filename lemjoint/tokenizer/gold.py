@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from lemjoint.base.casing import compose, fold
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.letters import LetterReader, Letters
-from lemjoint.tokenizer.lexicon import CLASS_BITS, FINITE_VERB
+from lemjoint.tokenizer.lexicon import CLASS_BITS, CONTRACTION, FINITE_VERB
 from lemjoint.tokenizer.token_ends import atom_ends
 
 # Even a treebank without paragraphs has to show what the end of a text looks like.
@@ -82,7 +82,7 @@ def _glued(tokens: list[GoldToken]) -> list[GoldToken]:
 def word_classes(sentences: Sequence[Sentence]) -> dict[str | None, int]:
     """A small number for each part of speech."""
     names = dict.fromkeys(row.upos for sentence in sentences for row in sentence.words)
-    return {name: min(number, CLASS_BITS) for number, name in enumerate(names, FINITE_VERB + 1)}
+    return {name: min(number, CLASS_BITS) for number, name in enumerate(names, CONTRACTION + 1)}
 
 
 def mark_text(
@@ -107,12 +107,11 @@ def mark_text(
             if len(rows) > 1 and fold("".join(row.form for row in rows)) != fold(form):
                 contractions[at + len(form)] = _expansion(form, rows)
                 respelt += [(row.form, kind(row)) for row in rows]
-                rows = [Row(form, upos=rows[0].upos)]
-            end = at
-            for row in rows:
-                end += len(row.form)
-                word_ends.append(end)
-                kinds.append(kind(row))
+                word_ends.append(at + len(form))
+                kinds.append(CONTRACTION)
+            else:
+                word_ends += [at + end for end in accumulate(len(row.form) for row in rows)]
+                kinds += map(kind, rows)
             token_ends.append(at + len(form))
             parts.append(form + " " if space_after and index < len(tokens) else form)
             at += len(parts[-1])

@@ -24,9 +24,18 @@ from lemjoint.tokenizer.gold import (
     word_classes,
 )
 from lemjoint.tokenizer.letters import DIGIT, LOWER, UPPER, LetterReader
-from lemjoint.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Index, Lexicon, Spans, describe
+from lemjoint.tokenizer.lexicon import (
+    CONTRACTION,
+    SEEN_CAPITAL,
+    SEEN_LOWER,
+    Index,
+    Lexicon,
+    Spans,
+    describe,
+)
 from lemjoint.tokenizer.reading import tidied
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
+from lemjoint.tokenizer.stacking import stacking_clitics
 from lemjoint.tokenizer.stored import Settings, stored
 from lemjoint.tokenizer.token_ends import ask_token_ends
 from lemjoint.tokenizer.typography import plain_signs
@@ -87,6 +96,7 @@ def learn(
         turkic=looks_turkic(token.form for row in tokens[:500] for token in row),
         syllabic=spaced >= max(_UNMARKED_SHARE * forms.total(), 100),
         marks=_marks(forms),
+        stacking=stacking_clitics(sentences),
     )
     signs = plain_signs(lambda sign: sign == '"' or forms[sign] >= _FEWEST_SIGNS)
     reader = LetterReader(signs, settings.marks)
@@ -96,10 +106,13 @@ def learn(
 
     data = ModelData({"word_keys": known.lexicon.words.keys, "word_entries": known.lexicon.entries})
     _learn_token_ends(data, settings, folds, reader, words)
-    data.arrays["sentence_weights"] = fit(list(map(_sentence_examples, folds)), 1 << 17)
+    settings.by_clauses = _share_of_ends_by_rule(folds) < 0.9
+    data.arrays["sentence_weights"] = fit([_sentence_examples(f, settings) for f in folds], 1 << 17)
     if dev := _sample(dev):
         (gold,) = _golds(dev, list(map(gold_tokens, dev)), reader, 1)
-        settings.threshold = _threshold(_fold(gold, known), data.arrays["sentence_weights"])
+        settings.threshold = _threshold(
+            _fold(gold, known), settings, data.arrays["sentence_weights"]
+        )
     _learn_affixes(data, settings, folds, reader)
     _learn_contractions(data, folds)
     if settings.longest_word:
@@ -158,7 +171,7 @@ def _lexicons(golds: Sequence[Gold], reader: LetterReader) -> list[_Words]:
     parts = np.repeat(
         np.arange(len(golds)), [len(gold.word_ends) + len(gold.respelt) for gold in golds]
     )
-    width = classes.max() + 1
+    width = max(classes.max(), CONTRACTION) + 1
     lexicons = []
     for left_out in range(-1, len(golds)):
         used = parts != left_out
@@ -169,7 +182,7 @@ def _lexicons(golds: Sequence[Gold], reader: LetterReader) -> list[_Words]:
         entries[types[used & (case == UPPER)]] |= SEEN_CAPITAL
         totals = counts.sum(axis=1)
         costs = np.clip(2 * np.log2((totals.sum() + 1) / np.maximum(totals, 1)), 1, COST_BITS)
-        costs = (costs * (totals > 0)).astype(np.uint8)
+        costs = (costs * (totals > counts[:, CONTRACTION])).astype(np.uint8)
         kept = np.sort(np.argsort(-totals, kind="stable")[:_MOST_ENTRIES])
         lexicons.append(_Words(Lexicon(Index(keys[kept]), entries[kept]), costs[kept]))
     return lexicons
@@ -214,14 +227,22 @@ def _outside_keys(words: Collection[str], reader: LetterReader, settings: Settin
     return np.unique(reader.spellings(list(chosen)))
 
 
-def _sentence_examples(fold: _Fold) -> tuple[Questions, Array]:
-    questions = ask_sentence_ends(fold.tokens)[1]
+def _share_of_ends_by_rule(folds: Sequence[_Fold]) -> float:
+    found = [
+        np.isin(gold.sentence_ends, tokens.ends[ask_sentence_ends(gold.letters, tokens, False)[0]])
+        for gold, _, tokens, _ in folds
+    ]
+    return float(np.concatenate(found).mean())
+
+
+def _sentence_examples(fold: _Fold, settings: Settings) -> tuple[Questions, Array]:
+    questions = ask_sentence_ends(fold.gold.letters, fold.tokens, settings.by_clauses)[1]
     return questions, np.isin(fold.tokens.ends[questions.asked], fold.gold.sentence_ends)
 
 
-def _threshold(dev: _Fold, weights: Array) -> int:
+def _threshold(dev: _Fold, settings: Settings, weights: Array) -> int:
     """Where no sign ends a sentence, few ends are likelier than not, and even odds find none."""
-    questions, answers = _sentence_examples(dev)
+    questions, answers = _sentence_examples(dev, settings)
     scores = questions.scores(weights)
 
     def f1(threshold: int) -> float:
@@ -237,7 +258,10 @@ def _learn_affixes(
     data: ModelData, settings: Settings, folds: Sequence[_Fold], reader: LetterReader
 ) -> None:
     lessons = AffixLessons([fold.gold for fold in folds], [fold.tokens for fold in folds], reader)
-    words = sum(len(fold.gold.word_ends) for fold in folds)
+    words = sum(
+        len(fold.gold.word_ends) + len(fold.gold.respelt) - len(fold.gold.contractions)
+        for fold in folds
+    )
     tokens = sum(len(fold.tokens.ends) for fold in folds)
     is_rich = not settings.longest_word and words - tokens >= _UNMARKED_SHARE * words
     if is_rich:

@@ -10,7 +10,7 @@ from lemjoint.tokenizer.letters import BLANK_LINE, IDEOGRAPH, UPPER, Letters, ha
 
 # An entry is one byte: the word's commonest class, and how it is written inside a sentence.
 CLASS_BITS, SEEN_LOWER, SEEN_CAPITAL = 0x3F, 0x40, 0x80
-UNKNOWN, FINITE_VERB = 0, 1
+UNKNOWN, FINITE_VERB, CONTRACTION = range(3)
 
 
 class Index:

@@ -47,7 +47,7 @@ class Segmenter:
                 words, costs, data.array("outside_keys", np.uint32, None), longest
             )
         search = None if len(self._unmarked_weights) else self._search
-        self._splitter = WordSplitter(data, self._reader, self._lexicon, search)
+        self._splitter = WordSplitter(data, self._settings, self._reader, self._lexicon, search)
 
     def segment(self, text: str, resume_at: int = 0, lines: bool = False) -> Segmented | None:
         """None for white space.
@@ -70,7 +70,7 @@ class Segmenter:
         if not lines:
             verdict = np.zeros(len(ends_token), np.int8)
             verdict[goes_on], verdict[stops], verdict[markers] = -1, 1, -1
-            ends_sentence |= self._sentence_ends(tokens, verdict[ends_token])
+            ends_sentence |= self._sentence_ends(letters, tokens, verdict[ends_token])
         starts, ends = letters.starts[tokens.starts], letters.ends[tokens.ends - 1]
         line_ends = letters.line_ends[tokens.ends - 1]
         gaps = np.where(line_ends > 1, BLANK_LINE, SPACED).astype(np.uint32)
@@ -96,7 +96,7 @@ class Segmenter:
             ends[questions.asked] = questions.answer(self._unmarked_weights)
         return ends
 
-    def _sentence_ends(self, tokens: Spans, verdicts: Array) -> Array:
-        ends, questions = ask_sentence_ends(tokens)
+    def _sentence_ends(self, letters: Letters, tokens: Spans, verdicts: Array) -> Array:
+        ends, questions = ask_sentence_ends(letters, tokens, self._settings.by_clauses)
         ends[questions.asked] = questions.scores(self._sentence_weights) > self._settings.threshold
         return np.where(verdicts == 0, ends, verdicts > 0)

@@ -16,10 +16,11 @@ from lemjoint.tokenizer.letters import (
     QUOTE,
     TERMINAL,
     UNSPACED,
+    Letters,
 )
 from lemjoint.tokenizer.lexicon import FINITE_VERB, Spans, last_before, next_from
 
-_TEMPLATES = Templates("""
+_FEATURES = """
     rule gap, rule last gap first+1, shape gap, shape gap shape+1, word gap, word first+1,
     word+1 shape+1, shape word+1 first+1, word word+1, word-1 word, shape-1 gap-1 shape gap,
     shape-1 shape gap shape+1, shape gap shape+1 gap+1 shape+2, word+1 first+1 word+2,
@@ -32,14 +33,25 @@ _TEMPLATES = Templates("""
     since verb_before first+1 casing+1, verb_before verb_after last first+1 casing+1,
     verb_before word+1 first+1, until last first+1, opener since first+1, opener shape first+1,
     bracketed last first+1, closer shape first+1, ending+1 first+1 last
-""")
+"""
+_TEMPLATES = Templates(_FEATURES)
+# Where capitals and periods are no help, the clauses on either side have to do.
+_WITH_CLAUSES = Templates(
+    _FEATURES
+    + """,
+    pause_before last, pause_after last, pause_before pause_after last, head2+1 last, head4+1 last,
+    head2+1 word, word+1 last, word+2 last, word-1 last, head2+1 head2+2 last, class+1 last,
+    class+1 class+2 last, class-1 class last, clause_opener last, clause_opener word+1,
+    clause_closer last, word+1 pause_after, word pause_before, head2+2 last
+"""
+)
 
 # No feature looks at more tokens than this on either side.
 REACH = 24
 _ROUGHLY = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, *[6] * 6, *[7] * (REACH - 15), 8])
 
 
-def ask_sentence_ends(tokens: Spans) -> tuple[Array, Questions]:
+def ask_sentence_ends(letters: Letters, tokens: Spans, by_clauses: bool) -> tuple[Array, Questions]:
     """Whether each token ends a sentence by rule, and the questions that may overrule that."""
     columns = dict(tokens.columns)
     ends_paragraph = columns["gap"] == BLANK_LINE
@@ -66,7 +78,30 @@ def ask_sentence_ends(tokens: Spans) -> tuple[Array, Questions]:
     goes_on = (following == COMMA) | ((columns["last"] <= IDEOGRAPH) & (following == LOWER))
     goes_on |= (columns["last"] <= IDEOGRAPH) & (following <= IDEOGRAPH) & (columns["gap"] == GLUED)
     asked = np.flatnonzero(~(goes_on | ends_paragraph))
-    return rule, Questions(_TEMPLATES, columns, tokens.paragraphs, asked, rule[asked])
+    if by_clauses:
+        pauses = (columns["last"] > IDEOGRAPH) | ends_paragraph
+        pauses |= (columns["last"] == UNSPACED) & (columns["gap"] != GLUED)
+        columns |= _clause_columns(letters, tokens, pauses)
+    templates = _WITH_CLAUSES if by_clauses else _TEMPLATES
+    return rule, Questions(templates, columns, tokens.paragraphs, asked, rule[asked])
+
+
+def _clause_columns(letters: Letters, tokens: Spans, pauses: Array) -> dict[str, Array]:
+    places = np.arange(len(pauses))
+    start = np.maximum(last_before(pauses) + 1, places - REACH)
+    end = np.minimum(np.append(next_from(pauses)[1:], places[-1]), places + REACH)
+    heads = {
+        f"head{size}": letters.spelling(
+            tokens.starts, np.minimum(tokens.starts + size, tokens.ends)
+        )
+        for size in (2, 4)
+    }
+    return heads | {
+        "pause_before": _ROUGHLY[places - start],
+        "pause_after": _ROUGHLY[end - places],
+        "clause_opener": heads["head4"][start],
+        "clause_closer": tokens.columns["word"][end],
+    }
 
 
 def _ended_by_unicode(tokens: Spans) -> Array:

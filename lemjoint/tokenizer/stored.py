@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
+from lemjoint.tokenizer.stacking import MOST_CLITICS
 from lemjoint.tokenizer.word_search import LONGEST
 
 _SHARED = {
@@ -51,14 +52,14 @@ class Settings(msgspec.Struct):
     syllabic: bool = False
     # The most units of a word that is searched for in running text; 0 if none is.
     longest_word: Annotated[int, msgspec.Meta(ge=0, le=LONGEST)] = 0
+    # Whether sentence ends are told by the clauses around them, for want of capitals or periods.
+    by_clauses: bool = False
     # The score above which a token ends its sentence.
     threshold: Annotated[int, msgspec.Meta(ge=-10_000, le=10_000)] = 0
     # The combining marks that the treebank uses. Others are looked through.
     marks: str | None = None
-    # The vowels whose accent only marks the stress of a verb with clitics, as in Spanish.
-    stressed: str = ""
-    # The clitics that may then follow one another.
-    stacking: list[str] = []
+    # The clitics of which a verb may have two, with a written stress, as in Spanish.
+    stacking: Annotated[list[str], msgspec.Meta(max_length=MOST_CLITICS)] = []
 
 
 def stored(arrays: dict[str, Array], settings: Settings) -> ModelData:

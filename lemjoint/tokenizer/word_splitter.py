@@ -8,17 +8,28 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.affixes import MOST_AFFIXES, Affixes, Rules, whole_tokens
+from lemjoint.tokenizer.classifier import STEPS
 from lemjoint.tokenizer.edits import Editor, Edits
 from lemjoint.tokenizer.letters import LetterReader, Letters
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, ask_cuts
 from lemjoint.tokenizer.segments import Words
+from lemjoint.tokenizer.stacking import PLAIN, Stacking
+from lemjoint.tokenizer.stored import Settings
 from lemjoint.tokenizer.word_search import WordSearch
+
+# Where many rules compete, each is less sure than it is that one of them applies.
+_BENEFIT_OF_DOUBT = int(0.6 * STEPS)
 
 
 class WordSplitter:
     def __init__(
-        self, data: ModelData, reader: LetterReader, lexicon: Lexicon, search: WordSearch | None
+        self,
+        data: ModelData,
+        settings: Settings,
+        reader: LetterReader,
+        lexicon: Lexicon,
+        search: WordSearch | None,
     ) -> None:
         self._lexicon, self._search = lexicon, search
         expansions = data.strings("contractions")
@@ -34,7 +45,10 @@ class WordSplitter:
         self._affixes = Affixes(rules, edges, reader)
         self._affix_weights = data.array("affix_weights", np.int8, None)
         self._cut = len(rules.texts)
-        self._editor = Editor([*rules.texts, "\t", *expansions], data.value("turkic", bool))
+        texts = [*rules.texts, "\t", *expansions]
+        self._editor = Editor([*texts, *PLAIN], settings.turkic)
+        clitics = settings.stacking
+        self._stacking = Stacking(clitics, reader, self._cut, len(texts)) if clitics else None
 
     def words(
         self, letters: Letters, typed: Letters, tokens: Spans, whole: Array
@@ -43,6 +57,8 @@ class WordSplitter:
         found, places = self._contractions.find(tokens.columns["word"])
         edits = [Edits(found, tokens.starts[found], tokens.ends[found], self._cut + 1 + places)]
         whole[found] = True
+        if self._stacking:
+            edits += self._stacking.edits(letters, tokens, whole)
         if len(self._clitics.lengths):
             edits.append(self._cuts(letters, tokens, whole))
         elif len(self._affix_weights):
@@ -57,11 +73,12 @@ class WordSplitter:
 
     def _peeled(self, letters: Letters, tokens: Spans, whole: Array) -> Iterator[Edits]:
         affixes, parts = self._affixes, whole_tokens(tokens, np.flatnonzero(~whole))
+        benefit = _BENEFIT_OF_DOUBT if self._search else 0
         for _ in range(MOST_AFFIXES):
             which, rule, questions = affixes.ask(
                 letters, tokens, parts, self._lexicon, self._search
             )
-            best = affixes.best(which, rule, questions.scores(self._affix_weights))
+            best = affixes.best(which, rule, questions.scores(self._affix_weights) + benefit)
             if not len(best):
                 return
             parts, starts, ends = affixes.peel(parts.only(which[best]), rule[best])
