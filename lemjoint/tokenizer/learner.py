@@ -106,7 +106,7 @@ def learn(
 
     data = ModelData({"word_keys": known.lexicon.words.keys, "word_entries": known.lexicon.entries})
     _learn_token_ends(data, settings, folds, reader, words)
-    settings.by_clauses = _share_of_ends_by_rule(folds) < 0.9
+    settings.by_clauses = _share_of_ends_by_rule(folds) < 0.5
     data.arrays["sentence_weights"] = fit([_sentence_examples(f, settings) for f in folds], 1 << 17)
     if dev := _sample(dev):
         (gold,) = _golds(dev, list(map(gold_tokens, dev)), reader, 1)
