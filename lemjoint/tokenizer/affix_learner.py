@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.affixes import MOST_AFFIXES, NONE, Affixes, Rules, outside_in, whole_tokens
+from lemjoint.tokenizer.affixes import (
+    MOST_AFFIXES,
+    NONE,
+    Affixes,
+    Rules,
+    context_of,
+    outside_in,
+    whole_tokens,
+)
 from lemjoint.tokenizer.classifier import Questions
 from lemjoint.tokenizer.gold import Gold
 from lemjoint.tokenizer.letters import LetterReader
@@ -93,8 +101,9 @@ class AffixLessons:
         at_end = np.append(self.rules.lengths < 0, False)[steps]
         first_tail = steps[np.arange(len(steps)), np.where(at_end.any(1), at_end.argmax(1), -1)]
         parts = whole_tokens(tokens, np.flatnonzero(usable))
+        context = context_of(gold.letters, tokens, lexicon, search)
         for depth in range(MOST_AFFIXES):
-            which, rule, questions = self._affixes.ask(gold.letters, tokens, parts, lexicon, search)
+            (which, rule), questions = self._affixes.ask(context, parts)
             owner = parts.tokens[which]
             waiting = (rule == first_tail[owner]) & (parts.tails[which] == NONE)
             yield questions, (rule == steps[owner, depth]) | waiting

@@ -7,11 +7,11 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare_inlined, kernel
-from lemjoint.kernels.ragged import Ragged, offsets_of, ranges
+from lemjoint.kernels.ragged import Ragged, offsets_of
 from lemjoint.tokenizer.classifier import Questions, Templates
-from lemjoint.tokenizer.letters import LetterReader, Letters, extend_hash
-from lemjoint.tokenizer.lexicon import CLASS_BITS, Lexicon, Spans
-from lemjoint.tokenizer.word_search import Units, WordSearch
+from lemjoint.tokenizer.letters import HASHED_LETTERS, LetterReader, Letters, extend_hash
+from lemjoint.tokenizer.lexicon import CLASS_BITS, Index, Keys, Lexicon, Spans, entry_of, place_of
+from lemjoint.tokenizer.word_search import ACROSS, COLUMNS, LEFT, MARGIN, RIGHT, Units, WordSearch
 
 MOST_AFFIXES = 6
 NONE = -1
@@ -35,7 +35,13 @@ _RICH_TEMPLATES = Templates(
     affix next_class, affix edge2, affix edge3, affix host
 """
 )
-_FOUND = ("part", "rule", "host", "far", "edge1", "edge2", "edge3", "edge4")
+_COLUMNS = (
+    *("rule", "side", "affix", "outer", "host", "host_class", "whole_class", "length", "kinds"),
+    *("far", "edge1", "edge2", "edge3", "edge4", "shape"),
+    *("last_word", "last_class", "last_shape", "next_word", "next_class", "next_shape"),
+    *("margin", "across", "beside", "beside_cost"),
+)
+_EDGES, _NEIGHBOURS, _PATH = map(_COLUMNS.index, ("edge1", "last_word", "margin"))
 _EDGE_BITS = 12
 
 
@@ -62,18 +68,51 @@ class Parts(NamedTuple):
         return Parts(*(column[chosen] for column in self))
 
 
+class Matches(NamedTuple):
+    """In the order of the parts; those at a part's beginning first."""
+
+    parts: Array
+    rules: Array
+
+
+class Context(NamedTuple):
+    """What the features read of a text."""
+
+    hashes: Array
+    kinds: Array
+    paragraphs: Array
+    tokens: Array  # (3, tokens): word, class and shape
+    paths: Array  # (COLUMNS, letters): each token's division into known words; or empty
+    words: Keys
+    entries: Array
+
+
+def context_of(
+    letters: Letters, tokens: Spans, lexicon: Lexicon, search: WordSearch | None
+) -> Context:
+    paths = np.zeros((len(COLUMNS), 0), np.uint32)
+    if search:
+        places, closed = np.arange(len(letters.ends)), np.zeros(len(letters.ends), bool)
+        closed[tokens.ends - 1] = True
+        paths = search.rows(letters.hashes, Units(places, places + 1, closed))
+    columns = np.array([tokens.columns[name] for name in ("word", "class", "shape")])
+    known = lexicon.words.table, lexicon.entries
+    return Context(letters.hashes, letters.kinds, tokens.paragraphs, columns, paths, *known)
+
+
 class _Table(NamedTuple):
-    keys: Array
+    keys: Keys
     lengths: Array
+    kept: Array
     host_letters: Ragged  # the hashes of what each rule's text adds to the host
+    affixes: Array  # a hash of the rest of its text, which rules with one affix share
     longest: Array  # (2, 1 << _EDGE_BITS): the longest rule with this letter at the outer end
 
 
 class Affixes:
     def __init__(self, rules: Rules, edges: Array, reader: LetterReader) -> None:
         """`edges` holds the hash of each rule's outermost letter."""
-        self.rules, self._lengths = rules, rules.lengths.astype(np.int64)
-        at_end = rules.lengths < 0
+        lengths, at_end = rules.lengths.astype(np.int64), rules.lengths < 0
         pieces = [
             text.split("\t")[:: -1 if end else 1]
             for text, end in zip(rules.texts, at_end, strict=True)
@@ -81,62 +120,28 @@ class Affixes:
         added = [words[-1] for words in pieces]
         letters = reader.read(" ".join(added))
         bounds = np.searchsorted(letters.starts, offsets_of([len(text) + 1 for text in added]))
-        longest = np.zeros((2, 1 << _EDGE_BITS), np.int64)
-        np.maximum.at(longest, (at_end * 1, edges >> 32 - _EDGE_BITS), np.abs(self._lengths))
-        self._table = _Table(rules.keys, self._lengths, Ragged(letters.hashes, bounds), longest)
-        # Rules that differ only in how they respell the host share their features through this.
-        self._affixes = reader.spellings(["".join(words[:-1]) for words in pieces]) + at_end
-
-    def ask(
-        self,
-        letters: Letters,
-        tokens: Spans,
-        parts: Parts,
-        lexicon: Lexicon,
-        search: WordSearch | None,
-    ) -> tuple[Array, Array, Questions]:
-        """The part and the rule of each match, and the question whether to apply it."""
-        columns = dict(zip(_FOUND, _candidates(self._table, letters.hashes, parts), strict=True))
-        which, rule = columns["part"].astype(np.int64), columns["rule"].astype(np.int64)
-        owner, starts, ends, heads, tails = parts.only(which)
-        length = self._lengths[rule]
-        at_end = length < 0
-        cuts = np.where(at_end, ends, starts) + length
-        kept = self.rules.kept[rule].astype(np.int64)
-        outer = np.where(at_end, ends - kept, starts + kept)
-        columns |= {
-            "side": at_end,
-            "affix": self._affixes[rule]
-            + letters.spelling(np.where(at_end, outer, starts), np.where(at_end, ends, outer)),
-            "host_class": lexicon.look_up(columns["host"]) & CLASS_BITS,
-            "whole_class": lexicon.look_up(letters.spelling(starts, ends)) & CLASS_BITS,
-            "shape": tokens.columns["shape"][owner],
-            "length": np.minimum(ends - starts - np.abs(length), 8),
-            "kinds": letters.kinds[cuts - 1] * 32 + letters.kinds[cuts],
-            "outer": np.where(at_end & (tails != NONE), tails, heads) + 1,
-        }
-        for side, other in ("last", owner - 1), ("next", owner + 1):
-            near = other % len(tokens.ends)
-            exists = (near == other) & (tokens.paragraphs[near] == tokens.paragraphs[owner])
-            for name in "word", "class", "shape":
-                columns[f"{side}_{name}"] = tokens.columns[name][near] * exists
-        columns |= _path_columns(letters, parts, which, cuts, at_end, search)
-        asked = np.arange(len(rule))
-        return (
-            which,
-            rule,
-            Questions(
-                _RICH_TEMPLATES if search else _TEMPLATES,
-                columns,
-                asked,
-                asked,
-                np.zeros(len(rule), bool),
-            ),
+        longest = np.zeros((2, 1 << _EDGE_BITS), np.int8)
+        np.maximum.at(longest, (at_end * 1, edges >> 32 - _EDGE_BITS), np.abs(rules.lengths))
+        self._table = _Table(
+            Index(rules.keys).table,
+            lengths,
+            rules.kept.astype(np.int64),
+            Ragged(letters.hashes, bounds),
+            reader.spellings(["".join(words[:-1]) for words in pieces]) + at_end,
+            longest,
         )
+
+    def ask(self, context: Context, parts: Parts) -> tuple[Matches, Questions]:
+        """The rules that match, and the question whether to apply each."""
+        matches = _match(self._table, context.hashes, parts)
+        rows = _features(self._table, context, parts, matches)
+        templates = _RICH_TEMPLATES if context.paths.size else _TEMPLATES
+        columns, asked = dict(zip(_COLUMNS, rows, strict=True)), np.arange(len(matches.rules))
+        return matches, Questions(templates, columns, asked, asked, np.zeros(len(asked), bool))
 
     def peel(self, parts: Parts, rule: Array) -> tuple[Parts, Array, Array]:
         """What is left after a rule for each part, and the span of letters that it respells."""
-        length, kept = self._lengths[rule], self.rules.kept[rule].astype(np.int64)
+        length, kept = self._table.lengths[rule], self._table.kept[rule]
         at_end = length < 0
         left = Parts(
             parts.tokens,
@@ -148,43 +153,15 @@ class Affixes:
         starts = np.where(at_end, left.ends, parts.starts + kept)
         return left, starts, np.where(at_end, parts.ends - kept, left.starts)
 
-    def best(self, which: Array, rule: Array, scores: Array) -> Array:
-        """The match to apply to each part, if any. As in training, beginnings go before ends."""
-        groups = 2 * which + (self._lengths[rule] < 0)
-        good = np.flatnonzero(scores > 0)
-        good = good[np.lexsort((-scores[good], groups[good]))]
-        return good[np.diff(which[good], prepend=-1) > 0]
+    def best(self, matches: Matches, scores: Array) -> Matches:
+        """Each part's best match above 0. As in training, its beginning goes before its end."""
+        chosen = _best(matches, self._table.lengths, scores)
+        return Matches(matches.parts[chosen], matches.rules[chosen])
 
 
 def whole_tokens(tokens: Spans, chosen: Array) -> Parts:
     none = np.full(len(chosen), NONE)
     return Parts(chosen, tokens.starts[chosen], tokens.ends[chosen], none, none)
-
-
-def _path_columns(
-    letters: Letters,
-    parts: Parts,
-    which: Array,
-    cuts: Array,
-    at_end: Array,
-    search: WordSearch | None,
-) -> dict[str, Array]:
-    """How well the rest of each part falls into known words, should it have more affixes."""
-    if search is None:
-        return dict.fromkeys(("margin", "across", "beside", "beside_cost"), np.zeros_like(cuts))
-    sizes = np.zeros(len(parts.starts), np.int64)
-    sizes[which] = (parts.ends - parts.starts)[which]
-    places, firsts = ranges(parts.starts, sizes), offsets_of(sizes, np.int64)
-    closed = np.zeros(len(places), bool)
-    closed[firsts[which + 1] - 1] = True
-    found = search.columns(letters.hashes, Units(places, places + 1, closed))
-    at = firsts[which] + cuts - parts.starts[which] - 1
-    return {
-        "margin": found["margin"][at],
-        "across": found["across"][at],
-        "beside": np.where(at_end, found["left"][at], found["right"][at]),
-        "beside_cost": np.where(at_end, found["left_cost"][at], found["right_cost"][at]),
-    }
 
 
 def outside_in(hashes: Sequence[int], at_end: bool) -> int:
@@ -200,45 +177,94 @@ def _key(hashes: Array, at_end: bool) -> int:
 @bare_inlined
 def _extend(state: int, hashes: Array, start: int, end: int) -> int:
     for at in range(start, end):
-        state = extend_hash(state, hashes[at])
+        state = extend_hash(state, hashes[np.uint64(at)])
     return state
 
 
 @kernel
-def _candidates(table: _Table, hashes: Array, parts: Parts) -> Array:
-    """The columns `_FOUND`."""
-    keys, lengths, (added, bounds), longest = table
-    matches = [(0, 0) for _ in range(0)]
+def _match(table: _Table, hashes: Array, parts: Parts) -> Matches:
+    keys, found = table.keys.keys, [0][:0]
     for part in range(len(parts.starts)):
         start, end = parts.starts[part], parts.ends[part]
         for side in range(2):
             edge, step, state = (end - 1, -1, 1) if side else (start, 1, 0)
-            most = min(longest[side, hashes[edge] >> 32 - _EDGE_BITS], end - start - 1)
+            most = min(table.longest[side, hashes[edge] >> 32 - _EDGE_BITS], end - start - 1)
             for size in range(1, most + 1):
                 state = extend_hash(state, hashes[edge + step * (size - 1)])
                 key = state >> 32 & 0xFFFFFFFF
-                rule = int(np.searchsorted(keys, key))
-                while rule < len(keys) and keys[rule] == key:
-                    if lengths[rule] == step * size:
-                        matches.append((part, rule))
+                rule = place_of(table.keys, key)
+                while 0 <= rule < len(keys) and keys[rule] == key:
+                    if table.lengths[rule] == step * size:
+                        found.append(part << 32 | rule)
                     rule += 1
+    pairs = np.array(found)
+    return Matches(pairs >> 32, pairs & 0xFFFFFFFF)
 
-    out = np.empty((len(_FOUND), len(matches)), np.uint32)
-    for match, (part, rule) in enumerate(matches):
-        start, end = parts.starts[part], parts.ends[part]
-        head, tail, at_end = parts.heads[part], parts.tails[part], lengths[rule] < 0
+
+@kernel
+def _best(matches: Matches, lengths: Array, scores: Array) -> Array:
+    chosen, count = np.empty(len(scores), np.int64), 0
+    for match in range(len(scores)):
+        if scores[match] > 0:
+            rival = chosen[count - 1] if count else match
+            same_end = (lengths[matches.rules[rival]] < 0) == (lengths[matches.rules[match]] < 0)
+            if not count or matches.parts[rival] != matches.parts[match]:
+                chosen[count] = match
+                count += 1
+            elif same_end and scores[match] > scores[rival]:
+                chosen[count - 1] = match
+    return chosen[:count]
+
+
+@bare_inlined
+def _spelling(hashes: Array, start: int, end: int) -> int:
+    return _extend(0, hashes, start, min(end, start + HASHED_LETTERS)) >> 32 & 0xFFFFFFFF
+
+
+@kernel
+def _features(table: _Table, context: Context, parts: Parts, matches: Matches) -> Array:
+    """(_COLUMNS, matches)"""
+    hashes, kinds, paragraphs, tokens, paths, words, entries = context
+    added, bounds = table.host_letters
+    out = np.zeros((len(_COLUMNS), len(matches.rules)), np.uint32)
+    whole_class = 0
+    for match, rule in enumerate(matches.rules):
+        part, length, kept = matches.parts[match], table.lengths[rule], table.kept[rule]
+        token, start, end = parts.tokens[part], parts.starts[part], parts.ends[part]
+        head, tail, at_end = parts.heads[part], parts.tails[part], length < 0
+        if not match or part != matches.parts[match - 1]:
+            whole_class = entry_of(words, entries, _spelling(hashes, start, end)) & CLASS_BITS
+        out[0, match], out[1, match] = rule, at_end
+        outer = end - kept if at_end else start
+        out[2, match] = table.affixes[rule] + _spelling(hashes, outer, outer + kept)
+        out[3, match] = (tail if at_end and tail != NONE else head) + 1
+
+        # From here on, `start` and `end` are the host's.
         if at_end:
-            end, tail = end + lengths[rule], rule
+            end, tail, cut = end + length, rule, end + length
         else:
-            start, head = start + lengths[rule], rule
+            start, head, cut = start + length, rule, start + length
         state = 0 if head == NONE else _extend(0, added, bounds[head], bounds[head + 1])
-        state = _extend(state, hashes, start, min(end, start + 40))
-        if tail != NONE:
-            state = _extend(state, added, bounds[tail], bounds[tail + 1])
-        out[0, match], out[1, match], out[2, match] = part, rule, state >> 32
-        low, high = (start, min(start + 2, end)) if at_end else (max(end - 2, start), end)
-        out[3, match] = _extend(0, hashes, low, high) >> 32
-        for size in range(1, 5):
-            low, high = (max(end - size, start), end) if at_end else (start, min(start + size, end))
-            out[3 + size, match] = _extend(0, hashes, low, high) >> 32
+        state = _extend(state, hashes, start, min(end, start + HASHED_LETTERS))
+        state = state if tail == NONE else _extend(state, added, bounds[tail], bounds[tail + 1])
+        out[4, match] = host = state >> 32 & 0xFFFFFFFF
+        out[5, match], out[6, match] = entry_of(words, entries, host) & CLASS_BITS, whole_class
+        out[7, match], out[8, match] = min(end - start, 8), kinds[cut - 1] * 32 + kinds[cut]
+        far = start if at_end else max(end - 2, start)
+        out[9, match] = _spelling(hashes, far, min(far + 2, end))
+        state = 0
+        for size in range(4):
+            if size < end - start:
+                state = extend_hash(state, hashes[cut - 1 - size if at_end else cut + size])
+            out[_EDGES + size, match] = state >> 32
+        out[_NEIGHBOURS - 1, match] = tokens[2, token]
+        for side in range(2):
+            other = token + 2 * side - 1
+            if 0 <= other < len(paragraphs) and paragraphs[other] == paragraphs[token]:
+                for column in range(3):
+                    out[_NEIGHBOURS + 3 * side + column, match] = tokens[column, other]
+        if paths.shape[1]:
+            beside = LEFT if at_end else RIGHT
+            for column, row in enumerate((MARGIN, ACROSS, beside, beside + 2)):
+                out[_PATH + column, match] = paths[row, cut - 1]
     return out

@@ -24,7 +24,7 @@ _BLOCK = 128
 class _Program(NamedTuple):
     """Templates as arrays. A reading is one column at one offset, which templates may share."""
 
-    readings: Array  # (readings, 2): column and offset
+    readings: Array  # (readings, 2): column and offset, sorted by offset
     terms: Ragged  # (templates): the readings that each conjoins
 
 
@@ -48,7 +48,7 @@ class Templates:
         terms = [term.replace("-", "+-").partition("+") for terms in features for term in terms]
         self.columns = sorted({name for name, _, _ in terms})
         pairs = [(self.columns.index(name), int(offset or 0)) for name, _, offset in terms]
-        distinct = sorted(set(pairs))
+        distinct = sorted(set(pairs), key=lambda pair: pair[::-1])
         readings = np.array([distinct.index(pair) for pair in pairs])
         conjoined = Ragged(readings, offsets_of(list(map(len, features))))
         self.program = _Program(np.array(distinct), conjoined)
@@ -79,9 +79,6 @@ class Questions(NamedTuple):
     def answer(self, weights: Array) -> Array:
         return self.scores(weights) > 0
 
-    def only(self, chosen: Array) -> "Questions":
-        return self._replace(asked=self.asked[chosen], rule=self.rule[chosen])
-
     def _table(self) -> Array:
         return np.array([self.columns[name] for name in self.templates.columns], np.uint32)
 
@@ -108,13 +105,17 @@ def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, siz
     """The innermost loops run over the questions, so that they use vector instructions."""
     readings, terms = program
     values = np.empty((len(readings), len(asked)), np.uint32)
+    others, near = np.empty(len(asked), np.uint64), np.empty(len(asked), np.uint32)
     for reading in range(len(readings)):
-        column, offset = readings[reading, 0], readings[reading, 1]
+        column, offset = table[readings[reading, 0]], readings[reading, 1]
+        if not reading or offset != readings[reading - 1, 1]:
+            for question in range(len(asked)):
+                item = asked[question]
+                other = np.uint64(min(max(item + offset, 0), len(paragraphs) - 1))
+                same = paragraphs[other] == paragraphs[np.uint64(item)]
+                others[question], near[question] = other, same & (other == item + offset)
         for question in range(len(asked)):
-            item = asked[question]
-            other = item + offset
-            near = 0 <= other < len(paragraphs) and paragraphs[other] == paragraphs[item]
-            values[reading, question] = table[column, other] if near else 0
+            values[reading, question] = column[others[question]] * near[question]
     slots = np.empty((len(terms.offsets) - 1, len(asked)), np.uint32)
     for feature in range(len(slots)):
         states = slots[feature]
@@ -124,9 +125,9 @@ def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, siz
             read = values[term]
             for question in range(len(asked)):
                 state = states[question]
-                states[question] = (state ^ (state >> 15) ^ read[question]) * _SCRAMBLE
+                states[question] = np.uint32(state ^ (state >> 15) ^ read[question]) * _SCRAMBLE
         for question in range(len(asked)):
-            states[question] = states[question] * size >> 32
+            states[question] = np.uint64(states[question]) * np.uint32(size) >> np.uint64(32)
     return slots
 
 
@@ -138,9 +139,11 @@ def _sums(
     for start in range(0, len(asked), _BLOCK):
         slots = _slots(program, table, paragraphs, asked[start : start + _BLOCK], len(weights))
         block = sums[start : start + _BLOCK]
-        for feature in range(len(slots)):
-            for question in range(len(block)):
-                block[question] += weights[slots[feature, question]]
+        for question in range(len(block)):
+            total = 0
+            for feature in range(len(slots)):
+                total += weights[slots[feature, question]]
+            block[question] = total
     return sums
 
 

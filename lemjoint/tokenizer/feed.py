@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from enum import Enum, auto
 
-_EMPTY_LINE = re.compile(r"\n[^\S\n]*\n|[\f\u2029]")
-_LINE_END = re.compile(r"[\n\f\x85\u2028\u2029]")
+_EMPTY_LINE = re.compile(r"\n[^\S\n]*\n")
+_PARAGRAPH_ENDS, _LINE_ENDS = "\f\u2029", "\n\f\x85\u2028\u2029"
 
 
 class Stop(Enum):
@@ -20,7 +20,7 @@ class Stop(Enum):
 class Feed:
     def __init__(self, pieces: Iterable[str], lines: bool) -> None:
         self._pieces, self._piece, self._at = iter(pieces), "", 0
-        self._closing = _LINE_END if lines else _EMPTY_LINE
+        self._lines = lines
         self._due = self._unanswered = self._at_line_start = False
 
     def read(self, size: int) -> tuple[str, Stop]:
@@ -38,11 +38,16 @@ class Feed:
                 return "".join(parts), Stop.END
             self._take(piece)
 
+    def _closes(self, text: str) -> bool:
+        if any(sign in text for sign in (_LINE_ENDS if self._lines else _PARAGRAPH_ENDS)):
+            return True
+        return bool(_EMPTY_LINE.search(text))
+
     def _take(self, piece: str) -> None:
         self._piece, self._at = piece, 0
-        seen = "\n" * self._at_line_start + piece if self._closing is _EMPTY_LINE else piece
+        seen = "\n" * self._at_line_start + piece if not self._lines else piece
         self._at_line_start = seen.rstrip(" \t\r").endswith("\n")
         has_text = bool(piece) and not piece.isspace()
-        self._due = (has_text or self._unanswered) and bool(self._closing.search(seen))
+        self._due = (has_text or self._unanswered) and self._closes(seen)
         # A run of empty lines needs only one answer.
         self._unanswered = has_text or (self._unanswered and not self._due)

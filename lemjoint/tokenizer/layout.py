@@ -18,7 +18,7 @@ from lemjoint.tokenizer.letters import (
     UPPER,
     Letters,
 )
-from lemjoint.tokenizer.lexicon import Spans, next_from, opens_sentence
+from lemjoint.tokenizer.lexicon import Spans, next_from, opens_sentence, rolled
 
 _MARKER = re.compile(
     r"\n[ \t\u200b]{0,16}(?:([•‣◦▪●■□☐✓➢→]|#{1,6}(?= ))"
@@ -55,20 +55,20 @@ def read_layout(letters: Letters, atoms: Spans) -> Layout:
     def nearby(values: Array) -> Array:
         """The greatest value of the two lines on either side, within the paragraph."""
         found = np.zeros_like(values)
-        for step, joined in (-1, wraps), (1, np.roll(wraps, 1)):
-            beyond = joined & np.roll(joined & (lengths < _WIDEST), step)
-            found = np.maximum(found, np.roll(values, step) * joined)
-            found = np.maximum(found, np.roll(values, 2 * step) * beyond)
+        for step, joined in (-1, wraps), (1, rolled(wraps, 1)):
+            beyond = joined & rolled(joined & (lengths < _WIDEST), step)
+            found = np.maximum(found, rolled(values, step) * joined)
+            found = np.maximum(found, rolled(values, 2 * step) * beyond)
         return found
 
     def following(values: Array) -> Array:
-        return np.roll(values, -1)
+        return rolled(values, -1)
 
     had_room = lengths + 1 + following(first_words) <= _FULL * nearby(lengths)
     stopped = (last[tails] == PERIOD) | (last[tails] == TERMINAL)
     closer = letters.codes[letters.starts[atoms.ends[tails] - 1]]
     colon = closer == ord(":")
-    after_stop = np.roll(stopped | colon | had_room | ~wraps, 1)
+    after_stop = rolled(stopped | colon | had_room | ~wraps, 1)
     # `Mr.` + `J. Smith`, or a dash, may begin a line by chance.
     is_item = (marker >= 0) & (
         is_bullet | nearby(marker >= 0) | (after_stop & (first[heads] != UPPER))
@@ -80,7 +80,7 @@ def read_layout(letters: Letters, atoms: Spans) -> Layout:
     dangling |= (first[tails] == LOWER) & (atoms.columns["length"][tails] <= 3)
     # Where all lines are short, none has room to spare; but prose would start some in lower case.
     stacked = (lengths < _SHORT) & (following(opens) | is_item | ~(stopped | nearby(stopped)))
-    stacked |= (lengths < _HEADLINE) & following(opens) & ~dangling & (is_item | ~np.roll(wraps, 1))
+    stacked |= (lengths < _HEADLINE) & following(opens) & ~dangling & (is_item | ~rolled(wraps, 1))
     stacked &= (capital | is_item) & ~nearby(lower) & following(capital)
     broken = (last[tails] == OPENER) | (closer == ord("-"))
     titled = (had_room | stacked) & ~(stopped | broken | lower | following(lower))

@@ -52,6 +52,7 @@ _MOST_WORDS = 500_000
 _MOST_ENTRIES = 20_000
 _MOST_OUTSIDE = 100_000
 _MOST_CONTRACTIONS = 4_000
+_LONGEST_PIECE = 10
 _UNSPACED = regex.compile(r"[\p{Ideographic}\p{Hiragana}\p{WB=Katakana}\p{Line_Break=SA}]")
 _SYLLABLES = regex.compile(r"\w \w")
 
@@ -265,10 +266,10 @@ def _learn_affixes(
     tokens = sum(len(fold.tokens.ends) for fold in folds)
     is_rich = not settings.longest_word and words - tokens >= _UNMARKED_SHARE * words
     if is_rich:
-        settings.longest_word = LONGEST
+        settings.longest_word = _LONGEST_PIECE
     examples: _Examples = []
     for number, fold in enumerate(folds):
-        search = fold.search(np.zeros(0, np.uint32), LONGEST) if is_rich else None
+        search = fold.search(np.zeros(0, np.uint32), _LONGEST_PIECE) if is_rich else None
         examples += lessons.examples(number, fold.gold, fold.tokens, fold.words.lexicon, search)
     keys, lengths, kept, texts = lessons.rules
     data.arrays |= {"affix_keys": keys, "affix_lengths": lengths, "affix_kept": kept}

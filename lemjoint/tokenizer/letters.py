@@ -57,7 +57,7 @@ _ESCAPE = regex.compile(r"\x1b(?:\[[0-?]{0,64}[@-~]|\][^\s\x07\x1b]{0,250}(?:\x0
 _KIND_BITS, _KIND_MASK, _HASH_MASK = 8, 0xFF, 0xFFFFFF00
 
 # Longer spans are told apart by their beginning, which keeps hashing linear.
-_HASHED_LETTERS = 40
+HASHED_LETTERS = 40
 
 
 class Letters(NamedTuple):
@@ -78,16 +78,17 @@ class Letters(NamedTuple):
     line_ends: Array
     # Whether a token must end here, whatever the gap reads as.
     parted: Array
+    has_ligatures: bool
 
     def can_cut(self, places: Array) -> Array:
         """Whether each place, which counts the letters before it, lies outside any ligature."""
-        return (self.starts.take(places, mode="clip") != self.starts[places - 1]) | (
-            places == len(self.starts)
-        )
+        if not self.has_ligatures:
+            return np.ones(len(places), bool)
+        return np.append(self.starts, -1)[places] != np.append(-1, self.starts)[places]
 
     def spelling(self, starts: Array, ends: Array) -> Array:
         """A hash of each span of letters."""
-        return hash_spans(self.hashes, starts, ends, False)
+        return _hash_spans(self.hashes, starts, ends)
 
 
 class _Columns(NamedTuple):
@@ -127,7 +128,7 @@ class LetterReader:
             entries = self._table.take(codes)
         several = np.flatnonzero(entries == _SEVERAL)
         if not len(several):
-            return Letters(text, codes, *_grouped(codes, entries))
+            return Letters(text, codes, *_grouped(codes, entries), False)
 
         known = {code: self._entries(chr(code)) for code in set(codes[several].tolist())}
         spelt = [known[code] for code in codes[several].tolist()]
@@ -136,9 +137,10 @@ class LetterReader:
         origins = np.repeat(np.arange(len(codes)), sizes)
         spread, entries = codes[origins], entries[origins]
         entries[entries == _SEVERAL] = [entry for parts in spelt for entry in parts]
-        starts, ends, *rest = _grouped(spread, entries)
+        found = _grouped(spread, entries)
         codes[origins] = spread
-        return Letters(text, codes, origins[starts], origins[ends - 1] + 1, *rest)
+        found = found._replace(starts=origins[found.starts], ends=origins[found.ends - 1] + 1)
+        return Letters(text, codes, *found, True)
 
     def spellings(self, words: Sequence[str]) -> Array:
         """The hash of each word."""
@@ -168,12 +170,12 @@ class LetterReader:
         return total << _KIND_BITS & _HASH_MASK | kind
 
 
-def _grouped(codes: Array, entries: Array) -> list[Array]:
+def _grouped(codes: Array, entries: Array) -> _Columns:
     types = np.int64, np.int64, np.uint32, np.uint32, np.uint32, np.uint32, bool
     out = _Columns(*(np.empty(len(codes), dtype) for dtype in types))
     out.parted[:] = False
     count = _group(codes, entries, out)
-    return [column[:count] for column in out]
+    return _Columns(*(column[:count] for column in out))
 
 
 @kernel
@@ -238,12 +240,11 @@ def extend_hash(state: int, value: int) -> int:
 
 
 @kernel
-def hash_spans(values: Array, starts: Array, ends: Array, skip_repeats: bool) -> Array:
+def _hash_spans(values: Array, starts: Array, ends: Array) -> Array:
     hashes = np.empty(len(starts), np.uint32)
     for span in range(len(starts)):
         state = 0
-        for at in range(starts[span], min(ends[span], starts[span] + _HASHED_LETTERS)):
-            if not (skip_repeats and at > starts[span] and values[at] == values[at - 1]):
-                state = extend_hash(state, values[at])
+        for at in range(starts[span], min(ends[span], starts[span] + HASHED_LETTERS)):
+            state = extend_hash(state, values[np.uint64(at)])
         hashes[span] = state >> 32
     return hashes

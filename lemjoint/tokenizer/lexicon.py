@@ -5,40 +5,69 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
-from lemjoint.tokenizer.letters import BLANK_LINE, IDEOGRAPH, UPPER, Letters, hash_spans
+from lemjoint.kernels.compiled import bare_inlined, kernel
+from lemjoint.tokenizer.letters import (
+    BLANK_LINE,
+    HASHED_LETTERS,
+    IDEOGRAPH,
+    UPPER,
+    Letters,
+    extend_hash,
+)
 
 # An entry is one byte: the word's commonest class, and how it is written inside a sentence.
 CLASS_BITS, SEEN_LOWER, SEEN_CAPITAL = 0x3F, 0x40, 0x80
 UNKNOWN, FINITE_VERB, CONTRACTION = range(3)
+_COLUMNS = ("word", "shape", "ending", "length", "first", "last", "gap", "entry", "class", "casing")
+
+
+class Keys(NamedTuple):
+    """An `Index`, as kernels read it."""
+
+    keys: Array
+    firsts: Array
+    shift: int
 
 
 class Index:
     """Sorted hashes, searched from the first that shares the wanted one's leading bits."""
 
     def __init__(self, keys: Array) -> None:
-        self.keys = keys
-        self._shift = 30 - min(len(keys).bit_length(), 16)
-        self._firsts = np.searchsorted(keys, np.arange(1 << 32 - self._shift) << self._shift)
+        self.keys, shift = keys, 30 - min(len(keys).bit_length(), 16)
+        firsts = np.searchsorted(keys, np.arange((1 << 32 - shift) + 1) << shift)
+        self.table = Keys(keys, firsts.astype(np.int32), shift)
 
     def find(self, wanted: Array) -> tuple[Array, Array]:
         """Which of the wanted hashes are keys, and the places of those keys."""
-        places = _search(self.keys, self._firsts, self._shift, wanted)
+        places = _search(self.table, wanted)
         found = np.flatnonzero(places >= 0)
         return found, places[found]
 
     def has(self, wanted: Array) -> Array:
-        return _search(self.keys, self._firsts, self._shift, wanted) >= 0
+        return _search(self.table, wanted) >= 0
+
+
+@bare_inlined
+def place_of(table: Keys, key: int) -> int:
+    """Of the first such key, or -1."""
+    bucket = np.uint64(key >> table.shift)
+    for at in range(table.firsts[bucket], table.firsts[bucket + np.uint64(1)]):
+        if table.keys[at] == key:
+            return at
+    return -1
+
+
+@bare_inlined
+def entry_of(table: Keys, entries: Array, key: int) -> int:
+    place = place_of(table, key)
+    return UNKNOWN if place < 0 else entries[place]
 
 
 @kernel
-def _search(keys: Array, firsts: Array, shift: int, wanted: Array) -> Array:
+def _search(table: Keys, wanted: Array) -> Array:
     places = np.empty(len(wanted), np.int64)
     for item in range(len(wanted)):
-        at = firsts[wanted[item] >> shift]
-        while at < len(keys) and keys[at] < wanted[item]:
-            at += 1
-        places[item] = at if at < len(keys) and keys[at] == wanted[item] else -1
+        places[item] = place_of(table, wanted[item])
     return places
 
 
@@ -63,32 +92,39 @@ class Spans(NamedTuple):
 
 
 def describe(letters: Letters, ends: Array, lexicon: Lexicon) -> Spans:
-    starts = np.concatenate(([0], ends[:-1]))
-    word = letters.spelling(starts, ends)
-    entry = lexicon.look_up(word)
-    columns = {
-        "word": word,
-        "ending": letters.spelling(np.maximum(starts, ends - 2), ends),
-        "length": np.minimum(ends - starts, 6),
-        "entry": entry,
-        "class": entry & CLASS_BITS,
-        "casing": entry // SEEN_LOWER,
-    }
-    return redescribe(letters, Spans(starts, ends, ends[:0], columns))
+    arrays = letters.hashes, letters.kinds, letters.gaps
+    starts, paragraphs, rows = _describe(arrays, ends, lexicon.words.table, lexicon.entries)
+    return Spans(starts, ends, paragraphs, dict(zip(_COLUMNS, rows, strict=True)))
 
 
-def redescribe(letters: Letters, spans: Spans) -> Spans:
-    """With the columns that depend on the letters' case and gaps."""
-    starts, ends, _, columns = spans
-    classes = np.where(letters.kinds <= IDEOGRAPH, letters.kinds, letters.hashes)
-    columns = columns | {
-        "shape": hash_spans(classes, starts, ends, True),
-        "first": letters.kinds[starts],
-        "last": letters.kinds[ends - 1],
-        "gap": letters.gaps[ends - 1],
-    }
-    ends_paragraph = columns["gap"] == BLANK_LINE
-    return Spans(starts, ends, np.cumsum(ends_paragraph) - ends_paragraph, columns)
+@kernel
+def _describe(
+    letters: tuple[Array, Array, Array], ends: Array, words: Keys, entries: Array
+) -> tuple[Array, Array, Array]:
+    hashes, kinds, gaps = letters
+    starts, paragraphs = np.empty_like(ends), np.empty_like(ends)
+    out = np.empty((len(_COLUMNS), len(ends)), np.uint32)
+    start = paragraph = 0
+    for span in range(len(ends)):
+        end = ends[span]
+        word = shape = ending = before = 0
+        for at in range(start, min(end, start + HASHED_LETTERS)):
+            value, kind = hashes[np.uint64(at)], kinds[np.uint64(at)]
+            word = extend_hash(word, value)
+            # A shape has each sign, and the kind of each run of letters.
+            value = kind if kind <= IDEOGRAPH else value
+            if value != before:
+                shape, before = extend_hash(shape, value), value
+        for at in range(max(start, end - 2), end):
+            ending = extend_hash(ending, hashes[np.uint64(at)])
+        entry = entry_of(words, entries, word >> 32 & 0xFFFFFFFF)
+        out[0, span], out[1, span], out[2, span] = word >> 32, shape >> 32, ending >> 32
+        out[3, span], out[4, span], out[5, span] = min(end - start, 6), kinds[start], kinds[end - 1]
+        out[6, span], out[7, span] = gaps[end - 1], entry
+        out[8, span], out[9, span] = entry & CLASS_BITS, entry // SEEN_LOWER
+        starts[span], paragraphs[span] = start, paragraph
+        start, paragraph = end, paragraph + (gaps[end - 1] == BLANK_LINE)
+    return starts, paragraphs, out
 
 
 def opens_sentence(spans: Spans, places: Array) -> Array:
@@ -98,13 +134,26 @@ def opens_sentence(spans: Spans, places: Array) -> Array:
     return (spans.columns["first"][places] == UPPER) & (entry != UNKNOWN) & ~is_name
 
 
+def rolled(values: Array, step: int) -> Array:
+    """`np.roll` of a few places, which takes several times as long on short arrays."""
+    return np.concatenate((values[-step:], values[:-step]))
+
+
+@kernel
 def last_before(marks: Array) -> Array:
     """For each item, the index of the nearest marked item before it, or -1."""
-    latest = np.maximum.accumulate(np.where(marks, np.arange(len(marks)), -1))
-    return np.concatenate(([-1], latest[:-1]))
+    found, latest = np.empty(len(marks), np.int64), -1
+    for item in range(len(marks)):
+        found[item] = latest
+        latest = item if marks[item] else latest
+    return found
 
 
+@kernel
 def next_from(marks: Array) -> Array:
     """For each item, the index of the nearest marked item from it on, or the number of items."""
-    places = np.where(marks, np.arange(len(marks)), len(marks))
-    return np.minimum.accumulate(places[::-1])[::-1]
+    found, nearest = np.empty(len(marks), np.int64), len(marks)
+    for item in range(len(marks) - 1, -1, -1):
+        nearest = item if marks[item] else nearest
+        found[item] = nearest
+    return found

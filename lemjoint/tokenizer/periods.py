@@ -38,7 +38,7 @@ _OTHERS = """
     str tab tel univ usw vol vols им напр рис см стр табл ул
 """
 _CONSONANTS = "bcčdfghjklmnpqrřsšştvwxzžбвгджзклмнпрстфхцчшщβγδζθκλμνξπρστφχψ"
-_LONGEST = 4
+_LONGEST, _NEAR = 4, 3
 # With fewer, that a word is unknown says nothing about it.
 _FEWEST_WORDS = 1000
 _FOOTNOTE = re.compile(
@@ -64,7 +64,7 @@ class Periods:
             for words in (_LEADING.split(), _OTHERS.split(), list(_CONSONANTS))
         )
         self._numeral = reader.spellings(["I"])
-        self._syllabic = reader.spellings(["l", "r"])
+        self._syllabic = Index(np.unique(reader.spellings(["l", "r"])))
 
         def has_period(words: Iterable[str]) -> Array:
             return lexicon.look_up(reader.spellings([word + "." for word in words])) > 0
@@ -79,7 +79,10 @@ class Periods:
         marks = np.flatnonzero((first[1:-1] == PERIOD) | (first[1:-1] == TERMINAL)) + 1
         marks = marks[(gaps[marks - 1] == GLUED) & (gaps[marks] != BLANK_LINE)]
         marks = marks[first[marks - 1] <= DIGIT]
-        short, goes_on, joins = self._abbreviations(letters, atoms, marks)
+        short, goes_on, joins = verdicts = np.zeros((3, len(marks)), bool)
+        cased = (first[marks] == PERIOD) & (first[marks - 1] <= LOWER)
+        if cased.any():
+            verdicts[:, cased] = self._abbreviations(letters, atoms, marks[cased])
         crammed = marks[~short & _lacks_space(atoms, marks)]
         stops, notes, ends = _footnotes(letters, atoms, marks[short])
         inside = [np.arange(stop, end) for stop, end in zip(stops, ends, strict=True)]
@@ -97,8 +100,8 @@ class Periods:
         size, entry, word = near("length", -1), near("entry", -1), near("word", -1)
         starts, ends = atoms.starts[marks - 1], atoms.ends[marks - 1]
         with_period = self._lexicon.look_up(letters.spelling(starts, ends + 1)) > 0
-        possible = (near("first", 0) == PERIOD) & (near("first", -1) <= LOWER)
-        possible &= (near("gap", -2) != GLUED) | (near("first", -2) != APOSTROPHE)
+        before = near("first", -2)
+        possible = (near("gap", -2) != GLUED) | (before != APOSTROPHE)
         unusual = (entry & SEEN_LOWER == 0) | with_period
         unknown = (entry == 0) & (size <= _LONGEST) & (near("last", -1) == LOWER)
 
@@ -106,19 +109,19 @@ class Periods:
         spelt = letters.spelling(places, places + 1)
         no_vowel = self._consonants.has(spelt).reshape(-1, _LONGEST).all(axis=1)
         # Czech has `vlk`; and a unit, after its number, often ends a sentence.
-        no_vowel &= ~((size > 2) & np.isin(spelt[1::_LONGEST], self._syllabic))
-        no_vowel &= near("first", -2) != DIGIT
-        letter = (size == 1) & (near("first", -2) != DIGIT)
+        no_vowel &= ~((size > 2) & self._syllabic.has(spelt)[1::_LONGEST])
+        no_vowel &= before != DIGIT
+        letter = (size == 1) & (before != DIGIT)
         chained = letter & (near("length", 1) == 1) & (near("first", 1) <= LOWER)
         chained &= (near("first", 2) == PERIOD) & (near("gap", 1) == GLUED)
         initial = letter & unusual & (near("first", -1) == UPPER) & (near("gap", -2) != GLUED)
-        initial &= (word != self._numeral) | ~np.isin(near("first", -2), (LOWER, UPPER))
-        second = letter & (near("first", -2) == PERIOD) & (near("length", -3) == 1)
+        initial &= (word != self._numeral) | ((before != LOWER) & (before != UPPER))
+        second = letter & (before == PERIOD) & (near("length", -3) == 1)
         second &= near("gap", -2) == SPACED
         numbered = (near("first", 1) == DIGIT) | (
             (near("first", 1) == OPENER) & (near("first", 2) == DIGIT)
         )
-        opening = np.isin(near("first", -2), (PERIOD, TERMINAL)) | (near("gap", -2) == BLANK_LINE)
+        opening = (before == PERIOD) | (before == TERMINAL) | (near("gap", -2) == BLANK_LINE)
         listed = self._others.has(word)
         likely = initial | second | (listed & (unusual | numbered))
         likely |= unknown & no_vowel & (numbered | ~letter)
@@ -137,17 +140,18 @@ class _Near:
     """A column at some distance from each of some atoms. Beyond the paragraph, it reads as 0."""
 
     def __init__(self, atoms: Spans, places: Array) -> None:
-        self._atoms, self._places = atoms, places
-        self._inside: dict[int, tuple[Array, Array]] = {}
+        self._atoms = atoms
+        others = places + np.arange(-_NEAR, _NEAR + 1)[:, None]
+        self._others = others % len(atoms.ends)
+        same = atoms.paragraphs[self._others] == atoms.paragraphs[places]
+        self._inside = same & (self._others == others)
+        self._read: dict[str, Array] = {}
 
     def __call__(self, name: str, offset: int) -> Array:
-        paragraphs = self._atoms.paragraphs
-        if offset not in self._inside:
-            others = (self._places + offset) % len(paragraphs)
-            same = paragraphs[others] == paragraphs[self._places]
-            self._inside[offset] = others, same & (others == self._places + offset)
-        others, inside = self._inside[offset]
-        return np.where(inside, self._atoms.columns[name][others], BLANK_LINE * (name == "gap"))
+        if name not in self._read:
+            column, beyond = self._atoms.columns[name], BLANK_LINE * (name == "gap")
+            self._read[name] = np.where(self._inside, column[self._others], beyond)
+        return self._read[name][_NEAR + offset]
 
 
 def _lacks_space(atoms: Spans, marks: Array) -> Array:

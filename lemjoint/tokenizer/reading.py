@@ -7,7 +7,7 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.layout import read_layout
 from lemjoint.tokenizer.letters import BLANK_LINE, Letters
-from lemjoint.tokenizer.lexicon import Lexicon, Spans, describe, redescribe
+from lemjoint.tokenizer.lexicon import Lexicon, Spans, describe
 from lemjoint.tokenizer.recasing import recased, uncased
 from lemjoint.tokenizer.token_ends import atom_ends
 
@@ -27,11 +27,11 @@ def tidied(letters: Letters, lexicon: Lexicon, lines: bool = False) -> Reading:
     closing, markers = read_layout(letters, atoms)
     if len(closing):
         letters = _closed_after(letters, atoms.ends[closing] - 1)
-        atoms = redescribe(letters, atoms)
+        atoms = describe(letters, atoms.ends, lexicon)
     chosen = uncased(atoms)
     if chosen.any():
         letters = recased(letters, atoms, chosen, lexicon)
-        atoms = redescribe(letters, atoms)
+        atoms = describe(letters, atoms.ends, lexicon)
     return Reading(letters, atoms, markers, chosen)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import ranges
 from lemjoint.tokenizer.letters import (
     APOSTROPHE,
@@ -17,7 +18,7 @@ from lemjoint.tokenizer.letters import (
     UPPER,
     Letters,
 )
-from lemjoint.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Lexicon, Spans, last_before
+from lemjoint.tokenizer.lexicon import SEEN_CAPITAL, SEEN_LOWER, Lexicon, Spans, last_before, rolled
 
 # A run of so many atoms is in one case by design, even where it is not a whole paragraph.
 _LOWER_RUN, _CAPITAL_RUN = 80, 24
@@ -30,26 +31,39 @@ _SIGNS_BETWEEN = 4
 
 def uncased(atoms: Spans) -> Array:
     """Which atoms lie in a stretch whose capitals say nothing about its sentences."""
-    first, gaps = atoms.columns["first"], atoms.columns["gap"]
-    upper, lower = first == UPPER, first == LOWER
-    caseless = (first <= IDEOGRAPH) & (first >= CASELESS) & (first != DIGIT)
-    found = np.zeros(len(first), bool)
-    if not (upper.any() or lower.any()):
-        return found
-    closes = gaps == BLANK_LINE
-    found[ranges(*_runs(upper | caseless, closes, _LOWER_RUN))] = True
+    read = (atoms.columns[name] for name in ("first", "last", "length", "entry", "gap"))
+    return _uncased(*read)
 
-    long = lower & (atoms.columns["length"] > _SMALL_WORD) & np.roll(gaps != GLUED, 1)
-    starts, sizes = _runs(long | caseless, closes, _CAPITAL_RUN)
-    if (sizes > _FEWEST_RAISED).any():
-        inside = np.roll((gaps != GLUED) & (first <= DIGIT), 1)
-        common = (atoms.columns["entry"] & SEEN_LOWER > 0) | (atoms.columns["last"] == UPPER)
-        sums = np.zeros((2, len(first) + 1), np.int64)
-        np.cumsum([upper & common & inside, first <= DIGIT], axis=1, out=sums[:, 1:])
-        raised, words = sums[:, starts + sizes] - sums[:, starts]
-        # An address or a list of names has many capitals too, but few on ordinary words.
-        titled = (raised >= _FEWEST_RAISED) & (raised > _RAISED_SHARE * words)
-        found[ranges(starts[titled], sizes[titled])] = True
+
+@kernel
+def _uncased(first: Array, last: Array, lengths: Array, entries: Array, gaps: Array) -> Array:
+    """Follows two runs: one without capitals, and one without a longer word in lower case."""
+    found = np.zeros(len(first), np.bool_)
+    paragraph = lower = title = cased = words = raised = 0
+    for at in range(len(first)):
+        kind, closes = first[at], gaps[at] == BLANK_LINE
+        caseless = CASELESS <= kind <= IDEOGRAPH and kind != DIGIT
+        spaced = at == 0 or gaps[at - 1] != GLUED
+        breaks = caseless or kind == UPPER
+        cased += kind == LOWER
+        if breaks or closes:
+            end = at + 1 - breaks
+            if cased and (end - lower >= _LOWER_RUN or (lower == paragraph and not breaks)):
+                found[lower:end] = True
+            lower, cased = at + 1, 0
+
+        breaks = caseless or (kind == LOWER and lengths[at] > _SMALL_WORD and spaced)
+        words += kind <= DIGIT
+        if kind == UPPER and at > paragraph and spaced and first[at - 1] <= DIGIT:
+            raised += entries[at] & SEEN_LOWER > 0 or last[at] == UPPER
+        if breaks or closes:
+            end = at + 1 - breaks
+            # An address or a list of names has many capitals too, but few on ordinary words.
+            titled = raised >= _FEWEST_RAISED and raised > _RAISED_SHARE * words
+            if titled and (end - title >= _CAPITAL_RUN or (title == paragraph and not breaks)):
+                found[title:end] = True
+            title, words, raised = at + 1, 0, 0
+        paragraph = at + 1 if closes else paragraph
     return found
 
 
@@ -59,7 +73,7 @@ def recased(letters: Letters, atoms: Spans, chosen: Array, lexicon: Lexicon) -> 
     words = np.flatnonzero(chosen & (first <= LOWER))
     stops = (first == PERIOD) | (first == TERMINAL)
     # A period that the treebank spells its word with (`etc.`, `3.`) seldom ends a sentence.
-    periods = np.flatnonzero((first == PERIOD) & np.roll((first <= DIGIT) & (gaps == GLUED), 1))
+    periods = np.flatnonzero((first == PERIOD) & rolled((first <= DIGIT) & (gaps == GLUED), 1))
     spelt = letters.spelling(atoms.starts[periods - 1], atoms.ends[periods])
     stops[periods[lexicon.look_up(spelt) > 0]] = False
     before = last_before(stops | (first <= IDEOGRAPH) | (gaps == BLANK_LINE))[words]
@@ -69,18 +83,9 @@ def recased(letters: Letters, atoms: Spans, chosen: Array, lexicon: Lexicon) -> 
 
     is_name = entry[words] & (SEEN_LOWER | SEEN_CAPITAL) == SEEN_CAPITAL
     is_name &= (gaps[words - 1] != GLUED) | (first[words - 1] != APOSTROPHE)
-    is_initial = (atoms.columns["length"] == 1) & (np.roll(first, -1) == PERIOD)
-    is_initial &= (entry & SEEN_LOWER == 0) & (np.roll(first, 1) != APOSTROPHE)
+    is_initial = (atoms.columns["length"] == 1) & (rolled(first, -1) == PERIOD)
+    is_initial &= (entry & SEEN_LOWER == 0) & (rolled(first, 1) != APOSTROPHE)
     kinds, starts = letters.kinds.copy(), atoms.starts[words]
     kinds[ranges(starts, atoms.ends[words] - starts)] = LOWER
     kinds[starts[opens | is_name | is_initial[words]]] = UPPER
     return letters._replace(kinds=kinds)
-
-
-def _runs(breaks: Array, closes: Array, shortest: int) -> tuple[Array, Array]:
-    """The starts and sizes of the runs without a break that are long, or whole paragraphs."""
-    lasts = np.flatnonzero(breaks | closes)
-    starts = np.append(0, lasts[:-1] + 1)
-    sizes = lasts + 1 - breaks[lasts] - starts
-    kept = (sizes >= shortest) | (closes[starts - 1] & ~breaks[lasts])
-    return starts[kept], sizes[kept]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import kernel
 from lemjoint.tokenizer.classifier import Questions, Templates
 from lemjoint.tokenizer.letters import (
     APOSTROPHE,
@@ -18,7 +19,7 @@ from lemjoint.tokenizer.letters import (
     UNSPACED,
     Letters,
 )
-from lemjoint.tokenizer.lexicon import FINITE_VERB, Spans, last_before, next_from
+from lemjoint.tokenizer.lexicon import FINITE_VERB, Spans, last_before, next_from, rolled
 
 _FEATURES = """
     rule gap, rule last gap first+1, shape gap, shape gap shape+1, word gap, word first+1,
@@ -49,6 +50,7 @@ _WITH_CLAUSES = Templates(
 # No feature looks at more tokens than this on either side.
 REACH = 24
 _ROUGHLY = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, *[6] * 6, *[7] * (REACH - 15), 8])
+_AROUND = ("since", "until", "opener", "closer", "verb_before", "verb_after", "bracketed")
 
 
 def ask_sentence_ends(letters: Letters, tokens: Spans, by_clauses: bool) -> tuple[Array, Questions]:
@@ -56,34 +58,44 @@ def ask_sentence_ends(letters: Letters, tokens: Spans, by_clauses: bool) -> tupl
     columns = dict(tokens.columns)
     ends_paragraph = columns["gap"] == BLANK_LINE
     rule = _ended_by_unicode(tokens) | ends_paragraph
-    places = np.arange(len(rule))
-
-    # The stretch since the rule's last sentence end, and the one up to its next.
-    start = np.maximum(last_before(rule) + 1, places - REACH)
-    end = np.minimum(np.append(next_from(rule)[1:], places[-1]), places + REACH)
-    verbs = np.concatenate(([0], np.cumsum(columns["class"] == FINITE_VERB)))
-    closers = next_from((columns["first"] == CLOSER) | ends_paragraph)
-    closer = np.append(closers[1:], places[-1])
-    columns |= {
-        "rule": rule,
-        "since": _ROUGHLY[places - start],
-        "until": _ROUGHLY[end - places],
-        "opener": columns["word"][start],
-        "closer": columns["shape"][end],
-        "verb_before": verbs[places + 1] > verbs[start],
-        "verb_after": verbs[end + 1] > verbs[places + 1],
-        "bracketed": (closer <= places + 6) & (columns["first"][closer] == CLOSER),
-    }
-    following = np.roll(columns["first"], -1)
+    following = rolled(columns["first"], -1)
     goes_on = (following == COMMA) | ((columns["last"] <= IDEOGRAPH) & (following == LOWER))
     goes_on |= (columns["last"] <= IDEOGRAPH) & (following <= IDEOGRAPH) & (columns["gap"] == GLUED)
     asked = np.flatnonzero(~(goes_on | ends_paragraph))
+    read = columns["word"], columns["shape"], columns["first"], columns["class"], columns["gap"]
+    columns |= zip(_AROUND, _around(read, rule, asked), strict=True)
+    columns["rule"] = rule
     if by_clauses:
         pauses = (columns["last"] > IDEOGRAPH) | ends_paragraph
         pauses |= (columns["last"] == UNSPACED) & (columns["gap"] != GLUED)
         columns |= _clause_columns(letters, tokens, pauses)
     templates = _WITH_CLAUSES if by_clauses else _TEMPLATES
     return rule, Questions(templates, columns, tokens.paragraphs, asked, rule[asked])
+
+
+@kernel
+def _around(columns: tuple[Array, ...], rule: Array, asked: Array) -> Array:
+    """The columns `_AROUND` of the asked tokens, none of which is its paragraph's last.
+
+    They tell of the stretch since the rule's last sentence end, and of the one up to its next.
+    """
+    words, shapes, firsts, classes, gaps = columns
+    out = np.zeros((len(_AROUND), len(rule)), np.uint32)
+    for at in asked:
+        start, end, closer = at, at + 1, at + 1
+        before, after = classes[start] == FINITE_VERB, classes[end] == FINITE_VERB
+        while start > max(0, at - REACH) and not rule[start - 1]:
+            start -= 1
+            before |= classes[start] == FINITE_VERB
+        while end < at + REACH and not rule[end]:
+            end += 1
+            after |= classes[end] == FINITE_VERB
+        while closer < at + 6 and firsts[closer] != CLOSER and gaps[closer] != BLANK_LINE:
+            closer += 1
+        out[0, at], out[1, at] = _ROUGHLY[at - start], _ROUGHLY[end - at]
+        out[2, at], out[3, at], out[4, at], out[5, at] = words[start], shapes[end], before, after
+        out[6, at] = firsts[closer] == CLOSER
+    return out
 
 
 def _clause_columns(letters: Letters, tokens: Spans, pauses: Array) -> dict[str, Array]:
@@ -107,11 +119,11 @@ def _clause_columns(letters: Letters, tokens: Spans, pauses: Array) -> dict[str,
 def _ended_by_unicode(tokens: Spans) -> Array:
     """The sentence boundary rules of UAX #29, for which a single line end is only a space."""
     first, last = tokens.columns["first"], tokens.columns["last"]
-    glued, following = tokens.columns["gap"] == GLUED, np.roll(first, -1)
-    closes = ((first == CLOSER) | (first == QUOTE) | (first == APOSTROPHE)) & np.roll(glued, 1)
+    glued, following = tokens.columns["gap"] == GLUED, rolled(first, -1)
+    closes = ((first == CLOSER) | (first == QUOTE) | (first == APOSTROPHE)) & rolled(glued, 1)
     mark = last
     for _ in range(3):
-        mark = np.where(closes, np.roll(mark, 1), mark)
+        mark = np.where(closes, rolled(mark, 1), mark)
     ended = (mark == TERMINAL) | ((mark == PERIOD) & (following != LOWER))
     goes_on = (following == COMMA) | (following == PERIOD) | (following == TERMINAL)
     unspaced = (mark == TERMINAL) & ((following == IDEOGRAPH) | (following == UNSPACED))

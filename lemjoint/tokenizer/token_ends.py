@@ -22,7 +22,7 @@ from lemjoint.tokenizer.letters import (
     UPPER,
     Letters,
 )
-from lemjoint.tokenizer.lexicon import Spans, last_before, next_from
+from lemjoint.tokenizer.lexicon import Spans, last_before, next_from, rolled
 
 _TEMPLATES = Templates("""
     rule gap, last first+1 gap, shape shape+1 gap, word shape+1 gap, shape word+1 gap,
@@ -68,7 +68,7 @@ def ask_token_ends(
     rule = spaced | ~_joined_by_unicode(atoms)
     emoji = columns["first"] == EMOJI
     settled = (
-        emoji | np.roll(emoji, -1) | (columns["gap"] == BLANK_LINE if across_spaces else spaced)
+        emoji | rolled(emoji, -1) | (columns["gap"] == BLANK_LINE if across_spaces else spaced)
     )
     columns["in_address"] = np.zeros(len(rule), bool)
     for first, last in _addresses(letters, atoms):
@@ -76,33 +76,36 @@ def ask_token_ends(
         rule[first:last], rule[last], rule[first - 1] = False, True, True
         settled[max(first - 1, 0) : last + 1] = True
 
+    elsewhere &= ~settled
+    asked = np.flatnonzero(~(settled | elsewhere))
+
     # The letters from the last space up to here, and from here to the next space.
-    left, right = atoms.starts[last_before(spaced) + 1], atoms.ends[next_from(spaced)]
-    columns["left"] = letters.spelling(np.maximum(left, atoms.ends - 20), atoms.ends)
-    columns["right"] = letters.spelling(atoms.ends, right)
-    columns["whole"] = np.minimum(right - left, 24) // 4
+    left, right = atoms.starts[last_before(spaced)[asked] + 1], atoms.ends[next_from(spaced)[asked]]
+    here, around = atoms.ends[asked], np.zeros((3, len(rule)), np.uint32)
+    around[0, asked] = letters.spelling(np.maximum(left, here - 20), here)
+    around[1, asked] = letters.spelling(here, right)
+    around[2, asked] = np.minimum(right - left, 24) // 4
+    columns["left"], columns["right"], columns["whole"] = around
     # 0 is also what the end of a paragraph reads as: both may follow a sentence's last period.
     columns["opens"] = np.where(columns["first"] == UPPER, 0, columns["first"])
     columns["rule"] = rule
-    elsewhere &= ~settled
-    asked = np.flatnonzero(~(settled | elsewhere))
     return rule, Questions(_TEMPLATES, columns, atoms.paragraphs, asked, rule[asked])
 
 
 def _joined_by_unicode(atoms: Spans) -> Array:
     """The word boundary rules of UAX #29; a run like "..." or "?!" also stays whole."""
     kind, word = atoms.columns["first"], atoms.columns["word"]
-    glued, following = atoms.columns["gap"] == GLUED, np.roll(kind, -1)
+    glued, following = atoms.columns["gap"] == GLUED, rolled(kind, -1)
     letter, digit = kind <= CASELESS, kind == DIGIT
     wordlike = letter | digit | (kind == CONNECTOR)
     in_word = (kind == APOSTROPHE) | (kind == PERIOD)
-    bridge = (in_word & np.roll(letter & glued, 1) & (following <= CASELESS)) | (
-        (in_word | (kind == COMMA)) & np.roll(digit & glued, 1) & (following == DIGIT)
+    bridge = (in_word & rolled(letter & glued, 1) & (following <= CASELESS)) | (
+        (in_word | (kind == COMMA)) & rolled(digit & glued, 1) & (following == DIGIT)
     )
     bridge &= glued
-    repeats = ((kind == PERIOD) | (kind == SIGN)) & (word == np.roll(word, -1))
+    repeats = ((kind == PERIOD) | (kind == SIGN)) & (word == rolled(word, -1))
     runs = ((kind == UNSPACED) | (kind == TERMINAL)) & (kind == following)
-    return (wordlike & np.roll(wordlike, -1)) | bridge | np.roll(bridge, -1) | repeats | runs
+    return (wordlike & rolled(wordlike, -1)) | bridge | rolled(bridge, -1) | repeats | runs
 
 
 def _addresses(letters: Letters, atoms: Spans) -> list[list[int]]:

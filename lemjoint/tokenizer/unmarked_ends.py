@@ -7,7 +7,7 @@ from lemjoint.base.types import Array
 from lemjoint.tokenizer.classifier import Questions, Templates
 from lemjoint.tokenizer.letters import GLUED, IDEOGRAPH, SPACED, UNSPACED, Letters
 from lemjoint.tokenizer.lexicon import Spans
-from lemjoint.tokenizer.word_search import EVEN, Units, WordSearch
+from lemjoint.tokenizer.word_search import COLUMNS, EVEN, Units, WordSearch
 
 _TEMPLATES = Templates("""
     word, word+1, word-1, word+2, word word+1, word-1 word, word+1 word+2, word-1 word word+1,
@@ -36,9 +36,8 @@ def unmarked(atoms: Spans, syllabic: bool) -> Array:
 def ask_unmarked_ends(
     letters: Letters, atoms: Spans, places: Array, search: WordSearch
 ) -> Questions:
-    columns = atoms.columns | search.columns(
-        letters.hashes, Units(atoms.starts, atoms.ends, ~places)
-    )
+    found = search.rows(letters.hashes, Units(atoms.starts, atoms.ends, ~places))
+    columns = atoms.columns | dict(zip(COLUMNS, found, strict=True))
     codes = letters.codes[letters.starts[atoms.starts]]
     is_hiragana = (codes >= 0x3041) & (codes <= 0x309F)
     columns["script"] = columns["first"] + 32 * is_hiragana + 64 * (columns["gap"] != GLUED)

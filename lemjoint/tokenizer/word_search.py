@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.compiled import bare_inlined, kernel
 from lemjoint.tokenizer.letters import extend_hash
 
 # No word is looked for that has more units.
@@ -23,7 +23,7 @@ COLUMNS = (
     *("across", "across_cost", "ending", "starting", "covering"),
     *("outside_ending", "outside_starting", "outside_covering"),
 )
-_MARGIN, _LEFT, _RIGHT, _ACROSS, _OWN, _FOREIGN = 0, 1, 4, 7, 9, 12
+MARGIN, LEFT, RIGHT, ACROSS, _OWN, _FOREIGN = 0, 1, 4, 7, 9, 12
 EVEN = 8
 _MARGINS = np.searchsorted(
     [-40, -30, -22, -16, -11, -7, -3, 0, 3, 7, 11, 16, 22, 30], range(-64, 64), "right"
@@ -31,7 +31,7 @@ _MARGINS = np.searchsorted(
 
 
 class Units(NamedTuple):
-    """Spans of letters, from which words are made."""
+    """Consecutive spans of letters, from which words are made."""
 
     starts: Array
     ends: Array
@@ -47,49 +47,71 @@ class _Matches(NamedTuple):
     slots: Array
 
 
+class _Table(NamedTuple):
+    slots: Array  # open addressing
+    sieve: Array  # a bit for each word, which rules out most spans without a branch
+
+
 class WordSearch:
     def __init__(self, keys: Array, costs: Array, outside: Array, longest: int) -> None:
         """Words that cost 0 are left out. `outside` holds the hashes of a lexicon's words."""
-        self._longest = longest
-        self._table = np.zeros(1 << (3 * (len(keys) + len(outside)) + 1).bit_length(), np.uint32)
-        _insert(self._table, keys[costs & COST_BITS > 0], costs[costs & COST_BITS > 0] & COST_BITS)
+        size, costs = 1 << (2 * (len(keys) + len(outside)) + 1).bit_length(), costs & COST_BITS
+        self._table, self._longest = (
+            _Table(np.zeros(size, np.uint32), np.zeros(size, np.uint8)),
+            longest,
+        )
+        _insert(self._table, keys[costs > 0], costs[costs > 0])
         _insert(self._table, outside, np.full(len(outside), _OUTSIDE, np.uint8))
 
-    def columns(self, hashes: Array, units: Units) -> dict[str, Array]:
-        matches = _match(self._table, hashes, units, self._longest)
-        return dict(zip(COLUMNS, _describe(matches, len(units.starts)), strict=True))
+    def rows(self, hashes: Array, units: Units) -> Array:
+        """(COLUMNS, units)"""
+        return _describe(_match(self._table, hashes, units, self._longest), len(units.starts))
+
+
+@bare_inlined
+def _slot(slots: Array, key: int) -> int:
+    at = key & (len(slots) - 1)
+    while slots[at] and (slots[at] ^ key) & _CHECK:
+        at = (at + 1) & (len(slots) - 1)
+    return at
 
 
 @kernel
-def _insert(table: Array, keys: Array, values: Array) -> None:
-    for index in range(len(keys)):
-        at = keys[index] & (len(table) - 1)
-        while table[at] and (table[at] ^ keys[index]) & _CHECK:
-            at = (at + 1) & (len(table) - 1)
-        table[at] |= keys[index] & _CHECK | values[index]
+def _insert(table: _Table, keys: Array, values: Array) -> None:
+    for index, key in enumerate(keys):
+        table.slots[_slot(table.slots, key)] |= key & _CHECK | values[index]
+        table.sieve[key & (len(table.sieve) - 1)] |= 1 << (key >> 29)
 
 
 @kernel
-def _match(table: Array, hashes: Array, units: Units, longest: int) -> _Matches:
+def _match(table: _Table, hashes: Array, units: Units, longest: int) -> _Matches:
     """Each unit is a word too, known or not."""
-    room, mask = len(units.starts) * longest, len(table) - 1
-    starts, ends = np.empty(room, np.int32), np.empty(room, np.int32)
-    keys, slots = np.empty(room, np.uint32), np.empty(room, np.uint8)
-    count = 0
-    for first in range(len(units.starts)):
-        state = 0
-        for last in range(first, min(first + longest, len(units.starts))):
-            for letter in range(units.starts[last], units.ends[last]):
-                state = extend_hash(state, hashes[letter])
-            key = state >> 32 & 0xFFFFFFFF
-            at = key & mask
-            while table[at] and (table[at] ^ key) & _CHECK:
-                at = (at + 1) & mask
-            starts[count], ends[count], keys[count], slots[count] = first, last + 1, key, table[at]
-            count += (table[at] != 0) | (last == first)
-            if units.closed[last]:
-                break
-    return _Matches(starts[:count], ends[:count], keys[:count], slots[:count])
+    count, mask = len(units.starts), len(table.sieve) - 1
+    starts, ends = np.empty(count * longest, np.int32), np.empty(count * longest, np.int32)
+    keys, slots = np.empty(count * longest, np.uint32), np.empty(count * longest, np.uint8)
+    found = stop = 0
+    for first in range(count):
+        while stop <= first or (stop < min(first + longest, count) and not units.closed[stop - 1]):
+            stop += 1
+        state, letter = 0, units.starts[first]
+        for last in range(first, stop):
+            while letter < units.ends[np.uint64(last)]:
+                state = extend_hash(state, hashes[np.uint64(letter)])
+                letter += 1
+            key, at = state >> 32 & 0xFFFFFFFF, np.uint64(found)
+            starts[at], ends[at], keys[at] = first, last + 1, key
+            found += table.sieve[np.uint64(key & mask)] >> (key >> 29) & 1 | (last == first)
+    kept = 0
+    for word in range(found):
+        slot = table.slots[_slot(table.slots, keys[word])]
+        starts[kept], ends[kept], keys[kept], slots[kept] = (
+            starts[word],
+            ends[word],
+            keys[word],
+            slot,
+        )
+        kept += (slot != 0) | (ends[word] == starts[word] + 1)
+    return _Matches(starts[:kept], ends[:kept], keys[:kept], slots[:kept])
 
 
 @kernel
@@ -106,20 +128,20 @@ def _describe(matches: _Matches, count: int) -> Array:
         costs[word] = cost = cost if cost else _OUTSIDE_COST if slot else _UNKNOWN_COST
         if before[start] + cost < before[end]:
             before[end] = before[start] + cost
-            out[_LEFT, end - 1], out[_LEFT + 1, end - 1] = hashes[word], end - start
-            out[_LEFT + 2, end - 1] = cost // 4
+            out[LEFT, end - 1], out[LEFT + 1, end - 1] = hashes[word], end - start
+            out[LEFT + 2, end - 1] = cost // 4
     for word in range(len(slots) - 1, -1, -1):
         start, end, cost = starts[word], ends[word], costs[word]
         size = end - start
         if after[end] + cost < after[start]:
             after[start] = after[end] + cost
             if start:
-                out[_RIGHT, start - 1], out[_RIGHT + 1, start - 1] = hashes[word], size
-                out[_RIGHT + 2, start - 1] = cost // 4
+                out[RIGHT, start - 1], out[RIGHT + 1, start - 1] = hashes[word], size
+                out[RIGHT + 2, start - 1] = cost // 4
         for inside in range(start + 1, end):
             if before[start] + cost + after[end] < uncut[inside]:
                 uncut[inside] = before[start] + cost + after[end]
-                out[_ACROSS, inside - 1], out[_ACROSS + 1, inside - 1] = hashes[word], cost // 4
+                out[ACROSS, inside - 1], out[ACROSS + 1, inside - 1] = hashes[word], cost // 4
         for row, bits in (_OWN, COST_BITS), (_FOREIGN, _OUTSIDE):
             if slots[word] & bits:
                 out[row, end - 1] = max(out[row, end - 1], min(size, 6))
@@ -129,5 +151,5 @@ def _describe(matches: _Matches, count: int) -> Array:
                     out[row + 2, inside] = max(out[row + 2, inside], min(size, 6))
     for place in range(1, count + 1):
         margin = uncut[place] - before[place] - after[place]
-        out[_MARGIN, place - 1] = _MARGINS[min(max(margin, -64), 63) + 64] + (margin > _FAR // 2)
+        out[MARGIN, place - 1] = _MARGINS[min(max(margin, -64), 63) + 64] + (margin > _FAR // 2)
     return out

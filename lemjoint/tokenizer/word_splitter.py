@@ -7,7 +7,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.affixes import MOST_AFFIXES, Affixes, Rules, whole_tokens
+from lemjoint.tokenizer.affixes import MOST_AFFIXES, Affixes, Rules, context_of, whole_tokens
 from lemjoint.tokenizer.classifier import STEPS
 from lemjoint.tokenizer.edits import Editor, Edits
 from lemjoint.tokenizer.letters import LetterReader, Letters
@@ -74,17 +74,16 @@ class WordSplitter:
     def _peeled(self, letters: Letters, tokens: Spans, whole: Array) -> Iterator[Edits]:
         affixes, parts = self._affixes, whole_tokens(tokens, np.flatnonzero(~whole))
         benefit = _BENEFIT_OF_DOUBT if self._search else 0
+        context = context_of(letters, tokens, self._lexicon, self._search)
         for _ in range(MOST_AFFIXES):
-            which, rule, questions = affixes.ask(
-                letters, tokens, parts, self._lexicon, self._search
-            )
-            best = affixes.best(which, rule, questions.scores(self._affix_weights) + benefit)
-            if not len(best):
+            matches, questions = affixes.ask(context, parts)
+            which, rules = affixes.best(matches, questions.scores(self._affix_weights) + benefit)
+            if not len(which):
                 return
-            parts, starts, ends = affixes.peel(parts.only(which[best]), rule[best])
+            parts, starts, ends = affixes.peel(parts.only(which), rules)
             fine = letters.can_cut(starts) & letters.can_cut(ends)
             parts = parts.only(fine)
-            yield Edits(parts.tokens, starts[fine], ends[fine], rule[best][fine])
+            yield Edits(parts.tokens, starts[fine], ends[fine], rules[fine])
 
 
 def _clitics(data: ModelData) -> Clitics:
