@@ -8,7 +8,9 @@ import argparse
 import io
 import tempfile
 import time
+import unicodedata
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from udpipe_peer import train as train_udpipe
@@ -30,7 +32,9 @@ def raw_text(sentences: Sequence[Sentence]) -> str:
     parts = []
     for sentence in sentences:
         ranges = [span for span in sentence.ranges if span.end == len(sentence.words)]
-        space = (ranges or sentence.words)[-1].space_after
+        last = (ranges or sentence.words)[-1]
+        # Thai parts its sentences by a space alone, which its treebank does not record.
+        space = last.space_after or not unicodedata.category(last.form[-1]).startswith("P")
         parts += ["\n\n" * sentence.starts_paragraph, sentence.text or "", " " * space]
     return "".join(parts)
 
@@ -49,10 +53,12 @@ def ours(tokenizer: Tokenizer) -> System:
     return lambda text: b"".join(tokenizer.conllu([text]))
 
 
-def peer(treebank: Path, model_file: Path) -> System:
+def peer(treebank: Path, model_file: Path, epochs: int) -> System:
     if not model_file.exists():
         model_file.parent.mkdir(parents=True, exist_ok=True)
-        train_udpipe("tokenizer", treebank / "train.conllu", treebank / "dev.conllu", model_file)
+        train_udpipe(
+            "tokenizer", treebank / "train.conllu", treebank / "dev.conllu", model_file, epochs
+        )
     model = udpipe.Model.load(str(model_file))
 
     def run(text: str) -> bytes:
@@ -62,30 +68,36 @@ def peer(treebank: Path, model_file: Path) -> System:
     return run
 
 
-def report(treebank: Path, peers: Path | None, split: str) -> None:
-    train = list(read_sentences(treebank / "train.conllu"))
+def report(treebank: Path, options: argparse.Namespace) -> None:
+    train, dev = (list(read_sentences(treebank / f"{name}.conllu")) for name in ("train", "dev"))
+    lexicons: dict[str, list[str]] = {"lemjoint": []}
+    if treebank.name in options.wordfreq:
+        lexicons["with wordfreq"] = import_module("wordfreq").top_n_list(treebank.name, 300_000)
     # Compiling is not part of any time below.
-    ours(Tokenizer(learn(train[:50])))("Warm up.")
-    started = time.process_time()
-    data = learn(train)
-    seconds = time.process_time() - started
-    size = sum(array.nbytes for array in data.arrays.values())
-    learned = ours(Tokenizer(data))
-    systems = {"lemjoint": (learned, f"{seconds:.1f}", f"{size / 1000:.0f}")}
-    if peers:
-        model_file = peers / f"{treebank.name}.tokenizer.udpipe"
-        run = peer(treebank, model_file)
+    ours(Tokenizer(learn(train[:200])))("Warm up.")
+    systems = {}
+    for name, lexicon in lexicons.items():
+        started = time.process_time()
+        # Scoring on dev must not profit from the one number that dev sets.
+        data = learn(train, dev if options.split == "test" else (), lexicon)
+        seconds = time.process_time() - started
+        size = sum(array.nbytes for array in data.arrays.values())
+        systems[name] = ours(Tokenizer(data)), f"{seconds:.1f}", f"{size / 1000:.0f}"
+    if options.peers:
+        model_file = options.peers / f"{treebank.name}.tokenizer.udpipe"
+        run = peer(treebank, model_file, options.epochs)
         systems["UDPipe"] = run, "", f"{model_file.stat().st_size / 1000:.0f}"
     systems["Unicode's rules"] = ours(Tokenizer()), "", ""
 
-    gold_file = treebank / f"{split}.conllu"
+    gold_file = treebank / f"{options.split}.conllu"
     sentences = list(read_sentences(gold_file))
-    text, words = raw_text(sentences), sum(len(sentence.words) for sentence in sentences)
+    text = " ".join(s.text or "" for s in sentences) if options.run_on else raw_text(sentences)
+    words = sum(len(sentence.words) for sentence in sentences)
     gold = for_scorer(gold_file.read_text(encoding="utf-8"))
     for name, (run, *costs) in systems.items():
         scores = udeval.evaluate(gold, for_scorer(run(text).decode()))
         started, rounds = time.process_time(), 0
-        while time.process_time() - started < 0.3:
+        while time.process_time() - started < 0.5:
             run(text)
             rounds += 1
         speed = round(rounds * words / (time.process_time() - started), -3)
@@ -116,12 +128,15 @@ def main() -> None:
     parser.add_argument("peers", type=Path, nargs="?", metavar="PEERS", help="omit to skip UDPipe")
     parser.add_argument("--languages", nargs="+", default=["en", "hu", "tr", "de"])
     parser.add_argument("--split", choices=["dev", "test"], default="test")
+    parser.add_argument("--epochs", type=int, default=100, help="of UDPipe, if it is trained")
+    parser.add_argument("--run-on", action="store_true", help="join all sentences by spaces")
+    parser.add_argument("--wordfreq", nargs="+", default=[], help="languages to try its words on")
     parser.add_argument("--model", type=Path, help="also time it on the first language's text")
     arguments = parser.parse_args()
     print("| | |", " | ".join([*MEASURES, "words/s", "learning, s", "size, KB"]), "|")
     print("|---|---|" + "--:|" * 6)
     for language in arguments.languages:
-        report(arguments.treebanks / language, arguments.peers, arguments.split)
+        report(arguments.treebanks / language, arguments)
     if arguments.model:
         treebank = arguments.treebanks / arguments.languages[0]
         report_tagging(arguments.model, treebank / f"{arguments.split}.conllu")

@@ -33,8 +33,11 @@ def read_sentences(path: Path) -> Any:
     return sentences
 
 
-def train(kind: str, train_file: Path, dev_file: Path, model_file: Path) -> None:
+def train(kind: str, train_file: Path, dev_file: Path, model_file: Path, epochs: int = 0) -> None:
+    """`epochs` are the tokenizer's, in place of UDPipe's 100."""
     tokenizer, tagger = KINDS[kind]
+    if epochs and kind == "tokenizer":
+        tokenizer = f"epochs={epochs}"
     error = udpipe.ProcessingError()
     data = read_sentences(train_file), read_sentences(dev_file)
     model = udpipe.Trainer.train("morphodita_parsito", *data, tokenizer, tagger, "none", error)
@@ -46,4 +49,5 @@ def train(kind: str, train_file: Path, dev_file: Path, model_file: Path) -> None
 if __name__ == "__main__":
     if len(sys.argv) != 5 or sys.argv[1] not in KINDS:
         raise SystemExit(f"{__doc__}\nKIND is one of: {', '.join(KINDS)}")
-    train(sys.argv[1], *map(Path, sys.argv[2:]))
+    train_file, dev_file, model_file = map(Path, sys.argv[2:])
+    train(sys.argv[1], train_file, dev_file, model_file)

@@ -62,10 +62,10 @@ class AffixLessons:
         ends = Counter(rule.at_end for split in counts for rule in _steps(split, pieces, 1))
         leaning = (ends[True] + 1) / (ends[False] + 1)
         self._steps = {split: _steps(split, pieces, leaning) for split in counts}
+        rare = [steps for split, steps in self._steps.items() if counts[split] <= _RARE]
+        self.respelt = sum(any(rule.text != "\t" for rule in steps) for steps in rare)
         uses = Counter(rule for steps in self._steps.values() for rule in steps)
-        open_ended = {
-            r for split, steps in self._steps.items() if counts[split] <= _RARE for r in steps
-        }
+        open_ended = {rule for steps in rare for rule in steps}
         useful = [
             rule
             for rule, _ in uses.most_common(_MOST_RULES)

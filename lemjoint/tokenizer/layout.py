@@ -26,7 +26,7 @@ _MARKER = re.compile(
 )
 # Lengths in letters and spaces. Nothing is wrapped wider, so nothing is read beyond such a line.
 _WIDEST = 130
-_SHORT, _HEADLINE = 30, 50
+_GREETING, _SHORT, _HEADLINE = 20, 30, 50
 # Proportional type leaves lines uneven, so a line is full from this share of its neighbours on.
 _FULL = 0.75
 
@@ -81,6 +81,7 @@ def read_layout(letters: Letters, atoms: Spans) -> Layout:
     # Where all lines are short, none has room to spare; but prose would start some in lower case.
     stacked = (lengths < _SHORT) & (following(opens) | is_item | ~(stopped | nearby(stopped)))
     stacked |= (lengths < _HEADLINE) & following(opens) & ~dangling & (is_item | ~rolled(wraps, 1))
+    stacked &= ~dangling | is_item | (lengths < _GREETING)
     stacked &= (capital | is_item) & ~nearby(lower) & following(capital)
     broken = (last[tails] == OPENER) | (closer == ord("-"))
     titled = (had_room | stacked) & ~(stopped | broken | lower | following(lower))

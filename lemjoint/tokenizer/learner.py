@@ -15,6 +15,7 @@ from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.affix_learner import AffixLessons
 from lemjoint.tokenizer.classifier import STEPS, Questions, fit
+from lemjoint.tokenizer.clitic_learner import learn_clitics
 from lemjoint.tokenizer.gold import (
     Gold,
     GoldToken,
@@ -47,6 +48,8 @@ _FOLDS = 8
 _FEWEST_SIGNS = 10
 # Words are searched for if this share of them ends where the script marks no end.
 _UNMARKED_SHARE = 0.05
+# Affixes are learned if so many rare tokens have respelt words.
+_FEWEST_RESPELT = 20
 # These bound the time and the size, whatever the treebank's.
 _MOST_WORDS = 500_000
 _MOST_ENTRIES = 20_000
@@ -109,7 +112,7 @@ def learn(
     _learn_token_ends(data, settings, folds, reader, words)
     settings.by_clauses = _share_of_ends_by_rule(folds) < 0.5
     data.arrays["sentence_weights"] = fit([_sentence_examples(f, settings) for f in folds], 1 << 17)
-    if dev := _sample(dev):
+    if settings.by_clauses and (dev := _sample(dev)):
         (gold,) = _golds(dev, list(map(gold_tokens, dev)), reader, 1)
         settings.threshold = _threshold(
             _fold(gold, known), settings, data.arrays["sentence_weights"]
@@ -258,13 +261,18 @@ def _threshold(dev: _Fold, settings: Settings, weights: Array) -> int:
 def _learn_affixes(
     data: ModelData, settings: Settings, folds: Sequence[_Fold], reader: LetterReader
 ) -> None:
-    lessons = AffixLessons([fold.gold for fold in folds], [fold.tokens for fold in folds], reader)
+    golds, spans = [fold.gold for fold in folds], [fold.tokens for fold in folds]
+    lessons = AffixLessons(golds, spans, reader)
     words = sum(
         len(fold.gold.word_ends) + len(fold.gold.respelt) - len(fold.gold.contractions)
         for fold in folds
     )
     tokens = sum(len(fold.tokens.ends) for fold in folds)
     is_rich = not settings.longest_word and words - tokens >= _UNMARKED_SHARE * words
+    if not (is_rich or settings.longest_word or lessons.respelt >= _FEWEST_RESPELT):
+        # For a few plain clitics, peeling is no more accurate.
+        data.arrays |= learn_clitics(golds, spans, [fold.words.lexicon for fold in folds])
+        return
     if is_rich:
         settings.longest_word = _LONGEST_PIECE
     examples: _Examples = []

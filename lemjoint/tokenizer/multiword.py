@@ -1,4 +1,4 @@
-"""How the first release's models cut clitics off a token (do|n't). Later ones have affixes."""
+"""Clitics that are cut off a token as they are (do|n't), each cut on its own."""
 
 from typing import NamedTuple
 

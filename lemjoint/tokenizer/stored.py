@@ -21,8 +21,9 @@ _SHARED = {
     "contraction_keys": np.uint32,
     "contractions": np.uint8,
 }
-# The first release asks for these, so it refuses a later model rather than misread it.
-_FIRST_RELEASE = {
+# The first release asks for these. So it refuses a model that has affixes instead, as any with
+# unmarked token ends does, rather than misread it.
+_CLITICS = {
     "clitic_weights": np.int8,
     "clitic_keys": np.uint32,
     "clitic_edges": np.uint32,
@@ -72,9 +73,9 @@ def completed(data: ModelData | None) -> tuple[ModelData, Settings]:
         data = stored({}, Settings(False, False))
     if any(array.size > _LARGEST_ARRAY for array in data.arrays.values()):
         raise DamagedModel("the tokenizer has an array of an impossible size")
-    lacking = _empty(_FIRST_RELEASE if "affix_keys" in data.arrays else _LATER)
+    optional = _CLITICS if "affix_keys" in data.arrays else _LATER
     settings = ModelData(meta={"tokenizer": data.meta}).value("tokenizer", Settings)
-    return ModelData(data.arrays | lacking, data.meta), settings
+    return ModelData(_empty(optional) | data.arrays, data.meta), settings
 
 
 def _empty(types: Mapping[str, DTypeLike]) -> dict[str, Array]:
