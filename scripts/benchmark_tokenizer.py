@@ -105,7 +105,7 @@ def report(treebank: Path, options: argparse.Namespace) -> None:
         print("|", " | ".join([treebank.name, name, *figures, f"{speed:,.0f}", *costs]), "|")
 
 
-def report_tagging(model_file: Path, gold_file: Path) -> None:
+def report_tagging(model_file: str, gold_file: Path) -> None:
     """The same words from file to file, as raw text and as CoNLL-U. The runs take turns."""
     model, sentences = lemjoint.load(model_file), list(read_sentences(gold_file))
     inputs = {"in.txt": raw_text(sentences) + "\n\n", "in.conllu": gold_file.read_text("utf-8")}
@@ -131,7 +131,7 @@ def main() -> None:
     parser.add_argument("--epochs", type=int, default=100, help="of UDPipe, if it is trained")
     parser.add_argument("--run-on", action="store_true", help="join all sentences by spaces")
     parser.add_argument("--wordfreq", nargs="+", default=[], help="languages to try its words on")
-    parser.add_argument("--model", type=Path, help="also time it on the first language's text")
+    parser.add_argument("--model", help="also time it on the first language's text")
     arguments = parser.parse_args()
     print("| | |", " | ".join([*MEASURES, "words/s", "learning, s", "size, KB"]), "|")
     print("|---|---|" + "--:|" * 6)

@@ -48,6 +48,7 @@ _FOLDS = 8
 _FEWEST_SIGNS = 10
 # Words are searched for if this share of them ends where the script marks no end.
 _UNMARKED_SHARE = 0.05
+_UNCASED_SHARE = 0.1
 # Affixes are learned if so many rare tokens have respelt words.
 _FEWEST_RESPELT = 20
 # These bound the time and the size, whatever the treebank's.
@@ -154,7 +155,10 @@ def _golds(
 
 
 def _fold(gold: Gold, words: _Words) -> _Fold:
-    letters, atoms, *_ = tidied(gold.letters, words.lexicon)
+    letters, atoms, _, uncased = tidied(gold.letters, words.lexicon)
+    # Guessed capitals only blur the real ones, unless they are much of what the model will see.
+    if uncased.mean() < _UNCASED_SHARE:
+        letters, atoms = gold.letters, describe(gold.letters, atoms.ends, words.lexicon)
     tokens = describe(letters, gold.token_ends, words.lexicon)
     return _Fold(gold._replace(letters=letters), atoms, tokens, words)
 

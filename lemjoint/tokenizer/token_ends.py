@@ -65,7 +65,12 @@ def ask_token_ends(
     """
     columns = atoms.columns
     spaced = columns["gap"] != GLUED
-    rule = spaced | ~_joined_by_unicode(atoms)
+    joined = _joined_by_unicode(atoms)
+    if "``" in letters.text:
+        # One backtick may be read as an apostrophe, but two are TeX's opening quote.
+        ticks = letters.codes[letters.starts[atoms.starts]] == ord("`")
+        joined |= ticks & rolled(ticks, -1)
+    rule = spaced | ~joined
     emoji = columns["first"] == EMOJI
     settled = (
         emoji | rolled(emoji, -1) | (columns["gap"] == BLANK_LINE if across_spaces else spaced)

@@ -46,6 +46,7 @@ def test_the_treebanks_conventions_carry_over_to_new_words(learned, text, expect
         ("यह घर है। वह", ["यह|घर|है|।", "वह"]),
         ("می\u200cخواهم؟ نعم", ["می\u200cخواهم|؟", "نعم"]),
         ("\ufeffa\0b \u0301", ["a|b|\u0301"]),
+        ("``Don`t", ["``|Don`t"]),
         (" \n\t", []),
     ],
 )
