@@ -2,8 +2,9 @@
 
 Two words *alternate* if what follows their common stem is a pair of endings that the forms of
 several lemmas show: `miserat` and `miserunt` do, `werben` and `werden` do not. A tree that changes
-more than a suffix is trusted only if it serves several words, and only with their parts of speech:
-that of `gegeben` does not turn `gestern` into the noun `Stern`.
+more than a suffix keeps to its own parts of speech: that of `gegeben` does not turn `gestern` into
+the noun `Stern`. If it serves one lemma only, it must also leave a stem: that of `feet` does not
+turn `bleed` into `blood`.
 """
 
 from collections import defaultdict
@@ -27,12 +28,14 @@ _ARRAY = "lexicon.alternations"
 # Each form is compared with so many others of its lemma, and a pair must have so many lemmas.
 _COMPARED, _LEAST_LEMMAS = 12, 2
 _MOST_ALTERNATIONS = 50_000
+_SHORTEST_STEM = 3
 _ANY = -1
 
 
 class Kinship(NamedTuple):
     alternations: Array  # a table of their keys
-    # A bit for each part of speech; all for a tree that needs no check, none for one not to use.
+    is_lone: Array  # (trees,) bool: whether only one lemma has it
+    # A bit for each part of speech; all for a tree that needs no check.
     tree_classes: Array  # (trees,) int64
     lemma_classes: Array  # (strings,) int64
 
@@ -86,8 +89,8 @@ def kinship_of(vocabulary: Vocabulary, coarse: Array, alternations: Array) -> Ki
     edits_suffix &= count_in_each(programs.instructions, codes == COPY) == 0
     # In a language of roots and patterns, most trees are rare and edit the inside.
     is_free = edits_suffix | bool(len(vocabulary.pattern_letters))
-    of_trees = np.where(is_free, _ANY, of_trees[:-1] * (lemmas >= _LEAST_LEMMAS))
-    return Kinship(table_of(alternations), of_trees, of_lemmas[:-1])
+    of_trees = np.where(is_free, _ANY, of_trees[:-1])
+    return Kinship(table_of(alternations), lemmas < _LEAST_LEMMAS, of_trees, of_lemmas[:-1])
 
 
 @bare_inlined
@@ -97,10 +100,12 @@ def alternate(kinship: Kinship, form: Array, known: Array) -> bool:
 
 
 @bare_inlined
-def may_apply(vocabulary: Vocabulary, kinship: Kinship, tree: int, lemma: Array) -> bool:
+def may_apply(vocabulary: Vocabulary, kinship: Kinship, tree: int, form: Array, lemma: Array) -> bool:
     classes = kinship.tree_classes[tree]
-    if classes in (_ANY, 0):
-        return classes == _ANY
+    if classes == _ANY:
+        return True
+    if kinship.is_lone[tree] and len(form) - vocabulary.programs.fixed_lengths[tree] < _SHORTEST_STEM:
+        return False
     string = find(vocabulary.table, hash_of(lemma))
     theirs = kinship.lemma_classes[string] if string >= 0 else 0
     return theirs == 0 or theirs & classes != 0

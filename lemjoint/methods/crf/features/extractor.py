@@ -25,14 +25,16 @@ from lemjoint.lexicons.lookup import look_up
 from lemjoint.lexicons.readings import Readings
 from lemjoint.lexicons.respelling import respelt
 from lemjoint.methods.crf.features import dictionaries, paradigms, parts
+from lemjoint.methods.crf.features.clauses import clause_features, clause_parts
 from lemjoint.methods.crf.features.lemmas import Groups, lemma_features
-from lemjoint.methods.crf.features.pairs import NEAR_PAIRS, PAPER_PAIRS, WIDE_PAIRS, Pairs
+from lemjoint.methods.crf.features.pairs import NEAR_PAIRS, PAPER_PAIRS, WIDE_PAIRS, pair_features
 from lemjoint.methods.crf.features.tags import TagClasses, TagFeatures, tag_features
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
 
 # The most forms to describe at once, which bounds the buffers.
 CHUNK = 512
+_FEW_FEATURES = 20
 
 
 class Description(NamedTuple):
@@ -65,8 +67,22 @@ class Extractor:
         return self.extended and self.structure.revision > 1
 
     @property
-    def pairs(self) -> Pairs:
-        return WIDE_PAIRS if self.revised else NEAR_PAIRS if self.extended else PAPER_PAIRS
+    def is_isolating(self) -> bool:
+        """Whether tags have so few parts that words, rather than endings, must tell them."""
+        features = sum("=" in part and not part.startswith("XPOS=") for part in self.tags.inventory.parts)
+        return self.revised and features <= _FEW_FEATURES
+
+    @cached_property
+    def _classes(self) -> TagClasses:
+        return TagClasses(self.tags.coarse, self.tags.lexical_classes, clause_parts(self.tags))
+
+    def context_features(self, signatures: Array, words: Array, starts: Array) -> Ragged:
+        """A row for each word. `words` indexes `signatures`, whose row 0 is the boundary."""
+        pairs = WIDE_PAIRS if self.is_isolating else NEAR_PAIRS if self.extended else PAPER_PAIRS
+        rows = [pair_features(signatures, words, starts, pairs)]
+        if self.revised:
+            rows.append(clause_features(signatures, words, starts))
+        return zipped(rows)
 
     @cached_property
     def groups(self) -> Groups:
@@ -102,7 +118,7 @@ class Extractor:
         self, forms: Folded, candidates: Candidates, readings: Sequence[Readings]
     ) -> TagFeatures:
         vocabulary = self.vocabulary
-        classes = TagClasses(self.tags.coarse, self.tags.lexical_classes)
+        classes = self._classes
         tagger = tag_features(vocabulary, self.lists, classes, forms, candidates, self.extended)
         rows, uses = [tagger.hashes], tagger.uses
         if self.revised:

@@ -32,13 +32,14 @@ from lemjoint.methods.crf.features.templates import (
 ROLES = (0, -1, 1, -2, 2)
 
 # A form's signatures: hashes that neighbours and pairs are described by.
-SIGNATURES = 5
+SIGNATURES = 6
 (
     FORM,  # the folded form
     USUAL_TAG,  # its commonest tag in training, or else its ambiguity class
     AMBIGUITY,  # its ambiguity class: the parts of speech that it usually has, or else its casing
     ENDING,  # its last two letters
     CASING,  # its casing and kind; if it has a capital, also how often it had one in training
+    CLAUSE_PART,  # no hash: the part that its commonest tag has in a clause, or 0
 ) = range(SIGNATURES)
 
 # Each tag that a form had in training gets a bonus. There is a weight for each kind of bonus:
@@ -63,6 +64,7 @@ class TagFeatures(NamedTuple):
 class TagClasses(NamedTuple):
     coarse: Array  # (tags,) int32: the part of speech
     lexical: Array  # (tags,) int32: the lemma class
+    clause_parts: Array  # (tags,) int32
 
 
 class _Word(NamedTuple):
@@ -149,6 +151,8 @@ def _sign(vocabulary: Vocabulary, classes: TagClasses, word: _Word, out: Array) 
     if word.casing != LOWER:
         out[CASING] = mix(out[CASING], _capital_habit(vocabulary, word))
     out[USUAL_TAG] = mix(0, vocabulary.fields[start, TAG]) if usual else out[AMBIGUITY]
+    is_tagged = start < stop and vocabulary.fields[start, TAG] >= 0
+    out[CLAUSE_PART] = classes.clause_parts[vocabulary.fields[start, TAG]] if is_tagged else 0
 
 
 @bare_inlined

@@ -27,6 +27,7 @@ class Scope(Enum):
     CANDIDATE = auto()  # one of its lemmas; the model conjoins each feature with the tag
     CANDIDATE_IN_LIST = auto()  # that lemma, in one word list
     ALIGNED_LETTER = auto()  # a letter of the form or of that lemma
+    CLAUSE = auto()  # the words further off
     WORD_IN_PARTS = auto()  # the word, by its syllables and by the known word that it ends in
     CANDIDATE_IN_PARTS = auto()  # a lemma, by the known word that it ends in
     PIECE = auto()  # what lies between the joints of a lemma
@@ -36,7 +37,7 @@ class Scope(Enum):
 
 
 WORD, WORD_IN_LIST, NEIGHBOUR, PAIR, CANDIDATE, CANDIDATE_IN_LIST, ALIGNED_LETTER = list(Scope)[:7]
-_PARTS, _LEMMA_PARTS, _PIECE, _LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA = list(Scope)[7:]
+_CLAUSE, _PARTS, _LEMMA_PARTS, _PIECE, _LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA = list(Scope)[7:]
 
 # A form that training has more often speaks for itself, and would drown what rare ones teach.
 RARE_USES = 10
@@ -108,6 +109,9 @@ class Template(IntEnum):
     RIGHT_BIGRAM = 54, PAIR, 1, "the two forms after"
     AMBIGUITY_AFTER_FORM = 55, PAIR, 1, "the previous form and this ambiguity class"
     AMBIGUITY_BEFORE_FORM = 56, PAIR, 1, "this ambiguity class and the next form"
+    ADPOSITION_BEFORE = 57, _CLAUSE, 1, "the last adposition since a verb, and the nouns between"
+    VERB_BEFORE = 58, _CLAUSE, 1, "the last auxiliary or verb's usual tag, and the nouns between"
+    VERB_AFTER = 59, _CLAUSE, 1, "the next one's usual tag, the nouns between, and if one is before"
 
     # A syllable is a part between spaces, or a letter of Chinese, Japanese or Korean.
     SYLLABLE = 60, _PARTS, SYLLABLES, "each of a rare form's syllables, wherever it stands"

@@ -13,7 +13,6 @@ from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.capitals import Capitals, Choices
 from lemjoint.methods.crf.features.extractor import Extractor
-from lemjoint.methods.crf.features.pairs import pair_features
 from lemjoint.methods.crf.inference.cache import SLICE, FormCache
 from lemjoint.methods.crf.inference.constraints import Constraints
 from lemjoint.methods.crf.inference.lattice import Text, build_lattice
@@ -82,7 +81,7 @@ class Decoder:
     def lattice(self, rows: Array, starts: Array, encoded: Array = _NOT_ENCODED) -> Shortlists:
         """The pruned lattice of the words at these rows of the cache."""
         cache, structure = self.cache, self.structure
-        pairs = pair_features(cache.signatures, rows, starts, self.extractor.pairs)
+        pairs = self.extractor.context_features(cache.signatures, rows, starts)
         text = Text(rows, starts, rows_of(self.weights.tag_rows.table, pairs), encoded)
         return build_lattice(
             self.weights, cache.vectors, cache.shortlists, text, structure.beam, structure.margin

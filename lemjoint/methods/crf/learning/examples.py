@@ -29,7 +29,6 @@ from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
 from lemjoint.lexicons.sources import read_lexicon
 from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
-from lemjoint.methods.crf.features.pairs import pair_features
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.layout import cut_chains
@@ -133,7 +132,7 @@ def prepare(
 
     examples = _extract(forms, starts, views(), whole)
     gold = Gold(gold_tags, fields, tag_fields, _gold_candidates(examples, uses))
-    tag_keys, lemma_keys = _choose_features(examples, gold, settings)
+    tag_keys, lemma_keys = _choose_features(examples, gold, settings, whole.is_isolating)
     examples = _with_rows(examples, tag_keys, lemma_keys)
     return Prepared(
         whole, entries, stored, alternations, tag_keys, lemma_keys, examples, gold, turkic
@@ -193,7 +192,7 @@ def _extract(
         starts,
         instances,
         concatenate([piece.tagger.hashes for piece in pieces]),
-        pair_features(signatures, instances, starts, whole.pairs),
+        whole.context_features(signatures, instances, starts),
         np.concatenate([piece.tagger.seen_tags for piece in pieces]),
         offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
         np.concatenate([piece.candidates.hashes for piece in pieces]),
@@ -223,13 +222,15 @@ def _frequent(features: Ragged, uses: Array, least: int) -> Array:
     return kept[np.r_[True, kept[1:] != kept[:-1]]] if len(kept) else kept
 
 
-def _choose_features(examples: Examples, gold: Gold, settings: Settings) -> tuple[Array, Array]:
+def _choose_features(examples: Examples, gold: Gold, settings: Settings, is_isolating: bool) -> tuple[Array, Array]:
     least, words = settings.min_count, len(examples.instances)
     uses = np.bincount(examples.instances, minlength=len(examples.seen_tags))
     uses[0] = least
+    # Where rows are narrow and endings say little, a word seen once is worth its weights.
+    of_tags = 1 if is_isolating else least
     tag_keys = [
-        _frequent(examples.tag_features, np.repeat(uses, len(ROLES)), least),
-        _frequent(examples.pair_features, np.ones(words, int), least),
+        _frequent(examples.tag_features, np.repeat(uses, len(ROLES)), of_tags),
+        _frequent(examples.pair_features, np.ones(words, int), of_tags),
     ]
     right = (examples.candidates[examples.instances] + gold.candidates)[gold.candidates >= 0]
     candidates = len(examples.candidate_hashes)
