@@ -7,6 +7,7 @@ import re
 import select
 import sys
 import threading
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from importlib import import_module
@@ -96,6 +97,17 @@ def read_side_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
     pieces = _decoded(io.BufferedReader(io.BytesIO(data)), display_name(path), encoding)
     for chunk in whole_lines(pieces):
         yield from chunk[:-1].decode().split("\n")
+
+
+def side_encoding(path: Source, encoding: str | None) -> str | None:
+    """The same choice for a large file: None if it is UTF-8. A pipe cannot be tried first."""
+    if encoding is None or not os.path.isfile(path):
+        return encoding
+    try:
+        deque(read_pieces(path, "utf-8"), 0)
+    except LemjointError:
+        return encoding
+    return None
 
 
 def read_pieces(path: Source, encoding: str | None = None) -> Generator[bytes, None, None]:

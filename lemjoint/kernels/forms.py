@@ -24,6 +24,8 @@ from lemjoint.kernels.strings import Strings
 
 CASINGS = 4
 LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(CASINGS)
+# The casing of a form that starts with this mark, which no text has: see `lemmas/uncasing.py`.
+UNCASED, UNCASED_MARK = CASINGS, 0
 # A form takes only the edit trees that were seen on its own kind; an opaque one takes none.
 PLAIN, INFLECTED_NUMBER, NUMBER, OPAQUE = range(4)
 _AT, _COLON, _SLASH, _DOT, _W = map(ord, "@:/.w")
@@ -53,7 +55,9 @@ def fold_forms(alphabet: Alphabet, forms: Strings, chosen: Array | None = None) 
 @bare
 def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -> None:
     for index in range(len(chosen)):
-        whole = row_at(forms, chosen[index])
+        marked = row_at(forms, chosen[index])
+        is_uncased = len(marked) > 1 and marked[0] == UNCASED_MARK
+        whole = marked[1:] if is_uncased else marked
         form = whole[:LONGEST_WORD]
         start = out.strings.offsets[index]
         out.strings.offsets[index + 1] = start + len(form)
@@ -65,8 +69,8 @@ def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -
             out.strings.offsets[index + 1] = start + _drop_ignored(
                 alphabet, row_at(out.strings, index)
             )
-        out.casings[index] = casing_of(alphabet, form)
-        out.shapes[index] = _shape(alphabet, form)
+        out.casings[index] = UNCASED if is_uncased else casing_of(alphabet, form)
+        out.shapes[index] = _shape(alphabet, form) + is_uncased
 
 
 @bare_inlined

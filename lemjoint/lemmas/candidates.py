@@ -83,7 +83,9 @@ class Search(NamedTuple):
 
 def paper_search(forms: Folded) -> Search:
     nothing = np.zeros(0, np.int64)
-    return Search(PAPER, Kinship(nothing, nothing > 0, nothing, nothing), np.zeros(len(forms.kinds), bool))
+    return Search(
+        PAPER, Kinship(nothing, nothing > 0, nothing, nothing), np.zeros(len(forms.kinds), bool)
+    )
 
 
 def propose(
@@ -218,7 +220,9 @@ def _admit_tree(
     length = run(vocabulary.programs, tree, word.form, draft)
     if length == 0:
         return -1
-    if word.is_cautious and not may_apply(vocabulary, word.kinship, tree, word.form, draft[:length]):
+    if word.is_cautious and not may_apply(
+        vocabulary, word.kinship, tree, word.form, draft[:length]
+    ):
         return -1
     if word.kind != PLAIN and _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
         return -1

@@ -10,6 +10,7 @@ from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.forms import UNCASED, UNCASED_MARK
 from lemjoint.kernels.strings import decode
 from lemjoint.lemmas.capitals import (
     ALL_CAPITALS,
@@ -28,27 +29,41 @@ from lemjoint.lemmas.capitals import (
     spell_as,
 )
 
+# A form, its lemma, its part of speech, and whether it starts a sentence.
+_Sample = tuple[str, str, int, bool]
+
 _GENERAL = (AS_FORM, NO_CAPITALS, FIRST_CAPITAL, ALL_CAPITALS)
 # Rules for unknown lemmas are learned from those most like them: the rare ones.
 _RARE_USES, _WEIGHT_OF_COMMON = 5, 0.01
 
 
 def learn_capitals(
-    alphabet: Alphabet, turkic: bool, sentences: Sequence[Sentence], coarse_tags: Iterable[int]
+    alphabet: Alphabet,
+    turkic: bool,
+    sentences: Sequence[Sentence],
+    coarse_tags: Iterable[int],
+    with_uncased: bool = False,
 ) -> dict[str, Array]:
-    """The arrays that `Capitals` loads. `coarse_tags` numbers each word's part of speech.
-
-    Level by level, each rule takes the spelling that is right for most of its words, and is kept
-    if that beats what the more general rules make of them.
-    """
+    """The arrays that `Capitals` loads. `coarse_tags` numbers each word's part of speech."""
     placed = (pair for sentence in sentences for pair in enumerate(sentence.words))
     samples = Counter(
         (row.form, lemma, tag, place == 0)
         for (place, row), tag in zip(placed, coarse_tags, strict=True)
         if (lemma := row.usable_lemma)
     )
+    uncased = Counter[_Sample]()
+    for (form, lemma, tag, is_first), count in samples.items() if with_uncased else ():
+        uncased[chr(UNCASED_MARK) + fold(form, turkic), lemma, tag, is_first] += count
+    return _arrays(_rules(alphabet, turkic, samples) | _rules(alphabet, turkic, uncased))
+
+
+def _rules(alphabet: Alphabet, turkic: bool, samples: Counter[_Sample]) -> dict[int, int]:
+    """Level by level, each rule takes the spelling that is right for most of its words.
+
+    It is kept if that beats what the more general rules make of them.
+    """
     if not samples:
-        return _arrays({})
+        return {}
     forms, lemmas, coarse, initial = zip(*samples, strict=True)
     counts = np.fromiter(samples.values(), int)
     folded = [fold(lemma, turkic) for lemma in lemmas]
@@ -63,7 +78,7 @@ def learn_capitals(
     rarity = np.where(np.bincount(lemma_of, counts)[lemma_of] <= _RARE_USES, 1, _WEIGHT_OF_COMMON)
 
     rules: dict[int, int] = {}
-    is_right = right[0]
+    is_right, is_cased = right[0], choices.casings[0] != UNCASED
     for level in range(LEVELS):
         distinct, rule_of = np.unique(keys[level], return_inverse=True)
         weights = rarity if level < BY_LEMMA else counts
@@ -78,10 +93,10 @@ def learn_capitals(
         spellings = np.where(best == len(_GENERAL), usual, np.array([*_GENERAL, 0])[best])
         would_be_right = right[best[rule_of], np.arange(len(forms))]
         gain = np.bincount(rule_of, weights * (would_be_right.astype(int) - is_right))
-        kept = (gain > (1 if level == BY_KIND else 0)) | (level == BY_LEMMA)
+        kept = (gain > (1 if level == BY_KIND else 0)) | (level == BY_LEMMA and is_cased)
         rules |= dict(zip(distinct[kept].tolist(), spellings[kept].tolist(), strict=True))
         is_right = np.where(kept[rule_of], would_be_right, is_right)
-    return _arrays(rules)
+    return rules
 
 
 def _arrays(rules: dict[int, int]) -> dict[str, Array]:

@@ -8,6 +8,8 @@ general to specific, a rule names:
 2. also the kind of form, and whether the lemma is short: "and a short one keeps all";
 3. the lemma and the part of speech: "the PROPN `iphone` is spelt `iPhone`";
 4. those, the casing and the place in the sentence.
+
+Uncased words, which `uncasing.py` defines, have rules of their own.
 """
 
 from collections.abc import Sequence
@@ -21,7 +23,7 @@ from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import CAPITAL, LETTER, Alphabet, class_of, lower, upper
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.forms import ALL_UPPER, OPAQUE, fold_forms
+from lemjoint.kernels.forms import ALL_UPPER, OPAQUE, UNCASED, fold_forms
 from lemjoint.kernels.hashing import find, hashes_of, mix, mix3, table_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, decode, encode
@@ -103,7 +105,9 @@ def rule_key(choices: Choices, word: int, level: int) -> np.int64:
         is_short = len(row_at(choices.lemmas, lemma)) <= _SHORT_LEMMA
         return mix3(mix3(level, coarse, place), choices.kinds[word], is_short)
     named = mix3(level, choices.lemma_hashes[lemma], coarse)
-    return named if level == BY_LEMMA else mix(named, place)
+    if level == BY_LEMMA:
+        return mix(named, UNCASED) if choices.casings[word] == UNCASED else named
+    return mix(named, place)
 
 
 def spell_as(alphabet: Alphabet, choices: Choices, spellings: Array) -> Strings:
@@ -124,6 +128,9 @@ def _choose_each(rules: _Rules, choices: Choices, spellings: Array) -> None:
                 if level >= BY_LEMMA or choices.kinds[word] != OPAQUE:
                     spellings[word] = rules.spellings[rule]
                 break
+        is_typed_so = choices.casings[word] == UNCASED and choices.kinds[word] != OPAQUE
+        if is_typed_so and spellings[word] == AS_FORM:
+            spellings[word] = NO_CAPITALS
 
 
 @bare

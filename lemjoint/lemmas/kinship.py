@@ -100,11 +100,16 @@ def alternate(kinship: Kinship, form: Array, known: Array) -> bool:
 
 
 @bare_inlined
-def may_apply(vocabulary: Vocabulary, kinship: Kinship, tree: int, form: Array, lemma: Array) -> bool:
+def may_apply(
+    vocabulary: Vocabulary, kinship: Kinship, tree: int, form: Array, lemma: Array
+) -> bool:
     classes = kinship.tree_classes[tree]
     if classes == _ANY:
         return True
-    if kinship.is_lone[tree] and len(form) - vocabulary.programs.fixed_lengths[tree] < _SHORTEST_STEM:
+    if (
+        kinship.is_lone[tree]
+        and len(form) - vocabulary.programs.fixed_lengths[tree] < _SHORTEST_STEM
+    ):
         return False
     string = find(vocabulary.table, hash_of(lemma))
     theirs = kinship.lemma_classes[string] if string >= 0 else 0

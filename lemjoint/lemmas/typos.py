@@ -15,6 +15,7 @@ from lemjoint.lemmas.entries import Use
 from lemjoint.lexicons.lexicon import Lexicon
 from lemjoint.lexicons.listing import fold_words
 from lemjoint.lexicons.lookup import look_up
+from lemjoint.lexicons.readings import AS_TYPED
 
 # With no dictionary to ask, a form that is always a typo must be one this often.
 _HABITUAL = 3
@@ -29,7 +30,7 @@ def doubtful_typos(uses: Sequence[Use], alphabet: Alphabet, lexicons: Sequence[L
     dictionaries = [lexicon for lexicon in lexicons if not lexicon.is_counts]
     for lexicon in dictionaries:
         readings = look_up(lexicon, fold_words(alphabet, forms))
-        listed = owners_of(readings.offsets)[readings.records["head"] == 0]
+        listed = owners_of(readings.offsets)[readings.records["guess"] == AS_TYPED]
         real.update(forms[number] for number in listed.tolist())
     least = 1 if dictionaries else _HABITUAL
     doubtful = {

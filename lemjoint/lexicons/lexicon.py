@@ -15,7 +15,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.forms import CASINGS
-from lemjoint.kernels.ragged import Ragged
+from lemjoint.kernels.ragged import Ragged, from_rows
 from lemjoint.kernels.storage import (
     CODE_POINTS,
     load_ragged,
@@ -84,6 +84,8 @@ class Lexicon:
     respelling: Respelling
     # Of a list of counts: the treebank's commonest suffixes, by which paradigms are sought.
     endings: Strings
+    # (swaps, 2) int32: a letter that the treebank's forms may have, and the source's for it.
+    swaps: Array
 
     @property
     def is_counts(self) -> bool:
@@ -118,6 +120,7 @@ def stored(lexicon: Lexicon) -> ModelData:
     data.put_strings("grammemes", lexicon.grammemes)
     save_respelling(lexicon.respelling, data)
     save_ragged(lexicon.endings, data, "endings")
+    save_ragged(from_rows(lexicon.swaps.tolist()), data, "swaps")
     for name, part in (stems._asdict() | affixes._asdict()).items():
         if isinstance(part, Automaton):
             save_automaton(part, data, name)
@@ -148,6 +151,11 @@ def _load(data: ModelData) -> Lexicon:
         raise DamagedModel("a lexicon has no empty set")
     if _count(endings) >= np.iinfo(np.int64).bits:
         raise DamagedModel("a lexicon has too many endings")
+    swaps = load_strings(data, "swaps")
+    if (np.diff(swaps.offsets) != 2).any():
+        raise DamagedModel("a lexicon swaps a letter for no other")
     affixes = Affixes(ends[0], ends[1], groups, rules, strips, conditions)
     facts = data.value("facts", Facts)
-    return Lexicon(facts, stems, affixes, grammemes, load_respelling(data), endings)
+    return Lexicon(
+        facts, stems, affixes, grammemes, load_respelling(data), endings, swaps.items.reshape(-1, 2)
+    )

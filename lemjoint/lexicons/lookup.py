@@ -1,8 +1,9 @@
 """Looking forms up in a lexicon, by stripping a prefix and up to two suffixes as Hunspell does.
 
 Strings come first: each way to cut affixes off is tried against the stems, and only where a stem
-is found are the rules' flags and conditions checked. A form that has no reading is then tried as a
-compound: a listed word, perhaps a linking letter, and a word that has readings.
+is found are the rules' flags and conditions checked. A form that has no reading is then tried with
+the letters that the treebank swaps, and as a compound: a listed word, perhaps a linking letter, and
+a word that has readings.
 """
 
 from typing import NamedTuple
@@ -40,9 +41,12 @@ from lemjoint.lexicons.lexicon import (
     Stems,
 )
 from lemjoint.lexicons.readings import (
+    AS_TYPED,
+    COMPOUND,
     DERIVED,
     PREFIXED,
     ROOT,
+    SWAPPED,
     Found,
     Readings,
     add_lemma,
@@ -53,12 +57,12 @@ from lemjoint.lexicons.respelling import respelt
 _SHORTEST_HEAD, _SHORTEST_TAIL, _TAILS_TRIED = 3, 3, 3
 _HYPHEN = ord("-")
 # The word as it is, and then with each affix more taken off.
-_FORM, _UNPREFIXED, _LESS_OUTER, _STEM = range(4)
+_FORM, _SWAPPED, _UNPREFIXED, _LESS_OUTER, _STEM = range(5)
 
 
 class _Scratch(NamedTuple):
-    words: Array  # (4, letters) int32
-    paths: Array  # (4, letters + 1) int32: the stems' state after each beginning of those
+    words: Array  # (5, letters) int32
+    paths: Array  # (5, letters + 1) int32: the stems' state after each beginning of those
 
 
 class _Cut(NamedTuple):
@@ -76,10 +80,10 @@ class _Cut(NamedTuple):
 
 def look_up(lexicon: Lexicon, forms: Folded) -> Readings:
     out, room = room_for_readings(len(forms.kinds)), 4 * LONGEST_WORD + 1
-    scratch = _Scratch(*np.empty((2, 4, room), np.int32))
+    scratch = _Scratch(*np.empty((2, 5, room), np.int32))
     words = respelt(lexicon.respelling, forms.strings)
     tails = 0 if lexicon.is_counts else _TAILS_TRIED
-    _look_up_each(lexicon.stems, lexicon.affixes, words, tails, scratch, out)
+    _look_up_each(lexicon.stems, lexicon.affixes, words, (tails, lexicon.swaps), scratch, out)
     used = out.offsets[-1]
     lemmas = Strings(out.lemmas.items[: out.lemmas.offsets[used]], out.lemmas.offsets[: used + 1])
     return Readings(out.offsets, lemmas, out.records[:used])
@@ -87,22 +91,70 @@ def look_up(lexicon: Lexicon, forms: Folded) -> Readings:
 
 @bare
 def _look_up_each(
-    stems: Stems, affixes: Affixes, words: Strings, tails: int, work: _Scratch, out: Readings
+    stems: Stems,
+    affixes: Affixes,
+    words: Strings,
+    guesses: tuple[int, Array],
+    work: _Scratch,
+    out: Readings,
 ) -> None:
+    tails, swaps = guesses
     for number in range(len(words.offsets) - 1):
         form, path, tried = row_at(words, number), work.paths[_FORM], 0
         out.offsets[number + 1] = out.offsets[number]
         trace(stems.automaton, form, 0, path)
-        for head in range(max(len(form) - _SHORTEST_TAIL + 1, min(len(form), 1))):
+        # The form as it is, then with swapped letters, then as each compound.
+        for attempt in range(-1, max(len(form) - _SHORTEST_TAIL + 1, 0) if len(form) else -1):
+            head, word = max(attempt, 0), form
+            if attempt == 0:
+                word = work.words[_SWAPPED][: len(form)]
+                if not _swap(stems, swaps, form, work):
+                    continue
             follows_word = head >= _SHORTEST_HEAD and (
                 is_final(stems.automaton, path[head])
                 or (head > _SHORTEST_HEAD and is_final(stems.automaton, path[head - 1]))
             )
             if head == 0 or (tried < tails and (follows_word or form[head - 1] == _HYPHEN)):
                 tried += follows_word
-                _analyse(stems, affixes, number, form, head, work, out)
+                known = work.paths[_SWAPPED] if attempt == 0 else path
+                copy_into(work.paths[_UNPREFIXED], 0, known[: len(form) + 1])
+                _analyse(stems, affixes, number, word, head, work, out)
             if out.offsets[number + 1] > out.offsets[number]:
+                for reading in range(out.offsets[number], out.offsets[number + 1]):
+                    out.records[reading].guess = _guess(attempt)
                 break
+
+
+@bare_inlined
+def _guess(attempt: int) -> int:
+    return AS_TYPED if attempt < 0 else SWAPPED if attempt == 0 else COMPOUND
+
+
+@bare_inlined
+def _reach(path: Array, length: int) -> int:
+    """How many of a word's letters begin some stem."""
+    while path[length] < 0:
+        length -= 1
+    return length
+
+
+@bare_inlined
+def _swap(stems: Stems, swaps: Array, form: Array, work: _Scratch) -> bool:
+    """Make each swap that takes the form further among the stems. Returns whether any did."""
+    word, path = work.words[_SWAPPED][: len(form)], work.paths[_SWAPPED]
+    copy_into(word, 0, form)
+    copy_into(path, 0, work.paths[_FORM][: len(form) + 1])
+    first = reach = _reach(path, len(form))
+    for place in range(len(form)):
+        for swap in range(len(swaps) if place <= reach else 0):
+            if word[place] == swaps[swap, 0]:
+                word[place] = swaps[swap, 1]
+                trace(stems.automaton, word, place, path)
+                if _reach(path, len(form)) <= reach:
+                    word[place] = swaps[swap, 0]
+                    trace(stems.automaton, word, place, path)
+                reach = _reach(path, len(form))
+    return reach > first
 
 
 @bare_inlined
@@ -117,8 +169,7 @@ def _analyse(
 ) -> None:
     word, path = form[head:], work.paths[_UNPREFIXED]
     copy_into(work.words[_UNPREFIXED], 0, word)
-    known = 0 if head else copy_into(path, 0, work.paths[_FORM][: len(word) + 1]) - 1
-    trace(stems.automaton, word, known, path)
+    trace(stems.automaton, word, 0 if head else len(word), path)
     banned = 0
     for entry in list_at(stems.automaton, path[len(word)]):
         if stems.entries[entry, TRAITS] & FORBIDDEN:

@@ -16,6 +16,9 @@ MOST_READINGS = 16
 # An analysis may give several lemmas, since treebanks differ. Of `un-lock-er-s`:
 # the entry's, `lock`; that with its prefix, `unlock`; and all but the last suffix, `unlocker`.
 ROOT, PREFIXED, DERIVED = range(3)
+# How the form was found.
+AS_TYPED, SWAPPED, COMPOUND = range(3)
+_GUESSES = ("", " (respelt)", " (as a compound)")
 # A draft has a compound's head, a prefix, a stem that has its strips back, and an addition.
 LONGEST_DRAFT = 8 * LONGEST_WORD
 
@@ -26,7 +29,7 @@ _FIELDS: list[Any] = [
     ("entry", np.int32),
     ("tags", np.int32, PARTS),  # 0 for an affix that it lacks
     ("variant", np.int32),
-    ("head", np.int32),  # in a compound, the letters before the word that was found
+    ("guess", np.int32),
 ]
 READING = np.dtype((np.record, _FIELDS), align=True)
 
@@ -70,7 +73,6 @@ def add_lemma(
         return
     record = out.records[new]
     record.key, record.entry, record.variant = hash_of(draft[:length]), found.entry, variant
-    record.head = len(found.head)
     for part in range(PARTS):
         record.tags[part] = found.tags[part]
     for other in range(first, new):
@@ -89,8 +91,9 @@ def tell(lexicon: Lexicon, readings: Readings) -> list[str]:
     for lemma, record in zip(decode(readings.lemmas), readings.records, strict=True):
         numbers = (tags.items[tags.offsets[tag] : tags.offsets[tag + 1]] for tag in record["tags"])
         names = [lexicon.grammemes[number] for number in np.concatenate(list(numbers))]
-        compound = ["(as a compound)"] if record["head"] else []
-        said.append(" ".join(([] if lexicon.is_counts else [lemma]) + names + compound))
+        said.append(
+            " ".join(([] if lexicon.is_counts else [lemma]) + names + _GUESSES[record["guess"]])
+        )
     lines = (f"{lexicon.facts.source}: {text}" for text in dict.fromkeys(said or ["not listed"]))
     # A file from elsewhere must not steer the terminal.
     return ["".join(filter(str.isprintable, line)) for line in lines]

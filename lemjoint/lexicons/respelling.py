@@ -1,6 +1,7 @@
 """Words as a source spells them: wordfreq's German has no ß, and a Russian ё may be typed as е."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,9 @@ from lemjoint.kernels.storage import (
     save_numbers,
     save_ragged,
 )
-from lemjoint.kernels.strings import Strings, encode
+from lemjoint.kernels.strings import Strings, encode, shared_prefix
+
+_LETTERS_AFTER, _MOST_SWAPS, _USUAL_SWAP = 3, 2, 300
 
 
 class Respelling(NamedTuple):
@@ -31,6 +34,17 @@ def respelling_of(spellings: Mapping[str, str]) -> Respelling:
     """Each key is one letter."""
     letters = np.array([ord(letter) for letter in spellings], np.int32)
     return _indexed(letters, encode(list(spellings.values())))
+
+
+def learn_swaps(pairs: Collection[tuple[str, str]]) -> Array:
+    """(swaps, 2) int32: letters that a form often has for another in the stem, as u for v."""
+    counts = Counter[tuple[int, int]]()
+    for form, lemma in pairs:
+        at = shared_prefix(form, lemma)
+        if shared_prefix(form[at + 1 :], lemma[at + 1 :]) >= _LETTERS_AFTER:
+            counts[ord(form[at]), ord(lemma[at])] += 1
+    usual = [swap for swap, n in counts.most_common(_MOST_SWAPS) if n * _USUAL_SWAP > len(pairs)]
+    return np.array([swap for swap in usual if min(swap) > ord(" ")], np.int32).reshape(-1, 2)
 
 
 def _indexed(letters: Array, spellings: Strings) -> Respelling:

@@ -15,13 +15,13 @@ from lemjoint.corpus.hunspell import declared_encoding
 from lemjoint.corpus.opencorpora import xml_encoding
 from lemjoint.corpus.tables import split_cells
 from lemjoint.corpus.tags import features_of
-from lemjoint.corpus.textio import open_binary, read_lines
+from lemjoint.corpus.textio import open_binary, read_lines, side_encoding
 from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.lexicons import counts, packages
 from lemjoint.lexicons.hunspell import compile_dictionary
 from lemjoint.lexicons.lexicon import Facts, Lexicon
 from lemjoint.lexicons.listing import Compiled, Numbering, Tags, compile_pairs, fold_words
-from lemjoint.lexicons.respelling import respelling_of, respelt
+from lemjoint.lexicons.respelling import learn_swaps, respelling_of, respelt
 from lemjoint.lexicons.word_lists import read_word_list
 
 _FILES_OF = {
@@ -70,7 +70,7 @@ def read_lexicon(
 ) -> Lexicon:
     """`pairs` are the treebank's distinct forms and lemmas, folded."""
     digest, (scheme, name) = digest_of(files_of(source)), split_source(source)
-    kind = "table"
+    kind, encoding = "table", None if scheme else side_encoding(source, encoding)
     if scheme == "hunspell":
         kind, found = "hunspell", compile_dictionary(alphabet, read_dictionary(*find_files(name)))
     elif scheme == "simplemma":
@@ -90,7 +90,7 @@ def read_lexicon(
     endings = counts.commonest_endings(pairs) if kind == "counts" else []
     spelt = respelt(found.respelling, fold_words(alphabet, endings).strings)
     facts = Facts(source, kind, found.entries, digest)  # type: ignore[arg-type]
-    return Lexicon(facts, *found[1:], spelt)
+    return Lexicon(facts, *found[1:], spelt, learn_swaps(() if kind == "counts" else pairs))
 
 
 def _ranked_words(path: str, encoding: str | None) -> list[str] | None:

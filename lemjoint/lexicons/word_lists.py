@@ -10,7 +10,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.detection import is_hunspell, peek
 from lemjoint.corpus.hunspell import declared_encoding, read_hunspell
 from lemjoint.corpus.tables import split_cells
-from lemjoint.corpus.textio import read_lines
+from lemjoint.corpus.textio import read_lines, side_encoding
 
 _WORDFREQ = "wordfreq:"
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -28,7 +28,9 @@ def read_word_list(
     if path.startswith(_WORDFREQ) and not os.path.exists(path):
         counts = _read_wordfreq(path.removeprefix(_WORDFREQ))
     else:
-        head, lines = peek(read_lines(path, encoding or declared_encoding(path)))
+        head, lines = peek(
+            read_lines(path, side_encoding(path, encoding) or declared_encoding(path))
+        )
         if is_hunspell(head, path):
             return dict.fromkeys(read_hunspell(lines, path).forms, 1.0)
         if not any(_is_counted(line) for line in head):

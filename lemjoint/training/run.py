@@ -2,9 +2,8 @@
 
 import os
 import shutil
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from lemjoint.methods.protocol import Journal
 from lemjoint.store import container
 from lemjoint.store import folder as files
 from lemjoint.store.atomic import PARTIAL, write_atomically
+from lemjoint.store.lock import locked
 from lemjoint.store.model_file import Header, ModelFile, naming_damage
 
 
@@ -72,7 +72,7 @@ class Run(Journal):
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise LemjointError(f"cannot be made: {error.strerror}", self.folder) from None
-        with _locked(self.folder):
+        with locked(self.folder):
             self.refuse_loss(resume)
             if resume and self._has(files.STATE):
                 self._state = self._read_state()
@@ -175,24 +175,3 @@ def _refuse_other_run(started: Header, now: Header, folder: Path) -> None:
             "with --resume added, or choose another -o",
             folder,
         )
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The system frees the lock when the process ends, however it ends."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        # Some network file systems have no locks.
-        with suppress(OSError):
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise LemjointError("another process is training in this folder", folder) from None
-        yield
-    finally:
-        os.close(descriptor)

@@ -67,7 +67,9 @@ class Training:
         if settings.encoder:
             from lemjoint.methods.crf.encoder import training
 
-            self.encoder = training.EncoderTraining(job, sentences, self.model.tag_vectors.width)
+            self.encoder = training.EncoderTraining(
+                job, prepared.text, self.model.tag_vectors.width
+            )
 
     def run(self) -> ModelData:
         finished, words = self._resume(), len(self.prepared.examples.instances)
@@ -154,10 +156,11 @@ def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
     # Without XPOS, the count is the one that the survey of the data has given.
     has_xpos = any(xpos != "_" for _, xpos, _ in extractor.tags.labels)
     facts = [f"{len(extractor.tags):,} tags with XPOS"] if has_xpos else []
-    lemmatized = sum(bool(row.lemma) for sentence in sentences for row in sentence.words)
+    rows = [row for sentence in sentences for row in sentence.words]
+    lemmatized = sum(bool(row.lemma) for row in rows)
     if extractor.structure.lemmas:
         candidates = np.diff(examples.candidates)[examples.instances].mean()
-        coverage = 100 * (prepared.gold.candidates >= 0).sum() / lemmatized
+        coverage = 100 * (prepared.gold.candidates[: len(rows)] >= 0).sum() / lemmatized
         facts += [
             f"{len(extractor.vocabulary.programs.has_stem):,} edit trees",
             f"{candidates:.1f} lemma candidates a word, with {coverage:.1f}% coverage",

@@ -84,6 +84,9 @@ class UniLemm(Runtime):
         spelt = self._spell_each(lines.forms(rest), lines.shapes[rest], chosen[rest])
         return lines.with_lemmas(self._lemma_letters, chosen[:, LEMMA], rest, spelt)
 
+    def spellings(self) -> Sequence[str]:
+        return self.grammar.lemmas if self._knows_forms else ()
+
     def knows(self, forms: Sequence[str]) -> list[bool] | None:
         if not self._knows_forms:
             return None

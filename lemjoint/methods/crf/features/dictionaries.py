@@ -16,7 +16,7 @@ from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.vocabulary import Vocabulary
 from lemjoint.lexicons.automaton import list_at, walk
 from lemjoint.lexicons.lexicon import CASING, CUT_BACK, CUT_FRONT, FORBIDDEN, TAG, TRAITS, Stems
-from lemjoint.lexicons.readings import PARTS, ROOT, Readings
+from lemjoint.lexicons.readings import COMPOUND, PARTS, ROOT, Readings
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import (
     GRAMMEMES,
@@ -62,7 +62,7 @@ def _status(readings: Readings, number: int) -> int:
     first = readings.offsets[number]
     if first == readings.offsets[number + 1]:
         return _UNLISTED
-    return _COMPOUND if readings.records[first].head else _LISTED
+    return _COMPOUND if readings.records[first].guess == COMPOUND else _LISTED
 
 
 @bare_inlined

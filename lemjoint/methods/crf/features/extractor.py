@@ -18,6 +18,7 @@ from lemjoint.lemmas.kinship import Kinship
 from lemjoint.lemmas.pieces import Pieces
 from lemjoint.lemmas.proposals import with_readings
 from lemjoint.lemmas.splitting import with_splits
+from lemjoint.lemmas.uncasing import uncase
 from lemjoint.lemmas.vocabulary import Vocabulary
 from lemjoint.lexicons.fingerprints import WordLists
 from lemjoint.lexicons.lexicon import Lexicon
@@ -69,12 +70,17 @@ class Extractor:
     @property
     def is_isolating(self) -> bool:
         """Whether tags have so few parts that words, rather than endings, must tell them."""
-        features = sum("=" in part and not part.startswith("XPOS=") for part in self.tags.inventory.parts)
+        features = sum(
+            "=" in part and not part.startswith("XPOS=") for part in self.tags.inventory.parts
+        )
         return self.revised and features <= _FEW_FEATURES
 
     @cached_property
     def _classes(self) -> TagClasses:
         return TagClasses(self.tags.coarse, self.tags.lexical_classes, clause_parts(self.tags))
+
+    def uncased(self, forms: Strings, starts: Array) -> Strings:
+        return uncase(self.alphabet, self.vocabulary, forms, starts) if self.revised else forms
 
     def context_features(self, signatures: Array, words: Array, starts: Array) -> Ragged:
         """A row for each word. `words` indexes `signatures`, whose row 0 is the boundary."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, Folded
+from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, UNCASED, Folded
 from lemjoint.kernels.hashing import MAGNITUDES, find, hash_of, magnitude, mix
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.kernels.strings import shared_prefix
@@ -178,7 +178,8 @@ def _spelling(word: _Word, shape: int, extended: bool, items: Array, end: int) -
     end = emit(items, end, Template.SHAPE, shape)
     end = emit(items, end, Template.LENGTH, min(len(form), _LONGEST_LENGTH))
     if word.casing != LOWER:
-        end = emit(items, end, Template.CAPITALISED_FORM, hash_of(form))
+        if word.casing != UNCASED:
+            end = emit(items, end, Template.CAPITALISED_FORM, hash_of(form))
         end = emit(items, end, Template.CAPITALISED_ENDING, word.casing, hash_of(form[-2:]))
     return end
 
@@ -244,7 +245,8 @@ def _relatives(
             found += 1
             end = emit(items, end, Template.RELATIVE_CLASS, lemma_class, has_tree)
             if word.casing != LOWER:
-                end = emit(items, end, Template.CAPITALISED_RELATIVE, lemma_class, has_tree)
+                kind = has_tree + 2 * (word.casing == UNCASED)
+                end = emit(items, end, Template.CAPITALISED_RELATIVE, lemma_class, kind)
             end = emit(items, end, Template.RELATIVE_SUFFIX, hash_of(form[stem:]))
             end = emit(items, end, Template.RELATIVE_ENDING, lemma_class, hash_of(form[-2:]))
     return end

@@ -101,7 +101,7 @@ class Decoder:
         self, forms: Strings, starts: Array, constraints: Constraints | None, encoded: Array
     ) -> Decoded:
         cache, tagset = self.cache, self.extractor.tags
-        rows = cache.rows_of(forms, constraints)
+        rows = cache.rows_of(self.extractor.uncased(forms, starts), constraints)
         lattice = self.lattice(rows, starts, encoded)
         marginals = beliefs(self.weights.chain, lattice, starts, False)
         is_viterbi = self.structure.decoding == "viterbi"

@@ -7,18 +7,19 @@ the other folds.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
 from lemjoint.base.casing import fold, looks_turkic
-from lemjoint.base.sentence import Row, Sentence
+from lemjoint.base.sentence import Forms, Row, Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import learn_alphabet
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
-from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of
+from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, ranges
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas.entries import USES, Entries, Use, collect, count_uses
 from lemjoint.lemmas.joints import learn_joints
@@ -37,6 +38,7 @@ from lemjoint.methods.crf.tagset import Annotation, TagSet, annotations_of, lear
 
 # A feature that no right candidate has is kept if this many wrong ones have it.
 _WRONG_CANDIDATES = 4
+_COPIED = 8  # one sentence in so many
 
 
 @dataclass
@@ -70,6 +72,7 @@ class Prepared(NamedTuple):
     examples: Examples
     gold: Gold
     turkic: bool
+    text: list[Sentence]  # the sentences, and then copies of some in small letters
 
 
 def prepare(
@@ -123,28 +126,34 @@ def prepare(
     whole = extractor(entries.counts)
 
     folds = _folds(starts, settings, seed)
+    copied = _copied(sentences) if whole.revised and settings.tags else []
+    copies = [Sentence([Row(fold(form, turkic)) for form in sentences[at].forms]) for at in copied]
+    text = [*sentences, *copies]
+    # Each word's place among the original ones, whose annotation and fold a copy has.
+    lengths = np.diff(sentence_starts)[copied]
+    origins = np.r_[: len(rows), ranges(sentence_starts[copied], lengths)]
 
     def views() -> Iterator[tuple[Array, Extractor]]:
         for held_out in np.unique(folds):
             words = np.flatnonzero(folds == held_out)
             counts = entries.counts - count_uses(entry_of[words], marks[words], len(entries.counts))
-            yield words, extractor(counts) if folds.any() else whole
+            view = extractor(counts) if folds.any() else whole
+            yield np.flatnonzero(folds[origins] == held_out), view
 
-    examples = _extract(forms, starts, views(), whole)
-    gold = Gold(gold_tags, fields, tag_fields, _gold_candidates(examples, uses))
+    examples = _extract([sentence.forms for sentence in text], views(), whole)
+    right = _gold_candidates(examples, [uses[word] for word in origins.tolist()])
+    gold = Gold(gold_tags[origins], fields[origins], tag_fields, right)
     tag_keys, lemma_keys = _choose_features(examples, gold, settings, whole.is_isolating)
     examples = _with_rows(examples, tag_keys, lemma_keys)
     return Prepared(
-        whole, entries, stored, alternations, tag_keys, lemma_keys, examples, gold, turkic
+        whole, entries, stored, alternations, tag_keys, lemma_keys, examples, gold, turkic, text
     )
 
 
 def examples_of(prepared: Prepared, sentences: Sequence[Sequence[str]]) -> Examples:
     """New text, described as the runtime describes it."""
-    forms = [form for sentence in sentences for form in sentence]
-    starts = cut_chains(offsets_of([len(sentence) for sentence in sentences]))
-    view = np.arange(len(forms)), prepared.extractor
-    examples = _extract(forms, starts, iter([view]), prepared.extractor)
+    view = np.arange(sum(map(len, sentences))), prepared.extractor
+    examples = _extract(sentences, iter([view]), prepared.extractor)
     return _with_rows(examples, prepared.tag_keys, prepared.lemma_keys)
 
 
@@ -169,6 +178,12 @@ def _uses(
     return uses
 
 
+def _copied(sentences: Sequence[Sentence]) -> list[int]:
+    """Some of the sentences with capitals, to be learned without them too."""
+    cased = [at for at, sentence in enumerate(sentences) if any(map(str.istitle, sentence.forms))]
+    return cased[_COPIED // 2 :: _COPIED] if len(cased) * _COPIED > len(sentences) else []
+
+
 def _folds(starts: Array, settings: Settings, seed: int) -> Array:
     """Each word's fold. Running text is cut into stretches, as words cluster in documents."""
     places = starts[:-1] if settings.tags else np.random.default_rng(seed).permutation(starts[:-1])
@@ -176,8 +191,10 @@ def _folds(starts: Array, settings: Settings, seed: int) -> Array:
 
 
 def _extract(
-    forms: Sequence[str], starts: Array, views: Iterator[tuple[Array, Extractor]], whole: Extractor
+    sentences: Forms, views: Iterator[tuple[Array, Extractor]], whole: Extractor
 ) -> Examples:
+    starts = cut_chains(offsets_of([len(sentence) for sentence in sentences]))
+    forms = decode(whole.uncased(encode(list(chain.from_iterable(sentences))), starts))
     pieces: list[Description] = [whole.describe(encode([""]))]
     instances, count = np.empty(len(forms), np.int32), 1
     for words, extractor in views:
@@ -222,7 +239,9 @@ def _frequent(features: Ragged, uses: Array, least: int) -> Array:
     return kept[np.r_[True, kept[1:] != kept[:-1]]] if len(kept) else kept
 
 
-def _choose_features(examples: Examples, gold: Gold, settings: Settings, is_isolating: bool) -> tuple[Array, Array]:
+def _choose_features(
+    examples: Examples, gold: Gold, settings: Settings, is_isolating: bool
+) -> tuple[Array, Array]:
     least, words = settings.min_count, len(examples.instances)
     uses = np.bincount(examples.instances, minlength=len(examples.seen_tags))
     uses[0] = least

@@ -37,9 +37,15 @@ def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Set
     save_lexicons(extractor.lexicons, data)
     save_pieces(extractor.pieces, data)
     save_alternations(prepared.alternations, data)
-    coarse = extractor.tags.coarse[prepared.gold.tags].tolist()
-    teaching = (sentences, coarse) if settings.lemmas else ([], [])
-    data.arrays |= learn_capitals(extractor.alphabet, prepared.turkic, *teaching)
+    coarse = extractor.tags.coarse[
+        prepared.gold.tags[: sum(len(s.words) for s in sentences)]
+    ].tolist()
+    teaching: tuple[Sequence[Sentence], list[int]] = (
+        (sentences, coarse) if settings.lemmas else ([], [])
+    )
+    data.arrays |= learn_capitals(
+        extractor.alphabet, prepared.turkic, *teaching, with_uncased=extractor.revised
+    )
     data.arrays["calibration"] = UNCALIBRATED
     return data
 

@@ -1,0 +1,106 @@
+"""Sentences whose capitals say nothing: those in small letters, in capitals, or in title case.
+
+Their words reach the features as *uncased*, which is a casing of its own. So one set of weights
+serves all three, and ordinary sentences keep the evidence of their capitals.
+"""
+
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.alphabet import CAPITAL, Alphabet, class_of, lower, upper
+from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.forms import ALL_UPPER, FIRST_UPPER, LOWER, UNCASED_MARK, casing_of
+from lemjoint.kernels.hashing import find, mix, roll
+from lemjoint.kernels.ragged import offsets_of, row_at
+from lemjoint.kernels.strings import Strings, copy_into
+from lemjoint.lemmas.entries import INNER, INNER_CAPITALS
+from lemjoint.lemmas.vocabulary import Vocabulary, count_of
+
+ORDINARY, IN_SMALL_LETTERS, IN_CAPITALS, IN_TITLE_CASE = range(4)
+_FEWEST_SMALL, _FEWEST_IN_CAPITALS, _FEWEST_IN_TITLE = 3, 2, 2
+# A title may leave short words in small letters, but not most words, and few long ones.
+_SHORT_WORD, _MOST_WORDS, _MOST_LONG_WORDS = 3, 0.6, 0.8
+
+
+def uncase(alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array) -> Strings:
+    """The forms, with each uncased one as UNCASED_MARK and then its small letters."""
+    uncased = np.zeros(len(forms.offsets) - 1, bool)
+    if not _judge_each(alphabet, vocabulary, forms, starts, uncased):
+        return forms
+    offsets = offsets_of(np.diff(forms.offsets) + uncased)
+    out = Strings(np.empty(offsets[-1], np.int32), offsets)
+    _mark_each(alphabet, forms, uncased, out)
+    return out
+
+
+@bare_inlined
+def _starts_cased(alphabet: Alphabet, form: Array) -> bool:
+    return len(form) > 0 and lower(alphabet, form[0]) != upper(alphabet, form[0])
+
+
+@bare
+def _judge_each(
+    alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array, uncased: Array
+) -> int:
+    """Returns how many words are uncased."""
+    count = 0
+    for sentence in range(len(starts) - 1):
+        first, stop = starts[sentence], starts[sentence + 1]
+        style = _style(alphabet, vocabulary, forms, first, stop)
+        for word in range(first, stop if style != ORDINARY else 0):
+            form = row_at(forms, word)
+            casing = casing_of(alphabet, form)
+            is_plain = casing <= FIRST_UPPER and _starts_cased(alphabet, form)
+            # In a title, NATO and McCoy still say what they are.
+            if is_plain or (style == IN_CAPITALS and casing != LOWER):
+                uncased[word], count = True, count + 1
+    return count
+
+
+@bare_inlined
+def _style(
+    alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, first: int, stop: int
+) -> int:
+    words = capitalised = long_words = long_capitalised = in_capitals = 0
+    for word in range(first, stop):
+        form = row_at(forms, word)
+        if _starts_cased(alphabet, form):
+            has_capital, is_long = class_of(alphabet, form[0]) == CAPITAL, len(form) > _SHORT_WORD
+            words, long_words = words + 1, long_words + is_long
+            capitalised += has_capital
+            long_capitalised += has_capital and is_long
+            in_capitals += has_capital and casing_of(alphabet, form) == ALL_UPPER
+    if capitalised == 0:
+        return IN_SMALL_LETTERS if words >= _FEWEST_SMALL else ORDINARY
+    if long_capitalised < _MOST_LONG_WORDS * long_words or capitalised <= _MOST_WORDS * words:
+        return ORDINARY
+    if in_capitals > _MOST_WORDS * words:
+        return IN_CAPITALS if in_capitals >= _FEWEST_IN_CAPITALS else ORDINARY
+    # A list of names has as many capitals, but none on a word that usually goes without.
+    seen = 0
+    for word in range(first, stop):
+        form = row_at(forms, word)
+        seen += _starts_cased(alphabet, form)
+        if seen >= _FEWEST_IN_TITLE and casing_of(alphabet, form) == FIRST_UPPER:
+            state = np.int64(0)
+            for code in form:
+                state = roll(state, lower(alphabet, code))
+            string = find(vocabulary.table, mix(state, 0))
+            if count_of(vocabulary, string, INNER) > 4 * count_of(
+                vocabulary, string, INNER_CAPITALS
+            ):
+                return IN_TITLE_CASE
+    return ORDINARY
+
+
+@bare
+def _mark_each(alphabet: Alphabet, forms: Strings, uncased: Array, out: Strings) -> None:
+    for word in range(len(uncased)):
+        form, written = row_at(forms, word), row_at(out, word)
+        if not uncased[word]:
+            copy_into(written, 0, form)
+            continue
+        written[0] = UNCASED_MARK
+        for place in range(len(form)):
+            written[place + 1] = lower(alphabet, form[place])
