@@ -10,6 +10,7 @@ import numpy as np
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.prefetch import prefetch
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed
 from lemjoint.kernels.strings import Strings
 
@@ -19,6 +20,7 @@ _SCATTER = np.uint64(0xD6E8FEB86659FD93)
 # A slot holds a key's high bits and, in these low bits, its index plus one.
 INDEX_BITS = 24
 _INDEX = (1 << INDEX_BITS) - 1
+_AHEAD = 16  # keys
 
 
 @bare_inlined
@@ -116,10 +118,11 @@ def rows_of(table: Array, keys: Ragged) -> Ragged:
 
 @bare
 def _find_each(table: Array, keys: Ragged, rows: Ragged) -> None:
-    end = 0
+    end, last = 0, len(keys.items) - 1
     for index in range(len(keys.offsets) - 1):
-        for key in row_at(keys, index):
-            row = find(table, key)
+        for at in range(keys.offsets[index], keys.offsets[index + 1]):
+            prefetch(table, keys.items[min(at + _AHEAD, last)] & len(table) - 1)
+            row = find(table, keys.items[at])
             rows.items[end] = row
             end += row >= 0
         rows.offsets[index + 1] = end

@@ -7,7 +7,6 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare
 from lemjoint.kernels.ragged import Ragged, row_at
-from lemjoint.kernels.strings import copy_into
 
 
 def zipped(parts: Sequence[Ragged]) -> Ragged:
@@ -26,4 +25,7 @@ def zipped(parts: Sequence[Ragged]) -> Ragged:
 @bare
 def _append_each(part: Ragged, ends: Array, items: Array) -> None:
     for row in range(len(ends)):
-        ends[row] = copy_into(items, ends[row], row_at(part, row))
+        source, target = row_at(part, row), items[ends[row] :]
+        for index in range(len(source)):
+            target[index] = source[index]
+        ends[row] += len(source)

@@ -25,7 +25,8 @@ from lemjoint.lemmas.joints import Joints, split
 # Where a stretch stood: before others, between, after, as a whole word, or glued.
 PLACES = 5
 FIRST, BETWEEN, LAST, ALONE, GLUED = range(PLACES)
-_SHORTEST_WORD = 3
+_SHORTEST_WORD, _LONGEST_RARE_START = 3, 7
+_USUAL = 20  # one lemma in so many has a joint
 
 
 class Pieces(NamedTuple):
@@ -122,6 +123,18 @@ def uses_of(pieces: Pieces, row: int) -> int:
     for place in range(GLUED if row >= 0 else 0):
         total += pieces.counts[row, place]
     return total
+
+
+@bare_inlined
+def may_split(pieces: Pieces, word: Array) -> bool:
+    """Where few lemmas have joints, as after Hungarian preverbs, only a known start makes one."""
+    if pieces.totals[FIRST] * _USUAL > pieces.totals[ALONE]:
+        return True
+    for length in range(1, min(len(word) - 1, _LONGEST_RARE_START) + 1):
+        row = own_row(pieces, word[:length])
+        if row >= 0 and pieces.counts[row, FIRST]:
+            return True
+    return False
 
 
 @bare_inlined

@@ -18,7 +18,7 @@ from lemjoint.kernels.hashing import find, mix, roll
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
 from lemjoint.lemmas.candidates import Candidates
-from lemjoint.lemmas.pieces import ALONE, BETWEEN, FIRST, GLUED, LAST, Pieces, is_joint, uses_of
+from lemjoint.lemmas.pieces import ALONE, BETWEEN, FIRST, GLUED, LAST, Pieces, is_joint, may_split, uses_of
 from lemjoint.lemmas.proposals import Proposals, extended
 from lemjoint.lemmas.vocabulary import Vocabulary
 
@@ -63,6 +63,7 @@ def _split_each(
     for number in range(len(forms.kinds)):
         first, stop = candidates.offsets[number], candidates.offsets[number + 1]
         is_open = forms.kinds[number] != OPAQUE and candidates.evidence[first].uses < _RARE_USES
+        is_open = is_open and may_split(pieces, row_at(forms.strings, number))
         parents = 0
         for parent in range(first - 1, stop if is_open else 0):
             is_form = parent < first

@@ -5,17 +5,17 @@ One row that gives `leaned` the lemma `learn` would otherwise decide for every l
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
-from lemjoint.kernels.ragged import owners_of
 from lemjoint.lemmas.entries import Use
 from lemjoint.lexicons.lexicon import Lexicon
 from lemjoint.lexicons.listing import fold_words
 from lemjoint.lexicons.lookup import look_up
-from lemjoint.lexicons.readings import AS_TYPED
+from lemjoint.lexicons.readings import as_typed
 
 # With no dictionary to ask, a form that is always a typo must be one this often.
 _HABITUAL = 3
@@ -29,9 +29,7 @@ def doubtful_typos(uses: Sequence[Use], alphabet: Alphabet, lexicons: Sequence[L
     # A list of counts has common typos too.
     dictionaries = [lexicon for lexicon in lexicons if not lexicon.is_counts]
     for lexicon in dictionaries:
-        readings = look_up(lexicon, fold_words(alphabet, forms))
-        listed = owners_of(readings.offsets)[readings.records["guess"] == AS_TYPED]
-        real.update(forms[number] for number in listed.tolist())
+        real.update(compress(forms, as_typed(look_up(lexicon, fold_words(alphabet, forms)))))
     least = 1 if dictionaries else _HABITUAL
     doubtful = {
         (form, lemma)

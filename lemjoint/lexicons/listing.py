@@ -56,12 +56,12 @@ class Compiled(NamedTuple):
 
 
 def fold_words(alphabet: Alphabet, words: Sequence[str]) -> Folded:
-    return fold_lines(alphabet, "\n".join([*words, ""]))
+    return fold_lines(alphabet, compose("\n".join([*words, ""])))
 
 
 def fold_lines(alphabet: Alphabet, text: str) -> Folded:
-    """A word a line, each line ended. Millions of words are quicker to read so than one by one."""
-    codes = encode([compose(text)]).items
+    """A composed word a line, each line ended. Millions are quicker to read so than one by one."""
+    codes = encode([text]).items
     ends = np.flatnonzero(codes == _LINE_FEED)
     offsets = np.r_[0, ends - np.arange(len(ends))].astype(np.int32)
     return fold_forms(alphabet, Strings(np.maximum(codes[codes != _LINE_FEED], _SPACE), offsets))

@@ -199,6 +199,9 @@ def _strip_outer(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out:
     """Go on from the word as it is, and from it less each suffix that may follow another."""
     word, path = work.words[_UNPREFIXED][: cut.length], work.paths[_UNPREFIXED]
     rest, state = work.words[_LESS_OUTER], affixes.suffixes.start
+    # Each round keeps less of these than the last, and writes only after what it keeps.
+    copy_into(rest, 0, word)
+    copy_into(work.paths[_LESS_OUTER], 0, path[: len(word) + 1])
     for added in range(-1, len(word)):
         state = step(affixes.suffixes, state, word[len(word) - added]) if added > 0 else state
         if state < 0:
@@ -208,8 +211,6 @@ def _strip_outer(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out:
             group, length = wide(groups[index]) if added >= 0 else -1, kept
             if group >= 0 and not affixes.groups[group, GROUP_TRAITS] & OUTER:
                 continue
-            copy_into(rest, 0, word[:kept])
-            copy_into(work.paths[_LESS_OUTER], 0, path[: kept + 1])
             if group >= 0:
                 strip = row_at(affixes.strips, affixes.groups[group, STRIP])
                 length = copy_into(rest, kept, strip)

@@ -56,6 +56,13 @@ def room_for_readings(forms: int) -> Readings:
     return Readings(np.zeros(forms + 1, np.int32), lemmas, np.empty(most, READING))
 
 
+def as_typed(readings: Readings) -> Array:
+    """(forms,) bool: whether the lexicon has the very form."""
+    listed = np.diff(readings.offsets) > 0
+    listed[listed] = readings.records["guess"][readings.offsets[:-1][listed]] == AS_TYPED
+    return listed
+
+
 @bare_inlined
 def add_lemma(
     stems: Stems, found: Found, variant: int, front: Array, stem: Array, out: Readings
@@ -91,9 +98,8 @@ def tell(lexicon: Lexicon, readings: Readings) -> list[str]:
     for lemma, record in zip(decode(readings.lemmas), readings.records, strict=True):
         numbers = (tags.items[tags.offsets[tag] : tags.offsets[tag + 1]] for tag in record["tags"])
         names = [lexicon.grammemes[number] for number in np.concatenate(list(numbers))]
-        said.append(
-            " ".join(([] if lexicon.is_counts else [lemma]) + names + _GUESSES[record["guess"]])
-        )
+        words = names if lexicon.is_counts else [lemma, *names]
+        said.append(" ".join(words) + _GUESSES[record["guess"]])
     lines = (f"{lexicon.facts.source}: {text}" for text in dict.fromkeys(said or ["not listed"]))
     # A file from elsewhere must not steer the terminal.
     return ["".join(filter(str.isprintable, line)) for line in lines]

@@ -23,7 +23,7 @@ from lemjoint.lemmas.vocabulary import Vocabulary
 from lemjoint.lexicons.fingerprints import WordLists
 from lemjoint.lexicons.lexicon import Lexicon
 from lemjoint.lexicons.lookup import look_up
-from lemjoint.lexicons.readings import Readings
+from lemjoint.lexicons.readings import Readings, as_typed
 from lemjoint.lexicons.respelling import respelt
 from lemjoint.methods.crf.features import dictionaries, paradigms, parts
 from lemjoint.methods.crf.features.clauses import clause_features, clause_parts
@@ -110,7 +110,7 @@ class Extractor:
         kind = ITSELF if not on.lemmas else PAPER if on.candidates == "paper" else wide
         sources = [n for n, lexicon in enumerate(self.lexicons) if not lexicon.is_counts]
         for source in sources:
-            listed |= readings[source].offsets[1:] > readings[source].offsets[:-1]
+            listed |= as_typed(readings[source])
         candidates = propose(
             self.alphabet, self.vocabulary, forms, Search(kind, self.kinship, listed)
         )

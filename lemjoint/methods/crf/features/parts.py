@@ -9,7 +9,7 @@ from lemjoint.kernels.hashing import find, hash_of, magnitude
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.entries import TAG
-from lemjoint.lemmas.pieces import BETWEEN, FIRST, LAST, Pieces, is_joint, own_row, uses_of
+from lemjoint.lemmas.pieces import BETWEEN, FIRST, LAST, Pieces, is_joint, may_split, own_row, uses_of
 from lemjoint.lemmas.vocabulary import Vocabulary, entries_of
 from lemjoint.methods.crf.features.tags import ROLES, TagClasses
 from lemjoint.methods.crf.features.templates import (
@@ -153,6 +153,7 @@ def _describe_lemmas(
     for number in range(len(forms.kinds)):
         letters, first = len(row_at(forms.strings, number)), candidates.offsets[number]
         is_new = forms.kinds[number] == PLAIN and candidates.evidence[first].uses == 0
+        has_pieces = len(pieces.signs) > 0 and may_split(pieces, row_at(forms.strings, number))
         for candidate in range(first, candidates.offsets[number + 1]):
             lemma, evidence = row_at(candidates.lemmas, candidate), candidates.evidence[candidate]
             if evidence.tail >= 0:
@@ -160,7 +161,7 @@ def _describe_lemmas(
                 end = emit(items, end, Template.TAIL, min(tail, 7), min(letters - tail, 5), is_new)
                 tag = _usual_tag(vocabulary, evidence.tail)
                 end = emit(items, end, Template.TAIL_LEMMA_TAG, tag, tail > 4)
-            if len(pieces.signs):
+            if has_pieces:
                 end = _pieces(pieces, lemma, evidence.split, items, end)
             elif is_new and evidence.tree >= 0:
                 end = _last_lemma(vocabulary, lemma, items, end)

@@ -9,11 +9,14 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import bare, bare_inlined
 from lemjoint.kernels.hashing import rows_of, table_of
+from lemjoint.kernels.prefetch import prefetch
 from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import COARSE_CLASSES, TagSet
+
+_CACHE_LINE = 64
 
 
 class Rows(NamedTuple):
@@ -128,6 +131,10 @@ def sum_features(rows: Rows, hashes: Ragged, out: Array | None = None) -> Array:
 @bare
 def _sum_each(rows: Rows, chosen: Ragged, out: Array) -> None:
     for thing in range(len(out)):
+        for row in row_at(chosen, min(thing + 1, len(out) - 1)):
+            prefetch(rows.scales, row)
+            for column in range(0, rows.values.shape[1], _CACHE_LINE):
+                prefetch(rows.values[row], column)
         sum_rows(rows, row_at(chosen, thing), out[thing])
 
 
