@@ -17,8 +17,8 @@ import lemjoint
 LEXICONS = ["wordnet.tsv", "hunspell:en_US", "wordfreq:en"]
 LICENCE = (
     "CC BY-SA 4.0. Trained on UD English-EWT, by its contributors (CC BY-SA 4.0). Holds words of "
-    "WordNet 3.0 (Copyright 2006 Princeton University), SCOWL (Copyright Kevin Atkinson and others) "
-    "and wordfreq (Robyn Speer, CC BY-SA 4.0); see the model's card for their notices."
+    "WordNet 3.0 (Copyright 2006 Princeton University), SCOWL (Copyright Kevin Atkinson and others)"
+    " and wordfreq (Robyn Speer, CC BY-SA 4.0); see the model's card for their notices."
 )
 
 

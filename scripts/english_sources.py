@@ -32,7 +32,7 @@ def _lemmas(wordnet: Path, part: str) -> list[str]:
 
 
 def _irregulars(wordnet: Path, part: str) -> dict[str, list[str]]:
-    forms = defaultdict(list)
+    forms: dict[str, list[str]] = defaultdict(list)
     for form, *lemmas in map(str.split, (wordnet / f"{part}.exc").read_text().splitlines()):
         for lemma in lemmas:
             forms[lemma] += [form] * (form != lemma and "_" not in form)
@@ -112,7 +112,9 @@ class Lexicon:
         yield lemma, tag
         # `worker` is no comparative, and no `workest` goes with it.
         regular = self._regular(lemma, "est") if part == "adj" else []
-        for form in self.irregulars[part][lemma] + regular + (regular and self._regular(lemma, "er")):
+        for form in (
+            self.irregulars[part][lemma] + regular + (regular and self._regular(lemma, "er"))
+        ):
             yield form, tag + ("S" if form.endswith("st") else "R")
 
     def _adv(self, lemma: str) -> Iterator[tuple[str, str]]:

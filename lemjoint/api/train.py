@@ -11,6 +11,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Data, read_annotated
+from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.side_files import side_digests
@@ -89,7 +90,8 @@ def train(
         if run.finished:
             _log.info("This run is already finished.")
         else:
-            learned = None if corpus.is_list else tokenizer.learn(job.train)
+            words = spelt_words(resolved.values.get("lexicons", ()), encoding)
+            learned = None if corpus.is_list else tokenizer.learn(job.train, job.dev, words)
             frame = ModelFile(header, ModelData(), pack_forms(()), learned)
             fit(run, job, frame, seen.forms, corpus.is_list, dev_corpus)
     return load(run.folder / folder.MODEL)

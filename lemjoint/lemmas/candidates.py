@@ -155,11 +155,10 @@ def _propose_each(
         if word.kind == PLAIN and uses < _RARE_USES:
             if is_cautious:
                 _known_tails(vocabulary, word, out)
-            if not is_listed:
-                _anchored_trees(alphabet, vocabulary, word, 1, True, out)
+            _anchored_trees(alphabet, vocabulary, word, 1, True, out)
             _respellings(alphabet, vocabulary, word, out)
             _stem_mates(vocabulary, word, out)
-        if word.kind != NUMBER and uses == 0 and not is_listed:
+        if word.kind != NUMBER and uses == 0:
             _truncations(alphabet, vocabulary, word, out)
 
 

@@ -18,7 +18,17 @@ from lemjoint.kernels.hashing import find, mix, roll
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
 from lemjoint.lemmas.candidates import Candidates
-from lemjoint.lemmas.pieces import ALONE, BETWEEN, FIRST, GLUED, LAST, Pieces, is_joint, may_split, uses_of
+from lemjoint.lemmas.pieces import (
+    ALONE,
+    BETWEEN,
+    FIRST,
+    GLUED,
+    LAST,
+    Pieces,
+    is_joint,
+    may_split,
+    uses_of,
+)
 from lemjoint.lemmas.proposals import Proposals, extended
 from lemjoint.lemmas.vocabulary import Vocabulary
 

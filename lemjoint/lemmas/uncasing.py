@@ -4,7 +4,6 @@ Their words reach the features as *uncased*, which is a casing of its own. So on
 serves all three, and ordinary sentences keep the evidence of their capitals.
 """
 
-
 import numpy as np
 
 from lemjoint.base.types import Array

@@ -119,12 +119,13 @@ class _Compiler:
         for (is_prefix, _, strip), members in grouped.items():
             traits = WHOLE * self.dictionary.full_strip
             for rule in members:
-                traits |= INNER * is_inner(rule.continuation) | OUTER * (rule.flag in outer_flags)
                 names = _grammemes(rule.fields) or [
                     f"fl:{self.dictionary.flag_name(rule.flag)}",
                     f"{rule.added}-" if is_prefix else f"{rule.strip}>{rule.added}",
                 ]
                 own = traits_of(rule.continuation) | CROSSES * rule.crosses
+                own |= INNER * is_inner(rule.continuation) | OUTER * (rule.flag in outer_flags)
+                traits |= own & (INNER | OUTER)
                 label = self.tags.number(names), flag_set(rule.continuation), own
                 rows.append((*label, rule.flag, conditions[rule.condition, is_prefix]))
             groups.append((strips[strip], len(rows) - len(members), len(rows), traits))

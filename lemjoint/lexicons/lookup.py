@@ -278,16 +278,18 @@ def _try_rules(
     for prefix in range(*_rules_of(affixes, cut.prefix)):
         if not _fits(affixes, prefix, work.words[_UNPREFIXED][: cut.length], False):
             continue
+        flag, is_allowed = -1, True
         for inner in range(*_rules_of(affixes, inner_group)):
-            flag = _field(affixes, inner, FLAG)
-            is_allowed = (
-                inner < 0
-                or _has(stems, own[FLAGS], flag)
-                or _has(stems, _field(affixes, prefix, FLAGS), flag)
-            )
+            # The rules of one flag lie together.
+            if inner >= 0 and affixes.rules[inner, FLAG] != flag:
+                flag = _field(affixes, inner, FLAG)
+                is_allowed = _has(stems, own[FLAGS], flag) or (
+                    prefix >= 0 and _has(stems, _field(affixes, prefix, FLAGS), flag)
+                )
             if not (is_allowed and _fits(affixes, inner, stem, True)):
                 continue
-            for outer in range(*_rules_of(affixes, cut.outer)):
+            continued = cut.outer < 0 or affixes.rules[inner, TRAITS] & INNER != 0
+            for outer in range(*_rules_of(affixes, cut.outer)) if continued else range(0):
                 follows = outer < 0 or _has(
                     stems, _field(affixes, inner, FLAGS), _field(affixes, outer, FLAG)
                 )

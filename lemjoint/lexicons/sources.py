@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +91,19 @@ def read_lexicon(
     spelt = respelt(found.respelling, fold_words(alphabet, endings).strings)
     facts = Facts(source, kind, found.entries, digest)  # type: ignore[arg-type]
     return Lexicon(facts, *found[1:], spelt, learn_swaps(() if kind == "counts" else pairs))
+
+
+def spelt_words(sources: Sequence[str], encoding: str | None) -> Iterator[str]:
+    """For the tokenizer: the words of the lists of counts, the commonest first, then Hunspell's."""
+    named = [split_source(source) for source in sources]
+    for scheme, name in named:
+        if scheme == "wordfreq":
+            yield from packages.wordfreq_words(name)
+        elif not scheme:
+            yield from _ranked_words(name, side_encoding(name, encoding)) or ()
+    for scheme, name in named:
+        if scheme == "hunspell":
+            yield from (entry.word for entry in read_dictionary(*find_files(name)).entries)
 
 
 def _ranked_words(path: str, encoding: str | None) -> list[str] | None:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -81,7 +81,7 @@ class _Fold(NamedTuple):
 
 
 def learn(
-    sentences: Sequence[Sentence], dev: Sequence[Sentence] = (), words: Collection[str] = ()
+    sentences: Sequence[Sentence], dev: Sequence[Sentence] = (), words: Iterable[str] = ()
 ) -> ModelData:
     """What `Tokenizer` needs. It is empty where Unicode's rules are to be used.
 
@@ -201,7 +201,7 @@ def _learn_token_ends(
     settings: Settings,
     folds: Sequence[_Fold],
     reader: LetterReader,
-    words: Collection[str],
+    words: Iterable[str],
 ) -> None:
     places = [unmarked(fold.atoms, settings.syllabic) for fold in folds]
     ends = [np.isin(fold.atoms.ends, fold.gold.token_ends) for fold in folds]
@@ -226,7 +226,7 @@ def _learn_token_ends(
         data.arrays["unmarked_weights"] = fit(others, 1 << 18)
 
 
-def _outside_keys(words: Collection[str], reader: LetterReader, settings: Settings) -> Array:
+def _outside_keys(words: Iterable[str], reader: LetterReader, settings: Settings) -> Array:
     """Of the first words that have an unmarked place inside. A set is taken shortest first."""
     if isinstance(words, Set):
         words = sorted(words, key=lambda word: (len(word), word))

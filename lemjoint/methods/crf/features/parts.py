@@ -9,7 +9,16 @@ from lemjoint.kernels.hashing import find, hash_of, magnitude
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.entries import TAG
-from lemjoint.lemmas.pieces import BETWEEN, FIRST, LAST, Pieces, is_joint, may_split, own_row, uses_of
+from lemjoint.lemmas.pieces import (
+    BETWEEN,
+    FIRST,
+    LAST,
+    Pieces,
+    is_joint,
+    may_split,
+    own_row,
+    uses_of,
+)
 from lemjoint.lemmas.vocabulary import Vocabulary, entries_of
 from lemjoint.methods.crf.features.tags import ROLES, TagClasses
 from lemjoint.methods.crf.features.templates import (
