@@ -5,9 +5,19 @@ from collections import Counter
 import numpy as np
 import pytest
 from support.crf import TRAIN, corpus, job
+from support.lexicons import write_sources
 
 from lemjoint.kernels.strings import encode
-from lemjoint.methods.crf.features import lemmas, pairs, tags, templates
+from lemjoint.methods.crf.features import (
+    clauses,
+    dictionaries,
+    lemmas,
+    pairs,
+    paradigms,
+    parts,
+    tags,
+    templates,
+)
 from lemjoint.methods.crf.features.templates import Scope, Template
 from lemjoint.methods.crf.learning.examples import prepare
 
@@ -21,48 +31,74 @@ FORMS = [
     "2019-ben",
     "the",
     "a",
+    "xxrounds",
+    "xxhorsed",
+    "round about",
+    "日本語",
+    "in",
+    "horsewalks",
 ]
+COMPOUNDS = " ".join(f"{a}horses/{a}#horse/NOUN" for a in ("sea", "war", "race", "cart"))
 # These are no hash of a number and values, so they do not go through `emit`.
 BY_HAND = {Template.ALIGNED, Template.SEEN_WITH_FORM, *pairs._JOINED}
 
 
-def extractor_of(config):
+def extractor_of(config, more=AMBIGUOUS, **settings):
     words = {"round": 1, "Round": 2, "ROUND": 3, "rOund": 4}
-    return prepare(TRAIN + corpus(AMBIGUOUS), job(config=config).settings, [words], 0).extractor
+    sentences, settings = TRAIN + corpus(more), job(config=config, **settings).settings
+    return prepare(sentences, settings, [words], 0).extractor
 
 
 def test_no_two_templates_share_a_number():
     assert [name for name, row in Template.__members__.items() if row.name != name] == []
 
 
-def test_every_template_is_used_and_keeps_to_its_row(monkeypatch):
+def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
     """The kernels run as plain Python here, so that `emit` can be watched."""
-    extractors, emitted = [extractor_of("default"), extractor_of("lemming")], []
+    extractors = [
+        extractor_of("default", lexicons=write_sources(tmp_path)),
+        extractor_of("default", COMPOUNDS),
+        extractor_of("lemming"),
+    ]
+    emitted, used, most = [], set(), Counter()
 
     def emit(items, end, template, *values):
         emitted.append((template, end))
-        return end + 1
+        return real_emit(items, end, template, *values)
 
-    for module in tags, lemmas:
+    def watched(kernel):
+        def run(*arguments):
+            emitted.clear()
+            kernel(*arguments)
+            offsets = getattr(arguments[-1], "hashes", arguments[-1]).offsets
+            # A later feature in the same place means that the earlier one was taken back.
+            kept = {place: template for template, place in emitted}
+            counts = Counter((t, int(offsets.searchsorted(at, "right"))) for at, t in kept.items())
+            for (template, _), count in counts.items():
+                # A lemma has up to two pieces here.
+                share = count / 2 if template.scope is Scope.PIECE else count
+                most[template] = max(most[template], share)
+            used.update(kept.values())
+
+        return run
+
+    real_emit = templates.emit
+    for module in tags, lemmas, parts, clauses, dictionaries, paradigms:
         monkeypatch.setattr(module, "emit", emit)
-        monkeypatch.setattr(module, "_describe_each", module._describe_each.py_func)
-    most = Counter()
+        for name, kernel in list(vars(module).items()):
+            if name.startswith("_describe_"):
+                monkeypatch.setattr(module, name, watched(kernel.py_func))
     for extractor in extractors:
-        emitted.clear()
+        used.clear()
         with np.errstate(over="ignore"):
-            described = extractor.describe(encode(FORMS))
-        counts = Counter()
-        for template, place in emitted:
-            is_lemmas = template.scope in (Scope.CANDIDATE, Scope.CANDIDATE_IN_LIST)
-            rows = described.lemma_features if is_lemmas else described.tagger.hashes
-            counts[template, int(rows.offsets.searchsorted(place, "right"))] += 1
-        for (template, _), count in counts.items():
-            most[template] = max(most[template], count)
+            signatures = extractor.describe(encode(["", *FORMS])).tagger.signatures
+            words = np.arange(1, len(signatures), dtype=np.int32)
+            extractor.context_features(signatures, words, np.array([0, len(words)]))
         assert not any(
             template.meaning.startswith("Paper:")
             if extractor.extended
             else not template.meaning.startswith(("Paper:", "Both:"))
-            for template, _ in emitted
+            for template in used
         )
     assert set(most) == set(Template) - BY_HAND
     assert {row.name: count for row, count in most.items() if count > row.most} == {}
