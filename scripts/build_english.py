@@ -8,11 +8,13 @@ import argparse
 import logging
 import os
 import random
+from collections import Counter
 from pathlib import Path
 
 from english_sources import Lexicon, examples
 
 import lemjoint
+from lemjoint.corpus.conllu import read_sentences
 
 LEXICONS = ["wordnet.tsv", "hunspell:en_US", "wordfreq:en"]
 LICENCE = (
@@ -22,8 +24,16 @@ LICENCE = (
 )
 
 
-def write_sources(wordnet: Path, scowl: Path) -> None:
-    rows = [("lemma", "form", "tags"), *Lexicon(wordnet, scowl).rows()]
+def write_sources(train: Path, wordnet: Path, scowl: Path) -> None:
+    lexicon = Lexicon(wordnet, scowl)
+    # The teacher's wrong lemmas would become known words, so WordNet's replace its guesses.
+    rows_seen = [row for sentence in read_sentences(train) for row in sentence.words]
+    seen = Counter((row.form.lower(), row.upos) for row in rows_seen)
+    same = Counter((row.form.lower(), row.lemma, row.upos) for row in rows_seen)
+    # Where the treebank mostly has another lemma, that is its convention.
+    clear = [row for row in lexicon.clear_lemmas() if 2 * same[row] >= seen[row[0], row[2]]]
+    Path("overrides.tsv").write_text("".join("\t".join(row) + "\n" for row in clear), "utf-8")
+    rows = [("lemma", "form", "tags"), *lexicon.rows()]
     Path(LEXICONS[0]).write_text("".join("\t".join(row) + "\n" for row in rows), "utf-8")
     sentences = list(dict.fromkeys(examples(wordnet)))
     # They come by part of speech, and each fold of the training data should have all kinds.
@@ -42,10 +52,10 @@ def train_student(train: Path, dev: Path) -> None:
         dev=dev,
         output="student",
         lexicons=LEXICONS,
-        teacher="teacher",
+        teacher=lemjoint.load("teacher", overrides="overrides.tsv"),
         unlabelled="examples.txt",
         input="lines",
-        set={"export_megabytes": 7.5, "epochs": 5},
+        set={"export_megabytes": 8.8, "epochs": 5},
         resume=True,
     )
 
@@ -63,7 +73,7 @@ def main() -> None:
     options.work.mkdir(parents=True, exist_ok=True)
     # The model keeps its sources' names, which so hold no path of this machine.
     os.chdir(options.work)
-    write_sources(options.wordnet, options.scowl)
+    write_sources(options.train, options.wordnet, options.scowl)
     train_teacher(options.train, options.dev)
     train_student(options.train, options.dev)
     lemjoint.export("student", options.output, licence=LICENCE)

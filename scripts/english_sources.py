@@ -15,7 +15,7 @@ _NUMBERED = dict(zip("12345", (*PARTS, "adj"), strict=True))
 _SCOWL_SIZE = 70
 _EXAMPLE = re.compile(r'"([^"]+)"')
 _PARTICIPLE = re.compile(r"(en|[wr]n|ne|ain|um|un|u[n][gk])$")
-_FEWEST_WORDS = 4
+_FEWEST_WORDS, _CLEARLY = 4, 2
 
 
 def _synsets(wordnet: Path, part: str) -> Iterator[str]:
@@ -63,6 +63,11 @@ class Lexicon:
         self.lemmas = {part: _lemmas(wordnet, part) for part in PARTS}
         self.verbs = set(self.lemmas["verb"])
         self.irregulars = {part: _irregulars(wordnet, part) for part in PARTS}
+        # WordNet also has `oxen` and `teeth` as words of their own, which a treebank does not.
+        plurals = {form for forms in self.irregulars["noun"].values() for form in forms}
+        self.lemmas["noun"] = [
+            n for n in self.lemmas["noun"] if n not in plurals or n.endswith("s")
+        ]
         self.uses: dict[str, Counter[str]] = defaultdict(Counter)
         for key, _, count in map(str.split, (wordnet / "cntlist.rev").read_text().splitlines()):
             lemma, _, sense = key.partition("%")
@@ -78,6 +83,20 @@ class Lexicon:
                 usual = "MAIN" if share > 0.7 else usual
                 for form, tag in dict.fromkeys(getattr(self, f"_{part}")(lemma)):
                     yield lemma, form, f"{tag};{tag}-{usual}"
+
+    def clear_lemmas(self) -> Iterator[tuple[str, str, str]]:
+        """Each form, its lemma and UPOS, where no other lemma of it is nearly as common."""
+        for part, upos in ("noun", "NOUN"), ("verb", "VERB"), ("adj", "ADJ"):
+            lemmas: dict[str, dict[str, int]] = defaultdict(dict)
+            for lemma in filter(str.islower, self.lemmas[part]):
+                for form, _ in getattr(self, f"_{part}")(lemma):
+                    lemmas[form][lemma] = self.uses[lemma][part]
+            for form, uses in lemmas.items():
+                best, *others = sorted(uses, key=uses.__getitem__, reverse=True)
+                # `dryer` and `works` may be words of their own, but `wound` is mostly a past.
+                is_own = form in others and part != "verb"
+                if not is_own and all(uses[best] > _CLEARLY * uses[other] for other in others):
+                    yield form, best, upos
 
     def _regular(self, lemma: str, suffix: str) -> list[str]:
         return [form for form in _spellings(lemma, suffix) if form in self.words]

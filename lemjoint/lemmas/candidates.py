@@ -64,6 +64,7 @@ _STEM_LEMMAS, _STEM_NEIGHBOURS = 3, 16
 _SHORTEST_STEM, _STEM_SLACK = 3, 2  # letters; a later stem may be so much shorter than the best
 _LONGEST_CUT, _SHORTEST_REST = 13, 2
 _SHORTEST_HEAD, _SHORTEST_TAIL, _TAILS = 2, 3, 2
+_TELLING_STEM = 5  # words that share so many letters seldom do so by chance
 _USUAL_CUT = 400  # more than one in so many entries lose a suffix that starts so
 
 
@@ -324,7 +325,8 @@ def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
         start, end = entries_of(vocabulary, mate)
         lemma = vocabulary.fields[start, LEMMA] if start < end else -1
         lemma = mate if vocabulary.lemma_uses[mate] else lemma
-        is_kin = not word.is_cautious or alternate(word.kinship, form, row_at(strings, mate))
+        is_sure = not word.is_cautious or shared >= _TELLING_STEM
+        is_kin = is_sure or alternate(word.kinship, form, row_at(strings, mate))
         if lemma >= 0 and is_kin:
             least = max(least, shared - _STEM_SLACK)
             candidate = _admit_known(vocabulary, word, lemma, -1, out)
@@ -363,7 +365,7 @@ def _truncations(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: C
             return
         bucket = bucket_of(vocabulary.tree_index, cut_key(form, kept, word.kind))
         cuts = vocabulary.tree_index.totals[bucket] if bucket >= 0 else 0
-        if word.is_cautious and cuts == 0:
+        if word.is_cautious and cuts == 0 and kept < _TELLING_STEM:
             continue
         is_likely = cuts * _USUAL_CUT > len(vocabulary.fields)
         length = copy_into(_draft(word, out), 0, form[:kept])

@@ -58,12 +58,12 @@ def test_a_known_word_at_the_end_is_edited_as_in_training():
         ("werden/werden/AUX", "werben", "werden"),
         ("neví/vědět/VERB", "neváháme", "vědět"),
         ("gegeben/geben/VERB gelesen/lesen/VERB Stern/Stern/NOUN", "gestern", "stern"),
-        ("feet/foot/NOUN blood/blood/NOUN", "bleet", "bloot"),
+        ("feet/foot/NOUN blood/blood/NOUN", "bleed", "blood"),
         ("car/car/NOUN", "carpet", "car"),
     ],
 )
 def test_an_unrelated_word_is_no_candidate(known, form, unrelated):
-    sentences = corpus(known + " bloot/bloot/NOUN")
+    sentences = corpus(known, " ".join(f"{word}ssa/{word}/NOUN" for word in HEADS))
     assert unrelated in candidates(sentences, revision=1)(form)
     assert unrelated not in candidates(sentences)(form)
 

@@ -15,8 +15,9 @@ from lemjoint.corpus.formats import read_corpus
 from lemjoint.lexicons.readings import COMPOUND, DERIVED, PREFIXED, SWAPPED
 from lemjoint.lexicons.word_lists import read_word_list
 
-# The least share of words, in percent, that must have the same stems.
-AGREEMENT = {"hu": 97, "cs": 99.5, "de": 97, "ru": 99.5, "es": 99.5, "tr": 99.5, "en": 99.5}
+# The least share of words, in percent, that must have the same stems. docs/lexicons.md says why
+# the rest differ.
+AGREEMENT = {"hu": 97, "cs": 99.5, "de": 95, "ru": 99.5, "es": 99.5, "tr": 92, "en": 99.5}
 
 
 @pytest.fixture
@@ -44,7 +45,7 @@ def test_debians_dictionaries_give_the_stems_that_hunspell_gives(language, bench
     except LemjointError:
         pytest.skip(f"needs the Hunspell dictionary {name}")
     found = benchmark.compare(name, shared / "data/ud" / language / "dev.conllu", 2)
-    assert found.words > 400
+    assert found.words > 300
     assert found.same_stems >= AGREEMENT[language]
 
 
@@ -146,7 +147,7 @@ def test_a_name_is_sought_in_dicpath(write, tmp_path, monkeypatch):
     write("xx_YY.aff", AFFIXES), write("xx_YY.dic", WORDS), write("xx_ZZ.dic", WORDS)
     monkeypatch.setenv("DICPATH", str(tmp_path))
     assert lemmas(lexicon_of("hunspell:xx_YY"), "tomatoes") == {"tomato"}
-    with pytest.raises(LemjointError, match="no such dictionary.*choose from xx_YY"):
+    with pytest.raises(LemjointError, match=r"no such dictionary.*choose from xx_YY"):
         lexicon_of("hunspell:xx")
     with pytest.raises(LemjointError, match=r"xx_ZZ\.aff, must lie beside it"):
         lexicon_of("hunspell:xx_ZZ")

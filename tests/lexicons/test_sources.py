@@ -70,7 +70,7 @@ def test_the_encoding_reaches_a_file_unless_it_is_utf8(written, write):
 def test_simplemma():
     pytest.importorskip("simplemma", reason="needs the lexicons extra")
     assert lemmas(lexicon_of("simplemma:en"), "Swam") == {"swim"}
-    with pytest.raises(LemjointError, match="no list for 'xx'; it has .* hu "):
+    with pytest.raises(LemjointError, match=r"no list for 'xx'; it has .* hu "):
         lexicon_of("simplemma:xx")
 
 
@@ -94,5 +94,5 @@ def test_a_missing_package_or_file_says_what_to_do(monkeypatch):
     monkeypatch.setitem(sys.modules, "simplemma", None)
     with pytest.raises(LemjointError, match=r"pip install '\.\[lexicons\]'"):
         lexicon_of("simplemma:en")
-    with pytest.raises(LemjointError, match="no such file.*hunspell:NAME"):
+    with pytest.raises(LemjointError, match=r"no such file.*hunspell:NAME"):
         lexicon_of("hunspel:en_US")

@@ -77,7 +77,7 @@ def test_resuming_notices_a_changed_file(key, named, changed, tmp_path):
     lemjoint.train(TRAIN, output=tmp_path / "run", **options)
     with open(tmp_path / changed, "a") as file:
         file.write("#\n")
-    with pytest.raises(LemjointError, match="cannot resume: .* has changed since"):
+    with pytest.raises(LemjointError, match=r"cannot resume: .* has changed since"):
         lemjoint.train(TRAIN, output=tmp_path / "run", **options)
 
 
