@@ -10,7 +10,7 @@ from support.commands import DEV, TRAIN, row, sentence, start
 from support.tiny_method import trainer
 
 import lemjoint
-from lemjoint.training.run import _locked
+from lemjoint.store.lock import locked
 
 FILES = {"run.json", "config.toml", "metrics.jsonl", "checkpoint.safetensors", "best.lemjoint"}
 
@@ -108,7 +108,7 @@ def test_a_finished_run_is_not_trained_over(train, run):
 
 def test_nor_are_a_users_own_files_or_a_run_in_progress(train, run):
     run.mkdir()
-    with _locked(run):
+    with locked(run):
         assert "another process" in train(status=2).err
     (run / "config.toml").write_text("mine")
     assert "config.toml is in the way" in train(status=2).err
