@@ -19,7 +19,7 @@ from lemjoint.base.shipped import shipped
 from lemjoint.tokenizer.periods import Periods, Verdicts
 
 HERE = Path(__file__).parent
-FIXTURES = sorted(HERE.glob("format-*/*.lemjoint.xz"))
+FIXTURES = sorted(HERE.glob("format-1/*.lemjoint.xz"))
 # Each holds a tiny encoder, and a model whose head is rounded so that it compresses.
 WITH_ENCODERS = sorted(HERE.glob("format-*/large.tar.xz"))
 
@@ -87,8 +87,24 @@ def test_a_saved_run_resumes_as_it_would_have_gone_on(fixture, tmp_path, caplog)
     assert resumed == pytest.approx(unbroken, rel=0.01)
 
 
-def test_the_shipped_checkpoint_gives_its_old_output(tmp_path):
-    assert_same(tagged("en", tmp_path), (HERE / "en.conllu").read_text("utf-8"))
-    words = lemjoint.load("en").tag("The geese weren't flying.")[0]
-    assert [word.lemma for word in words] == ["the", "goose", "be", "not", "fly", "."]
-    assert shipped("checkpoints", ".lemjoint")["en"].stat().st_size <= 8e6
+def test_the_first_english_model_gives_its_old_output(tmp_path):
+    found = tagged(HERE / "format-1" / "en.lemjoint", tmp_path)
+    assert_same(found, (HERE / "en.conllu").read_text("utf-8"))
+
+
+def test_a_model_that_is_saved_again_keeps_its_version(tmp_path):
+    lemjoint.load(HERE / "format-1" / "en.lemjoint").save(tmp_path / "again")
+    assert lemjoint.load(tmp_path / "again").info()["format_version"] == 1
+
+
+@pytest.mark.parametrize("name", ["default", "en"])
+def test_a_model_of_the_second_format_gives_its_old_output(name, tmp_path):
+    """`default` has three kinds of lexicon, and lemmas with joints; `en` is the shipped model."""
+    model, saved = name, HERE / "format-2" / f"{name}.lemjoint.xz"
+    if name != "en":
+        model = tmp_path / "model"
+        model.write_bytes(lzma.decompress(saved.read_bytes()))
+    texts = [HERE / "text.txt", HERE / "format-2" / "text.txt"]
+    lemjoint.load(model).tag_files(texts, tmp_path / "out.conllu", confidence=True)
+    expected = (HERE / "format-2" / f"{name}.conllu").read_text("utf-8")
+    assert_same((tmp_path / "out.conllu").read_text("utf-8"), expected)

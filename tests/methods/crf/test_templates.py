@@ -7,7 +7,7 @@ import pytest
 from support.crf import TRAIN, corpus, job
 from support.lexicons import write_sources
 
-from lemjoint.kernels.strings import encode
+from lemjoint.kernels.strings import decode, encode
 from lemjoint.methods.crf.features import (
     clauses,
     dictionaries,
@@ -33,10 +33,11 @@ FORMS = [
     "a",
     "xxrounds",
     "xxhorsed",
+    "xxchildren",
     "round about",
     "日本語",
     "in",
-    "horsewalks",
+    "seahorsed",
 ]
 COMPOUNDS = " ".join(f"{a}horses/{a}#horse/NOUN" for a in ("sea", "war", "race", "cart"))
 # These are no hash of a number and values, so they do not go through `emit`.
@@ -64,7 +65,7 @@ def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
 
     def emit(items, end, template, *values):
         emitted.append((template, end))
-        return real_emit(items, end, template, *values)
+        return real_emit(items, end, template, *map(np.int64, values))
 
     def watched(kernel):
         def run(*arguments):
@@ -74,10 +75,10 @@ def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
             # A later feature in the same place means that the earlier one was taken back.
             kept = {place: template for template, place in emitted}
             counts = Counter((t, int(offsets.searchsorted(at, "right"))) for at, t in kept.items())
-            for (template, _), count in counts.items():
-                # A lemma has up to two pieces here.
-                share = count / 2 if template.scope is Scope.PIECE else count
-                most[template] = max(most[template], share)
+            for (template, row), count in counts.items():
+                if template.scope is Scope.PIECE:
+                    count /= decode(arguments[-2].lemmas)[row - 1].count("#") + 1
+                most[template] = max(most[template], count)
             used.update(kept.values())
 
         return run
