@@ -12,20 +12,22 @@ The bell rang/ring twice. We sang/sing all night. The ship sank/sink quickly. He
 The cat crept/creep away. She knelt/kneel down. He wept/weep for hours. They dug/dig a hole.
 The dog bit/bite him. He was bitten/bite by a snake. The wind blew/blow hard. The lake froze/freeze.
 She hid/hide the key. He rode/ride a horse. They have ridden/ride far. The sun shone/shine brightly.
-He shook/shake his head. She slid/slide down the hill. The bee stung/sting me. He swore/swear loudly.
-She tore/tear the page. He wove/weave a basket. They withdrew/withdraw the offer. He woke/wake early.
-She forgave/forgive him. The shirt shrank/shrink. He flung/fling the door open. It bled/bleed a lot.
-They bred/breed horses. She clung/cling to him. He dealt/deal the cards. The wheel spun/spin fast.
-He stole/steal the money. The lion sprang/spring up. She strode/stride in. He swung/swing the bat.
-They sought/seek help. He lent/lend me a book. She has forbidden/forbid it. He bent/bend the wire.
+He shook/shake his head. She slid/slide down the hill. The bee stung/sting me.
+He swore/swear loudly. She tore/tear the page. He wove/weave a basket.
+They withdrew/withdraw the offer. He woke/wake early. She forgave/forgive him.
+The shirt shrank/shrink. He flung/fling the door open. It bled/bleed a lot. They bred/breed horses.
+She clung/cling to him. He dealt/deal the cards. The wheel spun/spin fast. He stole/steal the money.
+The lion sprang/spring up. She strode/stride in. He swung/swing the bat. They sought/seek help.
+He lent/lend me a book. She has forbidden/forbid it. He bent/bend the wire.
 The problem arose/arise later. They overcame/overcome it. He undertook/undertake the task.
 The oxen/ox pulled the cart. The geese/goose flew south. The mice/mouse ate it. My teeth/tooth hurt.
-She baked two loaves/loaf. The knives/knife are sharp. The wolves/wolf howled. The calves/calf slept.
-The thieves/thief ran away. The shelves/shelf are empty. Their wives/wife came too.
-The tomatoes/tomato are ripe. The heroes/hero came home. We heard the echoes/echo.
-These cacti/cactus need water. The fungi/fungus grow here. These phenomena/phenomenon are rare.
-Both hypotheses/hypothesis failed. The larvae/larva hatched. The fishermen/fisherman left.
-The lice/louse are gone. The stimuli/stimulus were weak. Cut it into two halves/half.
+She baked two loaves/loaf. The knives/knife are sharp. The wolves/wolf howled.
+The calves/calf slept. The thieves/thief ran away. The shelves/shelf are empty.
+Their wives/wife came too. The tomatoes/tomato are ripe. The heroes/hero came home.
+We heard the echoes/echo. These cacti/cactus need water. The fungi/fungus grow here.
+These phenomena/phenomenon are rare. Both hypotheses/hypothesis failed. The larvae/larva hatched.
+The fishermen/fisherman left. The lice/louse are gone. The stimuli/stimulus were weak.
+Cut it into two halves/half.
 """
 
 
