@@ -9,15 +9,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lemjoint.api.build import build
     from lemjoint.api.evaluate import evaluate
     from lemjoint.api.export import export
+    from lemjoint.api.listing import models
     from lemjoint.api.model import Model, load
     from lemjoint.api.train import train
     from lemjoint.base.errors import LemjointError
     from lemjoint.base.sentence import Lemma, Word
 
 __version__ = "0.1.0"
-__all__ = ["LemjointError", "Lemma", "Model", "Word", "evaluate", "export", "load", "train"]
+__all__ = [
+    "LemjointError",
+    "Lemma",
+    "Model",
+    "Word",
+    "build",
+    "evaluate",
+    "export",
+    "load",
+    "models",
+    "train",
+]
 
 # Each name is imported when it is first used, to keep start-up short.
 _HOMES = {
@@ -25,9 +38,11 @@ _HOMES = {
     "LemjointError": "base.errors",
     "Model": "api.model",
     "Word": "base.sentence",
+    "build": "api.build",
     "evaluate": "api.evaluate",
     "export": "api.export",
     "load": "api.model",
+    "models": "api.listing",
     "train": "api.train",
 }
 

@@ -124,5 +124,5 @@ def _host(words: list[Word]) -> Word:
     assigns=["token.lemma", "token.pos", "token.tag", "token.morph"],
 )
 def make_component(nlp: Language, name: str, model: str, overwrite: bool) -> Component:
-    """`model` is a model file, a run's folder or the name of a shipped checkpoint."""
+    """`model` is a model file, a run's folder or the name of a built or shipped model."""
     return Component(model, overwrite)

@@ -1,4 +1,5 @@
 import io
+import os
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -6,10 +7,12 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 from support.commands import DEV, TRAIN
+from support.mirror import FaultyMirror, write_small_catalogue
 from support.tiny_method import ROWS
 
 import lemjoint
 from lemjoint.cli import main
+from lemjoint.corpus.ud import catalogue
 from lemjoint.methods.table import METHODS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -24,6 +27,41 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("needs the real data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_home_and_no_host(tmp_path_factory):
+    """No test sees the user's built models, or reaches the real host."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LEMJOINT_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("LEMJOINT_UD_URL", "http://127.0.0.1:1")
+        for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+            patch.delenv(name)
+        yield
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("LEMJOINT_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def mirror(home, tmp_path_factory, monkeypatch):
+    """Serves small stand-ins for a few treebanks of the catalogue."""
+
+    def forget():
+        for table in catalogue.treebanks, catalogue.languages, catalogue._by_name:
+            table.cache_clear()
+
+    folder = tmp_path_factory.mktemp("mirror")
+    monkeypatch.setattr(catalogue, "TREEBANKS", write_small_catalogue(folder))
+    forget()
+    server = FaultyMirror(folder.glob("*.conllu"))
+    monkeypatch.setenv("LEMJOINT_UD_URL", server.url)
+    with server.running():
+        yield server
+    forget()
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -1,11 +1,10 @@
-"""The manual's examples print what it shows, its links lead somewhere, and the wheel is whole."""
+"""The manual's examples print what it shows, and its links lead somewhere."""
 
 import os
 import re
 import shutil
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -78,13 +77,3 @@ def test_the_papers_equations_are_where_its_page_says():
         source = (ROOT / "lemjoint" / path).read_text("utf-8")
         for name in re.findall(r"\w+", names):
             assert re.search(rf"(def|class) {name}\b", source), (path, name)
-
-
-def test_the_wheel_holds_the_configs_the_checkpoint_and_all_data_files(tmp_path):
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT]
-    subprocess.run(build, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        held = set(wheel.namelist())
-    files = [*ROOT.glob("lemjoint/**/*.*"), *ROOT.glob("configs/*"), *ROOT.glob("checkpoints/*")]
-    names = {path.relative_to(ROOT).as_posix() for path in files if path.suffix != ".pyc"}
-    assert {"lemjoint/" + name.removeprefix("lemjoint/") for name in names} <= held

@@ -6,17 +6,20 @@ from typing import Any
 
 from lemjoint.api.model import Model, analyser_of
 from lemjoint.base.sentence import Word
-from lemjoint.base.shipped import shipped
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Data, read_annotated
 from lemjoint.corpus.formats import Corpus
 from lemjoint.corpus.textio import display_name
+from lemjoint.corpus.ud.catalogue import look_up
 from lemjoint.evaluation.calibration import expected_calibration_error
 from lemjoint.evaluation.scores import measures_of, only_scores_of, score, without_unannotated
 from lemjoint.evaluation.significance import as_predictions, compare
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
 from lemjoint.store.folder import holds_model, read_metrics
+from lemjoint.store.home import named_model
+from lemjoint.store.treebanks import treebank_at
 from lemjoint.tagging.predictions import predict, scored_columns
+from lemjoint.training.splits import SplitReader
 
 
 def evaluate(
@@ -30,6 +33,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """Accuracy in percent, on all words and (unk_*) on those that the model was not trained on.
 
+    `gold` may be `ud:NAME` or a treebank's folder, for its test split.
     `against` is another model, or any tool's predictions; it adds differences and p-values under
     "against". `report` names an HTML page to write. A method's own tables are under "tables".
     "measures" lists the scores that mean something for this model and data.
@@ -37,8 +41,10 @@ def evaluate(
     analyser = analyser_of(model)
     if report is not None:
         paths = [item for item in (gold, against) if isinstance(item, str | os.PathLike)]
+        if treebank := treebank_at(gold):
+            paths += [treebank.folder / name for name in treebank.file_names]
         refuse_overwriting(report, [*paths, analyser.name])
-    corpus = read_annotated(gold, "score", format, encoding)
+    corpus = SplitReader(format, encoding).for_scoring(gold, "test")
     sentences, columns = corpus.sentences, scored_columns(analyser, corpus)
     predicted = predict(analyser, corpus)
     scores: dict[str, Any] = without_unannotated(score(sentences, predicted), columns, sentences)
@@ -78,8 +84,12 @@ def _other(against: Model | Data, gold: Corpus, encoding: str | None) -> list[li
         return predict(analyser_of(against), gold)
     if isinstance(against, str | os.PathLike):
         name = display_name(against)
-        is_shipped = against in shipped("checkpoints", ".lemjoint") and not os.path.isfile(against)
-        if is_shipped or os.path.isdir(against) or holds_model(against):
+        is_named = isinstance(against, str) and (named_model(against) or look_up(against))
+        if (
+            holds_model(against)
+            or os.path.isdir(against)
+            or (is_named and not os.path.exists(against))
+        ):
             return predict(analyser_of(against), gold)
     theirs = read_annotated(against, "compare", None, encoding)
     return as_predictions(gold.sentences, theirs.sentences, name)

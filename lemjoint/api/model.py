@@ -185,7 +185,7 @@ class Model:
 
 
 def load(model: Source, *, overrides: Source | None = None, encoding: str | None = None) -> Model:
-    """Load a model file, a run's folder or a shipped checkpoint.
+    """Load a model file, a run's folder, or a built or shipped model by its name.
 
     `overrides` names a file of `form<TAB>lemma[<TAB>UPOS]` lines, and `encoding` its code page.
     """

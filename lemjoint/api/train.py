@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from lemjoint import __version__, tokenizer
@@ -10,12 +10,13 @@ from lemjoint.api.model import Model, analyser_of, load
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Source
-from lemjoint.corpus.annotated import Data, read_annotated
+from lemjoint.corpus.annotated import Data
+from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.side_files import side_digests
-from lemjoint.methods.table import METHODS
+from lemjoint.methods.table import METHODS, require_torch
 from lemjoint.store import folder
 from lemjoint.store.known import pack_forms
 from lemjoint.store.model_file import Header, ModelFile
@@ -23,6 +24,7 @@ from lemjoint.training.device import choose_device
 from lemjoint.training.fitting import fit
 from lemjoint.training.run import Run
 from lemjoint.training.silver import teach
+from lemjoint.training.splits import SplitReader
 from lemjoint.training.survey import survey
 
 _log = logging.getLogger("lemjoint")
@@ -47,13 +49,15 @@ def train(
 ) -> Model:
     """Train into the folder `output`, and return the exported model.
 
-    `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. `set` overrides
-    keys of the config, and `lexicons` adds to its key of that name.
+    `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. A path may be
+    `ud:NAME` or a treebank's folder, whose own dev split is used unless `dev` is given. `set`
+    overrides keys of the config, and `lexicons` adds to its key of that name.
     `input` is the kind of `unlabelled`, as in `Model.tag_files`.
     """
     run = Run(output)
     resolved = _configured(config, set or {}, lexicons, run if resume else None)
     method = METHODS[resolved.method]
+    require_torch(resolved.method, resolved.name)
     if not 0 <= seed < 2**32:
         raise LemjointError(f"--seed must be from 0 to {2**32 - 1}")
     if (teacher is None) != (unlabelled is None):
@@ -65,8 +69,7 @@ def train(
     job = Job(resolved.settings, (), seed=seed, device=choose_device(device), scratch=run.scratch)
     job.encoding = encoding
 
-    corpus = read_annotated(data, "train on", format, encoding)
-    dev_corpus = None if dev is None else read_annotated(dev, "score", format, encoding)
+    corpus, dev_corpus, treebanks = SplitReader(format, encoding).for_training(data, dev)
     job.train, job.dev = corpus.sentences, dev_corpus.sentences if dev_corpus else ()
     seen = survey(job.train)
     _log.info("Training %s on %s.", resolved.name, seen.summary(corpus.is_list))
@@ -85,6 +88,7 @@ def train(
         silver_data=survey(job.silver).facts if job.silver else None,
         side_files=side_files or None,
         made_by=f"lemjoint {__version__}",
+        **_attribution(treebanks, resolved.values.get("lexicons", ())),
     )
     with run.open(header, resolved.to_toml(), resume):
         if run.finished:
@@ -95,6 +99,16 @@ def train(
             frame = ModelFile(header, ModelData(), pack_forms(()), learned)
             fit(run, job, frame, seen.forms, corpus.is_list, dev_corpus)
     return load(run.folder / folder.MODEL)
+
+
+def _attribution(treebanks: Sequence[Treebank], lexicons: Sequence[str]) -> dict[str, Any]:
+    """The header's licence and credit, as far as the catalogue knows them."""
+    if not treebanks:
+        return {}
+    licences = "; ".join(f"{one.marked_licence}, from UD {one.name}" for one in treebanks)
+    others = f" It holds the words of {', '.join(lexicons)}, whose licences apply too."
+    credit = "; ".join(one.credit for one in treebanks)
+    return {"licence": f"{licences}.{others * bool(lexicons)}", "credit": credit}
 
 
 def _configured(

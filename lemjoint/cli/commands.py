@@ -23,6 +23,25 @@ def train(data: list[str], set: list[str], **options: Any) -> None:
         raise
 
 
+def build(language: str, **options: Any) -> None:
+    from lemjoint.cli.tables import format_evaluation
+
+    try:
+        facts = lemjoint.build(language, **options).info()
+    except KeyboardInterrupt:
+        _log.info("Interrupted. To continue, repeat the command.")
+        raise
+    print(f"Scores on the test split of {facts['build']['treebank']}:")
+    print(format_evaluation(facts["test_scores"]))
+
+
+def models(as_json: bool) -> None:
+    from lemjoint.cli.tables import format_models
+
+    rows = lemjoint.models()
+    print(_json(rows) if as_json else format_models(rows))
+
+
 def export(run: str, output: str, **options: Any) -> None:
     lemjoint.export(run, output, **options)
     _log.info("Wrote %s", output)

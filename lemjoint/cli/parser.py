@@ -10,7 +10,7 @@ from lemjoint.base.shipped import shipped
 
 Parser = argparse.ArgumentParser
 
-_MODEL = "a run's folder, an exported file, or the name of a shipped checkpoint"
+_MODEL = "a run's folder, an exported file, or a name from `lemjoint models`, such as en"
 _TAG = "a whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
 _FORMAT = "conllu, pairs, unimorph, opencorpora, hunspell or opennlp (default: by content)"
 _LEXICON = (
@@ -28,6 +28,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         description="Train and run joint morphological taggers and lemmatizers.",
         epilog=_examples(
             'echo "The children were flying." | lemjoint tag en',
+            "lemjoint build hu",
             "lemjoint train train.conllu --dev dev.conllu -o run",
             "lemjoint tag --help",
         ),
@@ -85,20 +86,36 @@ def _overrides(parser: Parser) -> None:
     parser.add_argument("--overrides", metavar="FILE", help=meaning)
 
 
-def _train(parser: Parser) -> None:
+def _config_and_device(parser: Parser) -> None:
     add = parser.add_argument
     configs = ", ".join(shipped("configs", ".toml"))
-    add("data", nargs="+", metavar="DATA", help="treebanks or word lists, or pymorphy3:ru")
+    add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
+    add("--device", choices=("auto", "cpu", "cuda"), default="auto", help="default: auto")
+
+
+def _build(parser: Parser) -> None:
+    meaning = "a code, a name or a treebank: de, German or German-GSD"
+    parser.add_argument("language", metavar="LANGUAGE|TREEBANK", help=meaning)
+    _config_and_device(parser)
+
+
+def _models(parser: Parser) -> None:
+    _json(parser, "the list")
+
+
+def _train(parser: Parser) -> None:
+    add = parser.add_argument
+    data = "treebanks or word lists: files, a treebank's folder, ud:German-GSD or pymorphy3:ru"
+    add("data", nargs="+", metavar="DATA", help=data)
     add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
     add(
         "--dev",
         metavar="DEV",
         help="held-out data, to score the model and, in most methods, pick its epoch",
     )
-    add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
+    _config_and_device(parser)
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
     add("--lexicon", action="append", dest="lexicons", metavar="SOURCE", help=_LEXICON)
-    add("--device", choices=("auto", "cpu", "cuda"), default="auto", help="default: auto")
     add("--seed", type=int, default=0, metavar="N", help="one seed gives one model (default: 0)")
     add("--resume", action="store_true", help="continue RUN from its last checkpoint")
     add("--teacher", metavar="MODEL", help="a stronger model, to label the unlabelled text")
@@ -133,7 +150,11 @@ def _tag(parser: Parser) -> None:
 def _evaluate(parser: Parser) -> None:
     add = parser.add_argument
     _model(parser)
-    add("gold", metavar="GOLD", help="a treebank or a word list")
+    add(
+        "gold",
+        metavar="GOLD",
+        help="a treebank or a word list; of ud:NAME or a folder, the test split",
+    )
     _json(parser, "the scores")
     add("--against", metavar="MODEL|PREDICTIONS", help="compare, with p-values")
     add("--report", metavar="FILE.html", help="write a page of charts and errors")
@@ -176,10 +197,18 @@ def _dictionary(parser: Parser) -> None:
 
 # What adds a command's flags; its purpose; its examples.
 _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
+    "build": (
+        _build,
+        "download a language's UD treebank, and train and store a model of it",
+        "lemjoint build hu",
+        "lemjoint build German-GSD --config large",
+    ),
+    "models": (_models, "list the models that are shipped, built and buildable", "lemjoint models"),
     "train": (
         _train,
         "train a model on treebanks or word lists",
         "lemjoint train train.conllu --dev dev.conllu -o run",
+        "lemjoint train ud:English-EWT mine.conllu -o run",
         "lemjoint train pairs.tsv --config words --set epochs=4 -o run",
     ),
     "export": (

@@ -1,8 +1,8 @@
-"""The plain-text output of `evaluate` and `info`."""
+"""The plain-text output of `evaluate`, `info` and `models`."""
 
 import json
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lemjoint.evaluation.scores import align_table, format_scores
@@ -26,6 +26,8 @@ def format_info(facts: Mapping[str, Any]) -> str:
     flat = {key: value for key, value in facts.items() if key not in ("model", "settings")}
     flat |= {key: value for key, value in facts["model"].items() if key not in flat}
     flat.pop("side_files", None)
+    flat.pop("build", None)
+    flat["test_scores"] = {k: v for k, v in facts["test_scores"].items() if k != "measures"}
     for number, lexicon in enumerate(flat.pop("lexicons", []), 1):
         size = f"{lexicon['entries']:,} entries, {lexicon['bytes'] / 1e6:.2f} MB"
         flat[f"lexicon {number}"] = f"{lexicon['source']}: {size}, SHA-256 {lexicon['digest']}"
@@ -43,6 +45,15 @@ def format_info(facts: Mapping[str, Any]) -> str:
         )
         for key, value in shown.items()
     )
+
+
+def format_models(rows: Sequence[Mapping[str, Any]]) -> str:
+    cells = [["name", "state", "treebank", "licence", "words", "MB"]]
+    for row in rows:
+        licence = row["licence"] + " (non-commercial)" * row["non_commercial"]
+        sizes = f"{row['train_words']:,}", f"{row['bytes'] / 1e6:.1f}" if row["bytes"] else ""
+        cells.append([row["name"], row["state"], row["treebank"], licence, *sizes])
+    return align_table(cells, names=4)
 
 
 def _figure(value: float) -> str:

@@ -46,8 +46,11 @@ def read_corpus(
         raise LemjointError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
     if isinstance(sources, str | os.PathLike):
         sources = [sources]
-    read = (_read_source(os.fspath(source), format, encoding) for source in sources)
-    parts = [corpus for corpus in read if corpus.sentences]
+    return join(_read_source(os.fspath(source), format, encoding) for source in sources)
+
+
+def join(corpora: Iterable[Corpus]) -> Corpus:
+    parts = [corpus for corpus in corpora if corpus.sentences]
     if len(parts) == 1:
         return parts[0]
     if not any(part.is_list for part in parts):

@@ -161,10 +161,9 @@ def format_scores(scores: Mapping[str, float], measures: Sequence[str] = MEASURE
     return align_table(rows)
 
 
-def align_table(rows: Sequence[Sequence[str]]) -> str:
-    """Names to the left and figures to the right. There is no final line feed."""
+def align_table(rows: Sequence[Sequence[str]], names: int = 1) -> str:
+    """So many columns of names to the left, then figures to the right. No line feed ends it."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = (
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
+    sides = [f"{'<' if at < names else '>'}{width}" for at, width in enumerate(widths)]
+    lines = ("  ".join(map(format, row, sides)) for row in rows)
     return "\n".join(line.rstrip() for line in lines)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Literal, NamedTuple
 
@@ -23,6 +24,8 @@ class Method(NamedTuple):
     takes_silver: bool = False
     # The config keys whose values may be paths.
     file_keys: tuple[str, ...] = ()
+    # Whether it trains with torch, which the runtime's install lacks.
+    needs_torch: bool = True
 
     def module(self, name: Literal["settings", "trainer", "runtime"]) -> ModuleType:
         return import_module(f"{self.package}.{name}")
@@ -34,12 +37,22 @@ METHODS = {
     "words": Method("lemjoint.methods.crf", "list", file_keys=_CRF_FILES),
     "simple": Method("lemjoint.methods.baselines.simple", "treebank", file_keys=("tagger",)),
     "jck": Method("lemjoint.methods.baselines.jck", "treebank", file_keys=("tagger",)),
-    "morfette": Method("lemjoint.methods.baselines.morfette", "treebank"),
+    "morfette": Method("lemjoint.methods.baselines.morfette", "treebank", needs_torch=False),
     "forest": Method("lemjoint.methods.forest", "list"),
-    "unilemm": Method("lemjoint.methods.unilemm", "list"),
+    "unilemm": Method("lemjoint.methods.unilemm", "list", needs_torch=False),
     "arabic": Method("lemjoint.methods.arabic", "treebank", file_keys=("dictionaries", "tagger")),
-    "azerbaijani": Method("lemjoint.methods.azerbaijani", "dictionary", file_keys=("rules",)),
+    "azerbaijani": Method(
+        "lemjoint.methods.azerbaijani", "dictionary", file_keys=("rules",), needs_torch=False
+    ),
 }
+
+
+def require_torch(method: str, config: str) -> None:
+    if METHODS[method].needs_torch and find_spec("torch") is None:
+        raise LemjointError(
+            f"training {config} needs PyTorch, which this install lacks; run: pip install torch "
+            "(on Linux, add --index-url https://download.pytorch.org/whl/cpu to save 3 GB)"
+        )
 
 
 def load_runtime(file: ModelFile, name: Source) -> Runtime:

@@ -7,6 +7,7 @@ from pathlib import Path
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.shipped import shipped
 from lemjoint.base.types import Source
+from lemjoint.store.home import built_models, named_model
 
 STATE = "run.json"
 CONFIG = "config.toml"
@@ -20,10 +21,8 @@ RUN_FILES = (STATE, CONFIG, METRICS, CHECKPOINT, BEST, MODEL, SCRATCH)
 
 
 def find_model(model: Source, full_precision: bool = False) -> Path:
-    """A file, a run's model or a shipped checkpoint. A path that holds a model wins."""
+    """A file, a run's model, or a built or shipped one. A path that holds a model wins."""
     path = Path(model)
-    checkpoints = shipped("checkpoints", ".lemjoint")
-    named = checkpoints.get(model) if isinstance(model, str) else None
     if os.path.isdir(path):
         for name in (BEST, MODEL) if full_precision else (MODEL, BEST):
             if (path / name).is_file():
@@ -31,14 +30,29 @@ def find_model(model: Source, full_precision: bool = False) -> Path:
         if (path / STATE).exists():
             cause = "this run has not finished an epoch; wait, or continue it with train --resume"
             raise LemjointError(cause, model)
-        if named is None:
-            raise LemjointError("this folder holds no model; `lemjoint train` makes one", model)
-    elif os.path.exists(path) and (named is None or holds_model(path)):
+    elif holds_model(path):
         return path
-    if named is None:
-        choices = f"; the shipped ones are: {', '.join(checkpoints)}" * bool(checkpoints)
-        raise LemjointError(f"no such model file, run folder or checkpoint{choices}", model)
-    return named
+    if isinstance(model, str) and (named := named_model(model)):
+        return named
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    raise LemjointError(_why_missing(model), model)
+
+
+def _why_missing(model: Source) -> str:
+    from lemjoint.corpus.ud import catalogue
+
+    known = catalogue.look_up(model) if isinstance(model, str) else None
+    if known and catalogue.treebank_of(known).train_words:
+        name = known.name if isinstance(known, catalogue.Treebank) else known.code
+        remedy = f"to download its treebank and train it, run: lemjoint build {name}"
+        return f"this model is not built yet; {remedy}"
+    if os.path.isdir(model):
+        return "this folder holds no model; `lemjoint train` makes one"
+    cause = "no such model file, run folder or checkpoint"
+    shipped_ones = ", ".join(shipped("checkpoints", ".lemjoint"))
+    built = f"; the built ones are: {', '.join(built_models())}" * bool(built_models())
+    return f"{cause}; the shipped ones are: {shipped_ones}{built}; `lemjoint models` lists more"
 
 
 def holds_model(path: Source) -> bool:

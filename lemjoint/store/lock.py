@@ -1,7 +1,9 @@
 """One process at a time in a folder. The system frees a lock when its process ends, however."""
 
+import logging
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -9,12 +11,13 @@ from pathlib import Path
 
 from lemjoint.base.errors import LemjointError
 
+_log = logging.getLogger("lemjoint")
 _LOCK_FILE = ".lock"
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Hold a run's folder, or stop if another process does."""
+def locked(folder: Path, wait: bool = False) -> Iterator[None]:
+    """Hold a folder. If another process does, stop or wait."""
     is_windows = sys.platform == "win32"
     # Windows cannot open a folder, so there the lock is on a file in it.
     path, flags = (folder / _LOCK_FILE, os.O_RDWR | os.O_CREAT) if is_windows else (folder, 0)
@@ -22,8 +25,13 @@ def locked(folder: Path) -> Iterator[None]:
     try:
         # Some network file systems have no locks.
         with suppress(OSError):
-            if not (_lock_first_byte if is_windows else _lock_whole)(descriptor):
-                raise LemjointError("another process is training in this folder", folder)
+            lock = _lock_first_byte if is_windows else _lock_whole
+            if not lock(descriptor):
+                if not wait:
+                    raise LemjointError("another process is training in this folder", folder)
+                _log.info("Another process is at work in %s; waiting for it.", folder)
+                while not lock(descriptor):
+                    time.sleep(0.5)
         yield
     finally:
         os.close(descriptor)

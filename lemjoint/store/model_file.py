@@ -23,6 +23,14 @@ class DataFacts(msgspec.Struct, frozen=True):
     words: int
 
 
+class Build(msgspec.Struct, frozen=True):
+    """What `build` made a model for, and a digest of all that it was made from."""
+
+    language: str
+    treebank: str
+    recipe: str
+
+
 class Header(msgspec.Struct, frozen=True, kw_only=True):
     """It holds no date or timing, and no path but those in the settings: one seed, one file."""
 
@@ -36,9 +44,12 @@ class Header(msgspec.Struct, frozen=True, kw_only=True):
     # The digest of each file or source that the settings name.
     side_files: dict[str, str] | None = None
     dev_scores: dict[str, Any] = {}
+    test_scores: dict[str, Any] = {}
     selection: str = ""
     precision: Literal["full", "compact"] = "full"
     licence: str = "Derived from its training data, whose licence may apply to it."
+    credit: str = ""
+    build: Build | None = None
     made_by: str = ""
 
 

@@ -1,4 +1,4 @@
-"""A seeded tenth of a list, to score a method that is then refitted on all of it."""
+"""A tenth of the training data, to score a model that has no dev file."""
 
 import random
 from array import array
@@ -9,6 +9,7 @@ from typing import Any
 from lemjoint.base.sentence import Sentence
 
 FEWEST_SENTENCES = 10
+_LONGEST_RUN = 10
 
 
 def split_tenth(
@@ -18,6 +19,18 @@ def split_tenth(
     held = bytearray(len(sentences))
     for index in random.Random(seed).sample(range(len(held)), len(held) // 10):
         held[index] = 1
+    return _parts(sentences, held)
+
+
+def split_in_runs(sentences: Sequence[Sentence]) -> tuple[Sequence[Sentence], Sequence[Sentence]]:
+    """Each tenth run of sentences is held out: single ones share words with their neighbours."""
+    run = min(_LONGEST_RUN, len(sentences) // 10)
+    return _parts(sentences, bytearray(at // run % 10 == 9 for at in range(len(sentences))))
+
+
+def _parts(
+    sentences: Sequence[Sentence], held: bytearray
+) -> tuple[Sequence[Sentence], Sequence[Sentence]]:
     return _Part(sentences, bytes(1 - flag for flag in held)), _Part(sentences, bytes(held))
 
 

@@ -1,12 +1,14 @@
 """A saved CRF, ready to tag."""
 
 from functools import cached_property
+from importlib.util import find_spec
 from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from lemjoint.base.casing import compose
+from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
 from lemjoint.corpus.conllu_rows import RowWriter, scan
@@ -46,6 +48,11 @@ def load(data: ModelData) -> "CRF":
     extractor = Extractor(structure, tags, alphabet, vocabulary, kinship, pieces, lists, lexicons)
     if "encoder" not in data.meta:
         return CRF(extractor, data)
+    if find_spec("torch") is None:
+        remedy = "run: pip install torch transformers"
+        raise LemjointError(
+            f"a model with an encoder needs PyTorch, which this install lacks; {remedy}"
+        )
     from lemjoint.methods.crf.encoder.reader import Reader
 
     width = lay_out(structure, tags).tag_columns.shape[1] + structure.tag_rank

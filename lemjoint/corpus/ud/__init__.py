@@ -1,0 +1,1 @@
+"""Universal Dependencies: its treebanks, and the one that each language gets."""

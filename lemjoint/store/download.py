@@ -1,0 +1,113 @@
+"""Fetching one file whose git blob id is known. Nothing else in the package uses the network."""
+
+import logging
+import re
+import time
+from email.utils import parsedate_to_datetime
+from itertools import count
+from pathlib import Path
+
+import requests
+import urllib3
+from tqdm import tqdm
+
+from lemjoint import __version__
+from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.ud.catalogue import blob_id
+from lemjoint.store.atomic import write_atomically
+
+_log = logging.getLogger("lemjoint")
+
+# Seconds: to connect or between two reads, before the second try, and the most between any two.
+TIMEOUT, FIRST_PAUSE, LONGEST_PAUSE = 15.0, 1.0, 60.0
+# A busy server is worth more tries than one that is silent, or sends the wrong bytes.
+_TRIES_IF_BUSY, _TRIES = 6, 3
+# GitHub takes no file of over 100 MiB.
+MOST_BYTES = 128 << 20
+_REMEDY = "try again later, or set LEMJOINT_UD_URL to a mirror"
+
+
+class _Failure(Exception):
+    def __init__(self, cause: str, tries: int = _TRIES, pause: float = 0) -> None:
+        super().__init__(cause)
+        self.tries, self.pause = tries, pause
+
+
+def download(url: str, blob: str, target: Path) -> None:
+    """`target` appears only when it is whole and right, so two processes may do this at once."""
+    _log.info("Downloading %s.", target.name)
+    for attempt in count(1):
+        try:
+            content = _fetch(url, target.name)
+            if blob_id(content) != blob:
+                raise _Failure("the reply does not have the catalogue's checksum")
+            return write_atomically(target, bytes(content))
+        except _Failure as failure:
+            if attempt >= failure.tries:
+                cause = f"cannot be downloaded: {failure}; {_REMEDY}"
+                raise LemjointError(cause, _without_password(url)) from None
+            pause = min(max(failure.pause, FIRST_PAUSE * 2 ** (attempt - 1)), LONGEST_PAUSE)
+            _log.warning("%s: %s. Trying again in %.0f s.", target.name, failure, pause)
+            time.sleep(pause)
+
+
+def _fetch(url: str, name: str) -> bytearray:
+    headers = {"User-Agent": f"lemjoint/{__version__}"}
+    try:
+        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT) as reply:
+            _check_status(reply)
+            return _read(reply, name)
+    except (ValueError, requests.TooManyRedirects, urllib3.exceptions.LocationParseError):
+        cause = "it leads to no valid address; check LEMJOINT_UD_URL and the proxy's variables"
+        raise LemjointError(f"cannot be downloaded: {cause}", _without_password(url)) from None
+    except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+        raise _Failure(_cause_of(error)) from None
+
+
+def _check_status(reply: requests.Response) -> None:
+    status = reply.status_code
+    if status == 429 or status >= 500:
+        pause = _seconds(reply.headers.get("Retry-After", ""))
+        raise _Failure(f"the server answered {status}", _TRIES_IF_BUSY, pause)
+    if status != 200:
+        raise _Failure(f"the server answered {status}{', not found' * (status == 404)}", tries=1)
+
+
+def _read(reply: requests.Response, name: str) -> bytearray:
+    length = reply.headers.get("Content-Length", "")
+    content, total = bytearray(), int(length) if length.isdecimal() else None
+    with tqdm(desc=name, total=total, unit="B", unit_scale=True, leave=False, disable=None) as bar:
+        for chunk in reply.iter_content(1 << 16):
+            content += chunk
+            # The length is of the bytes as they are sent, which may be compressed.
+            bar.update(reply.raw.tell() - bar.n if total else len(chunk))
+            if len(content) > MOST_BYTES:
+                raise _Failure("the reply is too long to be this file", tries=1)
+    return content
+
+
+def _cause_of(error: Exception) -> str:
+    if isinstance(error, requests.exceptions.ProxyError):
+        return "the proxy cannot be reached, or refused"
+    if isinstance(error, requests.exceptions.SSLError):
+        return "the secure connection failed (REQUESTS_CA_BUNDLE names trusted certificates)"
+    reason = error.args[0] if error.args else None
+    if isinstance(error, requests.Timeout) or isinstance(reason, urllib3.exceptions.TimeoutError):
+        return f"it timed out after {TIMEOUT:g} s of silence"
+    if isinstance(reason, urllib3.exceptions.MaxRetryError):
+        return "the server cannot be reached"
+    return "the reply was cut short"
+
+
+def _seconds(retry_after: str) -> float:
+    """The header holds seconds or a date."""
+    try:
+        if retry_after.isdecimal():
+            return float(retry_after)
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0
+
+
+def _without_password(url: str) -> str:
+    return re.sub(r"(^|//)[^/]*@", r"\1", url, count=1)

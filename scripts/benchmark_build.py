@@ -1,0 +1,37 @@
+"""`lemjoint build` from a mirror on loopback: each language's time, size and test scores."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from measuring import LEMJOINT, measure, print_table
+from ud_mirror import Mirror
+
+import lemjoint
+from lemjoint.corpus.ud.catalogue import treebanks
+
+MEASURES = ("upos", "ufeats", "lemma", "joint")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder with the treebanks' files, at any depth")
+    parser.add_argument("--languages", nargs="+", default=["hu", "tr", "vi", "ta", "th", "cop"])
+    options = parser.parse_args()
+    mirror, rows = Mirror(treebanks().values(), options.data.rglob("*.conllu")), []
+    with mirror.running(), tempfile.TemporaryDirectory() as home:
+        os.environ.update(LEMJOINT_HOME=home, LEMJOINT_UD_URL=mirror.url, no_proxy="127.0.0.1")
+        for language in options.languages:
+            cost = measure(*LEMJOINT, "build", language, one_thread=False)
+            facts = lemjoint.load(language).info()
+            scores = [facts["test_scores"].get(key, "-") for key in MEASURES]
+            size = next(row["bytes"] for row in lemjoint.models() if row["name"] == language)
+            sources = " ".join(source[0].upper() for source in facts["settings"]["lexicons"])
+            name = facts["build"]["treebank"]
+            rows.append([language, name, sources, round(cost.seconds), size / 1e6, *scores])
+    print_table(["", "Treebank", "Lexicons", "Seconds", "MB", *MEASURES], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,121 @@
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support.commands import DEV, column
+
+import lemjoint
+from lemjoint.corpus import affix_files
+from lemjoint.training.run import Run
+
+
+@pytest.fixture(autouse=True)
+def no_lexicons(monkeypatch):
+    monkeypatch.setattr(affix_files, "_FOLDERS", ())
+    monkeypatch.delenv("DICPATH", raising=False)
+    for package in "simplemma", "wordfreq":
+        monkeypatch.setitem(sys.modules, package, None)
+
+
+def treebank_of(name):
+    return (lemjoint.load(name).info()["build"] or {}).get("treebank")
+
+
+def test_nothing_is_downloaded_unasked(mirror, cli, home):
+    for name, command in ("de", "de"), ("German", "de"), ("de_gsd", "German-GSD"):
+        assert cli("tag", name, stdin="Hallo", status=2).err.endswith(f"lemjoint build {command}\n")
+    assert "lemjoint build de" in cli("evaluate", "en", DEV, "--against", "de", status=2).err
+    cli("models")
+    assert not mirror.requests and not home.exists()
+
+
+def test_a_built_model_is_known_by_its_name_everywhere(mirror, cli, home):
+    done = cli("build", "Tamil")
+    assert "CC BY-NC-SA 3.0 (non-commercial)" in done.err and "pip install wordfreq" in done.err
+    assert done.out.endswith(cli("evaluate", "ta", "ud:Tamil-TTB").out)
+    assert column(cli("tag", "ta", stdin="The geese flew.").out, 2) == ["the", "goose", "fly", "."]
+    facts = json.loads(cli("info", "Tamil-TTB", "--json").out)
+    assert "non-commercial" in facts["licence"] and "UD_Tamil-TTB" in facts["credit"]
+    assert "UD Tamil-TTB 2.17" in cli("info", "ta").out
+    assert "against" in lemjoint.evaluate("en", DEV, against="ta")
+    assert not [path for path in (home / "builds").rglob("*") if path.is_file()]
+
+    nlp = pytest.importorskip("spacy").blank("xx")
+    nlp.add_pipe("lemjoint", config={"model": "ta"})
+    assert nlp("The geese flew.")[1].lemma_ == "goose"
+
+
+def test_a_build_is_repeated_only_with_a_new_lexicon(mirror, cli, write, tmp_path, monkeypatch):
+    assert "apt install hunspell-de-de" in cli("build", "de").err
+    monkeypatch.setenv("LEMJOINT_UD_URL", "http://127.0.0.1:1")
+    again = cli("build", "de")
+    assert "Epoch" not in again.err and "joint" in again.out
+
+    monkeypatch.setenv("DICPATH", str(tmp_path))
+    write("de_DE.aff", "SET UTF-8\nSFX S Y 1\nSFX S 0 s .\n")
+    write("de_DE.dic", "")
+    assert "without hunspell:de_DE, which cannot be read" in cli("build", "de").err
+    write("de_DE.dic", "2\nfence/S\nfarmer/S\n")
+    assert "Epoch" in cli("build", "de").err
+    facts = lemjoint.load("de").info()
+    assert facts["settings"]["lexicons"] == ["hunspell:de_DE"] and "de_DE" in facts["licence"]
+
+
+def test_an_interrupted_build_resumes_to_the_same_model(mirror, cli, home, monkeypatch):
+    def record(self, metrics, *rest):
+        if len(self._epochs) == 2:
+            raise KeyboardInterrupt
+        original(self, metrics, *rest)
+
+    cli("build", "myv")
+    (path,) = home.rglob("*.lemjoint")
+    unbroken, original = path.read_bytes(), Run.record
+    path.unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(Run, "record", record)
+        assert "repeat the command" in cli("build", "myv", status=130).err
+    assert "lemjoint build myv" in cli("info", "myv", status=2).err
+    resumed = cli("build", "myv").err
+    assert "Epoch 2" not in resumed and "Epoch 3" in resumed and path.read_bytes() == unbroken
+
+
+def test_a_code_follows_only_the_builds_that_name_the_language(mirror, tiny_config):
+    lemjoint.build("German-GSD")
+    assert treebank_of("de") == "German-GSD"
+    lemjoint.build("de")
+    lemjoint.build("German-GSD", config=tiny_config)
+    names = "de", "German", "de_gsd", "de_gsd-tiny"
+    assert list(map(treebank_of, names)) == ["German-HDT"] * 2 + ["German-GSD"] * 2
+    lemjoint.build("English-GUM")
+    assert treebank_of("en") is None
+    lemjoint.build("en")
+    assert treebank_of("en") == "English-EWT"
+    for row in lemjoint.models():
+        assert row["state"] == "buildable" or row["path"] in repr(lemjoint.load(row["name"]))
+
+
+def test_two_builds_at_once_give_one_model(mirror, home, tiny_config):
+    with ThreadPoolExecutor(2) as pool:
+        builds = [pool.submit(lemjoint.build, "ta", config=tiny_config) for _ in range(2)]
+        assert builds[0].result().info() == builds[1].result().info()
+    assert len(list(home.rglob("*.lemjoint"))) == 1
+
+
+def test_a_missing_file_stops_the_build_before_it_trains(mirror, cli, home):
+    mirror.faults = [None, (404, {})]
+    err = cli("build", "ta", status=2).err
+    assert "404" in err and "Training" not in err and not (home / "models").exists()
+    assert "no train split; try German-HDT" in cli("build", "German-PUD", status=2).err
+
+
+def test_models_lists_each_state(mirror, cli, home, tiny_config):
+    cli("build", "ta", "--config", tiny_config)
+    (home / "models" / "cut.lemjoint").write_bytes(b"cut")
+    done = cli("models", "--json")
+    rows = {row["name"]: row for row in json.loads(done.out)}
+    assert [rows[name]["state"] for name in ("en", "ta", "hu")] == ["shipped", "built", "buildable"]
+    assert len(rows) > 80 and rows["ta"]["bytes"] > 0 and "cut.lemjoint" in done.err
+    assert rows["en"]["licence"] in lemjoint.load("en").info()["licence"]
+    (line,) = [line for line in cli("models").out.splitlines() if line.startswith("hu ")]
+    assert " ".join(line.split()[2:]) == "Hungarian-Szeged CC BY-NC-SA 3.0 (non-commercial) 20,166"
