@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lemjoint.api.train import train
     from lemjoint.base.errors import LemjointError
     from lemjoint.base.sentence import Lemma, Word
+    from lemjoint.server.running import serve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "export",
     "load",
     "models",
+    "serve",
     "train",
 ]
 
@@ -43,6 +45,7 @@ _HOMES = {
     "export": "api.export",
     "load": "api.model",
     "models": "api.listing",
+    "serve": "server.running",
     "train": "api.train",
 }
 

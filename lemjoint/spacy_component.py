@@ -5,11 +5,13 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from spacy.language import Language
 from spacy.parts_of_speech import IDS as SPACY_POS
+from spacy.scorer import Scorer
 from spacy.tokens import Doc, MorphAnalysis, Token
+from spacy.training import Example
 from spacy.util import minibatch
 
 from lemjoint.base.errors import LemjointError
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 _FILE = "model.lemjoint"
 _CONTENT_WORDS = frozenset({"NOUN", "PROPN", "VERB", "ADJ", "ADV", "NUM"})
+# The columns that each of spaCy's attributes is made from.
+_SCORED = {"lemma": {"lemma"}, "pos": {"upos"}, "tag": {"upos", "xpos"}, "morph": {"feats"}}
 
 # spaCy's tokens, each with the syntactic words that the model knows it as.
 _Sentence = list[tuple[Token, Sequence[str]]]
@@ -93,6 +97,17 @@ class Component:
             features = (part if "=" in part else f"{part}=Yes" for part in features_of(word.feats))
             token.morph = MorphAnalysis(token.vocab, "|".join(features))
 
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+        """For `nlp.evaluate`: what spaCy's own components report, of what this one sets."""
+        columns, listed = self._analyser.runtime.columns, list(examples)
+        scores: dict[str, Any] = {}
+        for attribute, needed in _SCORED.items():
+            if columns & needed:
+                scores |= Scorer.score_token_attr(listed, attribute, getter=_value)
+        if "feats" in columns:
+            scores |= Scorer.score_token_attr_per_feat(listed, "morph", getter=_value)
+        return scores
+
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         if self._file is None:
             self._file = find_model(self._name).read_bytes()
@@ -113,6 +128,10 @@ class Component:
         return self.from_bytes(find_model(self._name).read_bytes())
 
 
+def _value(token: Token, attribute: str) -> Any:
+    return token.morph.key if attribute == "morph" else getattr(token, attribute)
+
+
 def _host(words: list[Word]) -> Word:
     """The word that stands for a token of several."""
     return next((word for word in words if word.upos in _CONTENT_WORDS), words[0])
@@ -122,6 +141,7 @@ def _host(words: list[Word]) -> Word:
     "lemjoint",
     default_config={"model": "en", "overwrite": True},
     assigns=["token.lemma", "token.pos", "token.tag", "token.morph"],
+    default_score_weights={f"{attribute}_acc": 0.25 for attribute in _SCORED},
 )
 def make_component(nlp: Language, name: str, model: str, overwrite: bool) -> Component:
     """`model` is a model file, a run's folder or the name of a built or shipped model."""

@@ -120,3 +120,19 @@ def test_a_missing_or_damaged_model_is_named(model, tmp_path):
     (tmp_path / "saved/lemjoint/model.lemjoint").write_bytes(model.read_bytes()[:-100])
     with pytest.raises(lemjoint.LemjointError, match=r"saved.lemjoint.model\.lemjoint: "):
         spacy.load(tmp_path / "saved")
+
+
+def test_nlp_evaluate_gets_the_components_scores():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("lemjoint")
+    gold = {
+        "words": ["The", "geese", "flew", "."],
+        "lemmas": ["the", "goose", "flee", "."],
+        "pos": ["DET", "ADJ", "ADJ", "PUNCT"],
+        "tags": ["DT", "NNS", "VBD", "."],
+        "morphs": ["Definite=Def|PronType=Art", "Number=Sing", "Tense=Pres", "Foreign=Yes"],
+    }
+    example = spacy.training.Example.from_dict(nlp.make_doc("The geese flew."), gold)
+    scores = nlp.evaluate([example])
+    assert [scores[f"{x}_acc"] for x in ("lemma", "pos", "tag", "morph")] == [0.75, 0.5, 1, 0.25]
+    assert scores["morph_per_feat"]["Definite"]["f"] == 1

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import msgspec
 
+from lemjoint.api.cells import texts_of
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import LONGEST_WORD, Lemma, Tag, Word
-from lemjoint.base.types import Source
+from lemjoint.base.types import Array, Source
 from lemjoint.corpus import token_lists
 from lemjoint.corpus.tags import parse_tag
 from lemjoint.store.folder import find_model
 from lemjoint.store.model_file import ModelFile
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.overrides import Overrides
-from lemjoint.tagging.rows import Block, Options, fill_rows, tag_block
+from lemjoint.tagging.rows import Block, Options, check_nbest, fill_rows, tag_block
 
 if TYPE_CHECKING:
     from conllu import TokenList
@@ -86,6 +87,49 @@ class Model:
         options, lines = Options(keep_tags, confidence), _by_line(input)
         return (tagged for batch in batches for tagged in self._tag_batch(batch, options, lines))
 
+    @overload
+    def nbest(  # type: ignore[overload-overlap]
+        self, sentence: str, k: int = 3, *, input: Literal["text", "lines"] = "text"
+    ) -> list[list[list[Word]]]: ...
+    @overload
+    def nbest(self, sentence: Sequence[str], k: int = 3) -> list[list[Word]]: ...
+    def nbest(self, sentence: Any, k: int = 3, *, input: Literal["text", "lines"] = "text") -> Any:
+        """As `tag` of a list of words or a text, but each word is a list of up to `k` analyses.
+
+        The first is the one that `tag` gives. Each one's `confidence` is its probability.
+        """
+        check_nbest(k)
+        kind = _kind(_checked(sentence))
+        if kind == "tokens":
+            raise LemjointError("`nbest` takes a list of words or a text")
+        if kind == "words":
+            return self._analyser.nbest([sentence], None, k)[0]
+        sentences = self.tag(sentence, input=input)
+        ranked = self._analyser.nbest([[x.form for x in words] for words in sentences], None, k)
+        for word, analyses in zip(chain(*sentences), chain(*ranked), strict=True):
+            for analysis in analyses:
+                analysis.start, analysis.end = word.start, word.end
+        return ranked
+
+    def table(
+        self, texts: Iterable[str | None], *, input: Literal["text", "lines"] = "text"
+    ) -> dict[str, Array]:
+        """A row for each word, as columns that `pandas.DataFrame` and `polars.DataFrame` accept.
+
+        "document" is the position of the word's text. An empty cell has no rows.
+        """
+        from lemjoint.tagging.formats.frames import table_of
+
+        return table_of(self._analyser, texts_of(texts), _by_line(input))
+
+    def lemmas(
+        self, texts: Iterable[str | None], *, input: Literal["text", "lines"] = "text"
+    ) -> list[str]:
+        """Each text's lemmas, joined by spaces, as scikit-learn's vectorizers take a document."""
+        from lemjoint.tagging.formats.frames import lemmas_of
+
+        return lemmas_of(self._analyser, texts_of(texts), _by_line(input))
+
     def tag_conllu(
         self, block: bytes, *, keep_tags: bool = False, confidence: bool = False
     ) -> bytes:
@@ -104,17 +148,23 @@ class Model:
         inputs: Source | Sequence[Source],
         output: Source | None = None,
         *,
-        input: Literal["auto", "conllu", "text", "lines", "tokens"] = "auto",
+        input: Literal["auto", "conllu", "text", "lines", "tokens", "vertical"] = "auto",
+        to: Literal["conllu", "tsv", "csv", "jsonl", "vertical", "lemmas"] | None = None,
+        nbest: int | None = None,
         encoding: str | None = None,
         keep_tags: bool = False,
         confidence: bool = False,
         jobs: int = 1,
         scheduler: str | None = None,
     ) -> None:
-        """`lemjoint tag`: stream files to CoNLL-U in a file, a folder or standard output."""
+        """`lemjoint tag`: stream files into a file, a folder or standard output.
+
+        Without `to`, the output is CoNLL-U, or vertical if the input is.
+        """
         from lemjoint.tagging.files import FileTagger
 
-        options = Options(keep_tags, confidence)
+        default = "vertical" if input == "vertical" else "conllu"
+        options = Options(keep_tags, confidence, to or default, nbest)
         tagger = FileTagger(self._analyser, options, input, encoding, jobs, scheduler)
         tagger.run([inputs] if isinstance(inputs, str | os.PathLike) else list(inputs), output)
 

@@ -54,6 +54,10 @@ def tag(model: str, overrides: str | None, encoding: str | None, **options: Any)
     loaded.tag_files(encoding=encoding, **options)
 
 
+def serve(models: list[str], **options: Any) -> None:
+    lemjoint.serve(models, **options)
+
+
 def evaluate(model: str, gold: str, as_json: bool, **options: Any) -> None:
     from lemjoint.cli.tables import format_evaluation
 

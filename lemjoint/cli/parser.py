@@ -17,8 +17,9 @@ _LEXICON = (
     "a dictionary to learn with: hunspell:hu_HU, simplemma:hu, wordfreq:hu, pymorphy3:ru or a file;"
     " repeatable"
 )
-_INPUT = "lines: a sentence a line; tokens: the same, with spaces between its tokens"
-_KINDS = ("auto", "conllu", "text", "lines", "tokens")
+_INPUT = "lines: a sentence a line; tokens: the same, already split; vertical: a token a line"
+_KINDS = ("auto", "conllu", "text", "lines", "tokens", "vertical")
+_OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas")
 _LISTS_OF_FILES = ("data", "inputs", "lemmas")
 
 
@@ -139,6 +140,8 @@ def _tag(parser: Parser) -> None:
     add("inputs", nargs="*", default=["-"], metavar="INPUT", help="default: standard input, or -")
     add("-o", "--output", metavar="OUT", help="a file, or a folder for one output an input")
     add("--input", choices=_KINDS, default="auto", help=_INPUT)
+    add("--to", choices=_OUTPUTS, help="default: conllu, or vertical if the input is")
+    add("--nbest", type=int, metavar="K", help="also each word's next K-1 analyses in context")
     add("--keep-tags", action="store_true", help="lemmatize under the input's UPOS and FEATS")
     add("--confidence", action="store_true", help="add Confidence= and Unknown=Yes to MISC")
     _overrides(parser)
@@ -188,6 +191,13 @@ def _info(parser: Parser) -> None:
     _json(parser, "the facts")
 
 
+def _serve(parser: Parser) -> None:
+    add = parser.add_argument
+    add("models", nargs="+", metavar="MODEL", help=f"{_MODEL}; the first is the default")
+    add("--host", default="127.0.0.1", help="default: 127.0.0.1, for this machine alone")
+    add("--port", type=int, default=8001, metavar="N", help="0 picks a free one (default: 8001)")
+
+
 def _dictionary(parser: Parser) -> None:
     add = parser.add_argument
     add("lemmas", nargs="+", metavar="LEMMAS", help="lists of Arabic lemmas with their classes")
@@ -218,9 +228,15 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
     ),
     "tag": (
         _tag,
-        "tag and lemmatize text, tokens or CoNLL-U, and write CoNLL-U",
+        "tag and lemmatize text, tokens or CoNLL-U",
         'echo "The children were flying." | lemjoint tag en',
+        "lemjoint tag en texts/*.txt --to csv -o words.csv",
         "lemjoint tag run corpus.conllu.gz --jobs 2 -o tagged.conllu",
+    ),
+    "serve": (
+        _serve,
+        "answer UDPipe's REST API, and show a page for trying the models",
+        "lemjoint serve en hu.lemjoint --port 8001",
     ),
     "evaluate": (
         _evaluate,

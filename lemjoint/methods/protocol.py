@@ -10,13 +10,29 @@ A method has three modules, named in `table.py`:
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import repeat
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from lemjoint.base.casing import fold
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Sentence, Tag, Tags, Word
+from lemjoint.base.types import Array
+from lemjoint.corpus.tags import parse_tag
+
+# Less likely analyses are not offered.
+UNLIKELY = 1e-3
+
+
+class Tagged(NamedTuple):
+    """A block of CoNLL-U with the analyses filled in."""
+
+    data: bytes
+    confidences: Array  # (words,) float64
+    # Each word's other analyses, if they were asked for.
+    others: list[list[Word]] | None = None
 
 
 class Runtime(ABC):
@@ -40,6 +56,29 @@ class Runtime(ABC):
                 words.append(Word(form, best.lemma, confidence=best.confidence))
             analysed.append(words)
         return analysed
+
+    def alternatives(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
+        """For each word of the batch, what `analyse` gives and then its other analyses.
+
+        Unless a method knows better, those are the word's other lemmas under the same tag.
+        """
+        ranked = []
+        for index, words in enumerate(self.analyse(sentences, tags)):
+            for word, given in zip(words, tags[index] if tags else repeat(None), strict=False):
+                tag = given or parse_tag(f"{word.upos}|{word.feats}")
+                has_lemmas = "lemma" in self.columns and len(word.form) <= LONGEST_WORD
+                lemmas = self.lemmatize(word.form, tag) if has_lemmas else []
+                # Out of context, the same lemma may have other capitals.
+                every = [
+                    replace(
+                        word, lemma=word.lemma if fold(x) == fold(word.lemma) else x, confidence=p
+                    )
+                    for x, p in lemmas
+                ]
+                rest = sum(one.confidence for one in every if one.lemma != word.lemma)
+                share = min(word.confidence / max(1 - rest, UNLIKELY), 1)
+                ranked.append(with_others(word, every, share))
+        return ranked
 
     def first_lemmas(self, forms: Sequence[str], tags: Sequence[Tag | None] = ()) -> list[str]:
         """The best lemma of each word out of context. There is a tag or None for each, or none."""
@@ -67,7 +106,7 @@ class Runtime(ABC):
         """Words that show how the training data spells, if `knows` has replaced the file's list."""
         return ()
 
-    def tag_conllu(self, block: bytes) -> bytes | None:
+    def tag_conllu(self, block: bytes) -> Tagged | None:
         """Tag whole sentences of UTF-8, LF CoNLL-U without a Python object per word.
 
         None means that the caller must go through `analyse`: the method has no such path, or
@@ -94,6 +133,24 @@ class Runtime(ABC):
     def diagnose(self, gold: Sequence[Sentence]) -> dict[str, dict[str, float]]:
         """Tables of the method's own for `evaluate`: title, then row name and figure."""
         return {}
+
+
+def with_others(chosen: Word, ranked: Sequence[Word], share: float | None = None) -> list[Word]:
+    """The chosen analysis, then the others, whose probabilities fit into what it leaves.
+
+    They are multiplied by `share`, or else by what calibration did to the chosen one's remainder.
+    """
+    answer = chosen.lemma, chosen.upos, chosen.feats
+    others = [one for one in ranked if (one.lemma, one.upos, one.feats) != answer]
+    own = sum(one.confidence for one in ranked) - (rest := sum(one.confidence for one in others))
+    left = 1 - chosen.confidence
+    scale = left / max(1 - own, UNLIKELY) if share is None else share
+    scale = min(scale, left / max(rest, UNLIKELY))
+    for one in others:
+        # Rescaling must not lift it over the chosen one.
+        most = chosen.confidence if one.confidence <= own else 1
+        one.confidence = min(one.confidence * scale, most)
+    return [chosen, *(one for one in others if one.confidence >= UNLIKELY)]
 
 
 class Journal:

@@ -11,7 +11,6 @@ import requests
 import urllib3
 from tqdm import tqdm
 
-from lemjoint import __version__
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.ud.catalogue import blob_id
 from lemjoint.store.atomic import write_atomically
@@ -52,9 +51,8 @@ def download(url: str, blob: str, target: Path) -> None:
 
 
 def _fetch(url: str, name: str) -> bytearray:
-    headers = {"User-Agent": f"lemjoint/{__version__}"}
     try:
-        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT) as reply:
+        with requests.get(url, stream=True, timeout=TIMEOUT) as reply:
             _check_status(reply)
             return _read(reply, name)
     except (ValueError, requests.TooManyRedirects, urllib3.exceptions.LocationParseError):

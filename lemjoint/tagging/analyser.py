@@ -2,9 +2,10 @@
 
 import re
 import reprlib
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from lemjoint.base.casing import compose
@@ -63,11 +64,38 @@ class Analyser:
         self, sentences: Forms, tags: Tags | None = None, mark_known: bool = True
     ) -> list[list[Word]]:
         """Words whose forms are as typed. A sentence may be empty."""
+        return self._analyse(self.runtime.analyse, sentences, tags, mark_known)
+
+    def nbest(self, sentences: Forms, tags: Tags | None, most: int) -> list[list[list[Word]]]:
+        """For each word of each sentence, what `analyse` gives and then its next analyses."""
+        ranked: list[tuple[str, list[Word]]] = []
+
+        def choose(forms: Forms, given: Tags | None) -> list[list[Word]]:
+            ranked.extend((one[0].lemma, one) for one in self.runtime.alternatives(forms, given))
+            chosen = (analyses[0] for _, analyses in ranked)
+            return [list(islice(chosen, len(sentence))) for sentence in forms]
+
+        analysed, found = self._analyse(choose, sentences, tags, True), []
+        for lemma, (first, *others) in ranked:
+            # An override, or a sign that is its own lemma, is not the model's choice among several.
+            is_settled = first.lemma != lemma or first.confidence >= 1
+            kept = [] if is_settled else others[: most - 1]
+            found.append([first, *(replace(x, form=first.form, known=first.known) for x in kept)])
+        remaining = iter(found)
+        return [list(islice(remaining, len(words))) for words in analysed]
+
+    def _analyse(
+        self,
+        analyse: Callable[[Forms, Tags | None], list[list[Word]]],
+        sentences: Forms,
+        tags: Tags | None,
+        mark_known: bool,
+    ) -> list[list[Word]]:
         filled = [index for index, forms in enumerate(sentences) if len(forms)]
         read = [self._read_all(sentences[index]) for index in filled]
         given = [tags[index] for index in filled] if tags else None
         analysed: list[list[Word]] = [[] for _ in sentences]
-        results = self.runtime.analyse([forms for forms, _ in read], given) if read else []
+        results = analyse([forms for forms, _ in read], given) if read else []
         if mark_known:
             known = self.knows([form for forms, _ in read for form in forms])
             for word, is_known in zip(chain.from_iterable(results), known, strict=True):

@@ -6,16 +6,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import chain
 
+import numpy as np
+
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import looks_like_row
 from lemjoint.corpus.conllu_plus import STANDARD, Columns, declaration
 from lemjoint.corpus.textio import display_name, read_pieces, whole_lines
+from lemjoint.kernels.strings import encode
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.documents import Document
 from lemjoint.tagging.rows import Block
 
-KINDS = ("auto", "conllu", "text", "lines", "tokens")
+KINDS = ("auto", "conllu", "text", "lines", "tokens", "vertical")
 
 _CONLLU_NAME = re.compile(r"\.conllup?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 _FIRST_ROW = re.compile(rb"^(?!#)[ \t]*\S.*\n", re.MULTILINE)
@@ -29,16 +32,24 @@ _LONGEST_SENTENCE_BYTES = 1 << 27
 # Rows take some ten times the space of their text, and tagging them as much again.
 _LONGEST_LINE_BYTES = 1 << 22
 _TEXT_BYTES = 1 << 15
+_SPACES = list(b" \t\n\v\f\r")
 
 
 class BlockReader:
     """Reads inputs for one output, so that its sentences are numbered through."""
 
-    def __init__(self, analyser: Analyser, kind: str = "auto", encoding: str | None = None) -> None:
+    def __init__(
+        self,
+        analyser: Analyser,
+        kind: str = "auto",
+        encoding: str | None = None,
+        ranges: bool = False,
+    ) -> None:
+        """With `ranges`, the tokens that are made from text have a TokenRange."""
         if kind not in KINDS:
             raise LemjointError(f"unknown kind of input {kind!r}; choose from {', '.join(KINDS)}")
         self._analyser, self._kind, self._encoding = analyser, kind, encoding
-        self._next_id = 1
+        self._ranges, self._next_id = ranges, 1
         self._columns: Columns = STANDARD
 
     def may_be_conllu(self, source: Source) -> bool:
@@ -54,10 +65,22 @@ class BlockReader:
         self, source: Source, track_feats: bool = False, document: Document | None = None
     ) -> Iterator[Block]:
         """`document` marks what is made from text; CoNLL-U passes as it is."""
-        name, pieces = display_name(source), iter(read_pieces(source, self._encoding))
+        pieces = read_pieces(source, self._encoding)
+        return self.read_pieces(pieces, display_name(source), track_feats, document)
+
+    def read_pieces(
+        self,
+        pieces: Iterator[bytes],
+        name: str,
+        track_feats: bool = False,
+        document: Document | None = None,
+    ) -> Iterator[Block]:
+        """As `read`, of UTF-8 with LF."""
         kind, rest = _detect(name, pieces) if self._kind == "auto" else (self._kind, pieces)
         if kind == "conllu":
             blocks = _conllu_blocks(whole_lines(rest), name, track_feats)
+        elif kind == "vertical":
+            blocks = self._from_vertical(whole_lines(_short_lines(rest, name)), name)
         else:
             if document and document.prefix:
                 self._next_id = 1
@@ -78,12 +101,21 @@ class BlockReader:
             made = self._from_tokens(pieces)
         else:
             texts = map(bytes.decode, pieces)
-            made = self._analyser.splitter.text_as_conllu(texts, self._next_id, kind == "lines")
+            splitter = self._analyser.splitter
+            made = splitter.text_as_conllu(texts, self._next_id, kind == "lines", self._ranges)
         for data in made:
             self._next_id += data.count(b"\n\n")
             yield data
 
+    def _from_vertical(self, chunks: Iterable[bytes], name: str) -> Iterator[Block]:
+        from lemjoint.tagging.formats.vertical import VerticalReader
+
+        for data, lines in VerticalReader(name, self._next_id).read(chunks):
+            self._next_id += data.count(b"\n\n")
+            yield Block(data, name, vertical=lines)
+
     def _from_tokens(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        letters, places = 0, None
         for chunk in whole_lines(pieces):
             start = 0
             while start < len(chunk):
@@ -91,8 +123,13 @@ class BlockReader:
                 # Splitting bytes leaves a no-break space inside its token.
                 lines = (line.split() for line in chunk[start:end].split(b"\n"))
                 texts = [b" ".join(tokens).decode() for tokens in lines if tokens]
+                if self._ranges:
+                    codes = encode([chunk[start:end].decode()]).items
+                    is_token = ~np.isin(codes, _SPACES)
+                    places = letters + np.flatnonzero(is_token & ~np.append(False, is_token[:-1]))
+                    letters += len(codes)
                 if texts:
-                    yield self._analyser.splitter.lines_as_conllu(texts, self._next_id)
+                    yield self._analyser.splitter.lines_as_conllu(texts, self._next_id, places)
                 start = end
 
 

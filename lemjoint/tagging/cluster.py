@@ -12,7 +12,8 @@ from typing import cast
 from lemjoint.base.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser, restore_analyser
 from lemjoint.tagging.parallel import Mapper, in_order
-from lemjoint.tagging.rows import Block, Options, tag_block
+from lemjoint.tagging.rendering import render
+from lemjoint.tagging.rows import Block, Options
 
 try:
     import distributed
@@ -73,7 +74,9 @@ def shards(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _joined(blocks: list[Block]) -> Block:
-    return blocks[0]._replace(data=b"".join(block.data for block in blocks))
+    lines = [block.vertical for block in blocks if block.vertical]
+    data = b"".join(block.data for block in blocks)
+    return blocks[0]._replace(data=data, vertical=lines[0].joined(lines[1:]) if lines else None)
 
 
 def _tag_shard(name: str, options: Options, block: Block) -> bytes:
@@ -82,7 +85,7 @@ def _tag_shard(name: str, options: Options, block: Block) -> bytes:
     with _loading:
         if plugin.analyser is None:
             plugin.analyser = restore_analyser(*plugin.parts)
-    return tag_block(plugin.analyser, options, block)
+    return render(plugin.analyser, options, block)
 
 
 class _Window:

@@ -5,10 +5,11 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.corpus.conllu_rows import Scanned, scan, with_scan
 from lemjoint.kernels.strings import Strings, encode, text_of
+from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging.analyser import Analyser
 
 
-def tag_conllu(analyser: Analyser, block: bytes) -> bytes | None:
+def tag_conllu(analyser: Analyser, block: bytes) -> Tagged | None:
     """As `Runtime.tag_conllu`."""
     scanned = scan(block)
     if scanned is None:
@@ -20,11 +21,11 @@ def tag_conllu(analyser: Analyser, block: bytes) -> bytes | None:
         return analyser.runtime.tag_conllu(with_scan(block, scanned))
     plain = _with_cells(block, scanned, {word: (readings[word].form, None) for word in changed})
     tagged = analyser.runtime.tag_conllu(plain)
-    if tagged is None or (scanned := scan(tagged)) is None:
+    if tagged is None or (scanned := scan(tagged.data)) is None:
         return None
     has_lemmas = "lemma" in analyser.runtime.columns
     cells = {word: (typed[word], readings[word].lemma if has_lemmas else None) for word in changed}
-    return _with_cells(tagged, scanned, cells)
+    return tagged._replace(data=_with_cells(tagged.data, scanned, cells))
 
 
 def lemmatize_lines(analyser: Analyser, text: str) -> str | None:

@@ -9,7 +9,7 @@ from lemjoint.base.types import Source
 
 _SENT_ID = b"\n# sent_id = "
 _NEW_PARAGRAPH = b"# newpar\n"
-_SUFFIXES = re.compile(r"(\.conllu|\.txt)?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+_SUFFIXES = re.compile(r"(\.conllu|\.txt|\.vert|\.vrt)?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 # UD keeps the slash for parallel treebanks. A name that is not UTF-8 has surrogates.
 _NOT_IN_AN_ID = re.compile("[\\s/\0-\x1f\ud800-\udfff]+")
 
@@ -33,6 +33,10 @@ def stem_of(source: Source) -> str:
     return "stdin" if source == "-" else _SUFFIXES.sub("", PurePath(source).name)
 
 
+def id_of(source: Source) -> str:
+    return _NOT_IN_AN_ID.sub("_", stem_of(source)) or "_"
+
+
 def documents_of(inputs: Sequence[Source], prefixed: bool) -> list[Document | None]:
     """Each is named after its file, and differently from the others. A lone input is no part."""
     if len(inputs) == 1:
@@ -40,7 +44,7 @@ def documents_of(inputs: Sequence[Source], prefixed: bool) -> list[Document | No
     copies: dict[str, int] = {}
     documents: list[Document | None] = []
     for source in inputs:
-        name = stem = _NOT_IN_AN_ID.sub("_", stem_of(source)) or "_"
+        name = stem = id_of(source)
         while name in copies:
             copies[stem] += 1
             name = f"{stem}.{copies[stem]}"

@@ -4,10 +4,11 @@ import hashlib
 import json
 import logging
 import os
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import takewhile
+from functools import cached_property
 from pathlib import Path
 
 from lemjoint.base.errors import LemjointError
@@ -16,9 +17,10 @@ from lemjoint.corpus.textio import open_binary
 from lemjoint.store.atomic import atomic_file, refuse_overwriting
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.blocks import BlockReader, is_file
-from lemjoint.tagging.documents import Document, documents_of, stem_of
+from lemjoint.tagging.documents import Document, documents_of, id_of, stem_of
 from lemjoint.tagging.output import open_output
 from lemjoint.tagging.parallel import local_mapper
+from lemjoint.tagging.rendering import Layout
 from lemjoint.tagging.rows import Block, Options
 
 DONE = ".lemjoint-done"
@@ -34,6 +36,10 @@ class FileTagger:
     encoding: str | None = None
     jobs: int = 1
     scheduler: str | None = None
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.options)
 
     def run(self, inputs: Sequence[Source], output: Source | None) -> None:
         if self.jobs < 1:
@@ -53,22 +59,39 @@ class FileTagger:
 
     def _to_stream(self, inputs: Sequence[Source], output: Source | None) -> None:
         refuse_overwriting(output or 1, self._all_read(inputs))
-        reader = BlockReader(self.analyser, self.kind, self.encoding)
+        reader = self._reader()
         # CoNLL-U brings its own sentence numbers, which ours must not repeat.
         prefixed = len(inputs) > 1 and any(map(reader.may_be_conllu, inputs))
         blocks = (
             block
             for source, document in zip(inputs, documents_of(inputs, prefixed), strict=True)
-            for block in reader.read(source, self.options.keep_tags, document)
+            for block in self._blocks(reader, source, document)
         )
         may_wait = not all(map(is_file, inputs))
         mapper = local_mapper(self.analyser, self.options, self.jobs, may_wait)
         with mapper as tag, open_output(output) as write:
+            # The header waits, so that bad input leaves no output.
+            header = self._layout.header
             for tagged in tag(blocks):
-                write(tagged)
+                write(header + tagged)
+                header = b""
+            write(header)
+
+    def _reader(self) -> BlockReader:
+        return BlockReader(self.analyser, self.kind, self.encoding, self._layout.needs_ranges)
+
+    def _blocks(
+        self, reader: BlockReader, source: Source, document: Document | None
+    ) -> Iterator[Block]:
+        blocks = reader.read(source, self.options.keep_tags, document)
+        if self.scheduler:
+            from lemjoint.tagging.cluster import shards
+
+            blocks = shards(blocks)
+        return self._layout.prepared(blocks, document.id if document else id_of(source))
 
     def _to_folder(self, inputs: Sequence[Source], folder: Path) -> None:
-        outputs = _name_outputs(inputs, folder)
+        outputs = _name_outputs(inputs, folder, self._layout.suffix)
         documents = dict(zip(outputs, documents_of(inputs, prefixed=True), strict=True))
         read = {os.path.realpath(source): source for source in self._all_read(inputs)}
         for output in outputs:
@@ -87,20 +110,27 @@ class FileTagger:
         else:
             mapper = local_mapper(self.analyser, self.options, self.jobs)
 
+        # For each block in flight, whether it ends its file.
+        ends: deque[bool] = deque()
+
         def blocks() -> Iterator[Block]:
             """One stream, so that workers do not idle between files. An empty block ends each."""
             for output in left:
-                reader = BlockReader(self.analyser, self.kind, self.encoding)
-                every = reader.read(outputs[output], self.options.keep_tags, documents[output])
-                found = (block for block in every if block.data)
-                yield from cluster.shards(found) if self.scheduler else found
+                for block in self._blocks(self._reader(), outputs[output], documents[output]):
+                    ends.append(False)
+                    yield block
+                ends.append(True)
                 yield Block(b"")
 
         with mapper as tag:
             results = tag(blocks())
             for output in left:
                 with atomic_file(output) as file:
-                    file.writelines(takewhile(bool, results))
+                    file.write(self._layout.header)
+                    for result in results:
+                        file.write(result)
+                        if ends.popleft():
+                            break
                 done.add(output, stamps[output])
                 _log.info("Wrote %s", output)
 
@@ -143,14 +173,14 @@ class _Done:
             log.write("\n" + json.dumps([output.name, stamp, output.stat().st_size]))
 
 
-def _name_outputs(inputs: Sequence[Source], folder: Path) -> dict[Path, Source]:
+def _name_outputs(inputs: Sequence[Source], folder: Path, suffix: str) -> dict[Path, Source]:
     if folder.exists() and not folder.is_dir():
         raise LemjointError("this is a file; name a folder for the outputs", folder)
     outputs: dict[Path, Source] = {}
     for source in inputs:
         if source == "-":
             raise LemjointError("standard input has no name for an output in a folder; name files")
-        output = folder / f"{stem_of(source)}.conllu"
+        output = folder / f"{stem_of(source)}{suffix}"
         if output in outputs:
             raise LemjointError(
                 f"both {outputs[output]} and {source} would be written here", output

@@ -1,4 +1,4 @@
-"""Where tagged CoNLL-U goes: standard output, or a file that is compressed as its name says."""
+"""Where the output goes: standard output, or a file that is compressed as its name says."""
 
 import sys
 from collections.abc import Callable, Iterator

@@ -11,7 +11,8 @@ from functools import partial
 from typing import Any
 
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.rows import Block, Options, is_compiled, tag_block
+from lemjoint.tagging.rendering import render
+from lemjoint.tagging.rows import Block, Options, is_compiled
 
 # Each block's result, in order.
 Mapper = Callable[[Iterable[Block]], Iterator[bytes]]
@@ -27,7 +28,7 @@ def local_mapper(
 
     `may_wait` says that the next block may not come until the last has been answered.
     """
-    tag = partial(tag_block, analyser, options)
+    tag = partial(render, analyser, options)
     if jobs == 1:
         yield partial(map, tag)
         return

@@ -1,18 +1,31 @@
 """Tagging a block of CoNLL-U: bytes in, bytes out, all else in it untouched."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Tag, Word
 from lemjoint.corpus import conllu_plus
 from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, rising_id, split_row
 from lemjoint.corpus.tags import parse_tag
+from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging import compiled_paths
 from lemjoint.tagging.analyser import Analyser
 
+if TYPE_CHECKING:
+    from lemjoint.tagging.formats.outline import Heading
+    from lemjoint.tagging.formats.vertical import Lines
+
+MOST_ANALYSES = 50
+
 _COLUMNS = {"lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
-_OURS_IN_MISC = ("Confidence=", "Unknown=")
+_OURS_IN_MISC = re.compile(r"(Confidence|Unknown|Alt\d+(Lemma|Upos|Xpos|Feats|Probability))=")
+_MISC_ESCAPES = str.maketrans({"\\": "\\\\", "|": "\\p", " ": "\\s"})
+_FEATS_IN_MISC = str.maketrans("|=", ";:")
 _KEYWORD = conllu_plus.KEYWORD.encode()
 _COMMENT = re.compile(rb"^#.*", re.MULTILINE)
 
@@ -20,6 +33,17 @@ _COMMENT = re.compile(rb"^#.*", re.MULTILINE)
 class Options(NamedTuple):
     keep_tags: bool = False
     confidence: bool = False
+    to: str = "conllu"
+    nbest: int | None = None
+
+    @property
+    def fills_misc(self) -> bool:
+        return self.to == "conllu" and bool(self.confidence or self.nbest)
+
+
+def check_nbest(count: object) -> None:
+    if not isinstance(count, int) or not 1 <= count <= MOST_ANALYSES:
+        raise LemjointError(f"--nbest must be a whole number from 1 to {MOST_ANALYSES}")
 
 
 class Block(NamedTuple):
@@ -32,6 +56,11 @@ class Block(NamedTuple):
     after_feats: bool = False
     # The columns at its start, which CoNLL-U Plus may have declared.
     columns: conllu_plus.Columns = conllu_plus.STANDARD
+    # For the other outputs: each sentence's comments; the vertical input that it was made from;
+    # or text to be written in its place.
+    headings: Sequence["Heading"] = ()
+    vertical: "Lines | None" = None
+    verbatim: bytes = b""
 
     def declared(self) -> list[conllu_plus.Columns]:
         """The columns of each declaration in it."""
@@ -50,7 +79,8 @@ class Block(NamedTuple):
 
 def is_compiled(analyser: Analyser, options: Options) -> bool:
     """Whether well-formed blocks are tagged outside the interpreter."""
-    return not any(options) and analyser.overrides is None and analyser.implements("tag_conllu")
+    is_plain = not (options.keep_tags or options.nbest or options.fills_misc or analyser.overrides)
+    return is_plain and analyser.implements("tag_conllu")
 
 
 def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
@@ -58,10 +88,10 @@ def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
         return b""
     standard = block.standard()
     if standard is block:
-        return _tag_standard(analyser, options, block)
+        return tag_standard(analyser, options, block).data
     for columns in block.columns, *block.declared():
         _check_room(analyser, options, columns, block.name)
-    tagged = _tag_standard(analyser, options, standard).decode().split("\n")
+    tagged = tag_standard(analyser, options, standard).data.decode().split("\n")
     typed = block.data.decode().split("\n")
     return "\n".join(conllu_plus.from_standard(typed, tagged, block.columns)).encode()
 
@@ -70,13 +100,14 @@ def _check_room(
     analyser: Analyser, options: Options, columns: conllu_plus.Columns, name: str
 ) -> None:
     filled = [column.upper() for column in _COLUMNS if column in analyser.runtime.columns]
-    for wanted in [filled, ["MISC"]] if options.confidence else [filled]:
+    for wanted in [filled, ["MISC"]] if options.fills_misc else [filled]:
         if set(wanted).isdisjoint(columns):
             cause = f"{conllu_plus.KEYWORD} names no {' or '.join(wanted)} to write to"
             raise LemjointError(f"{cause}; add that column, with _ in each row", name)
 
 
-def _tag_standard(analyser: Analyser, options: Options, block: Block) -> bytes:
+def tag_standard(analyser: Analyser, options: Options, block: Block) -> Tagged:
+    """Of a block that has the ten standard columns."""
     if is_compiled(analyser, options):
         tagged = compiled_paths.tag_conllu(analyser, block.data)
         if tagged is not None:
@@ -84,11 +115,11 @@ def _tag_standard(analyser: Analyser, options: Options, block: Block) -> bytes:
     lines = block.data.decode().split("\n")
     sentences = word_rows(lines, block)
     rows = [list(sentence.values()) for sentence in sentences]
-    fill_rows(analyser, options, rows, block.after_feats)
+    words, others = fill_rows(analyser, options, rows, block.after_feats)
     for sentence in sentences:
         for index, fields in sentence.items():
             lines[index] = "\t".join(fields)
-    return "\n".join(lines).encode()
+    return Tagged("\n".join(lines).encode(), np.array([x.confidence for x in words], float), others)
 
 
 def word_rows(lines: list[str], block: Block) -> list[dict[int, list[str]]]:
@@ -111,11 +142,21 @@ def word_rows(lines: list[str], block: Block) -> list[dict[int, list[str]]]:
 
 def fill_rows(
     analyser: Analyser, options: Options, sentences: list[list[list[str]]], after_feats: bool
-) -> None:
-    """Write the model's analyses into each sentence's rows of ten fields."""
+) -> tuple[list[Word], list[list[Word]] | None]:
+    """Write the model's analyses into each sentence's rows of ten fields.
+
+    Returns those of all the words, and with `nbest` each one's others.
+    """
     forms = [[fields[FORM] for fields in rows] for rows in sentences]
     tags = [list(map(_given_tag, rows)) for rows in sentences] if options.keep_tags else None
-    analysed = analyser.analyse(forms, tags, mark_known=options.confidence)
+    others = None
+    if options.nbest:
+        ranked = analyser.nbest(forms, tags, options.nbest)
+        analysed = [[analyses[0] for analyses in sentence] for sentence in ranked]
+        others = [analyses[1:] for sentence in ranked for analyses in sentence]
+    else:
+        analysed = analyser.analyse(forms, tags, mark_known=options.fills_misc)
+    remaining = iter(others or ())
     columns = [(name, at) for name, at in _COLUMNS.items() if name in analyser.runtime.columns]
     for rows, words in zip(sentences, analysed, strict=True):
         if options.keep_tags:
@@ -127,8 +168,9 @@ def fill_rows(
                     fields[at] = getattr(word, name) or "_"
             if analyser.overrides and word.lemma != "_":
                 fields[LEMMA] = word.lemma
-            if options.confidence:
-                fields[MISC] = _with_confidence(fields[MISC], word)
+            if options.fills_misc:
+                fields[MISC] = _with_confidence(fields[MISC], word, next(remaining, []))
+    return list(chain.from_iterable(analysed)), others
 
 
 def _given(field: str) -> bool:
@@ -144,8 +186,15 @@ def _kept_columns(fields: list[str], has_feats: bool) -> list[int]:
     return [*kept, FEATS] if has_feats and UPOS in kept else kept
 
 
-def _with_confidence(misc: str, word: Word) -> str:
+def _with_confidence(misc: str, word: Word, others: list[Word]) -> str:
     items = misc.split("|") if _given(misc) else []
-    items = [item for item in items if not item.startswith(_OURS_IN_MISC)]
+    items = [item for item in items if not _OURS_IN_MISC.match(item)]
     items.append(f"Confidence={word.confidence:.4f}")
-    return "|".join(items if word.known else [*items, "Unknown=Yes"])
+    items += ["Unknown=Yes"] * (not word.known)
+    for rank, other in enumerate(others, 2):
+        feats = other.feats.translate(_FEATS_IN_MISC)
+        fields = {"Lemma": other.lemma, "Upos": other.upos, "Xpos": other.xpos, "Feats": feats}
+        shown = ((name, text) for name, text in fields.items() if _given(text))
+        items += (f"Alt{rank}{name}={text.translate(_MISC_ESCAPES)}" for name, text in shown)
+        items.append(f"Alt{rank}Probability={other.confidence:.4f}")
+    return "|".join(items)

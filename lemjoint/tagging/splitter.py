@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from lemjoint.base.sentence import Forms
+from lemjoint.base.types import Array
 from lemjoint.tokenizer import Tokenizer
 from lemjoint.tokenizer.segments import SplitTokens, segments_of_lines, split_anew
 from lemjoint.tokenizer.writer import write_conllu
@@ -20,12 +21,16 @@ class Splitter:
     def words_of(self, tokens: Forms, by_tokenizer: WordsOfTokens) -> WordsOfTokens:
         return self._segment(tokens) if self._segment and tokens else by_tokenizer
 
-    def text_as_conllu(self, pieces: Iterable[str], first_id: int, lines: bool) -> Iterator[bytes]:
-        return self.tokenizer.conllu(pieces, first_id, self._segment, lines=lines)
+    def text_as_conllu(
+        self, pieces: Iterable[str], first_id: int, lines: bool, ranges: bool = False
+    ) -> Iterator[bytes]:
+        return self.tokenizer.conllu(pieces, first_id, self._segment, lines=lines, ranges=ranges)
 
-    def lines_as_conllu(self, lines: Sequence[str], first_id: int) -> bytes:
-        """Each line is a sentence, with one space between its tokens."""
+    def lines_as_conllu(
+        self, lines: Sequence[str], first_id: int, places: Array | None = None
+    ) -> bytes:
+        """Each line is a sentence, with one space between its tokens. `places` is the writer's."""
         segments, bounds = segments_of_lines(lines)
         if self._segment:
             segments = split_anew(segments, bounds, self._segment)
-        return write_conllu(segments, bounds, first_id)
+        return write_conllu(segments, bounds, first_id, places)

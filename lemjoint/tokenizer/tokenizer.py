@@ -85,15 +85,16 @@ class Tokenizer:
         split: SplitTokens | None = None,
         *,
         lines: bool = False,
+        ranges: bool = False,
     ) -> Iterator[bytes]:
         """Stream the same as blocks of whole sentences of UTF-8, LF CoNLL-U, forms as typed.
 
-        `split` finds the tokens' words in place of the tokenizer.
+        `split` finds the tokens' words in place of the tokenizer. `ranges` adds TokenRange.
         """
-        for segments, bounds, _ in self._stream(pieces, lines):
-            yield write_conllu(
-                split_anew(segments, bounds, split) if split else segments, bounds, first_id
-            )
+        for segments, bounds, offset in self._stream(pieces, lines):
+            places = segments.tokens.starts + offset if ranges else None
+            segments = split_anew(segments, bounds, split) if split else segments
+            yield write_conllu(segments, bounds, first_id, places)
             first_id += len(bounds) - 1
 
     def _sentences(

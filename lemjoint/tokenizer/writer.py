@@ -11,17 +11,18 @@ from lemjoint.kernels.strings import copy_into, encode
 from lemjoint.tokenizer.letters import BLANK_LINE, code_points
 from lemjoint.tokenizer.segments import Segments, Tokens, Words
 
-_ATTRIBUTES = ["SpaceAfter=No", "SpacesAfter=", "SpacesBefore=", "SpacesInToken="]
+_ATTRIBUTES = ["SpaceAfter=No", "SpacesAfter=", "SpacesBefore=", "SpacesInToken=", "TokenRange="]
 _PHRASES = encode(["# newpar\n", "# sent_id = ", "# text = ", "\t_" * 7 + "\t", *_ATTRIBUTES])
-_NEW_PARAGRAPH, _ID, _TEXT, _EMPTY_COLUMNS, _NO_SPACE, _AFTER, _BEFORE, _INSIDE = range(8)
+_NEW_PARAGRAPH, _ID, _TEXT, _EMPTY_COLUMNS, _NO_SPACE, _AFTER, _BEFORE, _INSIDE, _RANGE = range(9)
 # UD's escapes in MISC: each character, and the letter that follows the backslash.
 _ESCAPED, _ESCAPES = code_points(" \t\r\n|\\"), code_points("strnp\\")
 _HEXADECIMAL = code_points("0123456789ABCDEF")
 _LONGEST_ESCAPE = len(r"\U000E0001")
 # More than a line needs beside its form, with numbers of up to 19 digits.
-_LINE = 112
+_LINE = 164
 _TAB, _LINE_FEED, _BLANK, _HYPHEN, _ZERO = map(ord, "\t\n -0")
-_NOTHING, _BAR, _BACKSLASH, _SHORT, _LONG = map(ord, "_|\\uU")
+_NOTHING, _BAR, _COLON, _BACKSLASH, _SHORT, _LONG = map(ord, "_|:\\uU")
+_NO_PLACES = np.empty(0, np.int64)
 
 
 class _Page(NamedTuple):
@@ -30,16 +31,23 @@ class _Page(NamedTuple):
     codes: Array
     typed: Array
     unwritten: int
+    places: Array  # (tokens or 0,) int64
     phrases: Ragged
     out: Array
 
 
-def write_conllu(segments: Segments, bounds: Array, first_id: int) -> bytes:
-    """Sentence i holds the tokens from `bounds[i]` up to `bounds[i + 1]`."""
+def write_conllu(
+    segments: Segments, bounds: Array, first_id: int, places: Array | None = None
+) -> bytes:
+    """Sentence i holds the tokens from `bounds[i]` up to `bounds[i + 1]`.
+
+    `places` holds where each token starts in the whole text, and adds TokenRange to MISC.
+    """
     codes, tokens, words, typed, unwritten = segments
     forms = (2 + _LONGEST_ESCAPE) * len(codes) + (words.ends - words.starts).sum()
     lines = 2 * len(words.ends) + 2 * len(bounds)
-    page = _Page(codes, typed, unwritten, _PHRASES, np.empty(forms + _LINE * lines, np.uint32))
+    out = np.empty(forms + _LINE * lines, np.uint32)
+    page = _Page(codes, typed, unwritten, _NO_PLACES if places is None else places, _PHRASES, out)
     size = _write_each(page, tokens, words, bounds, first_id)
     return str(page.out[:size].data, "utf-32-le", "replace").encode()
 
@@ -69,6 +77,8 @@ def _write_each(page: _Page, tokens: Tokens, words: Words, bounds: Array, first_
                 misc = at = _phrase(page, at, _EMPTY_COLUMNS)
                 if row < begin or end - begin == 1:
                     at = _spacing(page, at, tokens, token, token == bounds[0])
+                    if len(page.places):
+                        at = _range(page, at, token, tokens.ends[token] - tokens.starts[token])
                 if at == misc:
                     page.out[at] = _NOTHING
                     at += 1
@@ -98,6 +108,15 @@ def _spacing(page: _Page, at: int, tokens: Tokens, token: int, is_first: bool) -
         ):
             return _escaped(page, at, _INSIDE, start, end)
     return at
+
+
+@bare_inlined
+def _range(page: _Page, at: int, token: int, length: int) -> int:
+    if page.out[at - 1] != _TAB:
+        page.out[at] = _BAR
+        at += 1
+    at = _number(page, _phrase(page, at, _RANGE), page.places[token], _COLON)
+    return _number(page, at, page.places[token] + length, _LINE_FEED) - 1
 
 
 @bare

@@ -64,6 +64,23 @@ def lemmatizer(model):
     return model
 
 
+def test_other_outputs_and_nbest_agree_with_tag(model, tag):
+    text = "The farmers didn’t paint €5 fences. كتب الولد\n\n" + "x" * 120
+    expected = [word for words in model.tag(text) for word in words]
+    lines = tag(text, to="jsonl").splitlines()
+    written = [word for line in lines for word in json.loads(line)["words"]]
+    for key in "form", "lemma", "upos", "xpos", "feats", "start", "end", "confidence":
+        values = pytest.approx([getattr(word, key) for word in expected], abs=1e-4)
+        assert [word[key] for word in written] == values == model.table([text])[key].tolist()
+    ranked = [analyses for words in model.nbest(text, 4) for analyses in words]
+    assert [analyses[0] for analyses in ranked] == expected
+    for analyses in ranked:
+        assert len({(x.lemma, x.upos, x.feats) for x in analyses}) == len(analyses) <= 4
+        others = [one.confidence for one in analyses[1:]]
+        assert others == sorted(others, reverse=True) and min(others, default=1) > 0
+        assert sum(others) + analyses[0].confidence <= 1 + 1e-6
+
+
 def blanked(conllu, columns=(2, 3, 4, 5)):
     rows = [line.split("\t") for line in conllu.split("\n")]
     for fields in rows:

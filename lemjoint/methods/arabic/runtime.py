@@ -13,6 +13,7 @@ from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Sentence, Tag, Ta
 from lemjoint.corpus.conllu_rows import RowWriter, scan
 from lemjoint.kernels.ragged import offsets_of
 from lemjoint.kernels.strings import decode, encode, text_of
+from lemjoint.methods import protocol
 from lemjoint.methods.arabic.classifier import Classifier, Tagged, TagTable, Text
 from lemjoint.methods.arabic.dictionary import Dictionary
 from lemjoint.methods.arabic.lemmatizers import Lemmatizers
@@ -79,7 +80,7 @@ class Pipeline(Runtime):
             word.confidence *= confidence
         return analysed
 
-    def tag_conllu(self, block: bytes) -> bytes | None:
+    def tag_conllu(self, block: bytes) -> protocol.Tagged | None:
         scanned = None if self._tags_composites else scan(block)
         if scanned is None or not len(scanned.fields):
             return None
@@ -87,12 +88,13 @@ class Pipeline(Runtime):
         if compose(joined) != joined:
             forms = list(map(compose, forms))
         letters = plain_words(forms)
-        tag_ids = self._word_tagger.decoder.decode(encode(letters), scanned.starts).tags
-        text = Text(forms, letters, scanned.starts, tag_ids, self._tags)
-        lemmas, _ = self.lemmatizers.first(text, self._which)
+        decoded = self._word_tagger.decoder.decode(encode(letters), scanned.starts)
+        text = Text(forms, letters, scanned.starts, decoded.tags, self._tags)
+        lemmas, confidences = self.lemmatizers.first(text, self._which)
         for word in np.flatnonzero(np.diff(scanned.forms.offsets) > LONGEST_WORD).tolist():
             lemmas[word] = forms[word] if len(forms[word]) > LONGEST_WORD else lemmas[word]
-        return self._writer.write(scanned, tag_ids, encode(lemmas))
+        data = self._writer.write(scanned, decoded.tags, encode(lemmas))
+        return protocol.Tagged(data, confidences * self._word_tagger.confidences(decoded))
 
     def hosts(self, forms: Sequence[str], tags: Sequence[str]) -> Tagged:
         """What is lemmatized: each word, or its host if it has a composite tag."""

@@ -1,5 +1,6 @@
 """A saved CRF, ready to tag."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from importlib.util import find_spec
 from itertools import chain, pairwise
@@ -11,6 +12,7 @@ from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
+from lemjoint.base.types import Array
 from lemjoint.corpus.conllu_rows import RowWriter, scan
 from lemjoint.kernels.alphabet import load_alphabet
 from lemjoint.kernels.ragged import offsets_of
@@ -26,14 +28,15 @@ from lemjoint.methods.crf.calibration import calibrate
 from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference import single_word
+from lemjoint.methods.crf.inference.alternatives import Analysis
 from lemjoint.methods.crf.inference.constraints import TagMatcher
-from lemjoint.methods.crf.inference.decoder import Decoder, Read
+from lemjoint.methods.crf.inference.decoder import Decoded, Decoder, Read
 from lemjoint.methods.crf.inference.weights import load_weights
 from lemjoint.methods.crf.layout import lay_out
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.sparse import expand
 from lemjoint.methods.crf.tagset import load_tags
-from lemjoint.methods.protocol import Runtime
+from lemjoint.methods.protocol import Runtime, Tagged, with_others
 
 __all__ = ["CRF", "compact", "load"]
 
@@ -75,23 +78,39 @@ class CRF(Runtime):
         return TagMatcher(self.tags)
 
     def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
+        return self._analyse(sentences, tags, with_analyses=False)[0]
+
+    def alternatives(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
+        analysed, analyses = self._analyse(sentences, tags, with_analyses=True)
+        ranked, has_lemmas = [], "lemma" in self.columns
+        for word, likely in zip(chain.from_iterable(analysed), analyses, strict=True):
+            every = [
+                Word(word.form, lemma if has_lemmas else "_", *self.tags.labels[tag], probability)
+                for tag, lemma, probability in likely
+            ]
+            ranked.append(with_others(word, every))
+        return ranked
+
+    def _analyse(
+        self, sentences: Forms, tags: Tags | None, with_analyses: bool
+    ) -> tuple[list[list[Word]], Sequence[list[Analysis]]]:
         forms = list(chain.from_iterable(sentences))
         if not forms:
-            return [[] for _ in sentences]
+            return [[] for _ in sentences], []
         starts = offsets_of(list(map(len, sentences)))
         given = self._matcher.constrain(list(chain.from_iterable(tags))) if tags else None
-        decoded = self.decoder.decode(encode(forms), starts, given)
+        decoded = self.decoder.decode(encode(forms), starts, given, with_analyses)
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
-        confidences = calibrate(self._curves, decoded.probabilities, decoded.known).tolist()
+        confidences = self.confidences(decoded).tolist()
         labels = map(self.tags.labels.__getitem__, decoded.tags.tolist())
         columns = forms, lemmas, labels, confidences, decoded.known.tolist()
         words = [
             Word(form, lemma, upos, xpos, feats, confidence, known)
             for form, lemma, (upos, xpos, feats), confidence, known in zip(*columns, strict=True)
         ]
-        return [words[first:stop] for first, stop in pairwise(starts.tolist())]
+        return [words[first:stop] for first, stop in pairwise(starts.tolist())], decoded.analyses
 
-    def tag_conllu(self, block: bytes) -> bytes | None:
+    def tag_conllu(self, block: bytes) -> Tagged | None:
         scanned = scan(block)
         if scanned is None or not len(scanned.fields):
             return None
@@ -99,7 +118,11 @@ class CRF(Runtime):
         if compose(letters) != letters:
             forms = encode([compose(form) for form in decode(forms)])
         decoded = self.decoder.decode(forms, scanned.starts)
-        return self._writer.write(scanned, decoded.tags, decoded.lemmas)
+        data = self._writer.write(scanned, decoded.tags, decoded.lemmas)
+        return Tagged(data, self.confidences(decoded))
+
+    def confidences(self, decoded: Decoded) -> Array:
+        return calibrate(self._curves, decoded.probabilities, decoded.known)
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         allowed = self._matcher.mask(tag) if tag else None

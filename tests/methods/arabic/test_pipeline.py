@@ -210,7 +210,7 @@ def test_the_quick_first_lemma_heads_the_ranked_list(model, which, words):
 def test_compiled_rows_agree_with_words(model):
     forms = [*FORMS, "كِتاب" * 30, unicodedata.normalize("NFD", "أقلام")]
     block = "".join(f"{i}\t{form}" + "\t_" * 8 + "\n" for i, form in enumerate(forms, 1)) + "\n"
-    tagged = analyser_of(model).runtime.tag_conllu(block.encode()).decode()
+    tagged = analyser_of(model).runtime.tag_conllu(block.encode()).data.decode()
     rows = [line.split("\t")[1:4] for line in tagged.split("\n") if line]
     assert rows == [[word.form, word.lemma, word.upos] for word in model.tag(forms)]
 

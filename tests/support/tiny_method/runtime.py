@@ -3,7 +3,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Lemma, Word
-from lemjoint.methods.protocol import Runtime
+from lemjoint.methods.protocol import Runtime, Tagged
 
 
 class Tiny(Runtime):
@@ -48,7 +48,8 @@ class Compiled(Tiny):
         for row in rows:
             if row[0].isdigit():
                 row[2] = row[1].upper()
-        return b"\n".join(map(b"\t".join, rows))
+        confidences = np.ones(sum(row[0].isdigit() for row in rows))
+        return Tagged(b"\n".join(map(b"\t".join, rows)), confidences)
 
 
 class Segmenting(Tiny):

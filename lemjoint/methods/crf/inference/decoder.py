@@ -1,7 +1,8 @@
 """From sentences to each word's tag, lemma and probability, all as arrays."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.capitals import Capitals, Choices
 from lemjoint.methods.crf.features.extractor import Extractor
+from lemjoint.methods.crf.inference.alternatives import Analysis, Beliefs, likely_analyses
 from lemjoint.methods.crf.inference.cache import SLICE, FormCache
 from lemjoint.methods.crf.inference.constraints import Constraints
 from lemjoint.methods.crf.inference.lattice import Text, build_lattice
@@ -32,6 +34,8 @@ class Decoded(NamedTuple):
     lemmas: Strings
     probabilities: Array  # (words,): of the UPOS, features and lemma together
     known: Array  # (words,) bool
+    # For each word, if they were asked for.
+    analyses: Sequence[list[Analysis]] = ()
 
 
 class _Chosen(NamedTuple):
@@ -61,6 +65,7 @@ class Decoder:
         forms: Strings,
         starts: Array,
         constraints: Constraints | None = None,
+        with_analyses: bool = False,
     ) -> Decoded:
         """`starts` holds the offsets of the sentences, which have at least one word in all."""
         starts, pieces = cut_chains(starts), []
@@ -68,14 +73,17 @@ class Decoder:
         for chains in _slices(starts):
             words = slice(chains[0], chains[-1])
             own = constraints and constraints._replace(keys=constraints.keys[words])
-            pieces.append(
-                self._decode(sliced(forms, words), chains - chains[0], own, encoded[words])
-            )
+            part = sliced(forms, words), chains - chains[0], own, encoded[words]
+            pieces.append(self._decode(*part, with_analyses))
         if len(pieces) == 1:
             return pieces[0]
-        tags, lemmas, probabilities, known = zip(*pieces, strict=True)
+        tags, lemmas, probabilities, known, analyses = zip(*pieces, strict=True)
         return Decoded(
-            np.concatenate(tags), concatenate(lemmas), *map(np.concatenate, (probabilities, known))
+            np.concatenate(tags),
+            concatenate(lemmas),
+            np.concatenate(probabilities),
+            np.concatenate(known),
+            list(chain.from_iterable(analyses)),
         )
 
     def lattice(self, rows: Array, starts: Array, encoded: Array = _NOT_ENCODED) -> Shortlists:
@@ -98,10 +106,16 @@ class Decoder:
         return beliefs(self.weights.chain, lattice, starts, True).argmax(1)
 
     def _decode(
-        self, forms: Strings, starts: Array, constraints: Constraints | None, encoded: Array
+        self,
+        forms: Strings,
+        starts: Array,
+        constraints: Constraints | None,
+        encoded: Array,
+        with_analyses: bool,
     ) -> Decoded:
         cache, tagset = self.cache, self.extractor.tags
-        rows = cache.rows_of(self.extractor.uncased(forms, starts), constraints)
+        read = self.extractor.uncased(forms, starts)
+        rows = cache.rows_of(read, constraints)
         lattice = self.lattice(rows, starts, encoded)
         marginals = beliefs(self.weights.chain, lattice, starts, False)
         is_viterbi = self.structure.decoding == "viterbi"
@@ -113,7 +127,15 @@ class Decoder:
         initial[starts[:-1]] = True
         facts = tagset.coarse[tags], cache.casings[rows], cache.kinds[rows], initial
         choices = Choices(forms, cache.lemmas, cache.lemma_hashes, lemmas, *facts)
-        return Decoded(tags, self.capitals.spell(choices), chosen.probabilities, cache.known[rows])
+        decoded = Decoded(
+            tags, self.capitals.spell(choices), chosen.probabilities, cache.known[rows]
+        )
+        if not with_analyses:
+            return decoded
+        held = Beliefs(forms, read, initial, lattice.tags, marginals)
+        return decoded._replace(
+            analyses=likely_analyses(self.extractor, self.weights, self.capitals, held)
+        )
 
 
 def _slices(starts: Array) -> Iterator[Array]:

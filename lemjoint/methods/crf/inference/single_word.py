@@ -16,9 +16,7 @@ from lemjoint.methods.crf.inference.cache import score_forms
 from lemjoint.methods.crf.inference.decoder import Decoder
 from lemjoint.methods.crf.inference.shortlist import empty_shortlists
 from lemjoint.methods.crf.inference.weights import sum_features
-
-# Less likely lemmas are explained but not offered.
-_UNLIKELY = 1e-3
+from lemjoint.methods.protocol import UNLIKELY
 
 
 class Reading(NamedTuple):
@@ -54,7 +52,7 @@ def _softmax(scores: Array) -> Array:
 def rank_lemmas(reading: Reading) -> list[Lemma]:
     order = np.argsort(-reading.probabilities, kind="stable")
     ranked = [Lemma(reading.lemmas[i], min(float(reading.probabilities[i]), 1.0)) for i in order]
-    return ranked[:1] + [lemma for lemma in ranked[1:] if lemma.confidence >= _UNLIKELY]
+    return ranked[:1] + [lemma for lemma in ranked[1:] if lemma.confidence >= UNLIKELY]
 
 
 def explain(decoder: Decoder, form: str, reading: Reading) -> str:

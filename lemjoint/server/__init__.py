@@ -1,0 +1,1 @@
+"""`serve`: UDPipe's REST API and a page for trying a model, on Starlette and uvicorn."""

@@ -1,0 +1,77 @@
+"""A request's parameters: of its query, and of a URL-encoded or multipart body."""
+
+from urllib.parse import parse_qsl
+
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import MultipartParser, parse_options_header
+
+from lemjoint.base.errors import LemjointError
+
+_MOST_FIELDS = 64
+_URL_ENCODED, _MULTIPART = b"application/x-www-form-urlencoded", b"multipart/form-data"
+
+
+def parameters(query: bytes, content_type: str, body: bytes) -> dict[str, str]:
+    kind, options = parse_options_header(content_type)
+    try:
+        found = _url_encoded(query)
+        if body and kind.lower() == _MULTIPART:
+            found |= _Parts(options.get(b"boundary", b"")).read(body)
+        elif body and kind.lower() in (_URL_ENCODED, b""):
+            found |= _url_encoded(body)
+        elif body:
+            raise LemjointError(
+                f"the body must be {_URL_ENCODED.decode()} or {_MULTIPART.decode()}"
+            )
+    except UnicodeError:
+        raise LemjointError("a parameter is not valid UTF-8; convert the text to that") from None
+    return found
+
+
+def _url_encoded(text: bytes) -> dict[str, str]:
+    if text.count(b"&") >= _MOST_FIELDS:
+        raise LemjointError("there are too many parameters; write each & in the data as %26")
+    return dict(parse_qsl(text.decode(), keep_blank_values=True, errors="strict"))
+
+
+class _Parts:
+    """In memory, since the body is small. An uploaded file is a parameter like any other."""
+
+    def __init__(self, boundary: bytes) -> None:
+        self._boundary, self._ended = boundary, False
+        self._parts: list[tuple[bytearray, bytearray]] = []
+
+    def read(self, body: bytes) -> dict[str, str]:
+        try:
+            self._parser().write(body)
+        except FormParserError:
+            self._ended = False
+        if not self._ended:
+            raise LemjointError(
+                "the multipart body is malformed, or does not end with its boundary"
+            )
+        return {_name_in(headers): value.decode() for headers, value in self._parts}
+
+    def _parser(self) -> MultipartParser:
+        return MultipartParser(
+            self._boundary,
+            {
+                "on_part_begin": self._begin,
+                "on_header_value": lambda data, a, b: self._parts[-1][0].extend(data[a:b]),
+                "on_header_end": lambda: self._parts[-1][0].extend(b"\n"),
+                "on_part_data": lambda data, a, b: self._parts[-1][1].extend(data[a:b]),
+                "on_end": lambda: setattr(self, "_ended", True),
+            },
+        )
+
+    def _begin(self) -> None:
+        if len(self._parts) >= _MOST_FIELDS:
+            raise LemjointError("there are too many parameters")
+        self._parts.append((bytearray(), bytearray()))
+
+
+def _name_in(header_values: bytearray) -> str:
+    for kind, options in map(parse_options_header, bytes(header_values).split(b"\n")):
+        if kind.lower() == b"form-data":
+            return options.get(b"name", b"").decode()
+    return ""

@@ -1,0 +1,110 @@
+"""What UDPipe's `process` means by its parameters."""
+
+import re
+import reprlib
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from lemjoint.api.model import analyser_of
+from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.textio import CHUNK_BYTES
+from lemjoint.server.outputs import OUTPUTS, with_normalized_spaces
+from lemjoint.server.served import Served
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.blocks import BlockReader
+from lemjoint.tagging.rows import Block, Options, tag_block, word_rows
+
+_INPUTS = ("conllu", "horizontal", "vertical", "tokenizer", "generic_tokenizer")
+_NONE = ("none", "0")
+_LINE_END = re.compile("\r\r?\n|\r")
+_DATA = "data"
+
+
+class Choice(NamedTuple):
+    """`name=option;option`. As in UDPipe, an unknown option is ignored."""
+
+    name: str
+    options: frozenset[str]
+
+    @staticmethod
+    def of(text: str) -> "Choice":
+        name, _, options = text.partition("=")
+        return Choice(name, frozenset(x.partition("=")[0].strip() for x in options.split(";", 20)))
+
+
+def process(served: Served, given: Mapping[str, str]) -> dict[str, Any]:
+    entry, data = served.find(given.get("model", "")), data_of(given)
+    named = f"tokenizer={given['tokenizer']}" if "tokenizer" in given else given.get("input")
+    source, output = Choice.of(named or "conllu"), Choice.of(given.get("output") or "conllu")
+    if given.get("parser", "none") not in _NONE or "joint_with_parsing" in source.options:
+        cause = "lemjoint tags and lemmatizes, and has no dependency parser"
+        raise LemjointError(f"{cause}; leave `parser` out, or send parser=none")
+    for what, choice, known in ("input", source, _INPUTS), ("output", output, tuple(OUTPUTS)):
+        if choice.name not in known:
+            cause = f"unknown {what} format {reprlib.repr(choice.name)}"
+            raise LemjointError(f"{cause}; choose from {', '.join(known)}")
+    if "v1" in output.options:
+        raise LemjointError("CoNLL-U v1 is not written; send output=conllu")
+
+    is_text = source.name.endswith("tokenizer")
+    rebuilds = is_text and output.name == "plaintext"
+    rebuilds &= "normalized_spaces" not in source.options | output.options
+    # A file's line ends are read as LF. So are these, unless the answer refers to them.
+    if not (rebuilds or (is_text and "ranges" in source.options)):
+        data = _LINE_END.sub("\n", data.removeprefix("\ufeff"))
+    analyser, parts = analyser_of(entry.model), []
+    for block in _blocks(analyser, data, source):
+        if given.get("tagger", "none") not in _NONE and output.name == "conllu":
+            parts.append(tag_block(analyser, Options(), block).decode())
+            continue
+        if not is_text:
+            word_rows(block.data.decode().split("\n"), block)  # Bad rows are refused all the same.
+        parts.append((block if output.name == "conllu" else block.standard()).data.decode())
+    conllu = "".join(parts)
+    if is_text and "normalized_spaces" in source.options:
+        conllu = with_normalized_spaces(conllu)
+    result = data if rebuilds else OUTPUTS[output.name](conllu, output.options)
+    return {"model": entry.name, "acknowledgements": entry.acknowledgements, "result": result}
+
+
+def data_of(given: Mapping[str, str]) -> str:
+    if _DATA not in given:
+        raise LemjointError("the parameter `data` is missing; it holds the text")
+    if "\0" in given[_DATA]:
+        raise LemjointError("a NUL character: this is not text in UTF-8", _DATA)
+    return given[_DATA]
+
+
+def _blocks(analyser: Analyser, data: str, source: Choice) -> Iterator[Block]:
+    if source.name.endswith("tokenizer"):
+        lines, ranges = "presegmented" in source.options, "ranges" in source.options
+        return map(Block, analyser.splitter.text_as_conllu([data], 1, lines, ranges))
+    encoded = (_vertical_as_conllu(data) if source.name == "vertical" else data).encode()
+    pieces = iter(_whole_lines(encoded))
+    if source.name != "horizontal":
+        return BlockReader(analyser, "conllu").read_pieces(pieces, _DATA)
+    blocks = BlockReader(analyser, "tokens").read_pieces(pieces, _DATA)
+    # A no-break space stands for a space within a token.
+    return (Block(block.data.replace("\xa0".encode(), b" ")) for block in blocks)
+
+
+def _whole_lines(data: bytes) -> Iterator[bytes]:
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + CHUNK_BYTES) + 1 or len(data)
+        yield data[start:end]
+        start = end
+
+
+def _vertical_as_conllu(data: str) -> str:
+    """UDPipe's vertical has no markup: a token a line, and an empty line after a sentence."""
+    rows, sentences, words = [], 0, 0
+    for line in [*data.split("\n"), ""]:
+        if form := line.partition("\t")[0].strip():
+            sentences, words = sentences + (not words), words + 1
+            heading = f"# sent_id = {sentences}\n" * (words == 1)
+            rows.append(f"{heading}{words}\t{form}" + "\t_" * 8 + "\n")
+        elif words:
+            rows.append("\n")
+            words = 0
+    return "".join(rows)

@@ -1,0 +1,181 @@
+"""The table of output formats, and each one's rows."""
+
+import json
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from lemjoint.base.sentence import Word
+from lemjoint.base.types import Array
+from lemjoint.corpus.conllu import FEATS, FORM, LEMMA, UPOS, XPOS
+from lemjoint.tagging.formats.outline import DOCUMENT, INPUT, PARAGRAPH, Heading
+from lemjoint.tagging.formats.sheet import CSV, JSON, XML, Column, Sheet, fractions, integers
+from lemjoint.tagging.formats.words import Words
+
+FIELDS = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
+_ANALYSIS = ("lemma", "upos", "xpos", "feats")
+# A spreadsheet may take a cell that starts so for a formula.
+_FORMULA_STARTS = tuple(sign.encode() for sign in "=+-@ \t\r＝＋－＠")
+_MAY_START_FORMULA = np.isin(np.arange(256), [start[0] for start in _FORMULA_STARTS])
+# JSON allows these in a string, but some readers end a line at them.
+_LINE_ENDS = {end.encode(): b"\\u%04x" % ord(end) for end in "\x85\u2028\u2029"}
+
+
+class Page(NamedTuple):
+    """A tagged block."""
+
+    data: bytes
+    words: Words
+    headings: Sequence[Heading]
+    confidences: Array  # (words,)
+    # With --nbest K: each word's other analyses, and K - 1.
+    others: Sequence[Sequence[Word]] | None
+    most_others: int
+
+
+class Format(NamedTuple):
+    suffix: str
+    write: Callable[[Page], bytes]
+    # From how many other analyses a word may have, to what opens an output.
+    header: Callable[[int], bytes] = lambda _: b""
+    # What follows each input that has a sentence.
+    footer: bytes = b""
+    # Whether it shows offsets and other analyses.
+    is_detailed: bool = True
+
+
+def _names(most_others: int) -> list[str]:
+    others = (f"{x}_{n + 2}" for n in range(most_others) for x in (*_ANALYSIS, "probability"))
+    return ["document", "sentence", "id", *FIELDS, "start", "end", "confidence", *others]
+
+
+def _table(page: Page, quote: Callable[[bytes], bytes], comma: bytes, end: bytes) -> bytes:
+    sheet, words = Sheet(page.data), page.words
+    names = [quote(one.document) + comma + quote(one.id) + comma for one in page.headings]
+    cells: list[Column | bytes] = [sheet.add(names, words.sentences), integers(words.ids)]
+    for column in map(words.column, FIELDS.values()):
+        if comma == b"\t":
+            cells += [comma, column]
+        else:
+            opening = sheet.add([b',"', b",\"'"], _is_formula(page, column))
+            cells += [opening, column.styled(CSV), b'"']
+    for column in integers(words.starts), integers(words.ends), fractions(page.confidences):
+        cells += [comma, column]
+    if page.others is not None:
+        rows = []
+        for others in page.others:
+            filled = (
+                [*(quote(getattr(one, x).encode()) for x in _ANALYSIS), b"%.4f" % one.confidence]
+                for one in others
+            )
+            empty = comma * (len(_ANALYSIS) + 1) * (page.most_others - len(others))
+            rows.append(comma.join([b"", *chain.from_iterable(filled)]) + empty)
+        cells.append(sheet.add(rows))
+    return sheet.paste(len(words.ids), [*cells, end])
+
+
+def _is_formula(page: Page, column: Column) -> Array:
+    """(words,) int64"""
+    starts, ends = column.spans
+    found = (_MAY_START_FORMULA[page.words.data[starts]] & (ends > starts)).astype(np.int64)
+    for word in np.flatnonzero(found).tolist():
+        found[word] = page.data.startswith(_FORMULA_STARTS, starts[word])
+    return found
+
+
+def _quoted(text: bytes) -> bytes:
+    return b'"%s%s"' % (b"'" * text.startswith(_FORMULA_STARTS), text.replace(b'"', b'""'))
+
+
+def _jsonl(page: Page) -> bytes:
+    sheet, words = Sheet(page.data), page.words
+    sentences = Sheet(b"")
+    opening: list[Column | bytes] = [
+        *(b'{"document": "', sentences.add([x.document for x in page.headings]).styled(JSON)),
+        *(b'", "sentence": "', sentences.add([x.id for x in page.headings]).styled(JSON)),
+        *(b'", "text": "', sentences.add([x.text or b"" for x in page.headings]).styled(JSON)),
+        b'", "words": [{"id": \n',
+    ]
+    openings = [b', {"id": ', *sentences.paste(len(page.headings), opening).split(b"\n")]
+    cells: list[Column | bytes] = [sheet.add(openings, (words.sentences + 1) * words.is_first)]
+    cells.append(integers(words.ids))
+    for name, field in FIELDS.items():
+        cells += [b'"' * (field != FORM) + f', "{name}": "'.encode()]
+        cells += [words.column(field).styled(JSON)]
+    for key, offsets in (b'", "start": ', words.starts), (b', "end": ', words.ends):
+        cells += [sheet.add([key, key + b"null"], (offsets < 0).astype(int)), integers(offsets)]
+    cells += [b', "confidence": ', fractions(page.confidences)]
+    if page.others is not None:
+        cells += [b', "alternatives": ', sheet.add(list(map(_as_json, page.others)))]
+    lines = sheet.paste(len(words.ids), [*cells, sheet.add([b"}", b"}]}\n"], 1 * words.is_last)])
+    for end, escape in _LINE_ENDS.items():
+        lines = lines.replace(end, escape) if end in page.data else lines
+    return lines
+
+
+def _as_json(others: Sequence[Word]) -> bytes:
+    listed = [
+        {name: getattr(one, name) for name in _ANALYSIS} | {"probability": round(one.confidence, 4)}
+        for one in others
+    ]
+    return json.dumps(listed, ensure_ascii=False).encode()
+
+
+def _lemmas(page: Page) -> bytes:
+    sheet, words = Sheet(page.data), page.words
+    ends = sheet.add([b" ", b"\n"], 1 * words.is_last)
+    return sheet.paste(len(words.ids), [words.column_or(LEMMA, FORM), ends])
+
+
+def tag_and_lemma(words: Words) -> list[Column | bytes]:
+    """What follows the word in a vertical file."""
+    tags, lemmas = words.column_or(UPOS, XPOS), words.column_or(LEMMA, FORM)
+    return [b"\t", tags.styled(XML), b"\t", lemmas.styled(XML)]
+
+
+def _vertical(page: Page) -> bytes:
+    sheet, words = Sheet(page.data), page.words
+    # A sentence of no words may be the one that opens a document.
+    openings, pending = [], b""
+    for heading, size in zip(
+        page.headings, np.bincount(words.sentences, minlength=len(page.headings)), strict=True
+    ):
+        pending += _structures(heading)
+        openings.append(pending + b"<s>\n")
+        pending = b"" if size else pending
+    cells = [
+        sheet.add(openings, words.sentences).only(words.is_first),
+        words.column(FORM).styled(XML),
+        *tag_and_lemma(words),
+        sheet.add([b"\n", b"\n</s>\n"], 1 * words.is_last),
+    ]
+    return sheet.paste(len(words.ids), cells) + pending
+
+
+def _structures(heading: Heading) -> bytes:
+    if heading.opens < DOCUMENT:
+        return b"</p>\n<p>\n" * (heading.opens == PARAGRAPH)
+    name = heading.document.replace(b"&", b"&amp;").replace(b'"', b"&quot;")
+    name = name.replace(b"<", b"&lt;").replace(b">", b"&gt;")
+    return _DOCUMENT_END * (heading.opens != INPUT) + b'<doc id="%s">\n<p>\n' % name
+
+
+_DOCUMENT_END = b"</p>\n</doc>\n"
+FORMATS = {
+    "tsv": Format(
+        ".tsv",
+        lambda page: _table(page, bytes, b"\t", b"\n"),
+        lambda others: ("\t".join(_names(others)) + "\n").encode(),
+    ),
+    "csv": Format(
+        ".csv",
+        lambda page: _table(page, _quoted, b",", b"\r\n"),
+        # Without the byte-order mark, Excel takes UTF-8 for a code page.
+        lambda others: (",".join(_names(others)) + "\r\n").encode("utf-8-sig"),
+    ),
+    "jsonl": Format(".jsonl", _jsonl),
+    "vertical": Format(".vert", _vertical, footer=_DOCUMENT_END, is_detailed=False),
+    "lemmas": Format(".lemmas.txt", _lemmas, is_detailed=False),
+}

@@ -1,0 +1,80 @@
+"""From a block of input to its share of the output, in any format."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.rows import Block, Options, check_nbest, tag_block, tag_standard
+
+# The writers are imported when needed: CoNLL-U does not pay for them.
+if TYPE_CHECKING:
+    from lemjoint.tagging.formats.writers import Format
+
+OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas")
+
+
+class Layout(NamedTuple):
+    """What an output format needs from the process that reads the input."""
+
+    options: Options
+    format: "Format | None"
+
+    @staticmethod
+    def of(options: Options) -> "Layout":
+        if options.to not in OUTPUTS:
+            raise LemjointError(f"unknown output {options.to!r}; choose from {', '.join(OUTPUTS)}")
+        if options.nbest is not None:
+            check_nbest(options.nbest)
+        if options.to == "conllu":
+            return Layout(options, None)
+        from lemjoint.tagging.formats.writers import FORMATS
+
+        if (options.nbest or options.confidence) and not FORMATS[options.to].is_detailed:
+            flag = "--nbest" if options.nbest else "--confidence"
+            cause = f"{options.to} has no place for {flag}; add --to conllu, tsv, csv or jsonl"
+            raise LemjointError(cause)
+        return Layout(options, FORMATS[options.to])
+
+    @property
+    def suffix(self) -> str:
+        return self.format.suffix if self.format else ".conllu"
+
+    @property
+    def header(self) -> bytes:
+        return self.format.header((self.options.nbest or 1) - 1) if self.format else b""
+
+    @property
+    def needs_ranges(self) -> bool:
+        return bool(self.format and self.format.is_detailed)
+
+    def prepared(self, blocks: Iterable[Block], name: str) -> Iterator[Block]:
+        """One input's blocks, each with all that `render` must know of those before it."""
+        if self.format is None:
+            yield from blocks
+            return
+        from lemjoint.tagging.formats.outline import Outliner
+
+        outliner = Outliner(name, with_texts=self.options.to == "jsonl")
+        for block in blocks:
+            if block.vertical and self.options.to == "vertical":
+                yield block
+            else:
+                plain = block.standard()
+                yield plain._replace(headings=outliner.read(plain.data), vertical=None)
+        if outliner.sentences and self.format.footer:
+            yield Block(b"", verbatim=self.format.footer)
+
+
+def render(analyser: Analyser, options: Options, block: Block) -> bytes:
+    if options.to == "conllu" or block.verbatim:
+        return block.verbatim or tag_block(analyser, options, block)
+    from lemjoint.tagging.formats.words import read_words
+    from lemjoint.tagging.formats.writers import FORMATS, Page
+
+    data, confidences, others = tag_standard(analyser, options, block)
+    words = read_words(data)
+    if block.vertical:
+        return block.vertical.annotated(data, words)
+    page = Page(data, words, block.headings, confidences, others, (options.nbest or 1) - 1)
+    return FORMATS[options.to].write(page)

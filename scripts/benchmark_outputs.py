@@ -1,0 +1,51 @@
+"""Each output format's speed as a share of CoNLL-U's: file to file, by a model just loaded."""
+
+import argparse
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from measuring import Stopwatch, print_table
+
+import lemjoint
+from lemjoint.tagging.rendering import OUTPUTS
+
+_ROUNDS = 5
+
+
+def seconds(model: str, source: Path, output: Path, **options: Any) -> float:
+    loaded = lemjoint.load(model)
+    with Stopwatch() as watch:
+        loaded.tag_files(source, output, **options)
+    return watch.seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("treebank", type=Path, help="CoNLL-U, with `# text` lines")
+    parser.add_argument("--model", default="en")
+    options = parser.parse_args()
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        text, vertical, out = (Path(folder, name) for name in ("text", "vertical", "out"))
+        texts = re.findall(r"^# text = (.*)", options.treebank.read_text("utf-8"), re.MULTILINE)
+        text.write_text(" ".join(texts), "utf-8")
+        lemjoint.load(options.model).tag_files(options.treebank, vertical, to="vertical")
+        for kind, source in ("conllu", options.treebank), ("text", text), ("vertical", vertical):
+            # Vertical input is measured against CoNLL-U input.
+            runs: list[tuple[Path, dict[str, Any]]] = [
+                (text if kind == "text" else options.treebank, {})
+            ]
+            runs += [(source, {"input": kind, "to": to}) for to in OUTPUTS[1:]]
+            runs += [(source, {"input": kind, "to": "jsonl", "nbest": 3})]
+            rounds = [
+                [seconds(options.model, x, out, **y) for x, y in runs] for _ in range(_ROUNDS)
+            ]
+            plain, *others = map(min, zip(*rounds, strict=True))
+            rows.append([kind, *(plain / other for other in others)])
+    print_table(["From", *OUTPUTS[1:], "jsonl, --nbest 3"], rows)
+
+
+if __name__ == "__main__":
+    main()

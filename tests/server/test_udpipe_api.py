@@ -1,0 +1,247 @@
+"""The REST API, with udapi as the client and UDPipe's own library as the oracle for formats."""
+
+import http.client
+import signal
+import socket
+import sys
+import urllib.error
+from urllib.parse import urlencode, urlsplit
+
+import pytest
+import requests
+from support.commands import DEV, ROOT, column, sentence
+from udapi.core.document import Document
+from udapi.core.root import Root
+from udapi.tool.udpipeonline import UDPipeOnline
+from ufal import udpipe
+
+from lemjoint.server import app
+
+TEXT = " The  geese weren't flying. Naïve cafés & co!\n\n\tThey swam\nhome.  "
+
+
+@pytest.fixture(scope="module")
+def process(address):
+    def process(status=200, **given):
+        reply = requests.post(f"{address}/process", data=given)
+        assert reply.status_code == status, reply.text
+        assert ("text/plain" in reply.headers["content-type"]) == (status != 200)
+        return reply.json()["result"] if status == 200 else reply.text
+
+    return process
+
+
+def test_models_and_health(address):
+    expected = {
+        "models": dict.fromkeys(["en", "older"], ["tokenizer", "tagger"]),
+        "default_model": "en",
+    }  # noqa: RUF024
+    assert requests.get(f"{address}/models").json() == expected
+    assert requests.post(f"{address}/models", files={"a": "b"}).json() == expected
+    assert requests.get(f"{address}/health").status_code == 200
+
+
+def test_each_way_to_send_gives_the_commands_answer(address, cli):
+    given, url = {"data": TEXT, "tokenizer": "", "tagger": ""}, f"{address}/process"
+    replies = [
+        requests.get(url, given),
+        requests.post(url, given),
+        requests.post(url, files={key: (None, value) for key, value in given.items()}),
+        requests.post(
+            url + "?tokenizer&tagger", files={"data": ("in.txt", TEXT.replace("\n", "\r\n"))}
+        ),
+        requests.post(url, iter([urlencode(given).encode()])),
+    ]
+    expected = cli("tag", "en", stdin=TEXT).out
+    for answer in (reply.json() for reply in replies):
+        assert (answer["model"], answer["result"]) == ("en", expected)
+        assert "CC BY-SA" in answer["acknowledgements"][-1]
+
+
+@pytest.mark.parametrize(
+    ("given", "kind", "data"),
+    [
+        ({}, "conllu", DEV.read_text("utf-8") * 60),
+        ({"input": "conllu=v2", "parser": "none"}, "conllu", sentence("geese")[:-2]),
+        ({"tokenizer": "presegmented", "parser": "0"}, "lines", TEXT),
+        ({"input": "tokenizer=presegmented"}, "lines", TEXT),
+        ({"input": "horizontal"}, "tokens", TEXT),
+        ({"input": "vertical"}, "vertical", "The\tx\nNew York\n\n\ngeese"),
+        ({"tokenizer": "1"}, "text", ""),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_each_input_gives_the_commands_answer(process, cli, given, kind, data):
+    expected = cli("tag", "en", "--input", kind, "--to", "conllu", stdin=data).out
+    assert process(data=data, tagger="", **given) == expected
+
+
+def test_nothing_is_tagged_unasked(process):
+    assert set(column(process(data=TEXT, tokenizer=""), 2)) == {"_"}
+    assert column(process(data="New\xa0York a", input="horizontal", tagger="none"), 1) == [
+        "New York",
+        "a",
+    ]
+    assert column(process(data="<s>\n#", input="vertical"), 1) == ["<s>", "#"]
+
+
+def test_ranges_count_the_characters_that_were_sent(process):
+    text = "\ufeff😀 " + TEXT.replace("\n", "\r\n")
+    rows = [line.split("\t") for line in process(data=text, tokenizer="ranges").split("\n")]
+    spans = [
+        (x[1], *map(int, x[9].split("TokenRange=")[1].split(":")))
+        for x in rows
+        if "TokenRange" in x[-1]
+    ]
+    assert all(text[start:end] == form for form, start, end in spans)
+    assert "".join(form for form, *_ in spans) == "".join(text[1:].split())
+
+
+def test_normalized_spaces_leaves_only_the_standard_mark(process):
+    assert set(column(process(data=TEXT, tokenizer="normalized_spaces"), 9)) == {
+        "_",
+        "SpaceAfter=No",
+    }
+    assert process(data=TEXT, tokenizer="", output="plaintext") == TEXT
+
+
+@pytest.mark.parametrize(
+    "output",
+    "horizontal horizontal=paragraphs vertical vertical=paragraphs plaintext plaintext=normalized_spaces".split(),  # noqa: SIM905
+)
+def test_outputs_are_written_as_udpipe_writes_them(process, output):
+    data = process(data=TEXT, tokenizer="") + "# newdoc\n" + sentence("New York", "x")
+    reader, writer = (
+        udpipe.InputFormat.newConlluInputFormat(),
+        udpipe.OutputFormat.newOutputFormat(output),
+    )
+    reader.setText(data)
+    expected, one = "", udpipe.Sentence()
+    while reader.nextSentence(one):
+        expected += writer.writeSentence(one)
+    assert process(data=data, output=output, tagger="") == expected + writer.finishDocument()
+
+
+def test_udapi_changes_only_the_address(address):
+    client = UDPipeOnline("english-ewt-ud-2.12-230717", server=address)
+    assert client.list_models() == ["en", "older"]
+    assert client.segment_text("The geese flew. They swam.") == ["The geese flew.", "They swam."]
+    root = Root()
+    root.text = "The geese weren't flying."
+    client.tokenize_tag_parse_tree(root, parse=False, ranges=True)
+    assert [node.lemma for node in root.descendants] == ["the", "goose", "be", "not", "fly", "."]
+    assert root.descendants[1].misc["TokenRange"] == "4:9"
+    root.descendants[1].form = "mice"
+    client.tag_parse_tree(root, parse=False)
+    assert root.descendants[1].lemma == "mouse"
+    document = Document()
+    document.create_bundle().create_tree().text = "Oxen slept."
+    client.process_document(document, parse=False)
+    assert [node.upos for node in document.nodes][1:] == ["VERB", "PUNCT"]
+    assert "café\t" in client.perform_request({"data": "cafés", "tokenizer": "", "tagger": ""})
+    with pytest.raises(urllib.error.HTTPError, match="400"):
+        client.tag_parse_tree(root)
+
+
+def test_the_named_model_answers(address):
+    answer = requests.get(f"{address}/process?model=older&data=tomatoes&tokenizer&tagger").json()
+    assert answer["model"] == "older" and column(answer["result"], 2) == ["tomatoe"]
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"parser": ""}, "no dependency parser"),
+        ({"tokenizer": "joint_with_parsing"}, "no dependency parser"),
+        ({"model": "german"}, "choose from en, older"),
+        ({"model": str(ROOT / "checkpoints" / "en.lemjoint")}, "choose from en, older"),
+        ({"input": "xml"}, "unknown input format 'xml'"),
+        ({"output": "matxin"}, "unknown output format"),
+        ({"output": "conllu=v1"}, "v1"),
+        ({"data": None}, "`data` is missing"),
+        ({"data": b"\xff"}, "not valid UTF-8"),
+        ({"data": "a\0"}, "NUL"),
+        ({"data": sentence("a") + "1\tb\n", "tagger": ""}, "data:3: "),
+        ({"data": "plain text", "output": "plaintext"}, "data:1: "),
+        (dict.fromkeys(map(str, range(99)), ""), "too many"),
+    ],
+)
+def test_an_error_is_400_with_a_plain_message(process, given, cause):
+    assert cause in process(400, **{"data": sentence("a"), **given})
+
+
+@pytest.mark.parametrize(
+    ("kind", "body"),
+    [
+        ("application/json", b"{}"),
+        ("multipart/form-data", b"--\r\n"),
+        ("multipart/form-data; boundary=b", b"nonsense"),
+        (
+            "multipart/form-data; boundary=b",
+            b'--b\r\nContent-Disposition: form-data; name="data"\r\n\r\ncut',
+        ),
+        ("multipart/form-data; boundary=" + "b" * 999, b"--b"),
+    ],
+)
+def test_a_malformed_body_is_400(address, kind, body):
+    assert (
+        requests.post(f"{address}/process", body, headers={"Content-Type": kind}).status_code == 400
+    )
+
+
+def begin(address, length):
+    """A request whose body is still to be sent. The server has taken it in when this returns."""
+    connection = http.client.HTTPConnection(urlsplit(address).netloc)
+    connection.putrequest("POST", "/process?tokenizer&tagger")
+    connection.putheader("Content-Length", length)
+    connection.putheader("Expect", "100-continue")
+    connection.endheaders()
+    connection.sock.recv(1, socket.MSG_PEEK)
+    return connection
+
+
+def test_too_large_a_body_gets_413_before_it_is_sent_and_after(address):
+    connection = begin(address, app.MOST_BYTES + 1)
+    assert connection.getresponse().status == 413
+    connection.close()
+    body = b"data=" + b"a" * 3 * app.MOST_BYTES
+    for sent in body, iter([body]):
+        assert requests.post(f"{address}/process", sent).status_code == 413
+
+
+def test_a_full_queue_gets_503_and_short_requests_still_pass(address, process):
+    body = b"data=" + b"geese+" * app.SHORT_BYTES
+    waiting = [begin(address, len(body)) for _ in range(app.MOST_LONG)]
+    assert "busy" in process(503, data=body, tokenizer="")
+    assert "goose" in process(data="geese", tokenizer="", tagger="")
+    for connection in waiting[1:]:
+        connection.close()
+    waiting[0].send(body)
+    assert waiting[0].getresponse().status == 200
+    process(data=body, tokenizer="")
+
+
+def test_a_short_request_overtakes_a_long_one_which_sigterm_lets_finish(launch):
+    server, address = launch("en")
+    body = b"data=" + b"The+geese+flew.+" * 60_000
+    long = begin(address, len(body))
+    long.sock.recv(100)
+    long.send(body)
+    assert "goose" in requests.get(f"{address}/process?data=geese&tokenizer&tagger").text
+    long.sock.setblocking(False)
+    with pytest.raises(BlockingIOError):
+        long.sock.recv(1, socket.MSG_PEEK)
+    long.sock.setblocking(True)
+    server.send_signal(signal.SIGTERM)
+    assert long.getresponse().read().count(b"goose") == 60_000
+    assert server.wait() == 0
+
+
+def test_what_keeps_it_from_starting_is_said(address, cli, monkeypatch):
+    assert (
+        "another --host or --port"
+        in cli("serve", "en", "--port", urlsplit(address).port, status=2).err
+    )
+    assert "both be called 'en'" in cli("serve", "en", "en", status=2).err
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
+    assert '".[server]"' in cli("serve", "en", status=2).err
