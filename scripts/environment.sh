@@ -1,7 +1,8 @@
-# Sourced by `demo` and `check`. Needs Python 3.11 or later; $PYTHON picks another than python3.
+# Sourced by `demo`, `check` and CI. Needs Python 3.11 or later; $PYTHON picks another than python3.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
+tested_extras=dev,dask,large,lexicons,russian,server,spacy
 
 # prepare_venv [EXTRAS]: make .venv if it is missing, and install the project at pinned versions.
 prepare_venv() {
@@ -25,8 +26,9 @@ prepare_venv() {
     echo "$wanted" >"$stamp"
 }
 
+# Compiling every module of torch takes a minute, and few of them are ever imported.
 pip_install() {
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" >&2
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile "$@" >&2
 }
 
 # On Linux, PyPI's torch brings gigabytes of CUDA libraries. Elsewhere it is the CPU build.

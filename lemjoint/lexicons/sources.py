@@ -116,6 +116,8 @@ def _ranked_words(path: str, encoding: str | None) -> list[str] | None:
     tabbed = [cells for cells in rows if len(cells) > 1]
     if 2 * sum(len(cells) == 2 and _is_number(cells[1]) for cells in tabbed) > len(rows):
         return counts.by_frequency(read_word_list(path, 0, encoding))
+    if 2 * sum(len(cells) == 2 and _is_number(cells[0]) for cells in tabbed) > len(rows):
+        raise LemjointError("the counts come first here; write word<TAB>count", path)
     if 2 * len(tabbed) > len(rows) or any(line.startswith("# sent_id") for line in head):
         return None
     if sum(_is_untabbed_row(cells[0]) for cells in rows) > _MOST_LINES * len(rows):
@@ -126,7 +128,7 @@ def _ranked_words(path: str, encoding: str | None) -> list[str] | None:
 
 
 def _is_number(cell: str) -> bool:
-    return cell[:1].isdecimal() and not cell.strip("0123456789.,e+- ")
+    return cell[:1].isdecimal() and not cell.strip("0123456789.,eE+- ")
 
 
 def _is_untabbed_row(line: str) -> bool:

@@ -9,7 +9,7 @@ from lemjoint.base.types import Source
 
 _SENT_ID = b"\n# sent_id = "
 _NEW_PARAGRAPH = b"# newpar\n"
-_SUFFIXES = re.compile(r"(\.conllu|\.txt|\.vert|\.vrt)?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+_SUFFIXES = re.compile(r"(\.conllu|\.txt)?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 # UD keeps the slash for parallel treebanks. A name that is not UTF-8 has surrogates.
 _NOT_IN_AN_ID = re.compile("[\\s/\0-\x1f\ud800-\udfff]+")
 

@@ -180,7 +180,8 @@ def _name_outputs(inputs: Sequence[Source], folder: Path, suffix: str) -> dict[P
     for source in inputs:
         if source == "-":
             raise LemjointError("standard input has no name for an output in a folder; name files")
-        output = folder / f"{stem_of(source)}{suffix}"
+        stem = stem_of(source)
+        output = folder / f"{stem.removesuffix(suffix) if suffix == '.vert' else stem}{suffix}"
         if output in outputs:
             raise LemjointError(
                 f"both {outputs[output]} and {source} would be written here", output

@@ -33,9 +33,9 @@ def process(address):
 
 def test_models_and_health(address):
     expected = {
-        "models": dict.fromkeys(["en", "older"], ["tokenizer", "tagger"]),
+        "models": {name: ["tokenizer", "tagger"] for name in ("en", "older")},
         "default_model": "en",
-    }  # noqa: RUF024
+    }
     assert requests.get(f"{address}/models").json() == expected
     assert requests.post(f"{address}/models", files={"a": "b"}).json() == expected
     assert requests.get(f"{address}/health").status_code == 200
@@ -107,7 +107,11 @@ def test_normalized_spaces_leaves_only_the_standard_mark(process):
 
 @pytest.mark.parametrize(
     "output",
-    "horizontal horizontal=paragraphs vertical vertical=paragraphs plaintext plaintext=normalized_spaces".split(),  # noqa: SIM905
+    [
+        *(name + option for name in ("horizontal", "vertical") for option in ("", "=paragraphs")),
+        "plaintext",
+        "plaintext=normalized_spaces",
+    ],
 )
 def test_outputs_are_written_as_udpipe_writes_them(process, output):
     data = process(data=TEXT, tokenizer="") + "# newdoc\n" + sentence("New York", "x")
@@ -138,7 +142,9 @@ def test_udapi_changes_only_the_address(address):
     document.create_bundle().create_tree().text = "Oxen slept."
     client.process_document(document, parse=False)
     assert [node.upos for node in document.nodes][1:] == ["VERB", "PUNCT"]
-    assert "café\t" in client.perform_request({"data": "cafés", "tokenizer": "", "tagger": ""})
+    assert "\tcafé\t" in client.perform_request(
+        {"data": "Two cafés closed.", "tokenizer": "", "tagger": ""}
+    )
     with pytest.raises(urllib.error.HTTPError, match="400"):
         client.tag_parse_tree(root)
 

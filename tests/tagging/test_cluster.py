@@ -83,3 +83,14 @@ def test_no_scheduler_or_no_folder(cli, model, write, tmp_path):
         command = "tag", model, write("a.txt", "ev"), "--scheduler", address
         assert "no Dask scheduler answers" in cli(*command, "-o", tmp_path / "o", status=2).err
         assert "name a folder" in cli(*command, status=2).err
+
+
+@pytest.mark.parametrize("output", ["tsv", "vertical"])
+def test_other_formats_cross_shards(cli, cluster, model, write, tmp_path, monkeypatch, output):
+    monkeypatch.setattr(textio, "CHUNK_BYTES", 100)
+    monkeypatch.setattr(cluster_module, "SHARD_BYTES", 2000)
+    source = write("a.vert", "<doc>\n" + "<s>\nevlər\n<g/>\n.\n</s>\n" * 200 + "</doc>\n")
+    command = "tag", model, source, "--input", "vertical", "--to", output
+    cli(*command, "-o", tmp_path / "out", "--scheduler", cluster.scheduler_address)
+    (written,) = tmp_path.glob("out/a.*")
+    assert written.read_bytes() == cli(*command).out.encode()

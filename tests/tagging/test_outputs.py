@@ -118,10 +118,13 @@ def test_each_output_holds_what_conllu_does(cli):
     assert cli("tag", "en", DEV, "--to", "lemmas").out.splitlines() == lemmas
 
 
-DOCUMENTS = (
-    f'{sentence("a")}# newdoc id = x\t"&\n\n\n# sent_id = s\n{row("1-2", "bc", misc="TokenRange=4:6")}\n'
-    f"{row(1, 'b')}\n{row(2, 'c')}\n{row('2.1', 'gap')}\n# note\n{row(3, '<', misc='X=1|TokenRange=7:8')}\n \n"
-    f"# newpar\n{sentence('d')}# newdoc\n{sentence('e')}# the end\n"
+DOCUMENTS = "\n".join(
+    [
+        *(sentence("a") + '# newdoc id = x\t"&', "", "", "# sent_id = s"),
+        *(row("1-2", "bc", misc="TokenRange=4:6"), row(1, "b"), row(2, "c"), row("2.1", "gap")),
+        *("# note", row(3, "<", misc="X=1|TokenRange=7:8"), " "),
+        *("# newpar", sentence("d") + "# newdoc", sentence("e") + "# the end\n"),
+    ]
 )
 
 
@@ -296,6 +299,11 @@ def test_vertical_sentences_do_not_depend_on_how_the_input_arrives(monkeypatch, 
     monkeypatch.setattr(vertical, "LONGEST_SENTENCE", 3)
     assert read(size) == read(1000)
     assert column(read(size), 1) == [line[0] for line in lines if line[:1] in ("a", "b", ".")]
+
+
+def test_spaces_after_a_vertical_token_are_dropped(cli, tiny):
+    out = cli("tag", tiny, "--input", "vertical", "--to", "lemmas", stdin="geese  \n. \na\n").out
+    assert out == "goose .\na\n"
 
 
 def test_a_vertical_line_without_a_token_is_refused(cli, tiny):

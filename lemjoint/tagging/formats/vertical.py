@@ -19,12 +19,12 @@ _NO_TOKEN = re.compile(
     rb"\n(?:[ \t]*+|[ ]*<(/?)([A-Za-z_!?\x80-\xff][^\s/>]*)([^\t\n]*)>[ \t]*)(?=\n)"
 )
 _NO_FORM = re.compile(rb"\n *\t[ \t]*\S")
-_STOP = re.compile("\n(?:[.!?]+|…|。|؟|।)(?=[\t\n])".encode())
+_STOP = re.compile("\n(?:[.!?]+|…|。|؟|।) *(?=[\t\n])".encode())
 _ID = re.compile(rb"""\sid=(?:"([^"]*)"|'([^']*)')""")
 _ENTITIES = {b"&lt;": b"<", b"&gt;": b">", b"&quot;": b'"', b"&apos;": b"'", b"&amp;": b"&"}
 _DOCUMENTS = (b"doc", b"text")
 _BOUNDARIES = (*_DOCUMENTS, b"p", b"s", b"head", b"u")
-_TAB, _NEWLINE = b"\t\n"
+_TAB, _NEWLINE, _SPACE = b"\t\n "
 _EMPTY_FIELDS = b"\t_" * 8 + b"\n"
 
 
@@ -131,8 +131,11 @@ def _spans(typed: bytes) -> tuple[Array, Array, Array]:
     data = np.frombuffer(typed, np.uint8)
     cuts = np.flatnonzero((data == _TAB) | (data == _NEWLINE))
     lasts = np.flatnonzero(data[cuts] == _NEWLINE)
-    ends = cuts[lasts]
-    return np.append(0, ends[:-1] + 1), cuts[np.append(0, lasts[:-1] + 1)], ends
+    ends, form_ends = cuts[lasts], cuts[np.append(0, lasts[:-1] + 1)]
+    starts = np.append(0, ends[:-1] + 1)
+    for line in np.flatnonzero(data[form_ends - 1] == _SPACE).tolist():
+        form_ends[line] = starts[line] + len(typed[starts[line] : form_ends[line]].rstrip(b" "))
+    return starts, form_ends, ends
 
 
 def _as_conllu(typed: bytes, forms: Column, bounds: list[int], headings: list[bytes]) -> bytes:
