@@ -51,6 +51,8 @@ def test_a_table_gives_back_every_pair(write):
         ("", "has no words"),
         ("goose,geese\nox,oxen\n", "use tabs"),
         ("geese 12\nducks 3\n", "use tabs"),
+        ("12\tgeese\n3\tducks\n", "the counts come first"),
+        ("geese\t1.2E+03\nducks\t3E+00\nhens\tmany\n", "source:3: expected word<TAB>count"),
         ("geese\t12\nducks\t3\nhens\tmany\n", "source:3: expected word<TAB>count"),
         (b"goose\tg\xe9ese\n", "source:1: .*--encoding"),
     ],
