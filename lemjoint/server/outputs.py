@@ -7,7 +7,8 @@ from typing import NamedTuple
 from lemjoint.corpus.conllu import FORM, ID, MISC
 
 _PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
-_ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U000[0-9A-Fa-f]{5}|[strnp\\])")
+# A surrogate is no character, and stays as it is written.
+_ESCAPE = re.compile(r"\\(u(?!D[89A-F])[0-9A-F]{4}|U000[1-9A-F][0-9A-F]{4}|[strnp\\])")
 _ESCAPED = dict(zip("strnp\\", " \t\r\n|\\", strict=True))
 
 

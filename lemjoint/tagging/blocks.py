@@ -77,13 +77,13 @@ class BlockReader:
     ) -> Iterator[Block]:
         """As `read`, of UTF-8 with LF."""
         kind, rest = _detect(name, pieces) if self._kind == "auto" else (self._kind, pieces)
+        if document and document.prefix:
+            self._next_id = 1
         if kind == "conllu":
             blocks = _conllu_blocks(whole_lines(rest), name, track_feats)
         elif kind == "vertical":
-            blocks = self._from_vertical(whole_lines(_short_lines(rest, name)), name)
+            blocks = self._from_vertical(whole_lines(_short_lines(rest, name)), name, document)
         else:
-            if document and document.prefix:
-                self._next_id = 1
             made = self._from_text(kind, rest if kind == "text" else _short_lines(rest, name))
             blocks = (Block(data, name) for data in (document.mark(made) if document else made))
         if (block := next(blocks, None)) is None:
@@ -107,10 +107,12 @@ class BlockReader:
             self._next_id += data.count(b"\n\n")
             yield data
 
-    def _from_vertical(self, chunks: Iterable[bytes], name: str) -> Iterator[Block]:
+    def _from_vertical(
+        self, chunks: Iterable[bytes], name: str, document: Document | None
+    ) -> Iterator[Block]:
         from lemjoint.tagging.formats.vertical import VerticalReader
 
-        for data, lines in VerticalReader(name, self._next_id).read(chunks):
+        for data, lines in VerticalReader(name, self._next_id, document).read(chunks):
             self._next_id += data.count(b"\n\n")
             yield Block(data, name, vertical=lines)
 

@@ -9,7 +9,7 @@ from urllib.parse import urlencode, urlsplit
 
 import pytest
 import requests
-from support.commands import DEV, ROOT, column, sentence
+from support.commands import DEV, ROOT, column, row, sentence
 from udapi.core.document import Document
 from udapi.core.root import Root
 from udapi.tool.udpipeonline import UDPipeOnline
@@ -103,6 +103,8 @@ def test_normalized_spaces_leaves_only_the_standard_mark(process):
         "SpaceAfter=No",
     }
     assert process(data=TEXT, tokenizer="", output="plaintext") == TEXT
+    escaped = row(1, "a", misc=r"SpacesAfter=\u00A0\uD800")
+    assert process(data=escaped, output="plaintext") == "a\xa0\\uD800"
 
 
 @pytest.mark.parametrize(

@@ -301,6 +301,12 @@ def test_vertical_sentences_do_not_depend_on_how_the_input_arrives(monkeypatch, 
     assert column(read(size), 1) == [line[0] for line in lines if line[:1] in ("a", "b", ".")]
 
 
+def test_several_vertical_inputs_are_documents_of_their_own(cli, tiny, write):
+    inputs = write("a.vert", "geese\n"), write("b.vert", '<doc id="own">\ngeese\n</doc>\n')
+    rows = table(cli("tag", tiny, *inputs, "--input", "vertical", "--to", "tsv").out)
+    assert [(x["document"], x["sentence"]) for x in rows] == [("a.vert", "1"), ("own", "2")]
+
+
 def test_spaces_after_a_vertical_token_are_dropped(cli, tiny):
     out = cli("tag", tiny, "--input", "vertical", "--to", "lemmas", stdin="geese  \n. \na\n").out
     assert out == "goose .\na\n"

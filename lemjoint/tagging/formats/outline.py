@@ -9,7 +9,7 @@ NOTHING, PARAGRAPH, DOCUMENT, INPUT = range(4)
 # The lines before a sentence's first row, and those from there on.
 _SENTENCE = re.compile(rb"((?:[^0-9\n].*+\n|\n)*+)((?:[0-9#].*+\n)*+)")
 _COMMENT = re.compile(rb"^# ?(sent_id|text|newdoc|newpar)(?: id)? *(?:= ?(.*))?$", re.MULTILINE)
-_ROW = re.compile(rb"^(\d+)(?:-(\d+))?\t([^\t]*)\t(?:.*(SpaceAfter=No))?", re.MULTILINE)
+_ROW = re.compile(rb"^(\d{1,9})(?:-(\d{1,9}))?\t([^\t]*)\t(?:.*(SpaceAfter=No))?", re.MULTILINE)
 
 
 class Heading(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
+from lemjoint.tagging.documents import Document
 from lemjoint.tagging.formats.sheet import Column, Sheet, integers
 from lemjoint.tagging.formats.words import Words
 from lemjoint.tagging.formats.writers import tag_and_lemma
@@ -51,10 +52,14 @@ class Lines(NamedTuple):
 
 
 class VerticalReader:
-    def __init__(self, name: str, first_id: int) -> None:
+    def __init__(self, name: str, first_id: int, document: Document | None = None) -> None:
         self._name, self._line, self._next_id = name, 1, first_id
         self._is_in_sentence = False
+        self._prefix = document.prefix.encode() if document else b""
+        # For the next sentence.
         self._comments: dict[bytes, bytes] = {}
+        if document:
+            self._comments[b"newdoc"] = f"# newdoc id = {document.id}\n".encode()
 
     def read(self, chunks: Iterable[bytes]) -> Iterator[tuple[bytes, Lines]]:
         """Blocks of CoNLL-U, each with the lines that it stands for. `chunks` are whole lines."""
@@ -123,7 +128,7 @@ class VerticalReader:
     def _heading(self) -> bytes:
         comments, self._comments = sorted(self._comments.values()), {}
         self._next_id += 1
-        return b"".join(comments) + b"# sent_id = %d\n" % (self._next_id - 1)
+        return b"".join(comments) + b"# sent_id = %s%d\n" % (self._prefix, self._next_id - 1)
 
 
 def _spans(typed: bytes) -> tuple[Array, Array, Array]:
