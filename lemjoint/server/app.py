@@ -2,9 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from starlette.applications import Starlette
@@ -15,6 +13,7 @@ from starlette.types import Receive, Scope, Send
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.server import forms, page, udpipe
+from lemjoint.server.lanes import Lane
 from lemjoint.server.served import Served
 
 MOST_BYTES, SHORT_BYTES = 4 << 20, 8 << 10
@@ -24,21 +23,15 @@ UPLOAD_SECONDS, _DISCARD_SECONDS = 60, 5
 
 _HEADERS = {"X-Content-Type-Options": "nosniff"}
 
-Answer = Callable[[Served, Mapping[str, str]], Any]
-
-
-class Lane:
-    """One thread and its queue. Each thread has a cache of its own, so there are few."""
-
-    def __init__(self, room: int) -> None:
-        self.room, self.thread = room, ThreadPoolExecutor(1)
+Read = Callable[[Served, Mapping[str, str]], Any]
 
 
 class Service:
     """Short and long requests have a lane each, so that a long one holds up no short one."""
 
     def __init__(self, served: Served) -> None:
-        self.served, self.short, self.long = served, Lane(MOST_SHORT), Lane(MOST_LONG)
+        self.served = served
+        self.short, self.long = Lane(MOST_SHORT, together=16), Lane(MOST_LONG, together=1)
         html, policy = page.page()
         abilities = {name: ["tokenizer", "tagger"] for name in served.entries}
         fixed = {
@@ -47,12 +40,12 @@ class Service:
             "/health": JSONResponse({"status": "ok"}),
         }
         methods = ["GET", "POST"]
-        routes = [Route("/process", self._endpoint(udpipe.process), methods=methods)]
+        routes = [Route("/process", self._endpoint(udpipe.Order.of), methods=methods)]
         routes += [Route("/analyse", self._endpoint(page.analyses), methods=methods)]
         routes += [Route(path, reply, methods=methods) for path, reply in fixed.items()]
         self.app = Starlette(routes=routes)
 
-    def _endpoint(self, answer: Answer) -> Callable[[Request], Awaitable[Response]]:
+    def _endpoint(self, read: Read) -> Callable[[Request], Awaitable[Response]]:
         async def endpoint(request: Request) -> Response:
             query, headers = request.scope["query_string"], request.headers
             length = int(headers.get("content-length", 0))
@@ -69,18 +62,17 @@ class Service:
                 body = await _body_of(request)
                 if isinstance(body, Response):
                     return body
-                work = partial(self._reply, answer, query, headers.get("content-type", ""), body)
-                return await asyncio.get_running_loop().run_in_executor(lane.thread, work)
+                kind = headers.get("content-type", "")
+                future = lane.submit(lambda: read(self.served, forms.parameters(query, kind, body)))
+                return JSONResponse(await asyncio.wrap_future(future))
+            except LemjointError as error:
+                # Its frames hold the request, in a cycle that only a full collection would free.
+                error.__traceback__ = None
+                return PlainTextResponse(f"{error}\n", 400, _HEADERS)
             finally:
                 lane.room += 1
 
         return endpoint
-
-    def _reply(self, answer: Answer, query: bytes, content_type: str, body: bytes) -> Response:
-        try:
-            return JSONResponse(answer(self.served, forms.parameters(query, content_type, body)))
-        except LemjointError as error:
-            return PlainTextResponse(f"{error}\n", 400, _HEADERS)
 
 
 async def _body_of(request: Request) -> bytes | Response:

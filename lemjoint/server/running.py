@@ -83,7 +83,9 @@ def _warm_up(served: Served) -> None:
     for name in served.entries:
         given = {"model": name, "data": _WARM_UP, "tagger": ""}
         for source in "tokenizer", "tokenizer=presegmented;ranges", "horizontal":
-            udpipe.process(served, given | {"input": source})
+            order = udpipe.Order.of(served, given | {"input": source})
+            for orders in [order], [order, order]:
+                udpipe.process(orders)
         page.analyses(served, given)
 
 

@@ -2,14 +2,15 @@
 
 import re
 import reprlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.textio import CHUNK_BYTES
 from lemjoint.server.outputs import OUTPUTS, with_normalized_spaces
-from lemjoint.server.served import Served
+from lemjoint.server.served import Entry, Served
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.blocks import BlockReader
 from lemjoint.tagging.rows import Block, Options, tag_block, word_rows
@@ -32,39 +33,88 @@ class Choice(NamedTuple):
         return Choice(name, frozenset(x.partition("=")[0].strip() for x in options.split(";", 20)))
 
 
-def process(served: Served, given: Mapping[str, str]) -> dict[str, Any]:
-    entry, data = served.find(given.get("model", "")), data_of(given)
-    named = f"tokenizer={given['tokenizer']}" if "tokenizer" in given else given.get("input")
-    source, output = Choice.of(named or "conllu"), Choice.of(given.get("output") or "conllu")
-    if given.get("parser", "none") not in _NONE or "joint_with_parsing" in source.options:
-        cause = "lemjoint tags and lemmatizes, and has no dependency parser"
-        raise LemjointError(f"{cause}; leave `parser` out, or send parser=none")
-    for what, choice, known in ("input", source, _INPUTS), ("output", output, tuple(OUTPUTS)):
-        if choice.name not in known:
-            cause = f"unknown {what} format {reprlib.repr(choice.name)}"
-            raise LemjointError(f"{cause}; choose from {', '.join(known)}")
-    if "v1" in output.options:
-        raise LemjointError("CoNLL-U v1 is not written; send output=conllu")
+class Order(NamedTuple):
+    """A request whose parameters are in order."""
 
-    is_text = source.name.endswith("tokenizer")
-    rebuilds = is_text and output.name == "plaintext"
-    rebuilds &= "normalized_spaces" not in source.options | output.options
-    # A file's line ends are read as LF. So are these, unless the answer refers to them.
-    if not (rebuilds or (is_text and "ranges" in source.options)):
-        data = _LINE_END.sub("\n", data.removeprefix("\ufeff"))
-    analyser, parts = analyser_of(entry.model), []
-    for block in _blocks(analyser, data, source):
-        if given.get("tagger", "none") not in _NONE and output.name == "conllu":
-            parts.append(tag_block(analyser, Options(), block).decode())
-            continue
-        if not is_text:
-            word_rows(block.data.decode().split("\n"), block)  # Bad rows are refused all the same.
-        parts.append((block if output.name == "conllu" else block.standard()).data.decode())
-    conllu = "".join(parts)
-    if is_text and "normalized_spaces" in source.options:
-        conllu = with_normalized_spaces(conllu)
-    result = data if rebuilds else OUTPUTS[output.name](conllu, output.options)
-    return {"model": entry.name, "acknowledgements": entry.acknowledgements, "result": result}
+    entry: Entry
+    data: str
+    source: Choice
+    output: Choice
+    has_tagger: bool
+
+    @staticmethod
+    def of(served: Served, given: Mapping[str, str]) -> "Order":
+        entry, data = served.find(given.get("model", "")), data_of(given)
+        named = f"tokenizer={given['tokenizer']}" if "tokenizer" in given else given.get("input")
+        source, output = Choice.of(named or "conllu"), Choice.of(given.get("output") or "conllu")
+        if given.get("parser", "none") not in _NONE or "joint_with_parsing" in source.options:
+            cause = "lemjoint tags and lemmatizes, and has no dependency parser"
+            raise LemjointError(f"{cause}; leave `parser` out, or send parser=none")
+        for what, choice, known in ("input", source, _INPUTS), ("output", output, tuple(OUTPUTS)):
+            if choice.name not in known:
+                cause = f"unknown {what} format {reprlib.repr(choice.name)}"
+                raise LemjointError(f"{cause}; choose from {', '.join(known)}")
+        if "v1" in output.options:
+            raise LemjointError("CoNLL-U v1 is not written; send output=conllu")
+        order = Order(entry, data, source, output, given.get("tagger", "none") not in _NONE)
+        # A file's line ends are read as LF. So are these, unless the answer refers to them.
+        if order.rebuilds or (order.is_text and "ranges" in source.options):
+            return order
+        return order._replace(data=_LINE_END.sub("\n", data.removeprefix("\ufeff")))
+
+    @property
+    def is_text(self) -> bool:
+        return self.source.name.endswith("tokenizer")
+
+    @property
+    def is_tagged(self) -> bool:
+        """The other outputs show no tags."""
+        return self.has_tagger and self.output.name == "conllu"
+
+    @property
+    def rebuilds(self) -> bool:
+        """Whether the answer is the text with all its spacing, and so the data itself."""
+        is_exact = "normalized_spaces" not in self.source.options | self.output.options
+        return self.is_text and self.output.name == "plaintext" and is_exact
+
+    @property
+    def kind(self) -> object:
+        """Orders of one kind can be processed together."""
+        # CoNLL-U may be malformed, and must then fail alone.
+        return id(self) if self.source.name == "conllu" else (self.entry.name, *self[2:])
+
+    def answer(self, conllu: str) -> dict[str, Any]:
+        if self.is_text and "normalized_spaces" in self.source.options:
+            conllu = with_normalized_spaces(conllu)
+        write, entry = OUTPUTS[self.output.name], self.entry
+        result = self.data if self.rebuilds else write(conllu, self.output.options)
+        return {"model": entry.name, "acknowledgements": entry.acknowledgements, "result": result}
+
+
+def process(orders: Sequence[Order]) -> list[dict[str, Any]]:
+    """Of one kind; short ones, if there are several. A call costs more than a sentence does."""
+    first, texts = orders[0], [order.data for order in orders]
+    analyser, options = analyser_of(first.entry.model), first.source.options
+    if len(orders) == 1:
+        blocks = _blocks(analyser, first.data, first.source)
+        return [first.answer("".join(_filled(analyser, first, block) for block in blocks))]
+    if first.is_text:
+        plain = analyser.splitter.texts_as_conllu(
+            texts, "presegmented" in options, "ranges" in options
+        )
+    else:
+        plain = [b"".join(x.data for x in _blocks(analyser, text, first.source)) for text in texts]
+    lines = iter(_filled(analyser, first, Block(b"".join(plain))).split("\n"))
+    parts = ("\n".join([*islice(lines, part.count(b"\n")), ""]) for part in plain)
+    return list(map(Order.answer, orders, parts))
+
+
+def _filled(analyser: Analyser, order: Order, block: Block) -> str:
+    if order.is_tagged:
+        return tag_block(analyser, Options(), block).decode()
+    if not order.is_text:
+        word_rows(block.data.decode().split("\n"), block)  # Bad rows are refused all the same.
+    return (block if order.output.name == "conllu" else block.standard()).data.decode()
 
 
 def data_of(given: Mapping[str, str]) -> str:

@@ -26,6 +26,9 @@ class Splitter:
     ) -> Iterator[bytes]:
         return self.tokenizer.conllu(pieces, first_id, self._segment, lines=lines, ranges=ranges)
 
+    def texts_as_conllu(self, texts: Sequence[str], lines: bool, ranges: bool) -> list[bytes]:
+        return self.tokenizer.conllu_of_each(texts, self._segment, lines=lines, ranges=ranges)
+
     def lines_as_conllu(
         self, lines: Sequence[str], first_id: int, places: Array | None = None
     ) -> bytes:

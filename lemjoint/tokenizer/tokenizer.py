@@ -12,7 +12,7 @@ from lemjoint.base.types import Array
 from lemjoint.tokenizer.feed import Feed, Stop
 from lemjoint.tokenizer.letters import GLUED
 from lemjoint.tokenizer.segmenter import Segmenter
-from lemjoint.tokenizer.segments import Segments, SplitTokens, one_line, split_anew
+from lemjoint.tokenizer.segments import Segments, SplitTokens, Tokens, one_line, split_anew
 from lemjoint.tokenizer.writer import write_conllu
 
 # Text with no sentence end is cut after this many tokens, or about this many characters.
@@ -96,6 +96,31 @@ class Tokenizer:
             segments = split_anew(segments, bounds, split) if split else segments
             yield write_conllu(segments, bounds, first_id, places)
             first_id += len(bounds) - 1
+
+    def conllu_of_each(
+        self, texts: Sequence[str], split: SplitTokens | None, *, lines: bool, ranges: bool
+    ) -> list[bytes]:
+        """What `conllu` gives for each short text, for the cost of one call."""
+        found = self._segmenter.segment("".join(text + "\u2029" for text in texts), 0, lines)
+        if found is None:
+            return [b""] * len(texts)
+        origins = np.cumsum([0, *(len(text) + 1 for text in texts)]).tolist()
+        codes, tokens, words, typed, _ = found.segments
+        spans, written = pairwise(tokens.starts.searchsorted(origins).tolist()), []
+        for text, origin, (first, stop) in zip(texts, origins, spans, strict=False):
+            if first == stop:
+                written.append(b"")
+                continue
+            own = Tokens(*(column[first:stop] for column in tokens))
+            end = origin + len(text) - (not lines and text[own.ends[-1] - origin :] == "\n")
+            own_words = words._replace(firsts=words.firsts[first : stop + 1])
+            segments = Segments(codes, own, own_words, typed[:end], origin)
+            bounds = _sentence_bounds(found.ends_sentence[first:stop], 0, stop - first, lines)
+            segments = split_anew(segments, bounds, split) if split else segments
+            written.append(
+                write_conllu(segments, bounds, 1, own.starts - origin if ranges else None)
+            )
+        return written
 
     def _sentences(
         self, pieces: Iterable[str], origins: Array, lines: bool

@@ -5,10 +5,13 @@ import signal
 import socket
 import sys
 import urllib.error
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode, urlsplit
 
 import pytest
 import requests
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support.commands import DEV, ROOT, column, row, sentence
 from udapi.core.document import Document
 from udapi.core.root import Root
@@ -16,8 +19,33 @@ from udapi.tool.udpipeonline import UDPipeOnline
 from ufal import udpipe
 
 from lemjoint.server import app
+from lemjoint.server import udpipe as api
+from lemjoint.server.served import Served
+from lemjoint.server.udpipe import Order
 
 TEXT = " The  geese weren't flying. Naïve cafés & co!\n\n\tThey swam\nhome.  "
+PIECES = [
+    " ",
+    " ",
+    "\n",
+    "\r\n",
+    ".",
+    "The",
+    "geese",
+    "don’t",
+    "Dr.",
+    "1.",
+    "- ",
+    '"',
+    "ALL",
+    "\u00ad",
+]
+PIECES += ["\u0301", "\u200d", "😀", "a@b.c", "\f", "\u2029", "\ufeff", "\u200b", "(", "?"]
+
+
+@pytest.fixture(scope="module")
+def served():
+    return Served("en")
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +102,29 @@ def test_each_way_to_send_gives_the_commands_answer(address, cli):
 def test_each_input_gives_the_commands_answer(process, cli, given, kind, data):
     expected = cli("tag", "en", "--input", kind, "--to", "conllu", stdin=data).out
     assert process(data=data, tagger="", **given) == expected
+
+
+@pytest.mark.parametrize(
+    "source", ["tokenizer", "tokenizer=ranges", "tokenizer=presegmented", "horizontal", "vertical"]
+)
+@settings(max_examples=25)
+@given(
+    st.lists(st.lists(st.sampled_from(PIECES), max_size=12).map("".join), min_size=2, max_size=5)
+)
+def test_requests_taken_together_get_the_answers_that_they_get_alone(served, source, texts):
+    orders = [Order.of(served, {"data": text, "input": source, "tagger": ""}) for text in texts]
+    assert api.process(orders) == [api.process([order])[0] for order in orders]
+
+
+def test_a_bad_request_fails_alone(address):
+    def ask(number):
+        data = sentence(f"a{number}") if number % 3 else "1\tbad\n"
+        given = {"data": data, "tagger": ""} | ({"tokenizer": ""} if number % 2 else {})
+        reply = requests.post(f"{address}/process", given)
+        return reply.status_code, reply.text
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(ask, range(48))) == list(map(ask, range(48)))
 
 
 def test_nothing_is_tagged_unasked(process):

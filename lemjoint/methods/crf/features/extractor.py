@@ -67,7 +67,7 @@ class Extractor:
     def revised(self) -> bool:
         return self.extended and self.structure.revision > 1
 
-    @property
+    @cached_property
     def is_isolating(self) -> bool:
         """Whether tags have so few parts that words, rather than endings, must tell them."""
         features = sum(
