@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -31,7 +32,9 @@ class Service:
 
     def __init__(self, served: Served) -> None:
         self.served = served
-        self.short, self.long = Lane(MOST_SHORT, together=16), Lane(MOST_LONG, together=1)
+        # Each thread has a cache of its own, so there are few.
+        self.short = Lane(MOST_SHORT, 16, ThreadPoolExecutor(1) if served.has_encoder else None)
+        self.long = Lane(MOST_LONG, 1, ThreadPoolExecutor(1))
         html, policy = page.page()
         abilities = {name: ["tokenizer", "tagger"] for name in served.entries}
         fixed = {
@@ -63,8 +66,8 @@ class Service:
                 if isinstance(body, Response):
                     return body
                 kind = headers.get("content-type", "")
-                future = lane.submit(lambda: read(self.served, forms.parameters(query, kind, body)))
-                return JSONResponse(await asyncio.wrap_future(future))
+                answer = lane.answer(lambda: read(self.served, forms.parameters(query, kind, body)))
+                return JSONResponse(await answer)
             except LemjointError as error:
                 # Its frames hold the request, in a cycle that only a full collection would free.
                 error.__traceback__ = None

@@ -1,13 +1,15 @@
-"""A thread and its bounded queue. It takes together what has arrived while it was busy."""
+"""A bounded queue of requests, of which those that arrive together are processed together."""
 
-from collections import deque
+import asyncio
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from lemjoint.server import udpipe
 from lemjoint.server.udpipe import Order
+
+_GATHERING_SECONDS = 0.002
 
 
 class _Task(NamedTuple):
@@ -17,35 +19,51 @@ class _Task(NamedTuple):
 
 
 class Lane:
-    """Each thread has a cache of its own, so there are few lanes."""
+    """Without a thread, it works on the event loop, which spares a quick model two hand-overs."""
 
-    def __init__(self, room: int, together: int) -> None:
-        self.room, self.thread = room, ThreadPoolExecutor(1)
-        self._together = together
-        self._waiting: deque[_Task] = deque()
+    def __init__(self, room: int, together: int, thread: Executor | None) -> None:
+        self.room, self.thread, self._together = room, thread, together
+        self._waiting: list[_Task] = []
+        # The clients that were answered together are likely to come back together.
+        self._expected = 1
+        self._due: asyncio.Handle | None = None
 
-    def submit(self, read: Callable[[], Any]) -> Future[Any]:
+    async def answer(self, read: Callable[[], Any]) -> Any:
+        loop = asyncio.get_running_loop()
         self._waiting.append(task := _Task(read, Future()))
-        self.thread.submit(self._work)
-        return task.future
+        if len(self._waiting) == self._expected:
+            if self._due:
+                self._due.cancel()
+            self._due = loop.call_soon(self._start)
+        elif not self._due:
+            self._due = loop.call_later(_GATHERING_SECONDS, self._start)
+        return await asyncio.wrap_future(task.future)
 
-    def _work(self) -> None:
-        kinds: dict[object, list[tuple[Order, Future[Any]]]] = {}
-        for _ in range(self._together):
-            if not self._waiting:
-                break
-            read, future = self._waiting.popleft()
-            if future.set_running_or_notify_cancel():
-                with _failing([future]):
-                    if isinstance(found := read(), Order):
-                        kinds.setdefault(found.kind, []).append((found, future))
-                    else:
-                        future.set_result(found)
-        for alike in kinds.values():
-            orders, futures = zip(*alike, strict=True)
-            with _failing(list(futures)):
-                for future, answer in zip(futures, udpipe.process(orders), strict=True):
-                    future.set_result(answer)
+    def _start(self) -> None:
+        waiting, self._waiting, self._due = self._waiting, [], None
+        self._expected = min(len(waiting), self._together)
+        for first in range(0, len(waiting), self._together):
+            tasks = waiting[first : first + self._together]
+            if self.thread:
+                self.thread.submit(_work, tasks)
+            else:
+                _work(tasks)
+
+
+def _work(tasks: list[_Task]) -> None:
+    kinds: dict[object, list[tuple[Order, Future[Any]]]] = {}
+    for read, future in tasks:
+        if future.set_running_or_notify_cancel():
+            with _failing([future]):
+                if isinstance(found := read(), Order):
+                    kinds.setdefault(found.kind, []).append((found, future))
+                else:
+                    future.set_result(found)
+    for alike in kinds.values():
+        orders, futures = zip(*alike, strict=True)
+        with _failing(list(futures)):
+            for future, answer in zip(futures, udpipe.process(orders), strict=True):
+                future.set_result(answer)
 
 
 @contextmanager

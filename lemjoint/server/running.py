@@ -6,7 +6,7 @@ import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from ipaddress import ip_address
 
@@ -30,20 +30,23 @@ def serve(models: Models, *, host: str = "127.0.0.1", port: int = 8001) -> None:
 
     `models` holds what `load` takes or gives; a dictionary of those also names them.
     """
-    if not all(map(find_spec, ("starlette", "uvicorn", "python_multipart"))):
+    if not all(map(find_spec, ("starlette", "uvicorn", "httptools", "python_multipart"))):
         raise LemjointError('this needs the extra server; in a clone, run: pip install ".[server]"')
     import uvicorn
 
     from lemjoint.server.app import Service
+    from lemjoint.server.heads import BoundedProtocol
 
     service = Service(Served(models))
-    with _bound(host, port) as listener, service.short.thread, service.long.thread:
+    with _bound(host, port) as listener, ExitStack() as threads:
         for lane in service.short, service.long:
-            lane.thread.submit(_warm_up, service.served).result()
+            if lane.thread:
+                threads.enter_context(lane.thread).submit(_warm_up, service.served).result()
+            else:
+                _warm_up(service.served)
         config = uvicorn.Config(
             service.app,
-            # httptools is quicker, but puts no limit on a request's head.
-            http="h11",
+            http=BoundedProtocol,
             ws="none",
             lifespan="off",
             log_config=None,

@@ -46,6 +46,13 @@ class Served:
             raise LemjointError("name at least one model to serve")
         self.default = next(iter(self.entries))
 
+    @property
+    def has_encoder(self) -> bool:
+        """Whether even a short text may take a model long."""
+        return any(
+            analyser_of(x.model).file.header.settings.get("encoder") for x in self.entries.values()
+        )
+
     def find(self, name: str) -> Entry:
         """One of UDPipe's names, such as english-ewt-ud-2.12-230717, gets that language's model."""
         if entry := self.entries.get(name or self.default):

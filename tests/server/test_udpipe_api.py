@@ -268,6 +268,12 @@ def test_too_large_a_body_gets_413_before_it_is_sent_and_after(address):
         assert requests.post(f"{address}/process", sent).status_code == 413
 
 
+def test_an_endless_head_is_refused(address):
+    with socket.create_connection(("127.0.0.1", urlsplit(address).port)) as connection:
+        connection.sendall(b"GET /process HTTP/1.1\r\nX: ".ljust((1 << 16) + 1, b"a"))
+        assert connection.recv(100).startswith(b"HTTP/1.1 400")
+
+
 def test_a_full_queue_gets_503_and_short_requests_still_pass(address, process):
     body = b"data=" + b"geese+" * app.SHORT_BYTES
     waiting = [begin(address, len(body)) for _ in range(app.MOST_LONG)]
