@@ -24,8 +24,9 @@ class Lane:
     def __init__(self, room: int, together: int, thread: Executor | None) -> None:
         self.room, self.thread, self._together = room, thread, together
         self._waiting: list[_Task] = []
-        # The clients that were answered together are likely to come back together.
-        self._expected = 1
+        # As many as were last here at once, with those whose answers were on their way, are
+        # likely to come back.
+        self._present, self._expected = 0, 1
         self._due: asyncio.Handle | None = None
 
     async def answer(self, read: Callable[[], Any]) -> Any:
@@ -37,11 +38,15 @@ class Lane:
             self._due = loop.call_soon(self._start)
         elif not self._due:
             self._due = loop.call_later(_GATHERING_SECONDS, self._start)
-        return await asyncio.wrap_future(task.future)
+        self._present += 1
+        try:
+            return await asyncio.wrap_future(task.future)
+        finally:
+            self._present -= 1
 
     def _start(self) -> None:
         waiting, self._waiting, self._due = self._waiting, [], None
-        self._expected = min(len(waiting), self._together)
+        self._expected = min(max(self._present, 1), self._together)
         for first in range(0, len(waiting), self._together):
             tasks = waiting[first : first + self._together]
             if self.thread:
