@@ -128,7 +128,7 @@ class Component:
         return self.from_bytes(find_model(self._name).read_bytes())
 
 
-def _value(token: Token, attribute: str) -> Any:
+def _value(token: Any, attribute: str) -> Any:
     return token.morph.key if attribute == "morph" else getattr(token, attribute)
 
 
