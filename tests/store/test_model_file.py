@@ -14,7 +14,7 @@ from support.commands import TRAIN
 import lemjoint
 from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
-from lemjoint.store import container, folder
+from lemjoint.store import container, home
 from lemjoint.store.known import KnownForms, pack_forms
 
 DTYPES = st.sampled_from(["?", "i1", "u1", "<i2", "<i4", "<u8", "<f2", "<f4", "<f8"])
@@ -114,10 +114,10 @@ def test_known_forms_are_exact(forms, probe):
 
 def test_a_path_that_holds_a_model_wins_over_a_shipped_name(tiny, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(folder, "shipped", lambda *_: {"en": tiny / "best.lemjoint"})
+    monkeypatch.setattr(home, "shipped", lambda *_: {"en": tiny / "best.lemjoint"})
     (tmp_path / "en").mkdir()
     assert lemjoint.load("en").info()["precision"] == "full"
     shutil.copy(tiny / "model.lemjoint", tmp_path / "en")
     assert lemjoint.load("en").info()["precision"] == "compact"
-    with pytest.raises(LemjointError, match=r"^de: no such model.*: en"):
-        lemjoint.load("de")
+    with pytest.raises(LemjointError, match=r"^mine: no such model.*: en"):
+        lemjoint.load("mine")

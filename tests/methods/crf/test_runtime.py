@@ -97,7 +97,7 @@ def test_the_compiled_reader_finds_any_form_and_the_writer_keeps_the_rest(model,
     scanned = scan(text.encode())
     assert decode(scanned.forms) == [form for words in sentences for form, _ in words]
     assert np.diff(scanned.starts)[: len(sentences)].tolist() == list(map(len, sentences))
-    tagged = model.tag_conllu(text.encode()).decode()
+    tagged = model.tag_conllu(text.encode()).data.decode()
     for before, after in zip(text.split("\n"), tagged.split("\n"), strict=True):
         old, new = before.split("\t"), after.split("\t")
         assert old[:2] + old[6:] == new[:2] + new[6:] and len(old) == len(new)
@@ -138,7 +138,7 @@ def test_the_small_form_keeps_to_its_budget_and_its_answers(data, model):
     block = (SAMPLE / "train.conllu").read_bytes()
     small = runtime.compact(data)
     assert small.arrays["tag_rows"].dtype == np.int8
-    assert runtime.load(small).tag_conllu(block) == model.tag_conllu(block)
+    assert runtime.load(small).tag_conllu(block).data == model.tag_conllu(block).data
     squeezed = ModelData(data.arrays, data.meta | {"export_megabytes": 0.1})
     tight = runtime.compact(squeezed).arrays
     # All else is larger than this budget, so the rows get half of it.
