@@ -16,7 +16,7 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 
 _ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
 _TEXT = re.compile(r"#\s*text\s*=\s?(.*)")
-_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _CONLL_2009_COLUMNS = 12
 # In a treebank rich in features, so long a stretch without any was never annotated.
 _UNANNOTATED_WORDS = 300
@@ -137,7 +137,7 @@ def _parse_sentence(block: list[tuple[int, str]], name: Source, strings: _Compos
         if line[0] == "#":
             if text := _TEXT.match(line):
                 sentence.text = sentence.text or compose(text[1].rstrip("\t"))
-            sentence.starts_paragraph |= bool(_PARAGRAPH.match(line))
+            sentence.starts_paragraph |= bool(NEW_PARAGRAPH.match(line))
             continue
         fields = _from_conll_2009(line) or split_row(line, name, number)
         if "-" in fields[ID]:

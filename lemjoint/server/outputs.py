@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
-from lemjoint.corpus.conllu import FORM, ID, MISC
+from lemjoint.corpus.conllu import FORM, ID, MISC, NEW_PARAGRAPH
 
-_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 # A surrogate is no character, and stays as it is written.
 _ESCAPE = re.compile(r"\\(u(?!D[89A-F])[0-9A-F]{4}|U000[1-9A-F][0-9A-F]{4}|[strnp\\])")
 _ESCAPED = dict(zip("strnp\\", " \t\r\n|\\", strict=True))
@@ -45,7 +44,7 @@ def _sentences(conllu: str) -> Iterator[_Sentence]:
                 tokens.append((fields[FORM], {key: value for key, _, value in items}))
                 covered = int(last or number)
         elif line[:1] == "#":
-            after_gap |= bool(_PARAGRAPH.match(line))
+            after_gap |= bool(NEW_PARAGRAPH.match(line))
         elif tokens:
             yield _Sentence(after_gap and not is_first, words, tokens)
             words, tokens, covered, after_gap, is_first = [], [], -1, False, False

@@ -20,12 +20,10 @@ from lemjoint.methods.baselines.speller import Speller
 from lemjoint.methods.baselines.weights import load_classifier, scores_of
 from lemjoint.methods.crf.inference.constraints import TagMatcher
 from lemjoint.methods.crf.tagset import load_tags, number
-from lemjoint.methods.protocol import Runtime
+from lemjoint.methods.protocol import UNLIKELY, Runtime
 
 # A word out of context is read under this many of its likeliest tags.
 _TAGS_ALONE = 16
-# Less likely lemmas are explained but not offered.
-_UNLIKELY = 1e-3
 
 
 def load(data: ModelData) -> "Morfette":
@@ -88,7 +86,7 @@ class Morfette(Runtime):
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         ranked = [Lemma(one.lemma, one.probability) for one in self._read_alone(form, tag)]
-        return ranked[:1] + [one for one in ranked[1:] if one.confidence >= _UNLIKELY]
+        return ranked[:1] + [one for one in ranked[1:] if one.confidence >= UNLIKELY]
 
     def explain(self, form: str) -> str:
         readings, folded = (
