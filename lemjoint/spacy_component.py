@@ -21,7 +21,7 @@ from lemjoint.store.atomic import write_atomically
 from lemjoint.store.folder import find_model
 from lemjoint.tagging.analyser import Analyser, restore_analyser
 
-# spaCy imports this module for every pipeline, with or without the component: keep numba out.
+# spaCy imports this module for every pipeline, with or without the component: keep it light.
 if TYPE_CHECKING:
     from lemjoint.tokenizer import TextSentence
 

@@ -2,6 +2,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
+# Each module is then compiled when it is first imported, and not again by every process.
+unset PYTHONDONTWRITEBYTECODE
 tested_extras=dev,dask,large,lexicons,russian,server,spacy
 
 # prepare_venv [EXTRAS]: make .venv if it is missing, and install the project at pinned versions.

@@ -1,7 +1,7 @@
 """Fuzz the model loader. Any outcome but a working model or a message is a fault.
 
 pip install atheris
-NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(mktemp -d) python scripts/fuzz_model.py MODEL... -runs=5000
+LEMJOINT_CHECK_INDICES=1 python scripts/fuzz_model.py MODEL... -runs=5000
 
 Some inputs are a model with bytes changed. The others change its arrays or metadata and then get
 a valid checksum, so that only a method's own checks stand between them and its compiled code.

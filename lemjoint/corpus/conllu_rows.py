@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import offsets_of, row_at
 from lemjoint.kernels.strings import Strings, copy_into
 
@@ -53,7 +53,7 @@ def scan(block: bytes) -> Scanned | None:
     return Scanned(data, forms, out.starts[: sentences + 1], out.fields[:words])
 
 
-@bare_inlined
+@helper
 def _after_digits(data: Array, start: int) -> int:
     """Where a number of one to nine digits ends, or -1."""
     end = start
@@ -62,7 +62,7 @@ def _after_digits(data: Array, start: int) -> int:
     return end if 0 < end - start < 10 else -1
 
 
-@bare_inlined
+@helper
 def _number(data: Array, start: int, end: int) -> int:
     value = 0
     for place in range(start, end):
@@ -70,14 +70,14 @@ def _number(data: Array, start: int, end: int) -> int:
     return value
 
 
-@bare_inlined
+@helper
 def _after_field(data: Array, start: int) -> int:
     while data[np.uint64(start)] != _TAB and data[np.uint64(start)] != _NEWLINE:
         start += 1
     return start
 
 
-@bare_inlined
+@helper
 def _decode_utf8(text: Array, codes: Array, end: int) -> int:
     """Append the code points and return the new end, or -1 for a NUL or a broken sequence."""
     place = 0
@@ -94,7 +94,7 @@ def _decode_utf8(text: Array, codes: Array, end: int) -> int:
     return end
 
 
-@bare
+@kernel
 def _scan(out: Scanned) -> tuple[int, int]:
     data = out.data
     place = words = sentences = last = 0
@@ -151,7 +151,7 @@ class RowWriter:
         return out[: _write(scanned, self._fields, self._filled, tags, lemmas, out)].tobytes()
 
 
-@bare_inlined
+@helper
 def _encode_utf8(codes: Array, out: Array, end: int) -> int:
     for code in codes:
         following = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
@@ -162,7 +162,7 @@ def _encode_utf8(codes: Array, out: Array, end: int) -> int:
     return end
 
 
-@bare
+@kernel
 def _write(
     scanned: Scanned, labels: Strings, filled: Array, tags: Array, lemmas: Strings, out: Array
 ) -> int:

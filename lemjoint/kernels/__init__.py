@@ -1,1 +1,1 @@
-"""The toolkit of compiled code: numba's wrapper, ragged arrays, hashing and the alphabet."""
+"""The toolkit of compiled code: the compiler, ragged arrays, hashing and the alphabet."""

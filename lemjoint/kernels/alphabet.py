@@ -16,7 +16,7 @@ from lemjoint.base.casing import fold, upper_letter
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 
 SYMBOL, LETTER, CAPITAL, DIGIT, MARK, PUNCTUATION, FOREIGN, IGNORED = range(8)
 # Characters past the first two planes have no case, and share the last entry.
@@ -96,16 +96,16 @@ def load_alphabet(data: ModelData) -> Alphabet:
     return alphabet
 
 
-@bare_inlined
+@helper
 def class_of(alphabet: Alphabet, code: int) -> int:
     return alphabet.classes[min(code, SIZE - 1)]
 
 
-@bare_inlined
+@helper
 def lower(alphabet: Alphabet, code: int) -> int:
     return code + alphabet.to_lower[min(code, SIZE - 1)]
 
 
-@bare_inlined
+@helper
 def upper(alphabet: Alphabet, code: int) -> int:
     return code + alphabet.to_upper[min(code, SIZE - 1)]

@@ -1,92 +1,96 @@
-"""Where machine code is kept: outside the install, in folders named after its source."""
+"""Where machine code is kept. It is run, so only what no stranger could have written is read."""
 
 import hashlib
 import os
-import re
+import stat
+import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
-from importlib.util import resolve_name
-from itertools import accumulate
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parents[1]
-_COMMENT = re.compile(r"#.*")
-# What follows `from`, if anything, and what follows `import`: in brackets, or to the line's end.
-_IMPORT = re.compile(r"^ *(?:from +([\w.]+) +)?import +(\([^)]*|(?:.*\\\r?\n)*.*)", re.MULTILINE)
-_NAME = re.compile(r"\w[\w.]*")
+from lemjoint.base.errors import LemjointError
+
+# The second is the first release's.
+_VARIABLES = ("LEMJOINT_CACHE_DIR", "NUMBA_CACHE_DIR")
+_OF_THE_INSTALL = Path(sys.prefix, "var", "cache", "lemjoint")
+_HAS_OWNERS = hasattr(os, "getuid")
+_USER = os.getuid() if _HAS_OWNERS else 0
+_CHECKSUM = 32
+# What this process has read or written.
+_used: dict[str, bytes] = {}
 
 
-@cache
-def cache_folder(module: str) -> str:
-    """A folder named after the module's source and all that it imports from this package.
-
-    numba notices a change in a function's own file only, and would keep stale callees.
-    """
-    root = _cache_root()
-    if root is None:
-        return ""
-    seen, pending = {module}, [module]
-    while pending:
-        imported = imports_of(pending.pop())
-        pending += imported - seen
-        seen |= imported
-    digest = hashlib.sha256(b"".join(_source(name) for name in sorted(seen)))
-    return str(root / digest.hexdigest()[:16])
-
-
-@cache
-def imports_of(module: str) -> frozenset[str]:
-    """The modules and packages of this project that a module's import statements name.
-
-    A pattern finds the statements, since parsing every file would slow each start.
-    """
-    package = module if _is_package(module) else module.rpartition(".")[0]
-    named: set[str] = set()
-    for origin, listed in _IMPORT.findall(_COMMENT.sub("", _source(module).decode())):
-        names = _NAME.findall(listed)
-        if not origin:
-            # `import a.b.c` also gives access to whatever a and a.b hold.
-            named.update(*(accumulate(name.split("."), "{}.{}".format) for name in names))
-            continue
-        with suppress(ImportError):  # Prose that only looks like a relative import.
-            origin = resolve_name(origin, package)
-        named.add(origin)
-        if _is_package(origin):
-            named.update(f"{origin}.{name}" for name in names)
-    return frozenset(filter(_file, named))
-
-
-@cache
-def _file(module: str) -> str:
-    """The path of a module of this project, or "" for any other name."""
-    top, *rest = module.split(".")
-    stem = os.path.join(_PACKAGE, *rest)
-    paths = (f"{stem}.py", os.path.join(stem, "__init__.py")) if top == _PACKAGE.name else ()
-    return next(filter(os.path.isfile, paths), "")
-
-
-def _is_package(module: str) -> bool:
-    return _file(module).endswith("__init__.py")
-
-
-@cache
-def _source(module: str) -> bytes:
-    return Path(_file(module)).read_bytes() if _file(module) else b""
-
-
-@cache
-def _cache_root() -> Path | None:
-    """The first writable place that is the user's own, since its files are run as code."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    places = [Path(base, "lemjoint") for base in (chosen, home) if base and os.path.isabs(base)]
-    for place in [*places, Path(tempfile.gettempdir(), f"lemjoint-{user}")]:
-        try:
-            place.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if place.stat().st_uid == user and os.access(place, os.W_OK):
-                return place
-        except OSError:
-            continue
+def read(name: str) -> bytes | None:
+    """A damaged file, like one that a stranger could have written, is only a miss."""
+    for folder in *_places(), _OF_THE_INSTALL:
+        with suppress(OSError):
+            if not _is_trusted(folder.stat()) or not stat.S_ISREG((folder / name).lstat().st_mode):
+                continue
+            with open(folder / name, "rb") as file:
+                sealed = file.read() if _is_trusted(os.fstat(file.fileno())) else b""
+            if sealed == _sealed(name, sealed[_CHECKSUM:]):
+                _used[name] = sealed[_CHECKSUM:]
+                return _used[name]
     return None
+
+
+def write(name: str, content: bytes) -> None:
+    """Into the first place that is the user's own, if there is one."""
+    _used[name] = content
+    for folder in _places():
+        with suppress(OSError):
+            return _write(folder, name, content)
+
+
+def share() -> Path:
+    """Put what this process has used where other users find it. Returns that folder."""
+    named, failure = _named(), OSError()
+    for folder in [named] if named else [_OF_THE_INSTALL, *_places()]:
+        try:
+            for name, content in _used.items():
+                _write(folder, name, content)
+            folder.chmod(0o755)
+            return folder
+        except OSError as error:
+            failure = error
+    cause = f"the machine code cannot be kept here: {failure.strerror}"
+    raise LemjointError(f"{cause}; set {_VARIABLES[0]} to a folder of your own", folder)
+
+
+def _write(folder: Path, name: str, content: bytes) -> None:
+    folder.mkdir(mode=0o755, parents=True, exist_ok=True)
+    if folder.stat().st_uid != _USER or not _is_trusted(folder.stat()):
+        raise PermissionError(0, "another user owns it, or can write to it")
+    handle, partial = tempfile.mkstemp(dir=folder)
+    try:
+        with open(handle, "wb") as file:
+            file.write(_sealed(name, content))
+        os.chmod(partial, 0o644)
+        os.replace(partial, folder / name)
+    finally:
+        Path(partial).unlink(missing_ok=True)
+
+
+def _sealed(name: str, content: bytes) -> bytes:
+    """The checksum covers the name, so that one kernel's file cannot pass for another's."""
+    return hashlib.sha256(name.encode() + content).digest() + content
+
+
+def _is_trusted(status: os.stat_result) -> bool:
+    """Root and the owner of the install could as well change the source."""
+    owners = _USER, 0, os.stat(__file__).st_uid
+    others_write = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return not _HAS_OWNERS or (status.st_uid in owners and not others_write)
+
+
+def _named() -> Path | None:
+    base = next(filter(None, map(os.environ.get, _VARIABLES)), None)
+    return Path(base, "lemjoint").absolute() if base else None
+
+
+@cache
+def _places() -> list[Path]:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    own = Path(home, "lemjoint") if os.path.isabs(home) else None
+    return [*filter(None, (_named(), own)), Path(tempfile.gettempdir(), f"lemjoint-{_USER}")]

@@ -17,7 +17,7 @@ from lemjoint.kernels.alphabet import (
     class_of,
     lower,
 )
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import mix
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings
@@ -52,7 +52,7 @@ def fold_forms(alphabet: Alphabet, forms: Strings, chosen: Array | None = None) 
     return folded
 
 
-@bare
+@kernel
 def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -> None:
     for index in range(len(chosen)):
         marked = row_at(forms, chosen[index])
@@ -73,7 +73,7 @@ def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -
         out.shapes[index] = _shape(alphabet, form) + is_uncased
 
 
-@bare_inlined
+@helper
 def _drop_ignored(alphabet: Alphabet, form: Array) -> int:
     length = 0
     for code in form:
@@ -82,7 +82,7 @@ def _drop_ignored(alphabet: Alphabet, form: Array) -> int:
     return length
 
 
-@bare_inlined
+@helper
 def casing_of(alphabet: Alphabet, form: Array) -> int:
     capitals = small = 0
     for code in form:
@@ -95,7 +95,7 @@ def casing_of(alphabet: Alphabet, form: Array) -> int:
     return MIXED if small else ALL_UPPER
 
 
-@bare_inlined
+@helper
 def _kind(alphabet: Alphabet, form: Array) -> int:
     letters = digits = 0
     after_at = False
@@ -113,7 +113,7 @@ def _kind(alphabet: Alphabet, form: Array) -> int:
     return PLAIN if letters else OPAQUE
 
 
-@bare_inlined
+@helper
 def _shape(alphabet: Alphabet, form: Array) -> np.int64:
     shape, previous, runs = np.int64(0), -1, 0
     for code in form:

@@ -9,8 +9,7 @@ import numpy as np
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
-from lemjoint.kernels.prefetch import prefetch
+from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed
 from lemjoint.kernels.strings import Strings
 
@@ -23,25 +22,25 @@ _INDEX = (1 << INDEX_BITS) - 1
 _AHEAD = 16  # keys
 
 
-@bare_inlined
+@helper
 def roll(state: Any, value: Any) -> Any:
     """One cheap step of a running hash; `mix` it before it serves as a key."""
     return np.int64(np.uint64(state) * _ROLL + np.uint64(value) + np.uint64(1))
 
 
-@bare_inlined
+@helper
 def mix(state: Any, value: Any) -> Any:
     scattered = np.uint64(roll(state, value))
     scattered = (scattered ^ (scattered >> np.uint64(32))) * _SCATTER
     return np.int64(scattered ^ (scattered >> np.uint64(32)))
 
 
-@bare_inlined
+@helper
 def mix3(state: Any, first: Any, second: Any) -> Any:
     return mix(mix(state, first), second)
 
 
-@bare_inlined
+@helper
 def hash_of(codes: Array) -> Any:
     state = np.int64(0)
     for index in range(len(codes)):
@@ -49,7 +48,7 @@ def hash_of(codes: Array) -> Any:
     return mix(state, 0)
 
 
-@bare_inlined
+@helper
 def magnitude(count: Any) -> int:
     """A count's bucket: 0, 1, 2, 3-4, 5-8 and so on."""
     bucket = min(count, 1)
@@ -64,7 +63,7 @@ def hashes_of(strings: Strings) -> Array:
     return hashes
 
 
-@bare
+@kernel
 def _hash_each(strings: Strings, hashes: Array) -> None:
     for index in range(len(hashes)):
         hashes[index] = hash_of(row_at(strings, index))
@@ -83,13 +82,13 @@ def table_of(keys: Array) -> Array:
     return table
 
 
-@bare
+@kernel
 def _insert_each(table: Array, keys: Array) -> None:
     for index in range(len(keys)):
         insert(table, keys[index], index)
 
 
-@bare_inlined
+@helper
 def _slot(table: Array, key: Any) -> Any:
     mask = len(table) - 1
     slot = key & mask
@@ -98,12 +97,12 @@ def _slot(table: Array, key: Any) -> Any:
     return slot
 
 
-@bare_inlined
+@helper
 def insert(table: Array, key: Any, index: int) -> None:
     table[_slot(table, key)] = (key & ~_INDEX) | (index + 1)
 
 
-@bare_inlined
+@helper
 def find(table: Array, key: Any) -> int:
     """The key's index, or -1."""
     return (table[_slot(table, key)] & _INDEX) - 1
@@ -116,7 +115,7 @@ def rows_of(table: Array, keys: Ragged) -> Ragged:
     return trimmed(rows)
 
 
-@bare
+@kernel
 def _find_each(table: Array, keys: Ragged, rows: Ragged) -> None:
     end, last = 0, len(keys.items) - 1
     for index in range(len(keys.offsets) - 1):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, bare_view
+from lemjoint.kernels.compiled import helper
 
 
 class Ragged(NamedTuple):
@@ -75,7 +75,7 @@ def concatenate(pieces: Sequence[Ragged]) -> Ragged:
     return Ragged(items, offsets_of(lengths, lengths.dtype))
 
 
-@bare_view
+@helper
 def row_at(rows: Ragged, index: int) -> Array:
     return rows.items[rows.offsets[index] : rows.offsets[index + 1]]
 
@@ -85,7 +85,13 @@ def with_room(rows: int, room: int) -> Ragged:
     return Ragged(np.empty(room, np.int64), np.zeros(rows + 1, np.int64))
 
 
-@bare_inlined
+@helper
+def fill(items: Array, value: Any) -> None:
+    for index in range(len(items)):
+        items[index] = value
+
+
+@helper
 def put(items: Array, end: int, item: Any) -> int:
     """Append an item and return the new end. Past the room it only counts, for `trimmed` to see."""
     if end < len(items):

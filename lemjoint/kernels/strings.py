@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.ragged import Ragged, offsets_of
 
 # A ragged array whose items are int32 code points, a string a row.
@@ -27,7 +27,7 @@ def decode(strings: Strings) -> list[str]:
     return [text[bounds[index] : bounds[index + 1]] for index in range(len(bounds) - 1)]
 
 
-@bare_inlined
+@helper
 def shared_prefix(first: Array | str, second: Array | str) -> int:
     length, limit = 0, min(len(first), len(second))
     while length < limit and first[length] == second[length]:
@@ -35,7 +35,7 @@ def shared_prefix(first: Array | str, second: Array | str) -> int:
     return length
 
 
-@bare_inlined
+@helper
 def copy_into(target: Array, start: int, source: Array) -> int:
     """Returns the position after the copy."""
     for index in range(len(source)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import Ragged, row_at
 
 
@@ -22,7 +22,7 @@ def zipped(parts: Sequence[Ragged]) -> Ragged:
     return Ragged(items, offsets)
 
 
-@bare
+@kernel
 def _append_each(part: Ragged, ends: Array, items: Array) -> None:
     for row in range(len(ends)):
         source, target = row_at(part, row), items[ends[row] :]

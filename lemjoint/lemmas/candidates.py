@@ -20,7 +20,7 @@ import numpy as np
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import DIGIT, Alphabet, class_of
-from lemjoint.kernels.compiled import bare, bare_inlined, bare_view
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import NUMBER, OPAQUE, PLAIN, Folded
 from lemjoint.kernels.hashing import find, hash_of
 from lemjoint.kernels.ragged import row_at
@@ -126,7 +126,7 @@ class _Word(NamedTuple):
     is_cautious: bool
 
 
-@bare
+@kernel
 def _propose_each(
     alphabet: Alphabet,
     vocabulary: Vocabulary,
@@ -163,13 +163,13 @@ def _propose_each(
             _truncations(alphabet, vocabulary, word, out)
 
 
-@bare_view
+@helper
 def _draft(word: _Word, out: Candidates) -> Array:
     """Where the next candidate is written, before it is admitted."""
     return out.lemmas.items[out.lemmas.offsets[out.offsets[word.number + 1]] :]
 
 
-@bare_inlined
+@helper
 def _admit(
     vocabulary: Vocabulary, word: _Word, length: int, tree: int, only_known: bool, out: Candidates
 ) -> int:
@@ -192,7 +192,7 @@ def _admit(
     return new
 
 
-@bare_inlined
+@helper
 def _admit_known(
     vocabulary: Vocabulary, word: _Word, string: int, tree: int, out: Candidates
 ) -> int:
@@ -200,7 +200,7 @@ def _admit_known(
     return _admit(vocabulary, word, length, tree, False, out)
 
 
-@bare_inlined
+@helper
 def _digits(alphabet: Alphabet, string: Array) -> int:
     count = 0
     for code in string:
@@ -208,7 +208,7 @@ def _digits(alphabet: Alphabet, string: Array) -> int:
     return count
 
 
-@bare_inlined
+@helper
 def _admit_tree(
     alphabet: Alphabet,
     vocabulary: Vocabulary,
@@ -230,7 +230,7 @@ def _admit_tree(
     return _admit(vocabulary, word, length, tree, only_known, out)
 
 
-@bare_inlined
+@helper
 def _seen_lemmas(vocabulary: Vocabulary, word: _Word, string: int, out: Candidates) -> None:
     start, end = entries_of(vocabulary, string)
     for entry in range(start, end):
@@ -241,7 +241,7 @@ def _seen_lemmas(vocabulary: Vocabulary, word: _Word, string: int, out: Candidat
                 out.evidence[candidate].uses += vocabulary.counts[entry, USES]
 
 
-@bare_inlined
+@helper
 def _anchored_trees(
     alphabet: Alphabet,
     vocabulary: Vocabulary,
@@ -263,7 +263,7 @@ def _anchored_trees(
             _admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
 
 
-@bare_inlined
+@helper
 def _analogous_trees(
     alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, quota: int, out: Candidates
 ) -> None:
@@ -290,7 +290,7 @@ def _analogous_trees(
         closer += 1
 
 
-@bare_inlined
+@helper
 def _respellings(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """Known lemmas that differ from a candidate only in their combining marks."""
     if len(vocabulary.skeleton_lemmas) == 0:
@@ -306,7 +306,7 @@ def _respellings(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: C
                 out.evidence[new].is_respelt = 1
 
 
-@bare_inlined
+@helper
 def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """The lemmas of the known words that begin most as the form does."""
     strings, form = vocabulary.strings, word.form
@@ -334,7 +334,7 @@ def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
                 out.evidence[candidate].stem = max(out.evidence[candidate].stem, shared)
 
 
-@bare_inlined
+@helper
 def _known_tails(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """The form's start, and then the lemma of each of the longest known forms that it ends in."""
     form, found = word.form, 0
@@ -356,7 +356,7 @@ def _known_tails(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
                 return
 
 
-@bare_inlined
+@helper
 def _truncations(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
     """Beginnings of the form that are known lemmas, or that end where a suffix could start."""
     form = word.form

@@ -9,7 +9,7 @@ from lemjoint.base.casing import fold
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.forms import UNCASED, UNCASED_MARK
 from lemjoint.kernels.strings import decode
 from lemjoint.lemmas.capitals import (
@@ -115,7 +115,7 @@ def _matches(alphabet: Alphabet, choices: Choices, spellings: Array, gold: Seque
     return np.array([ours == theirs for ours, theirs in zip(spelt, gold, strict=True)])
 
 
-@bare
+@kernel
 def _key_each(choices: Choices, keys: Array) -> None:
     for level in range(LEVELS):
         for word in range(keys.shape[1]):

@@ -22,7 +22,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import CAPITAL, LETTER, Alphabet, class_of, lower, upper
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import ALL_UPPER, OPAQUE, UNCASED, fold_forms
 from lemjoint.kernels.hashing import find, hashes_of, mix, mix3, table_of
 from lemjoint.kernels.ragged import row_at
@@ -93,7 +93,7 @@ class Capitals:
         return spell_as(self._alphabet, choices, spellings)
 
 
-@bare_inlined
+@helper
 def rule_key(choices: Choices, word: int, level: int) -> np.int64:
     lemma, coarse = choices.chosen[word], choices.coarse[word]
     place = mix(choices.casings[word], choices.initial[word])
@@ -117,7 +117,7 @@ def spell_as(alphabet: Alphabet, choices: Choices, spellings: Array) -> Strings:
     return Strings(out.items[: out.offsets[-1]], out.offsets)
 
 
-@bare
+@kernel
 def _choose_each(rules: _Rules, choices: Choices, spellings: Array) -> None:
     for word in range(len(spellings)):
         spellings[word] = AS_FORM
@@ -133,7 +133,7 @@ def _choose_each(rules: _Rules, choices: Choices, spellings: Array) -> None:
             spellings[word] = NO_CAPITALS
 
 
-@bare
+@kernel
 def _spell_each(alphabet: Alphabet, choices: Choices, spellings: Array, out: Strings) -> None:
     for word in range(len(spellings)):
         form, lemma = row_at(choices.forms, word), row_at(choices.lemmas, choices.chosen[word])
@@ -160,7 +160,7 @@ def _spell_each(alphabet: Alphabet, choices: Choices, spellings: Array, out: Str
             out.items[start + place] = code
 
 
-@bare_inlined
+@helper
 def _small_sigma(alphabet: Alphabet, form: Array, lemma: Array, place: int, written: int) -> int:
     if len(form) == len(lemma) and np.int64(written) in (_SIGMA, _FINAL_SIGMA):
         return written

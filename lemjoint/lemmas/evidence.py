@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.hashing import magnitude
 from lemjoint.lemmas.tree_index import FAMILIES
 
@@ -28,7 +28,7 @@ _QUARTERS, _MAGNITUDES, _ANALOGY_NUMBERS = 5, 4, 16
 _MOST_CLOSER = 2
 
 
-@bare_inlined
+@helper
 def start_evidence(evidence: Evidence, tree: int, string: int) -> None:
     evidence.tree, evidence.string = tree, string
     evidence.uses = evidence.stem = evidence.is_respelt = evidence.given = evidence.split = 0
@@ -37,7 +37,7 @@ def start_evidence(evidence: Evidence, tree: int, string: int) -> None:
         evidence.analogies[family] = 0
 
 
-@bare_inlined
+@helper
 def analogy_strength(analogy: int, closer: int, count: int, total: int) -> int:
     """A category, never 0, for a lemma whose tree `count` of `total` analogous forms have.
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, hash_of, table_of
 from lemjoint.kernels.pairs import distinct_pairs
 from lemjoint.kernels.ragged import offsets_of, row_at
@@ -56,13 +56,13 @@ def learn_alternations(pairs: Iterable[tuple[str, str]]) -> Array:
     return distinct[commonest[lemmas[commonest] >= _LEAST_LEMMAS]]
 
 
-@bare_inlined
+@helper
 def _alternation(one: Array, other: Array) -> Any:
     stem = shared_prefix(one, other)
     return hash_of(one[stem:]) + hash_of(other[stem:]) if stem else 0
 
 
-@bare
+@kernel
 def _compare_each(words: Strings, starts: Array, keys: Array) -> None:
     for lemma in range(len(starts) - 1):
         for word in range(starts[lemma], starts[lemma + 1]):
@@ -93,13 +93,13 @@ def kinship_of(vocabulary: Vocabulary, coarse: Array, alternations: Array) -> Ki
     return Kinship(table_of(alternations), lemmas < _LEAST_LEMMAS, of_trees, of_lemmas[:-1])
 
 
-@bare_inlined
+@helper
 def alternate(kinship: Kinship, form: Array, known: Array) -> bool:
     is_same = len(form) == len(known) == shared_prefix(form, known)
     return is_same or find(kinship.alternations, _alternation(form, known)) >= 0
 
 
-@bare_inlined
+@helper
 def may_apply(
     vocabulary: Vocabulary, kinship: Kinship, tree: int, form: Array, lemma: Array
 ) -> bool:

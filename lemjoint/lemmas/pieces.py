@@ -14,7 +14,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, wide
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.hashing import find, hash_of, hashes_of, table_of
 from lemjoint.kernels.ragged import offsets_of
 from lemjoint.kernels.storage import load_strings, load_table, save_ragged, save_table
@@ -109,14 +109,14 @@ def _indexed(
     return Pieces(signs, keys, table_of(keys), offsets, written, counts, totals, letter_cost)
 
 
-@bare_inlined
+@helper
 def own_row(pieces: Pieces, piece: Array) -> int:
     """The row in which the piece stands for itself, or -1."""
     stretch = find(pieces.table, hash_of(piece))
-    return wide(pieces.offsets[stretch]) if stretch >= 0 else -1
+    return int(pieces.offsets[stretch]) if stretch >= 0 else -1
 
 
-@bare_inlined
+@helper
 def uses_of(pieces: Pieces, row: int) -> int:
     """Anywhere but glued."""
     total = 0
@@ -125,7 +125,7 @@ def uses_of(pieces: Pieces, row: int) -> int:
     return total
 
 
-@bare_inlined
+@helper
 def may_split(pieces: Pieces, word: Array) -> bool:
     """Where few lemmas have joints, as after Hungarian preverbs, only a known start makes one."""
     if pieces.totals[FIRST] * _USUAL > pieces.totals[ALONE]:
@@ -137,7 +137,7 @@ def may_split(pieces: Pieces, word: Array) -> bool:
     return False
 
 
-@bare_inlined
+@helper
 def is_joint(pieces: Pieces, code: int) -> bool:
     found = False
     for sign in pieces.signs:

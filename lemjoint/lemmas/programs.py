@@ -11,7 +11,7 @@ import numpy as np
 
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 from lemjoint.lemmas.tree import Replace, Tree
 
@@ -50,7 +50,7 @@ def prepare(instructions: Ragged) -> Programs:
     return Programs(instructions, fixed_lengths, stems == 1)
 
 
-@bare_inlined
+@helper
 def run(programs: Programs, tree: int, form: Array, lemma: Array) -> int:
     """Write the lemma and return its length, or 0 if the tree does not fit the form."""
     stem = len(form) - programs.fixed_lengths[tree]

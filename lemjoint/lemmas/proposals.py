@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, hash_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
@@ -42,13 +42,13 @@ def extended(
     return used_candidates(out)
 
 
-@bare_inlined
+@helper
 def _append(out: Candidates, end: int, lemma: Array, key: int) -> None:
     out.lemmas.offsets[end + 1] = copy_into(out.lemmas.items, out.lemmas.offsets[end], lemma)
     out.hashes[end] = key
 
 
-@bare
+@kernel
 def _extend_each(
     vocabulary: Vocabulary,
     old: Candidates,

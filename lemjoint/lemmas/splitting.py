@@ -12,7 +12,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import OPAQUE, Folded
 from lemjoint.kernels.hashing import find, mix, roll
 from lemjoint.kernels.ragged import row_at
@@ -65,7 +65,7 @@ def with_splits(
     )
 
 
-@bare
+@kernel
 def _split_each(
     pieces: Pieces, forms: Folded, candidates: Candidates, chart: _Chart, out: Proposals
 ) -> None:
@@ -103,7 +103,7 @@ def _split_each(
         out.offsets[number + 1] = end
 
 
-@bare_inlined
+@helper
 def _fill(pieces: Pieces, string: Array, may_change: bool, chart: _Chart) -> None:
     """In a lemma, each stretch stands for itself; in a form it `may_change`."""
     for place in range(len(string) + 1):
@@ -131,12 +131,12 @@ def _fill(pieces: Pieces, string: Array, may_change: bool, chart: _Chart) -> Non
                     _go(chart, after, cost + _unknown(pieces, start - stem), (stem, row, start))
 
 
-@bare_inlined
+@helper
 def _unknown(pieces: Pieces, letters: int) -> float:
     return _UNKNOWN_COST + letters * pieces.letter_cost
 
 
-@bare_inlined
+@helper
 def _go(chart: _Chart, stop: int, cost: float, step: tuple[int, int, int]) -> None:
     """Add the step to each cut that ends where it starts."""
     start, row, copied = step
@@ -154,7 +154,7 @@ def _go(chart: _Chart, stop: int, cost: float, step: tuple[int, int, int]) -> No
         steps[slot, _ROW], steps[slot, _COPIED] = row, copied
 
 
-@bare_inlined
+@helper
 def _write(pieces: Pieces, string: Array, chart: _Chart, rank: int, lemma: Array) -> int:
     """Write a cut's lemma, from its end, and return its length: 0 if it is too long."""
     place, at = len(string), LONGEST_WORD

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import NUMBER, Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3, table_of
 from lemjoint.kernels.pairs import descending, pair_keys
@@ -53,12 +53,12 @@ class TreeIndex(NamedTuple):
     totals: Array  # (buckets,) int32: the sum of the bucket's counts
 
 
-@bare_inlined
+@helper
 def family_of(analogy: int) -> int:
     return (analogy >= _FIRST_PATTERN) + (analogy >= _FIRST_BEGINNING)
 
 
-@bare_inlined
+@helper
 def analogy_key(analogy: int, form: Array, kind: int, pattern_letters: Array) -> Any:
     """0 where the form or the language has no such analogy."""
     if kind == NUMBER:
@@ -85,7 +85,7 @@ def analogy_key(analogy: int, form: Array, kind: int, pattern_letters: Array) ->
     return mix3(analogy, kind, hash_of(form[:length])) if length <= len(form) else 0
 
 
-@bare_inlined
+@helper
 def anchor_key(which: int, form: Array, kind: int) -> Any:
     """The key of the trees that delete the form's last `which` letters, or one at `_PLACES`."""
     if which <= _LONGEST_ANCHOR:
@@ -96,19 +96,19 @@ def anchor_key(which: int, form: Array, kind: int) -> Any:
     return mix3(mix(_ANCHOR, which), kind, hash_of(anchor))
 
 
-@bare_inlined
+@helper
 def cut_key(form: Array, kept: int, kind: int) -> Any:
     """The key of the trees that only cut off a suffix which starts as `form[kept:]` does."""
     return mix3(_CUT, kind, hash_of(form[kept : kept + _CUT_LETTERS]))
 
 
-@bare_inlined
+@helper
 def _table_key(key: Any) -> Any:
     """The table picks a slot by the low bits, which a filing lacks, so the top ones stand in."""
     return key & ~_TREE_MASK | key >> 64 - _TREE_BITS & _TREE_MASK
 
 
-@bare_inlined
+@helper
 def bucket_of(index: TreeIndex, key: Any) -> int:
     """-1 if no tree is filed under the key."""
     return find(index.table, _table_key(key)) if key else -1
@@ -121,7 +121,7 @@ def file_pairs(programs: Programs, forms: Folded, trees: Array, pattern_letters:
     return np.where(keys != 0, keys & ~_TREE_MASK | trees[:, None], 0)
 
 
-@bare
+@kernel
 def _file_each(
     programs: Programs, forms: Folded, trees: Array, pattern_letters: Array, keys: Array
 ) -> None:
@@ -145,7 +145,7 @@ def _file_each(
             keys[pair, _CUT] = cut_key(form, len(form) - deleted, kind)
 
 
-@bare_inlined
+@helper
 def _inner_anchor(program: Array) -> int:
     """The anchor of the first of `_PLACES` where the program deletes a letter, or 0."""
     for number in range(len(_PLACES)):

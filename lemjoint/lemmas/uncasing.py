@@ -8,7 +8,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import CAPITAL, Alphabet, class_of, lower, upper
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import ALL_UPPER, FIRST_UPPER, LOWER, UNCASED_MARK, casing_of
 from lemjoint.kernels.hashing import find, mix, roll
 from lemjoint.kernels.ragged import offsets_of, row_at
@@ -33,12 +33,12 @@ def uncase(alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: A
     return out
 
 
-@bare_inlined
+@helper
 def _starts_cased(alphabet: Alphabet, form: Array) -> bool:
     return len(form) > 0 and lower(alphabet, form[0]) != upper(alphabet, form[0])
 
 
-@bare
+@kernel
 def _judge_each(
     alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array, uncased: Array
 ) -> int:
@@ -57,7 +57,7 @@ def _judge_each(
     return count
 
 
-@bare_inlined
+@helper
 def _style(
     alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, first: int, stop: int
 ) -> int:
@@ -93,7 +93,7 @@ def _style(
     return ORDINARY
 
 
-@bare
+@kernel
 def _mark_each(alphabet: Alphabet, forms: Strings, uncased: Array, out: Strings) -> None:
     for word in range(len(uncased)):
         form, written = row_at(forms, word), row_at(out, word)

@@ -10,7 +10,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import hashes_of, mix, roll, table_of
 from lemjoint.kernels.pairs import descending, distinct_pairs, pair_keys
@@ -101,7 +101,7 @@ class VocabularyBuilder:
         return commonest
 
 
-@bare_inlined
+@helper
 def skeleton_hash(alphabet: Alphabet, string: Array) -> Any:
     """The hash that the string would have without its combining marks, such as Arabic vowels."""
     state = np.int64(0)
@@ -111,13 +111,13 @@ def skeleton_hash(alphabet: Alphabet, string: Array) -> Any:
     return mix(state, 0)
 
 
-@bare
+@kernel
 def _hash_skeletons(alphabet: Alphabet, strings: Strings, hashes: Array) -> None:
     for index in range(len(hashes)):
         hashes[index] = skeleton_hash(alphabet, row_at(strings, index))
 
 
-@bare_inlined
+@helper
 def entries_of(vocabulary: Vocabulary, string: int) -> tuple[int, int]:
     """The range of the entries with this string as their form; empty for the string -1."""
     if string < 0:
@@ -125,7 +125,7 @@ def entries_of(vocabulary: Vocabulary, string: int) -> tuple[int, int]:
     return int(vocabulary.form_entries[string]), int(vocabulary.form_entries[string + 1])
 
 
-@bare_inlined
+@helper
 def count_of(vocabulary: Vocabulary, string: int, column: int) -> int:
     start, end = entries_of(vocabulary, string)
     total = 0
@@ -134,7 +134,7 @@ def count_of(vocabulary: Vocabulary, string: int, column: int) -> int:
     return total
 
 
-@bare_inlined
+@helper
 def sorted_position(strings: Strings, form: Array) -> int:
     """The index of the first string that does not sort before the form."""
     low, high = 0, len(strings.offsets) - 1

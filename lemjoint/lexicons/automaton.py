@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, bare_view, kernel, wide
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import hash_of, hashes_of, mix, roll
 from lemjoint.kernels.ragged import Ragged, row_at, take
 from lemjoint.kernels.strings import Strings, shared_prefix
@@ -29,11 +29,11 @@ class Automaton(NamedTuple):
     lists: Ragged  # list 0 is empty
 
 
-@bare_inlined
+@helper
 def step(automaton: Automaton, state: int, code: int) -> int:
     if state < 0:
         return NOWHERE
-    letter, low, count = code & _LETTER, state + 1, wide(automaton.letters[np.uint64(state)])
+    letter, low, count = code & _LETTER, state + 1, int(automaton.letters[np.uint64(state)])
     if count == 0:
         return NOWHERE
     while count > 1:
@@ -41,10 +41,10 @@ def step(automaton: Automaton, state: int, code: int) -> int:
         low += half * (automaton.letters[np.uint64(low + half)] <= letter)
         count -= half
     cell = np.uint64(low)
-    return wide(automaton.targets[cell]) if automaton.letters[cell] == letter else NOWHERE
+    return int(automaton.targets[cell]) if automaton.letters[cell] == letter else NOWHERE
 
 
-@bare_inlined
+@helper
 def walk(automaton: Automaton, state: int, codes: Array) -> int:
     for code in codes:
         state = step(automaton, state, code)
@@ -53,20 +53,20 @@ def walk(automaton: Automaton, state: int, codes: Array) -> int:
     return state
 
 
-@bare_inlined
+@helper
 def trace(automaton: Automaton, codes: Array, known: int, path: Array) -> None:
     """Write the state after each beginning of the string. The first `known` letters have theirs."""
     path[0] = automaton.start
     for place in range(known, len(codes)):
-        path[place + 1] = step(automaton, wide(path[place]), codes[place])
+        path[place + 1] = step(automaton, int(path[place]), codes[place])
 
 
-@bare_view
+@helper
 def list_at(automaton: Automaton, state: int) -> Array:
     return row_at(automaton.lists, automaton.targets[state] if state >= 0 else 0)
 
 
-@bare_inlined
+@helper
 def is_final(automaton: Automaton, state: int) -> bool:
     return state >= 0 and automaton.targets[state] > 0
 
@@ -82,7 +82,7 @@ def build(keys: Strings, values: Array) -> Automaton:
     return Automaton(letters.astype(np.uint16), targets.copy(), int(start), lists)
 
 
-@bare_inlined
+@helper
 def _in_order(keys: Strings, values: Array, first: int, second: int) -> bool:
     one, other = row_at(keys, first), row_at(keys, second)
     shared = shared_prefix(one, other)
@@ -173,7 +173,7 @@ def _minimise(keys: Strings, order: Array, lists: Array) -> tuple[Array, Array, 
     return letters[:cells], targets[:cells], state
 
 
-@bare_inlined
+@helper
 def _enter(register: Array, letters: Array, targets: Array, state: int) -> int:
     """The registered state that equals this one, which is registered if there is none."""
     size, mask = letters[state] + 1, len(register) - 1
@@ -183,13 +183,13 @@ def _enter(register: Array, letters: Array, targets: Array, state: int) -> int:
         other = register[slot]
         same_letters = shared_prefix(own_letters, letters[other:]) == size
         if same_letters and shared_prefix(own_targets, targets[other:]) == size:
-            return wide(other)
+            return int(other)
         slot = (slot + 1) & mask
     register[slot] = state
     return state
 
 
-@bare_inlined
+@helper
 def _refill(register: Array, letters: Array, targets: Array, cells: int) -> None:
     for slot in range(len(register)):
         register[slot] = -1

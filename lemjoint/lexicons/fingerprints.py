@@ -10,7 +10,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.forms import CASINGS, fold_forms
 from lemjoint.kernels.hashing import INDEX_BITS, find, hashes_of, table_of
 from lemjoint.kernels.ragged import offsets_of, owners_of
@@ -62,30 +62,30 @@ def index_lists(stored: StoredLists) -> WordLists:
     return WordLists(lists, table_of(keys), stored.facts)
 
 
-@bare_inlined
+@helper
 def _fingerprint(word_hash: Any) -> Any:
     return word_hash >> 32
 
 
-@bare_inlined
+@helper
 def _table_key(fingerprint: Any, which: Any) -> Any:
     """The table tells keys apart by their high bits, and picks a slot by their low ones."""
     return fingerprint << 32 | which << INDEX_BITS | fingerprint & (1 << INDEX_BITS) - 1
 
 
-@bare_inlined
+@helper
 def facts_of(lists: WordLists, which: int, word_hash: Any) -> Any:
     """What one list knows of a word; 0 if it lacks it."""
     index = find(lists.table, _table_key(_fingerprint(word_hash), which))
     return np.int64(lists.facts[index]) if index >= 0 else 0
 
 
-@bare_inlined
+@helper
 def has_casing(facts: int, casing: int) -> bool:
     return facts >> casing & 1 == 1
 
 
-@bare_inlined
+@helper
 def frequency_band(facts: int) -> int:
     """-1 for a word that the list lacks."""
     return facts >> CASINGS if facts else -1

@@ -8,7 +8,7 @@ import numpy as np
 from lemjoint.base.casing import compose
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.forms import Folded, fold_forms
 from lemjoint.kernels.hashing import hash_of, hashes_of, mix
 from lemjoint.kernels.ragged import Ragged, from_rows, offsets_of, ranges, row_at, take
@@ -89,7 +89,7 @@ def distinct_strings(strings: Strings) -> tuple[Strings, Array]:
     return take(strings, firsts), places
 
 
-@bare
+@kernel
 def _edit_each(forms: Strings, lemmas: Strings, table: Array, keys: Array) -> None:
     """The edit that keeps the most letters. ADDED gets the length of what it adds."""
     for number in range(len(keys)):

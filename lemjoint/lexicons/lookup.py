@@ -12,7 +12,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined, wide
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
@@ -89,7 +89,7 @@ def look_up(lexicon: Lexicon, forms: Folded) -> Readings:
     return Readings(out.offsets, lemmas, out.records[:used])
 
 
-@bare
+@kernel
 def _look_up_each(
     stems: Stems,
     affixes: Affixes,
@@ -125,12 +125,12 @@ def _look_up_each(
                 break
 
 
-@bare_inlined
+@helper
 def _guess(attempt: int) -> int:
     return AS_TYPED if attempt < 0 else SWAPPED if attempt == 0 else COMPOUND
 
 
-@bare_inlined
+@helper
 def _reach(path: Array, length: int) -> int:
     """How many of a word's letters begin some stem."""
     while path[length] < 0:
@@ -138,7 +138,7 @@ def _reach(path: Array, length: int) -> int:
     return length
 
 
-@bare_inlined
+@helper
 def _swap(stems: Stems, swaps: Array, form: Array, work: _Scratch) -> bool:
     """Make each swap that takes the form further among the stems. Returns whether any did."""
     word, path = work.words[_SWAPPED][: len(form)], work.paths[_SWAPPED]
@@ -157,7 +157,7 @@ def _swap(stems: Stems, swaps: Array, form: Array, work: _Scratch) -> bool:
     return reach > first
 
 
-@bare_inlined
+@helper
 def _analyse(
     stems: Stems,
     affixes: Affixes,
@@ -182,7 +182,7 @@ def _analyse(
             return
         groups = list_at(affixes.prefixes, state)
         for index in range(len(groups) if added >= 0 else 1):
-            group, length = wide(groups[index]) if added >= 0 else -1, len(word)
+            group, length = int(groups[index]) if added >= 0 else -1, len(word)
             if group >= 0:
                 if added == len(word) and not affixes.groups[group, GROUP_TRAITS] & WHOLE:
                     continue
@@ -194,7 +194,7 @@ def _analyse(
             _strip_outer(stems, affixes, cut, work, out)
 
 
-@bare_inlined
+@helper
 def _strip_outer(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out: Readings) -> None:
     """Go on from the word as it is, and from it less each suffix that may follow another."""
     word, path = work.words[_UNPREFIXED][: cut.length], work.paths[_UNPREFIXED]
@@ -208,7 +208,7 @@ def _strip_outer(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out:
             return
         groups, kept = list_at(affixes.suffixes, state), len(word) - max(added, 0)
         for index in range(len(groups) if added >= 0 else 1):
-            group, length = wide(groups[index]) if added >= 0 else -1, kept
+            group, length = int(groups[index]) if added >= 0 else -1, kept
             if group >= 0 and not affixes.groups[group, GROUP_TRAITS] & OUTER:
                 continue
             if group >= 0:
@@ -220,7 +220,7 @@ def _strip_outer(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out:
             _strip_inner(stems, affixes, less, work, out)
 
 
-@bare_inlined
+@helper
 def _strip_inner(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out: Readings) -> None:
     """Seek a stem in what is left: as it is, unless it has lost a suffix, and less each suffix."""
     word, path = work.words[_LESS_OUTER][: cut.less_outer], work.paths[_LESS_OUTER]
@@ -234,33 +234,33 @@ def _strip_inner(stems: Stems, affixes: Affixes, cut: _Cut, work: _Scratch, out:
             continue
         wanted = (INNER if cut.outer >= 0 else 0) | (0 if kept else WHOLE)
         for index in range(len(groups) if added >= 0 else 1):
-            group, strip = wide(groups[index]) if added >= 0 else -1, word[:0]
+            group, strip = int(groups[index]) if added >= 0 else -1, word[:0]
             if group >= 0:
                 if affixes.groups[group, GROUP_TRAITS] & wanted != wanted:
                     continue
                 strip = row_at(affixes.strips, affixes.groups[group, STRIP])
-            entries = list_at(stems.automaton, walk(stems.automaton, wide(path[kept]), strip))
+            entries = list_at(stems.automaton, walk(stems.automaton, int(path[kept]), strip))
             if len(entries):
                 length = copy_into(stem, copy_into(stem, 0, word[:kept]), strip)
                 for entry in entries:
-                    found = (wide(entry), group, length)
+                    found = (int(entry), group, length)
                     _try_rules(stems, affixes, cut, found, work, out)
 
 
-@bare_inlined
+@helper
 def _rules_of(affixes: Affixes, group: int) -> tuple[int, int]:
     """A range of rules; for no group, just -1."""
     if group < 0:
         return -1, 0
-    return wide(affixes.groups[group, FIRST_RULE]), wide(affixes.groups[group, STOP_RULE])
+    return int(affixes.groups[group, FIRST_RULE]), int(affixes.groups[group, STOP_RULE])
 
 
-@bare_inlined
+@helper
 def _field(affixes: Affixes, rule: int, column: int) -> int:
-    return wide(affixes.rules[rule, column]) if rule >= 0 else 0
+    return int(affixes.rules[rule, column]) if rule >= 0 else 0
 
 
-@bare_inlined
+@helper
 def _try_rules(
     stems: Stems,
     affixes: Affixes,
@@ -300,12 +300,12 @@ def _try_rules(
                 ):
                     suffixes = _field(affixes, inner, TAG), _field(affixes, outer, TAG)
                     before, last = suffixes if outer >= 0 else (0, suffixes[0])
-                    tags = wide(own[TAG]), _field(affixes, prefix, TAG), before, last
+                    tags = int(own[TAG]), _field(affixes, prefix, TAG), before, last
                     reading = Found(cut.number, cut.head, entry, tags)
                     _add(stems, affixes, cut, reading, stem, less_outer, out)
 
 
-@bare_inlined
+@helper
 def _add(
     stems: Stems,
     affixes: Affixes,
@@ -328,7 +328,7 @@ def _add(
             add_lemma(stems, found, variant, front, word, out)
 
 
-@bare_inlined
+@helper
 def _has(stems: Stems, flags: int, flag: int) -> bool:
     low, count = stems.flags.offsets[flags], len(row_at(stems.flags, flags))
     if count == 0:
@@ -340,7 +340,7 @@ def _has(stems: Stems, flags: int, flag: int) -> bool:
     return stems.flags.items[low] == flag
 
 
-@bare_inlined
+@helper
 def _fits(affixes: Affixes, rule: int, word: Array, at_end: bool) -> bool:
     """Whether the word meets the rule's condition."""
     if rule < 0:
@@ -359,7 +359,7 @@ def _fits(affixes: Affixes, rule: int, word: Array, at_end: bool) -> bool:
     return True
 
 
-@bare_inlined
+@helper
 def _combine(
     stems: Stems, affixes: Affixes, entry: Array, rules: tuple[int, int, int], in_compound: bool
 ) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined, wide
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.storage import load_ragged, save_ragged
 from lemjoint.lexicons.automaton import Automaton
 
@@ -42,7 +42,7 @@ def load_automaton(data: ModelData, name: str, values: int) -> Automaton:
     return out._replace(start=int(start))
 
 
-@bare_inlined
+@helper
 def _write(packed: Array, end: int, number: int) -> int:
     while number >= _MORE:
         packed[end], number, end = number % _MORE + _MORE, number >> _BITS, end + 1
@@ -50,33 +50,33 @@ def _write(packed: Array, end: int, number: int) -> int:
     return end + 1
 
 
-@bare_inlined
+@helper
 def _read(packed: Array, at: int) -> tuple[int, int]:
     """The number and the place after it, which lies past the end if the bytes ran out."""
     number = 0
     for index in range(min(_MOST_BYTES, len(packed) - at)):
-        byte = wide(packed[np.uint64(at + index)])
+        byte = int(packed[np.uint64(at + index)])
         number |= byte % _MORE << _BITS * index
         if byte < _MORE:
             return number, at + index + 1
     return 0, len(packed) + 1
 
 
-@bare
+@kernel
 def _pack(automaton: Automaton, ranks: Array, packed: Array) -> int:
     state = end = 0
     while state < len(automaton.letters):
-        arcs, listed = wide(automaton.letters[state]), wide(automaton.targets[state])
+        arcs, listed = int(automaton.letters[state]), int(automaton.targets[state])
         end = _write(packed, end, 2 * arcs + (listed > 0))
         end = _write(packed, end, listed) if listed else end
         for cell in range(state + 1, state + 1 + arcs):
-            end = _write(packed, end, wide(ranks[automaton.letters[cell]]))
+            end = _write(packed, end, int(ranks[automaton.letters[cell]]))
             end = _write(packed, end, state - automaton.targets[cell])
         state += 1 + arcs
     return end
 
 
-@bare
+@kernel
 def _unpack(packed: Array, alphabet: Array, is_state: Array, out: Automaton) -> int:
     """The last state, which is the start; or -1, unless each arc leads to an earlier state."""
     state, last, at = 0, -1, 0

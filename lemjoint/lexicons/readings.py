@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.hashing import hash_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, decode
@@ -63,7 +63,7 @@ def as_typed(readings: Readings) -> Array:
     return listed
 
 
-@bare_inlined
+@helper
 def add_lemma(
     stems: Stems, found: Found, variant: int, front: Array, stem: Array, out: Readings
 ) -> None:

@@ -10,7 +10,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.storage import (
     CODE_POINTS,
@@ -63,7 +63,7 @@ def respelt(respelling: Respelling, words: Strings) -> Strings:
     return Strings(out.items[: out.offsets[-1]], out.offsets)
 
 
-@bare
+@kernel
 def _respell_each(respelling: Respelling, words: Strings, out: Strings) -> None:
     end = 0
     for word in range(len(words.offsets) - 1):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, kernel
-from lemjoint.kernels.ragged import Ragged, offsets_of
+from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.ragged import Ragged, offsets_of, put
 from lemjoint.tokenizer.classifier import Questions, Templates
 from lemjoint.tokenizer.letters import HASHED_LETTERS, LetterReader, Letters, extend_hash
 from lemjoint.tokenizer.lexicon import CLASS_BITS, Index, Keys, Lexicon, Spans, entry_of, place_of
@@ -174,16 +174,23 @@ def _key(hashes: Array, at_end: bool) -> int:
     return _extend(int(at_end), hashes, 0, len(hashes)) >> 32 & 0xFFFFFFFF
 
 
-@bare_inlined
+@helper
 def _extend(state: int, hashes: Array, start: int, end: int) -> int:
     for at in range(start, end):
         state = extend_hash(state, hashes[np.uint64(at)])
     return state
 
 
-@kernel
 def _match(table: _Table, hashes: Array, parts: Parts) -> Matches:
-    keys, found = table.keys.keys, [0][:0]
+    pairs = np.empty(2 * len(parts.starts), np.int64)
+    while (count := _match_each(table, hashes, parts, pairs)) > len(pairs):
+        pairs = np.empty(count, np.int64)
+    return Matches(pairs[:count] >> 32, pairs[:count] & 0xFFFFFFFF)
+
+
+@kernel
+def _match_each(table: _Table, hashes: Array, parts: Parts, pairs: Array) -> int:
+    keys, count = table.keys.keys, 0
     for part in range(len(parts.starts)):
         start, end = parts.starts[part], parts.ends[part]
         for side in range(2):
@@ -195,10 +202,9 @@ def _match(table: _Table, hashes: Array, parts: Parts) -> Matches:
                 rule = place_of(table.keys, key)
                 while 0 <= rule < len(keys) and keys[rule] == key:
                     if table.lengths[rule] == step * size:
-                        found.append(part << 32 | rule)
+                        count = put(pairs, count, part << 32 | rule)
                     rule += 1
-    pairs = np.array(found)
-    return Matches(pairs >> 32, pairs & 0xFFFFFFFF)
+    return count
 
 
 @kernel
@@ -216,7 +222,7 @@ def _best(matches: Matches, lengths: Array, scores: Array) -> Array:
     return chosen[:count]
 
 
-@bare_inlined
+@helper
 def _spelling(hashes: Array, start: int, end: int) -> int:
     return _extend(0, hashes, start, min(end, start + HASHED_LETTERS)) >> 32 & 0xFFFFFFFF
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 
 # A weight of 1 in log odds is stored as this many steps of an int8.
@@ -100,7 +100,7 @@ def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
     return np.clip(np.round(learned.weights * (1 - _DROPOUT) * STEPS), -127, 127).astype(np.int8)
 
 
-@kernel
+@helper
 def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, size: int) -> Array:
     """The innermost loops run over the questions, so that they use vector instructions."""
     readings, terms = program
@@ -137,14 +137,21 @@ def _sums(
 ) -> Array:
     sums = np.zeros(len(asked), np.int64)
     for start in range(0, len(asked), _BLOCK):
-        slots = _slots(program, table, paragraphs, asked[start : start + _BLOCK], len(weights))
-        block = sums[start : start + _BLOCK]
-        for question in range(len(block)):
-            total = 0
-            for feature in range(len(slots)):
-                total += weights[slots[feature, question]]
-            block[question] = total
+        block = asked[start : start + _BLOCK]
+        _sum_block(program, table, paragraphs, block, weights, sums[start:])
     return sums
+
+
+@helper
+def _sum_block(
+    program: _Program, table: Array, paragraphs: Array, asked: Array, weights: Array, out: Array
+) -> None:
+    slots = _slots(program, table, paragraphs, asked, len(weights))
+    for question in range(len(asked)):
+        total = 0
+        for feature in range(len(slots)):
+            total += weights[slots[feature, question]]
+        out[question] = total
 
 
 @kernel

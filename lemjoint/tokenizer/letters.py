@@ -9,7 +9,8 @@ import numpy as np
 import regex
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, kernel
+from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.ragged import fill
 from lemjoint.tokenizer.typography import LONG_DASHES, plain_letters
 
 # The kinds of character. Those up to DIGIT come in runs that are never cut into tokens.
@@ -227,16 +228,16 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
             count += 1
             newlines = waiting = 0
         before = kind
-    codes[len(codes) - waiting :] = 0x20
+    fill(codes[len(codes) - waiting :], 0x20)
     if count:
         gaps[count - 1] = BLANK_LINE
     return count
 
 
-@bare_inlined
+@helper
 def extend_hash(state: int, value: int) -> int:
     """A span's hash is the upper half of the state after its last letter."""
-    return (state ^ (state >> 29) ^ value) * 0x2545F4914F6CDD1D
+    return (state ^ (state >> 29 & 0x7FFFFFFFF) ^ value) * 0x2545F4914F6CDD1D
 
 
 @kernel

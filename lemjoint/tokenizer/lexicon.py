@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, kernel
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.tokenizer.letters import (
     BLANK_LINE,
     HASHED_LETTERS,
@@ -47,7 +47,7 @@ class Index:
         return _search(self.table, wanted) >= 0
 
 
-@bare_inlined
+@helper
 def place_of(table: Keys, key: int) -> int:
     """Of the first such key, or -1."""
     bucket = np.uint64(key >> table.shift)
@@ -57,7 +57,7 @@ def place_of(table: Keys, key: int) -> int:
     return -1
 
 
-@bare_inlined
+@helper
 def entry_of(table: Keys, entries: Array, key: int) -> int:
     place = place_of(table, key)
     return UNKNOWN if place < 0 else entries[place]

@@ -4,7 +4,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel
-from lemjoint.kernels.ragged import ranges
+from lemjoint.kernels.ragged import fill, ranges
 from lemjoint.tokenizer.letters import (
     APOSTROPHE,
     BLANK_LINE,
@@ -49,7 +49,7 @@ def _uncased(first: Array, last: Array, lengths: Array, entries: Array, gaps: Ar
         if breaks or closes:
             end = at + 1 - breaks
             if cased and (end - lower >= _LOWER_RUN or (lower == paragraph and not breaks)):
-                found[lower:end] = True
+                fill(found[lower:end], True)
             lower, cased = at + 1, 0
 
         breaks = caseless or (kind == LOWER and lengths[at] > _SMALL_WORD and spaced)
@@ -61,7 +61,7 @@ def _uncased(first: Array, last: Array, lengths: Array, entries: Array, gaps: Ar
             # An address or a list of names has many capitals too, but few on ordinary words.
             titled = raised >= _FEWEST_RAISED and raised > _RAISED_SHARE * words
             if titled and (end - title >= _CAPITAL_RUN or (title == paragraph and not breaks)):
-                found[title:end] = True
+                fill(found[title:end], True)
             title, words, raised = at + 1, 0, 0
         paragraph = at + 1 if closes else paragraph
     return found

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined, kernel
+from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.ragged import fill
 from lemjoint.tokenizer.letters import extend_hash
 
 # No word is looked for that has more units.
@@ -68,7 +69,7 @@ class WordSearch:
         return _describe(_match(self._table, hashes, units, self._longest), len(units.starts))
 
 
-@bare_inlined
+@helper
 def _slot(slots: Array, key: int) -> int:
     at = key & (len(slots) - 1)
     while slots[at] and (slots[at] ^ key) & _CHECK:
@@ -119,7 +120,10 @@ def _describe(matches: _Matches, count: int) -> Array:
     starts, ends, hashes, slots = matches
     costs = np.empty(len(slots), np.int64)
     # The least cost up to each place and from it on, and of a path with no cut there.
-    before, after, uncut = np.full((3, count + 1), _FAR)
+    least = np.empty((3, count + 1), np.int64)
+    for costs_of_places in least:
+        fill(costs_of_places, _FAR)
+    before, after, uncut = least
     before[0] = after[count] = 0
     out = np.zeros((len(COLUMNS), count), np.uint32)
     for word in range(len(slots)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.kernels.strings import copy_into, encode
 from lemjoint.tokenizer.letters import BLANK_LINE, code_points
@@ -52,7 +52,7 @@ def write_conllu(
     return str(page.out[:size].data, "utf-32-le", "replace").encode()
 
 
-@bare
+@kernel
 def _write_each(page: _Page, tokens: Tokens, words: Words, bounds: Array, first_id: int) -> int:
     at = 0
     for sentence in range(len(bounds) - 1):
@@ -89,7 +89,7 @@ def _write_each(page: _Page, tokens: Tokens, words: Words, bounds: Array, first_
     return at
 
 
-@bare_inlined
+@helper
 def _spacing(page: _Page, at: int, tokens: Tokens, token: int, is_first: bool) -> int:
     """What it takes to rebuild the text: all spacing other than one plain space."""
     start, end, typed = tokens.starts[token], tokens.ends[token], page.typed
@@ -110,7 +110,7 @@ def _spacing(page: _Page, at: int, tokens: Tokens, token: int, is_first: bool) -
     return at
 
 
-@bare_inlined
+@helper
 def _range(page: _Page, at: int, token: int, length: int) -> int:
     if page.out[at - 1] != _TAB:
         page.out[at] = _BAR
@@ -119,7 +119,7 @@ def _range(page: _Page, at: int, token: int, length: int) -> int:
     return _number(page, at, page.places[token] + length, _LINE_FEED) - 1
 
 
-@bare
+@helper
 def _escaped(page: _Page, at: int, attribute: int, start: int, end: int) -> int:
     out = page.out
     if out[at - 1] != _TAB:
@@ -146,12 +146,12 @@ def _escaped(page: _Page, at: int, attribute: int, start: int, end: int) -> int:
     return at
 
 
-@bare_inlined
+@helper
 def _phrase(page: _Page, at: int, which: int) -> int:
     return copy_into(page.out, at, row_at(page.phrases, which))
 
 
-@bare_inlined
+@helper
 def _text(page: _Page, at: int, start: int, end: int) -> int:
     """A run of spaces becomes one."""
     for code in page.codes[start:end]:
@@ -161,7 +161,7 @@ def _text(page: _Page, at: int, start: int, end: int) -> int:
     return at
 
 
-@bare_inlined
+@helper
 def _number(page: _Page, at: int, value: int, then: int) -> int:
     digits, rest = 1, value
     while rest > 9:

@@ -1,71 +1,64 @@
-"""The cache of machine code notices a change in any function that a kernel calls."""
+"""The cache is only a cache: whatever is wrong with it is a miss. No stranger can fill it."""
 
-import ast
 import os
-import shutil
-import subprocess
-import sys
-from importlib.util import resolve_name
-from pathlib import Path
 
-import lemjoint
-from lemjoint.kernels.cache import imports_of
+import pytest
 
-PACKAGE = Path(lemjoint.__file__).parent
-# How a kernel's module may reach the callee of the same name, and how it then calls it.
-STYLES = {
-    "named": ("from lemjoint.probe.named import answer", "answer"),
-    "module": ("from lemjoint.probe import module", "module.answer"),
-    "listed": ("from lemjoint.probe import (  # :)\n    listed as other,\n)", "other.answer"),
-    "dotted": ("import os, lemjoint.probe.dotted as other", "other.answer"),
-    "relative": ("from .relative import answer", "answer"),
-    "sibling": ("from . import sibling", "sibling.answer"),
-    "upward": ("from ..probe.upward import answer", "answer"),
-    "guarded": ("try:\n    from .guarded import answer\nfinally:\n    pass", "answer"),
-    "exported": ("from lemjoint.probe.front import answer", "answer"),
-}
-KERNEL = "from lemjoint.kernels.compiled import kernel\n{}\n\n@kernel\ndef {}():\n    return {}\n"
-REPORT = """
-import sys
-from importlib import import_module
-kernels = [import_module(f"lemjoint.probe.calls_{style}").call for style in sys.argv[1:]]
-print(*(call() for call in kernels), sum(len(call.stats.cache_hits) for call in kernels))
-"""
+from lemjoint.base.errors import LemjointError
+from lemjoint.kernels import cache
 
 
-def test_a_changed_callee_is_compiled_again_however_it_was_imported(tmp_path):
-    shutil.copytree(PACKAGE, tmp_path / "lemjoint", ignore=shutil.ignore_patterns("__pycache__"))
-    probe = tmp_path / "lemjoint" / "probe"
-    (probe / "front").mkdir(parents=True)
-    (probe / "__init__.py").touch()
-    (probe / "front" / "__init__.py").write_text("from lemjoint.probe.exported import answer\n")
-    for style, (statement, callee) in STYLES.items():
-        (probe / f"calls_{style}.py").write_text(KERNEL.format(statement, "call", f"{callee}()"))
-
-    def answers_and_hits(answer=None):
-        for style in STYLES if answer else ():
-            (probe / f"{style}.py").write_text(KERNEL.format("", "answer", answer))
-        env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        command = [sys.executable, "-Bc", REPORT, *STYLES]
-        *answers, hits = map(int, subprocess.check_output(command, cwd=tmp_path, env=env).split())
-        return dict(zip(STYLES, answers, strict=True)), hits
-
-    assert answers_and_hits(1) == (dict.fromkeys(STYLES, 1), 0)
-    assert answers_and_hits() == (dict.fromkeys(STYLES, 1), len(STYLES))
-    assert answers_and_hits(22) == (dict.fromkeys(STYLES, 22), 0)
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("LEMJOINT_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "_places", lambda: [tmp_path / "lemjoint"])
+    monkeypatch.setattr(cache, "_used", {})
+    cache.write("first", b"machine code")
+    return tmp_path / "lemjoint"
 
 
-def test_the_search_finds_every_import_that_pythons_parser_does():
-    modules = {}
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
-        modules[".".join(parts).removesuffix(".__init__")] = path, ".".join(parts[:-1])
-    for module, (path, package) in modules.items():
-        named = set()
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import):
-                named |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                origin = resolve_name("." * node.level + (node.module or ""), package)
-                named |= {origin, *(f"{origin}.{alias.name}" for alias in node.names)}
-        assert imports_of(module) == named & modules.keys(), module
+@pytest.mark.parametrize("kept_bytes", [0, 20, 40])
+def test_a_damaged_file_is_a_miss_and_is_written_anew(folder, kept_bytes):
+    (folder / "first").write_bytes((folder / "first").read_bytes()[:kept_bytes])
+    assert cache.read("first") is None
+    cache.write("first", b"new code")
+    assert cache.read("first") == b"new code"
+
+
+def test_one_kernels_file_does_not_pass_for_anothers(folder):
+    (folder / "first").rename(folder / "second")
+    assert cache.read("second") is None
+
+
+def test_a_file_that_cannot_be_read_or_replaced_is_passed_over(folder):
+    # Permissions do not bind root, but a folder in a file's place does.
+    (folder / "second").mkdir()
+    cache.write("second", b"machine code")
+    assert cache.read("second") is None and len(list(folder.iterdir())) == 2
+
+
+@pytest.mark.parametrize("name", [".", "first"])
+@pytest.mark.parametrize("bit", [0o020, 0o002])
+def test_what_others_could_have_written_is_not_run(folder, name, bit):
+    assert cache.read("first") == b"machine code"
+    (folder / name).chmod((folder / name).stat().st_mode | bit)
+    assert cache.read("first") is None
+
+
+@pytest.mark.skipif(os.getuid() != 0, reason="only root can give a file away")
+@pytest.mark.parametrize("name", [".", "first"])
+def test_a_strangers_file_is_not_run(folder, name):
+    os.chown(folder / name, 54321, -1)
+    assert cache.read("first") is None
+
+
+def test_what_is_shared_can_be_read_by_all_and_written_by_one(folder):
+    folder.chmod(0o700)
+    assert cache.share() == folder
+    assert [path.stat().st_mode & 0o777 for path in (folder, folder / "first")] == [0o755, 0o644]
+
+
+def test_a_folder_that_others_can_write_is_not_shared(folder):
+    folder.chmod(0o777)
+    with pytest.raises(LemjointError, match="LEMJOINT_CACHE_DIR"):
+        cache.share()

@@ -18,7 +18,7 @@ def test_two_first_runs_at_once_from_a_read_only_install_with_no_home(tmp_path):
     skipped = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "lemjoint", install / "lemjoint", ignore=skipped)
     files = sorted(install.rglob("*"))
-    env = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    env = {k: v for k, v in os.environ.items() if not k.endswith(("_CACHE_DIR", "_CACHE_HOME"))}
     env |= {"HOME": os.devnull, "TMPDIR": str(tmp_path)}
 
     def start():

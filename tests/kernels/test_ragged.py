@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lemjoint.kernels import ragged
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import put
 
 ROWS = st.lists(st.lists(st.integers(-9, 9), max_size=4), min_size=1, max_size=6)
@@ -29,7 +29,7 @@ def test_ragged_rows_behave_as_lists_of_lists_and_keep_their_offsets_type(lists,
     assert listed(ragged.group(ragged.owners_of(rows.offsets), rows.items, len(lists))) == lists
 
 
-@bare
+@kernel
 def put_five(out):
     end = 0
     for item in range(5):

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, hash_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, shared_prefix
@@ -63,7 +63,7 @@ class _Cut(NamedTuple):
     suffix: int
 
 
-@bare
+@kernel
 def propose(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
     """Fill the sheet's rows, and return how many."""
     form, word_class, rows = words.forms[at], words.classes[at], sheet.rows
@@ -93,7 +93,7 @@ def propose(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
     return size
 
 
-@bare_inlined
+@helper
 def _fill_templates(evidence: Evidence, word_class: Any, cut: _Cut, sheet: Sheet, size: int) -> int:
     """Any template may lead to a known lemma; a new one needs parts seen in this word class."""
     (prefix, stem, suffix), lemma = cut, sheet.lemma
@@ -119,7 +119,7 @@ def _fill_templates(evidence: Evidence, word_class: Any, cut: _Cut, sheet: Sheet
     return size
 
 
-@bare_inlined
+@helper
 def _fits(stem: Array, pattern: Array) -> bool:
     radical = 0
     for index in range(len(stem)):
@@ -134,7 +134,7 @@ def _fits(stem: Array, pattern: Array) -> bool:
     return True
 
 
-@bare_inlined
+@helper
 def _fill(stem: Array, pattern: Array, template: Array, lemma: Array) -> int:
     source = 0
     for index in range(len(template)):
@@ -147,7 +147,7 @@ def _fill(stem: Array, pattern: Array, template: Array, lemma: Array) -> int:
     return len(template)
 
 
-@bare_inlined
+@helper
 def _add(rows: Array, size: int, values: tuple[Any, ...]) -> int:
     if size == len(rows):
         return size

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings
@@ -40,18 +40,18 @@ class Evidence(NamedTuple):
     by_length: Array  # (longest stem + 2,) int32: the first template of each stem length
 
 
-@bare_inlined
+@helper
 def fact(kind: int, first: Any, second: Any, third: Any) -> Any:
     return mix(mix3(kind, first, second), third)
 
 
-@bare_inlined
+@helper
 def count(evidence: Evidence, kind: int, first: Any, second: Any, third: Any) -> int:
     index = find(evidence.facts, fact(kind, first, second, third))
     return evidence.counts[index] if index >= 0 else 0
 
 
-@bare_inlined
+@helper
 def base_of(lemma: Array) -> Any:
     """The hash of a lemma without ة or ي, which نِضَال shares with نِضَالِيّ and نِضَالِيَّة."""
     end = len(lemma)
@@ -62,7 +62,7 @@ def base_of(lemma: Array) -> Any:
     return hash_of(lemma[:end])
 
 
-@bare_inlined
+@helper
 def shape_of(stem: Array) -> Any:
     """The hash of a stem in which all letters that can only be radicals look alike."""
     state = np.int64(0)
@@ -72,7 +72,7 @@ def shape_of(stem: Array) -> Any:
     return state
 
 
-@bare
+@kernel
 def fill_facts(kinds: Array, parts: Array, keys: Array) -> None:
     """kinds (facts,) and parts (facts, 3, entries) give keys (facts, entries)."""
     for row in range(len(kinds)):
@@ -80,7 +80,7 @@ def fill_facts(kinds: Array, parts: Array, keys: Array) -> None:
             keys[row, i] = fact(kinds[row], parts[row, 0, i], parts[row, 1, i], parts[row, 2, i])
 
 
-@bare
+@kernel
 def fill_bases_and_shapes(lemmas: Strings, stems: Strings, bases: Array, shapes: Array) -> None:
     for index in range(len(bases)):
         bases[index] = base_of(row_at(lemmas, index))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import hash_of, magnitude, mix, mix3, roll
 from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.arabic.candidates import (
@@ -51,7 +51,7 @@ class Chosen(NamedTuple):
     probabilities: Array  # (words,): the sum over all rows that spell that lemma
 
 
-@bare
+@kernel
 def describe(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
     """Write down a word's candidates with their features and priors; return their number."""
     size = propose(evidence, words, at, sheet)
@@ -65,7 +65,7 @@ def describe(evidence: Evidence, words: Words, at: int, sheet: Sheet) -> int:
     return size
 
 
-@bare_inlined
+@helper
 def _seen(evidence: Evidence, words: Words, at: int, row: Array, features: Array) -> float:
     forms, tags, classes, lemma = words.forms, words.tags, words.classes, row[LEMMA_HASH]
     form, tag, word_class = forms[at], tags[at], classes[at]
@@ -105,7 +105,7 @@ def _seen(evidence: Evidence, words: Words, at: int, row: Array, features: Array
     return 3 + (math.log(in_class + 0.1) + math.log(with_tag + 0.5)) / 2
 
 
-@bare_inlined
+@helper
 def _guessed(evidence: Evidence, words: Words, at: int, row: Array, features: Array) -> float:
     tag, word_class, lemma = words.tags[at], words.classes[at], row[LEMMA_HASH]
     prefix, suffix = row[PREFIX], row[SUFFIX]
@@ -153,18 +153,18 @@ def _guessed(evidence: Evidence, words: Words, at: int, row: Array, features: Ar
     return (math.log(used + 0.5) + math.log(used_on_shape + 0.5)) / 4 + 2 * (known > 0)
 
 
-@bare_inlined
+@helper
 def _share(part: int, whole: int) -> Any:
     return mix3(magnitude(part), 4 * part // max(whole, 1), magnitude(whole))
 
 
-@bare_inlined
+@helper
 def _store(features: Array, group: int, values: tuple[Any, ...]) -> None:
     for index in range(FEATURES):
         features[index] = mix(values[index], group * FEATURES + index) & (1 << FEATURE_BITS) - 1
 
 
-@bare
+@kernel
 def weigh(evidence: Evidence, weights: Array, words: Words, at: int, sheet: Sheet) -> int:
     """Leave each candidate's probability, p ∝ exp(prior + f · θ), in `sheet.scores`."""
     size, scores = describe(evidence, words, at, sheet), sheet.scores
@@ -183,7 +183,7 @@ def weigh(evidence: Evidence, weights: Array, words: Words, at: int, sheet: Shee
     return size
 
 
-@bare
+@kernel
 def choose(
     evidence: Evidence, weights: Array, words: Words, places: Array, sheet: Sheet, out: Chosen
 ) -> None:

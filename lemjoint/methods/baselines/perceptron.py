@@ -8,7 +8,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, offsets_of, ranges, row_at
 from lemjoint.methods.baselines.weights import Weights, score_classes
@@ -47,7 +47,7 @@ def untrained(rows: int) -> Perceptron:
     return Perceptron(weights, np.zeros(0), np.zeros(3, np.int64))
 
 
-@bare_inlined
+@helper
 def has_room(perceptron: Perceptron, rows: Array) -> bool:
     """Whether each of these rows could take two more classes."""
     needed = perceptron.counts[USED]
@@ -56,7 +56,7 @@ def has_room(perceptron: Perceptron, rows: Array) -> bool:
     return needed <= len(perceptron.lags)
 
 
-@bare_inlined
+@helper
 def update(perceptron: Perceptron, rows: Array, target: int, change: float) -> None:
     weights, lags, counts = perceptron
     for row in rows:
@@ -100,7 +100,7 @@ def classify_pass(perceptron: Perceptron, choices: Choices, order: Array) -> Per
     return run_pass(perceptron, lambda now, rest: _classify(now, choices, rest, scores), order)
 
 
-@bare
+@kernel
 def _classify(perceptron: Perceptron, choices: Choices, order: Array, scores: Array) -> int:
     for done in range(len(order)):
         example = order[done]

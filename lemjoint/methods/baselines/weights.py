@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import table_of
 
 
@@ -29,13 +29,13 @@ def load_classifier(data: ModelData, classes: int) -> Classifier:
     return Classifier(table_of(keys), Weights(offsets[:-1], np.diff(offsets), cells, values))
 
 
-@bare_inlined
+@helper
 def add_row(weights: Weights, row: int, scores: Array) -> None:
     for cell in range(weights.starts[row], weights.starts[row] + weights.sizes[row]):
         scores[weights.classes[cell]] += weights.values[cell]
 
 
-@bare_inlined
+@helper
 def score_classes(weights: Weights, rows: Array, classes: Array, scores: Array) -> None:
     """Only the scores of these classes mean anything afterwards: the rest are not cleared."""
     for one in classes:
@@ -51,7 +51,7 @@ def scores_of(weights: Weights, rows: Array, classes: int) -> Array:
     return scores
 
 
-@bare
+@kernel
 def _add_rows(weights: Weights, rows: Array, scores: Array) -> None:
     for row in rows:
         add_row(weights, row, scores)

@@ -8,6 +8,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.ragged import fill
 
 
 class Forest(NamedTuple):
@@ -50,25 +51,31 @@ def vote(form: Array, forest: Forest) -> tuple[Array, float, Array, Array]:
     """For a form of the forest's width: the letters that win each position up to the first
     padding, and the least of their shares; then the lemmas in its leaves, and their shares."""
     dimensions = forest.embeddings.shape[1]
-    entries = []
-    for node in range(forest.roots):
+    leaves, count = np.empty(forest.roots, np.int64), 0
+    for root in range(forest.roots):
+        node = root
         while forest.lefts[node]:
-            position, dimension = divmod(forest.features[node], dimensions)
+            feature = forest.features[node]
+            position, dimension = feature // dimensions, feature % dimensions
             is_right = forest.embeddings[form[position], dimension] > forest.thresholds[node]
             node = forest.lefts[node] + is_right
-        for entry in range(forest.leaf_offsets[node], forest.leaf_offsets[node + 1]):
-            entries.append(entry)
-    lemmas, shares = np.empty(len(entries), np.int32), np.empty(len(entries), np.float32)
-    for index, entry in enumerate(entries):
-        lemmas[index], shares[index] = forest.leaf_lemmas[entry], forest.leaf_shares[entry]
+        leaves[root] = node
+        count += forest.leaf_offsets[node + 1] - forest.leaf_offsets[node]
+    lemmas, shares, index = np.empty(count, np.int32), np.empty(count, np.float32), 0
+    for leaf in leaves:
+        for entry in range(forest.leaf_offsets[leaf], forest.leaf_offsets[leaf + 1]):
+            lemmas[index], shares[index] = forest.leaf_lemmas[entry], forest.leaf_shares[entry]
+            index += 1
     spelled = np.zeros(forest.lemmas.shape[1], np.int16)
     votes = np.empty(dimensions + 1, np.float32)
     least = float(forest.roots)
     for position in range(len(spelled)):
-        votes[:] = 0
+        fill(votes, 0)
         for index in range(len(lemmas)):
             votes[forest.lemmas[lemmas[index], position]] += shares[index]
-        winner = votes.argmax()
+        winner = 0
+        for letter in range(len(votes)):
+            winner = letter if votes[letter] > votes[winner] else winner
         spelled[position], least = winner, min(least, votes[winner])
         if not winner:
             break

@@ -1,13 +1,12 @@
 """Many words at once. The automaton outgrows the processor's cache, so their loads overlap."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.hashing import find
-from lemjoint.kernels.prefetch import prefetch
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings
 from lemjoint.methods.unilemm.lookup import look_up
@@ -25,7 +24,6 @@ from lemjoint.methods.unilemm.walk import (
 )
 
 # A constant or a narrower integer would have its callee compiled once more.
-_int64: Any = np.int64
 
 
 class Best(NamedTuple):
@@ -55,14 +53,14 @@ def find_favourites(grammar: Grammar) -> Best:
     return favourites
 
 
-@bare
+@kernel
 def _read_each(tables: Tables, no_tag: Array, scratch: Scratch, favourites: Best) -> None:
     for end in range(len(favourites.rows)):
-        count = read(tables, end, _int64(LOWER), no_tag, _int64(-1), scratch)
+        count = read(tables, end, LOWER, no_tag, -1, scratch)
         favourites.confidences[end] = _keep_best(scratch, count, favourites.rows[end])
 
 
-@bare
+@kernel
 def choose_each(
     tables: Tables, favourites: Best, batch: Batch, scratch: Scratch, out: Best
 ) -> None:
@@ -82,7 +80,7 @@ def choose_each(
             prefetch(tables.lemma_paradigm, max(find(tables.lemma_table, key), 0))
         for index in range(first, stop):
             word, query, end = row_at(words, index), batch.queries[index], ends[index]
-            favourite, shape = favourites.rows[end], _int64(shapes[index])
+            favourite, shape = favourites.rows[end], shapes[index]
             if query == 0 and shape == LOWER:
                 lemma = lemma_of(tables, keys[index - first], favourite[LEMMA])
                 if lemma >= 0:
@@ -95,7 +93,7 @@ def choose_each(
             confidences[index] = _keep_best(scratch, count, chosen[index])
 
 
-@bare
+@kernel
 def mark_known(tables: Tables, words: Strings, ends: Array, known: Array) -> None:
     for first in range(0, len(known), ABREAST):
         stop = min(first + ABREAST, len(known))
@@ -104,7 +102,7 @@ def mark_known(tables: Tables, words: Strings, ends: Array, known: Array) -> Non
             known[index] = is_known(tables, row_at(words, index), ends[index])
 
 
-@bare_inlined
+@helper
 def _walk_abreast(tables: Tables, words: Strings, first: int, stop: int, ends: Array) -> None:
     """Find the words' end states. While one's next state is fetched, the others take a step."""
     for index in range(first, stop):
@@ -122,7 +120,7 @@ def _walk_abreast(tables: Tables, words: Strings, first: int, stop: int, ends: A
         ends[index] = ~ends[index]
 
 
-@bare_inlined
+@helper
 def _keep_best(scratch: Scratch, count: int, kept: Array) -> float:
     """Copy the heaviest candidate, and return its share of the weight."""
     best, total = 0, 0.0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import Ragged, group, offsets_of
 from lemjoint.methods.unilemm.settings import Settings
 
@@ -39,7 +39,7 @@ def list_guesses(form_edits: FormEdits, spans: Array, depth: int, settings: Sett
     return group(nodes[kept], np.column_stack([edits, rarities])[kept], len(spans))
 
 
-@bare
+@kernel
 def _count_edits(
     form_edits: FormEdits, spans: Array, depth: int, tally: Array, found: Array
 ) -> int:

@@ -5,7 +5,7 @@ of its uses that had the grammemes, times a bonus if it gives a known lemma.
 """
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find
 from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.unilemm.readings import is_known
@@ -35,7 +35,7 @@ _NAME_SHARE = 0.01
 _NEGLIGIBLE = 0.1
 
 
-@bare
+@kernel
 def guess(tables: Tables, word: Array, shape: int, query: Array, scratch: Scratch) -> int:
     """Fill the scratch with candidate lemmas. Returns how many."""
     depth, by_exception = walk(tables, word, scratch.path)
@@ -67,7 +67,7 @@ def guess(tables: Tables, word: Array, shape: int, query: Array, scratch: Scratc
     return count
 
 
-@bare_inlined
+@helper
 def _is_given(query: Array) -> bool:
     given = False
     for bits in query:
@@ -75,12 +75,12 @@ def _is_given(query: Array) -> bool:
     return given
 
 
-@bare_inlined
+@helper
 def _applies(tables: Tables, word: Array, edit: int) -> bool:
     return stem_length(tables, word, edit) > 0
 
 
-@bare_inlined
+@helper
 def _place(scratch: Scratch, count: int, edit: int) -> int:
     place = 0
     while place < count and scratch.found[place, EDIT] != edit:
@@ -88,7 +88,7 @@ def _place(scratch: Scratch, count: int, edit: int) -> int:
     return place
 
 
-@bare_inlined
+@helper
 def _add(scratch: Scratch, count: int, edit: int, weight: float) -> int:
     place = _place(scratch, count, edit)
     if place < count:
@@ -99,7 +99,7 @@ def _add(scratch: Scratch, count: int, edit: int, weight: float) -> int:
     return count
 
 
-@bare_inlined
+@helper
 def _weigh(
     tables: Tables, word: Array, shape: int, query: Array, scratch: Scratch, row: int
 ) -> None:
@@ -116,7 +116,7 @@ def _weigh(
     scratch.found[row, HOMONYM] = -1
 
 
-@bare_inlined
+@helper
 def _fit(tables: Tables, edit: int, query: Array) -> tuple[float, float]:
     """The share of the edit's uses that had the grammemes, and of those that were names too."""
     if not _is_given(query):

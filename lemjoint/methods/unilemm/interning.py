@@ -3,7 +3,7 @@
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import hash_of
 from lemjoint.kernels.ragged import Ragged, row_at, take
 from lemjoint.kernels.strings import shared_prefix
@@ -24,7 +24,7 @@ def renumber(ids: Array) -> tuple[Array, Array]:
     return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
 
 
-@bare
+@kernel
 def _number_rows(rows: Ragged, slots: Array, numbers: Array, firsts: Array) -> int:
     distinct, mask = 0, len(slots) - 1
     for index in range(len(numbers)):

@@ -7,8 +7,7 @@ import numpy as np
 
 from lemjoint.base.casing import compose, fold
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
-from lemjoint.kernels.prefetch import prefetch
+from lemjoint.kernels.compiled import kernel, prefetch
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, encode, text_of
 from lemjoint.methods.unilemm.spelling import shape_of
@@ -59,7 +58,7 @@ class Lines:
         return text_of(out[: _write(self.typed, lemmas, stored, others, out)])
 
 
-@bare
+@kernel
 def _write(forms: Strings, lemmas: Array, stored: Strings, others: Strings, out: Array) -> int:
     end = 0
     for index, lemma in enumerate(lemmas):

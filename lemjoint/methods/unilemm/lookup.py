@@ -2,7 +2,7 @@
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.methods.unilemm.guessing import guess
 from lemjoint.methods.unilemm.readings import is_known, lemma_of, read
 from lemjoint.methods.unilemm.tables import Tables
@@ -14,7 +14,7 @@ DOUBTFUL_LETTERS = 7
 _KNOWN = 2 * LONGEST_WORD
 
 
-@bare
+@kernel
 def look_up(
     tables: Tables, word: Array, shape: int, query: Array, size: int, scratch: Scratch
 ) -> int:
@@ -53,7 +53,7 @@ def look_up(
     return guess(tables, word, shape, query, scratch)
 
 
-@bare_inlined
+@helper
 def _swap(word: Array, spelling: int) -> None:
     place = len(word)
     while spelling:
@@ -64,7 +64,7 @@ def _swap(word: Array, spelling: int) -> None:
             spelling >>= 1
 
 
-@bare_inlined
+@helper
 def _drops_dots(word: Array, spelling: int) -> bool:
     """Whether this spelling has е for a typed ё, which its writer must have meant."""
     place = len(word)

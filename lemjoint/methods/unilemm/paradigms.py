@@ -9,7 +9,7 @@ import numpy as np
 
 from lemjoint.base.casing import fold
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.pairs import distinct_pairs
 from lemjoint.kernels.ragged import Ragged, group, offsets_of, row_at, take
 from lemjoint.kernels.strings import Strings, copy_into, encode, shared_prefix
@@ -92,7 +92,7 @@ def _find_edits(
     return intern(_spell(forms, lemmas, stems, True))
 
 
-@bare
+@kernel
 def _find_stems(forms: Strings, lemmas: Strings, longest_prefixes: Array, stems: Array) -> None:
     for pair in range(len(stems)):
         form, lemma = row_at(forms, pair), row_at(lemmas, pair)
@@ -118,7 +118,7 @@ def _spell(forms: Strings, lemmas: Strings, stems: Array, endings: bool) -> Stri
     return lines
 
 
-@bare
+@kernel
 def _copy_affixes(forms: Strings, lemmas: Strings, stems: Array, endings: bool, out: Array) -> None:
     end = 0
     for pair in range(len(stems)):
@@ -131,7 +131,7 @@ def _copy_affixes(forms: Strings, lemmas: Strings, stems: Array, endings: bool, 
             end = _put_line(out, end, lemma[in_lemma + length :])
 
 
-@bare_inlined
+@helper
 def _put_line(out: Array, start: int, letters: Array) -> int:
     end = copy_into(out, start, letters)
     out[end] = _SEPARATOR

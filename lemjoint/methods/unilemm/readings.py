@@ -3,7 +3,7 @@
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find
 from lemjoint.methods.unilemm.grammeme_trees import LEAF
 from lemjoint.methods.unilemm.spelling import LOWER, SHAPES
@@ -21,7 +21,7 @@ from lemjoint.methods.unilemm.walk import (
 _TIE_BREAK = 1e-6
 
 
-@bare_inlined
+@helper
 def is_known(tables: Tables, word: Array, end: int) -> bool:
     """Whether the word, which leads to this end state, was trained on."""
     first = tables.homonyms[tables.ends[end, 0]]
@@ -29,7 +29,7 @@ def is_known(tables: Tables, word: Array, end: int) -> bool:
     return lemma_of(tables, key, first[PARADIGM]) >= 0
 
 
-@bare_inlined
+@helper
 def lemma_of(tables: Tables, key: int, paradigm: int) -> int:
     """The lemma that a class gives a word, if that was seen and has the class's paradigm.
 
@@ -42,7 +42,7 @@ def lemma_of(tables: Tables, key: int, paradigm: int) -> int:
     return lemma
 
 
-@bare
+@kernel
 def read(tables: Tables, end: int, shape: int, query: Array, size: int, scratch: Scratch) -> int:
     """Fill the scratch with a row for each lemma that fits the query. Returns how many.
 
@@ -77,7 +77,7 @@ def read(tables: Tables, end: int, shape: int, query: Array, size: int, scratch:
     return lemmas
 
 
-@bare_inlined
+@helper
 def _descend(tables: Tables, end: int, query: Array, scratch: Scratch) -> int:
     """List the fitting homonyms. At a grammeme that was not given, both branches are open."""
     first, homonyms = tables.ends[end, 0], tables.ends[end + 1, 0] - tables.ends[end, 0]
@@ -105,14 +105,14 @@ def _descend(tables: Tables, end: int, query: Array, scratch: Scratch) -> int:
     return fitting
 
 
-@bare_inlined
+@helper
 def _closeness(tables: Tables, homonym: int, shape: int, size: int) -> int:
     """A homonym with exactly the given tag hides the others; then one capitalised as typed."""
     exact = tables.tag_sizes[tables.rule_tag[tables.homonyms[homonym, RULE]]] == size
     return 2 * exact + (tables.homonyms[homonym, COUNTS + shape] > 0)
 
 
-@bare_inlined
+@helper
 def _count(tables: Tables, homonym: int, shape: int) -> int:
     counts = tables.homonyms[homonym, COUNTS : COUNTS + SHAPES]
     return counts[shape] or counts[0] + counts[1] + counts[2]

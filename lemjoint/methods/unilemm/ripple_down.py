@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings
 from lemjoint.methods.unilemm.walk import letter_before
@@ -40,7 +40,7 @@ def grow_levels(forms: Strings, form_end: Array) -> Iterator[Level]:
         spans, depth = deeper[:nodes].copy(), depth + 1
 
 
-@bare
+@kernel
 def _most_frequent(form_end: Array, level: Level, tally: Array) -> None:
     spans, defaults, _ = level
     for node in range(len(spans)):
@@ -56,7 +56,7 @@ def _most_frequent(form_end: Array, level: Level, tally: Array) -> None:
         defaults[node] = best
 
 
-@bare
+@kernel
 def _split(
     forms: Strings, form_end: Array, depth: int, level: Level, deeper: Array
 ) -> tuple[int, int]:

@@ -10,7 +10,7 @@ from lemjoint.base.casing import fold
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import hashes_of, table_of
 from lemjoint.kernels.ragged import offsets_of, owners_of
 from lemjoint.kernels.strings import Strings, encode
@@ -211,7 +211,7 @@ def _inner_states(data: ModelData, end_states: int, guess_lists: int) -> tuple[A
     return automaton, int(places[-1])
 
 
-@bare
+@kernel
 def _lay_out(stored: _StoredStates, end_states: int, places: Array, automaton: Array) -> None:
     defaults, guesses, offsets, letters, targets = stored
     for state in range(len(places)):

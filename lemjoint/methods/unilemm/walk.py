@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.hashing import mix, roll
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import shared_prefix
@@ -42,12 +42,12 @@ def new_scratch(most_homonyms: int) -> Scratch:
     )
 
 
-@bare_inlined
+@helper
 def letter_before(word: Array, suffix_length: int) -> int:
     return word[len(word) - 1 - suffix_length] if suffix_length < len(word) else WORD_START
 
 
-@bare_inlined
+@helper
 def step(automaton: Array, state: int, word: Array, depth: int) -> tuple[int, bool]:
     """The target after `depth` letters, and whether it is an exception rather than the default."""
     # Only a damaged automaton goes on beyond the word's start.
@@ -59,7 +59,7 @@ def step(automaton: Array, state: int, word: Array, depth: int) -> tuple[int, bo
     return ~automaton[state + DEFAULT], False
 
 
-@bare_inlined
+@helper
 def walk(tables: Tables, word: Array, path: Array) -> tuple[int, bool]:
     """Put inner states in path[:n] and the end state in path[n].
 
@@ -74,7 +74,7 @@ def walk(tables: Tables, word: Array, path: Array) -> tuple[int, bool]:
     return depth, by_exception
 
 
-@bare_inlined
+@helper
 def stem_length(tables: Tables, word: Array, edit: int) -> int:
     """What the edit leaves of the word; negative if the word lacks its prefix or its ending."""
     prefix, ending = row_at(tables.affixes, 4 * edit), row_at(tables.affixes, 4 * edit + 2)
@@ -84,7 +84,7 @@ def stem_length(tables: Tables, word: Array, edit: int) -> int:
     return length if shared_prefix(word[len(word) - len(ending) :], ending) == len(ending) else -1
 
 
-@bare_inlined
+@helper
 def lemma_key(tables: Tables, word: Array, edit: int) -> Any:
     """The key in `tables.lemma_table` of the lemma that the edit makes; 0 if it does not apply."""
     start, stem = len(row_at(tables.affixes, 4 * edit)), stem_length(tables, word, edit)
@@ -95,7 +95,7 @@ def lemma_key(tables: Tables, word: Array, edit: int) -> Any:
     return mix(_extend(key, row_at(tables.affixes, 4 * edit + 3)), 0)
 
 
-@bare_inlined
+@helper
 def count_missing(tables: Tables, tag: int, query: Array) -> int:
     """How many of the query's grammemes the tag lacks. A part of speech counts thrice."""
     missing = 0
@@ -109,7 +109,7 @@ def count_missing(tables: Tables, tag: int, query: Array) -> int:
     return missing
 
 
-@bare_inlined
+@helper
 def _extend(key: Any, letters: Array) -> Any:
     for index in range(len(letters)):
         key = roll(key, letters[index])

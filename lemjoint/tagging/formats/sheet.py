@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import offsets_of
 
 # How a cell is written. The first four are of text, and index `_ESCAPES`.
@@ -18,6 +18,7 @@ _REPLACEMENTS = {
 }
 _LONGEST_ESCAPE, _LONGEST_NUMBER = 6, 19
 _DECIMALS = 4
+_WHOLE = 10**_DECIMALS
 _ZERO, _POINT = b"0."
 
 
@@ -52,7 +53,7 @@ def integers(values: Array) -> Column:
 
 
 def fractions(values: Array) -> Column:
-    return Column(np.rint(values * 10**_DECIMALS).astype(np.int64)[None], FRACTION)
+    return Column(np.rint(values * _WHOLE).astype(np.int64)[None], FRACTION)
 
 
 class Sheet:
@@ -89,7 +90,7 @@ class Sheet:
         return out[: _paste(pool, cells, np.array(styles, np.int64), _ESCAPES, out)].tobytes()
 
 
-@bare_inlined
+@helper
 def _digits(out: Array, at: int, value: int, least: int) -> int:
     count, rest = 0, value
     while rest > 0 or count < least:
@@ -99,7 +100,7 @@ def _digits(out: Array, at: int, value: int, least: int) -> int:
     return at + count
 
 
-@bare
+@kernel
 def _paste(pool: Array, cells: Array, styles: Array, escapes: Array, out: Array) -> int:
     at = 0
     for row in range(cells.shape[2]):
@@ -119,7 +120,7 @@ def _paste(pool: Array, cells: Array, styles: Array, escapes: Array, out: Array)
             elif start >= 0 and style == INTEGER:
                 at = _digits(out, at, start, 1)
             elif start >= 0:
-                at = _digits(out, at, start // 10**_DECIMALS, 1)
+                at = _digits(out, at, start // _WHOLE, 1)
                 out[at] = _POINT
-                at = _digits(out, at + 1, start % 10**_DECIMALS, _DECIMALS)
+                at = _digits(out, at + 1, start % _WHOLE, _DECIMALS)
     return at

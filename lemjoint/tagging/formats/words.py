@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.corpus.conllu import FEATS, MISC
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.tagging.formats.sheet import Column
 
 _TAB, _NEWLINE, _HASH, _DASH, _COLON, _BAR, _ZERO, _NINE, _NOTHING = b"\t\n#-:|09_"
@@ -51,7 +51,7 @@ def read_words(block: bytes) -> Words:
     return Words(data, found[_SENTENCE], found[_ID], found[_START], found[_END], found[_FIELDS:])
 
 
-@bare_inlined
+@helper
 def _number(data: Array, start: int) -> tuple[int, int]:
     """Its value, or -1 if there is none, and its end."""
     value, end = 0, start
@@ -60,7 +60,7 @@ def _number(data: Array, start: int) -> tuple[int, int]:
     return value if end > start else -1, end
 
 
-@bare_inlined
+@helper
 def _token_range(data: Array, place: int, key: Array) -> tuple[int, int]:
     """`place` is where MISC starts."""
     while data[place] != _NEWLINE and data[place] != _TAB:
@@ -77,7 +77,7 @@ def _token_range(data: Array, place: int, key: Array) -> tuple[int, int]:
     return -1, -1
 
 
-@bare
+@kernel
 def _read_each(data: Array, key: Array, out: Array) -> int:
     place = words = 0
     sentence, is_open, covered, start, end = -1, False, -1, -1, -1

@@ -88,7 +88,7 @@ def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
         monkeypatch.setattr(module, "emit", emit)
         for name, kernel in list(vars(module).items()):
             if name.startswith("_describe_"):
-                monkeypatch.setattr(module, name, watched(kernel.py_func))
+                monkeypatch.setattr(module, name, watched(kernel.source))
     for extractor in extractors:
         used.clear()
         with np.errstate(over="ignore"):

@@ -8,7 +8,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import hash_of, mix, mix3
 from lemjoint.kernels.ragged import Ragged, from_rows, offsets_of, put, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, encode
@@ -58,7 +58,13 @@ def build_lattice(rewrites: Rewrites, pairs: Sequence[tuple[str, int]], window: 
     return Lattice(offsets, edges, from_rows(rewrites.options, np.int64), trimmed(features))
 
 
-@bare
+@helper
+def _log_add(first: float, second: float) -> float:
+    high, low = max(first, second), min(first, second)
+    return high + np.log(1 + np.exp(low - high)) if low > -np.inf else high
+
+
+@kernel
 def _describe(
     forms: Strings, parts_of_speech: Array, offsets: Array, edges: Array, window: int, out: Ragged
 ) -> None:
@@ -86,7 +92,7 @@ def _describe(
             out.offsets[edge + 1] = end
 
 
-@bare_inlined
+@helper
 def best_path(weights: Weights, lattice: Lattice, word: int, chart: Chart, chosen: Array) -> float:
     """Semi-Markov Viterbi. Sets each edge's output or UNUSED; returns the path's softmax share."""
     first, stop = lattice.offsets[word], lattice.offsets[word + 1]
@@ -100,7 +106,7 @@ def best_path(weights: Weights, lattice: Lattice, word: int, chart: Chart, chose
         chosen[edge] = UNUSED
         for output in outputs:
             score = chart.scores[output]
-            chart.total[end] = np.logaddexp(chart.total[end], chart.total[start] + score)
+            chart.total[end] = _log_add(chart.total[end], chart.total[start] + score)
             if chart.best[start] + score > chart.best[end]:
                 chart.best[end] = chart.best[start] + score
                 chart.edge[end], chart.output[end] = edge, output
@@ -118,7 +124,7 @@ def best_paths(weights: Weights, lattice: Lattice, outputs: int) -> tuple[Array,
     return chosen, shares
 
 
-@bare
+@kernel
 def _decode_each(
     weights: Weights, lattice: Lattice, chart: Chart, chosen: Array, shares: Array
 ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.forms import INFLECTED_NUMBER, PLAIN
 from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.baselines import perceptron as averaging
@@ -89,7 +89,7 @@ def _fit(job: Job, rewrites: Rewrites, types: Sequence[Type]) -> ModelData:
     return averaging.averaged(perceptron, keys, _TEMPERATURE)
 
 
-@bare
+@kernel
 def _learn(
     perceptron: Perceptron, lattice: Lattice, gold: Array, order: Array, chart: Chart, chosen: Array
 ) -> int:

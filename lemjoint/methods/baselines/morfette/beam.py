@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, rows_of
 from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.lemmas.candidates import MOST, PAPER
@@ -76,7 +76,7 @@ def search(model: Classifiers, text: Text, width: int, masks: Array, constraints
     return path
 
 
-@bare
+@kernel
 def _search_each(model: Classifiers, given: _Input, beams: _Beams, path: Path) -> None:
     text = given.text
     for sentence in range(len(text.starts) - 1):
@@ -101,7 +101,7 @@ def _search_each(model: Classifiers, given: _Input, beams: _Beams, path: Path) -
             path.probabilities[word] = np.exp(score - before)
 
 
-@bare_inlined
+@helper
 def _score_word(model: Classifiers, given: _Input, word: int, scores: Array) -> None:
     allowed = given.masks[given.constraints[word]]
     for tag in range(len(scores)):
@@ -112,7 +112,7 @@ def _score_word(model: Classifiers, given: _Input, word: int, scores: Array) -> 
         add_row(model.tags.weights, row, scores)
 
 
-@bare_inlined
+@helper
 def _score_tags(
     model: Classifiers, lemmas: Array, beams: _Beams, word: int, place: int, parent: int
 ) -> None:
@@ -134,7 +134,7 @@ def _score_tags(
     _log_softmax(beams.of_tags)
 
 
-@bare_inlined
+@helper
 def _extend(
     model: Classifiers, given: _Input, beams: _Beams, word: int, parent: int, so_far: float
 ) -> None:
@@ -157,7 +157,7 @@ def _extend(
             _offer(beams, word, score + of_candidates[index], tag, first + index, parent)
 
 
-@bare_inlined
+@helper
 def _offer(beams: _Beams, word: int, score: float, tag: int, candidate: int, parent: int) -> None:
     scores, steps = beams.scores[word], beams.steps[word]
     slot = len(scores) - 1
@@ -172,7 +172,7 @@ def _offer(beams: _Beams, word: int, score: float, tag: int, candidate: int, par
     steps[slot, _TAG], steps[slot, _CANDIDATE], steps[slot, _PARENT] = tag, candidate, parent
 
 
-@bare_inlined
+@helper
 def _argmax(scores: Array) -> int:
     best, highest = 0, scores[0]
     for index in range(len(scores)):
@@ -181,7 +181,7 @@ def _argmax(scores: Array) -> int:
     return best
 
 
-@bare_inlined
+@helper
 def _log_softmax(scores: Array) -> None:
     highest, total = scores[_argmax(scores)], 0.0
     for score in scores:

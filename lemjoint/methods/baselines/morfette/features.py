@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import find, hash_of, hashes_of, mix, mix3
 from lemjoint.kernels.ragged import Ragged, offsets_of, put, row_at, trimmed, with_room
@@ -85,7 +85,7 @@ class Describer:
         return Ragged(hashes, offsets_of(list(map(len, names)), np.int64))
 
 
-@bare
+@kernel
 def _describe_forms(forms: Folded, out: Ragged) -> None:
     end = 0
     for index in range(len(forms.kinds)):
@@ -100,7 +100,7 @@ def _describe_forms(forms: Folded, out: Ragged) -> None:
         out.offsets[index + 1] = end
 
 
-@bare
+@kernel
 def _describe_neighbours(sentences: Ragged, table: Array, seen_as: Array, out: Ragged) -> None:
     (hashes, starts), end = sentences, 0
     for sentence in range(len(starts) - 1):
@@ -116,7 +116,7 @@ def _describe_neighbours(sentences: Ragged, table: Array, seen_as: Array, out: R
             out.offsets[word + 1] = end
 
 
-@bare_inlined
+@helper
 def describe_history(
     coarse: Array, tag: int, tag_before: int, lemma: Any, lemma_before: Any, out: Array
 ) -> None:
@@ -135,7 +135,7 @@ def histories(coarse: Array, starts: Array, tags: Array, lemmas: Array) -> Ragge
     return Ragged(out.ravel(), np.arange(len(tags) + 1) * HISTORY)
 
 
-@bare
+@kernel
 def _describe_histories(coarse: Array, tagged: Ragged, lemmas: Array, out: Array) -> None:
     tags, starts = tagged
     for sentence in range(len(starts) - 1):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import Ragged, trimmed, with_room
 from lemjoint.methods.crf.features.tags import CLAUSE_PART, FORM, USUAL_TAG
 from lemjoint.methods.crf.features.templates import Scope, Template, emit, room_for
@@ -33,7 +33,7 @@ def clause_features(signatures: Array, words: Array, starts: Array) -> Ragged:
     return trimmed(out)
 
 
-@bare_inlined
+@helper
 def _nearest(
     signatures: Array, words: Array, span: tuple[int, int, int], wanted: tuple[int, int]
 ) -> tuple[Any, int]:
@@ -49,7 +49,7 @@ def _nearest(
     return 0, nouns
 
 
-@bare
+@kernel
 def _describe_each(signatures: Array, words: Array, starts: Array, out: Ragged) -> None:
     items, end = out.items, 0
     for sentence in range(len(starts) - 1):

@@ -7,7 +7,7 @@ of them means.
 from typing import Any, NamedTuple
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
@@ -48,7 +48,7 @@ def word_features(vocabulary: Vocabulary, said: Said, forms: Folded, uses: Array
     return trimmed(out)
 
 
-@bare_inlined
+@helper
 def _unless_repeated(items: Array, first: int, end: int) -> int:
     """Take the last feature back if one from `first` on is the same."""
     for earlier in range(first, end - 1 if end <= len(items) else 0):
@@ -57,7 +57,7 @@ def _unless_repeated(items: Array, first: int, end: int) -> int:
     return end
 
 
-@bare_inlined
+@helper
 def _status(readings: Readings, number: int) -> int:
     first = readings.offsets[number]
     if first == readings.offsets[number + 1]:
@@ -65,23 +65,23 @@ def _status(readings: Readings, number: int) -> int:
     return _COMPOUND if readings.records[first].guess == COMPOUND else _LISTED
 
 
-@bare_inlined
+@helper
 def _affix_tag(record: Any) -> Any:
     return mix3(record.tags[1], record.tags[2], record.tags[3])
 
 
-@bare_inlined
+@helper
 def _is_bare(record: Any) -> bool:
     return record.tags[1] == 0 and record.tags[3] == 0
 
 
-@bare_inlined
+@helper
 def _change(old: Array, new: Array) -> Any:
     shared = shared_prefix(old, new)
     return mix(hash_of(old[shared:]), hash_of(new[shared:]))
 
 
-@bare_inlined
+@helper
 def _grammemes(
     said: Said, record: Any, kind: tuple[Template, int, int, int], items: Array, end: int
 ) -> int:
@@ -97,7 +97,7 @@ def _grammemes(
     return end
 
 
-@bare
+@kernel
 def _describe_words(
     vocabulary: Vocabulary, said: Said, forms: Folded, uses: Array, out: Ragged
 ) -> None:
@@ -133,7 +133,7 @@ def _describe_words(
             out.offsets[number * len(ROLES) + role + 1] = end
 
 
-@bare_inlined
+@helper
 def _readings(
     vocabulary: Vocabulary,
     said: Said,
@@ -179,7 +179,7 @@ def lemma_features(said: Said, forms: Folded, candidates: Candidates, spelt: Str
     return trimmed(out)
 
 
-@bare
+@kernel
 def _describe_lemmas(
     said: Said, forms: Folded, candidates: Candidates, spelt: Strings, out: Ragged
 ) -> None:
@@ -207,7 +207,7 @@ def _describe_lemmas(
             out.offsets[candidate + 1] = end
 
 
-@bare_inlined
+@helper
 def _entry_of(stems: Stems, word: Array) -> tuple[int, int]:
     """The tag of the word's entry, and 2 if that is its own lemma, 1 if not, 0 if there is none."""
     tag = found = 0
@@ -219,7 +219,7 @@ def _entry_of(stems: Stems, word: Array) -> tuple[int, int]:
     return tag, found
 
 
-@bare_inlined
+@helper
 def _given(said: Said, number: int, key: Any, items: Array, end: int) -> int:
     readings, start, told = said.readings, end, 0
     for reading in range(readings.offsets[number], readings.offsets[number + 1]):

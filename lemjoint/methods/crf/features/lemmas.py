@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import CASINGS, Folded
 from lemjoint.kernels.hashing import hash_of, magnitude, mix, mix3
 from lemjoint.kernels.ragged import Ragged, put, row_at, trimmed, with_room
@@ -69,7 +69,7 @@ def lemma_features(
     return trimmed(out)
 
 
-@bare
+@kernel
 def _describe_each(
     vocabulary: Vocabulary,
     lists: WordLists,
@@ -105,7 +105,7 @@ def _describe_each(
             out.offsets[candidate + 1] = end
 
 
-@bare_inlined
+@helper
 def _edit_tree(form: Array, tree: int, items: Array, end: int) -> int:
     end = emit(items, end, Template.TREE, tree)
     end = emit(items, end, Template.TREE_AND_FORM, tree, hash_of(form))
@@ -115,7 +115,7 @@ def _edit_tree(form: Array, tree: int, items: Array, end: int) -> int:
     return end
 
 
-@bare_inlined
+@helper
 def _edit(pair: _Candidate, casing: int, items: Array, end: int) -> int:
     form, lemma, tree, shared = pair
     cut, added = form[shared:], lemma[shared:]
@@ -132,7 +132,7 @@ def _edit(pair: _Candidate, casing: int, items: Array, end: int) -> int:
     return emit(items, end, Template.KEPT_AND_CUT, min(shared, 6), min(len(cut), 6))
 
 
-@bare_inlined
+@helper
 def _alignment(programs: Programs, pair: _Candidate, items: Array, end: int) -> int:
     """Each aligned pair, alone and with what surrounds it in the form and in the lemma.
 
@@ -163,7 +163,7 @@ def _alignment(programs: Programs, pair: _Candidate, items: Array, end: int) -> 
     return end
 
 
-@bare_inlined
+@helper
 def _contexts(aligned: Any, string: Array, span: tuple[int, int], items: Array, end: int) -> int:
     """Ever more letters on the span's left, then on its right; the word's edge counts as one."""
     start, stop = span
@@ -178,7 +178,7 @@ def _contexts(aligned: Any, string: Array, span: tuple[int, int], items: Array, 
     return end
 
 
-@bare_inlined
+@helper
 def _lemma(lemma: Array, key: Any, extended: bool, items: Array, end: int) -> int:
     end = emit(items, end, Template.LEMMA, key)
     for length in range(1, min(len(lemma), LONGEST_LEMMA_SUFFIX if extended else PAPER_AFFIX) + 1):
@@ -188,7 +188,7 @@ def _lemma(lemma: Array, key: Any, extended: bool, items: Array, end: int) -> in
     return end
 
 
-@bare_inlined
+@helper
 def _dictionaries(lists: WordLists, key: Any, items: Array, end: int) -> int:
     for which in range(lists.lists):
         facts = facts_of(lists, which, key)
@@ -199,7 +199,7 @@ def _dictionaries(lists: WordLists, key: Any, items: Array, end: int) -> int:
     return end
 
 
-@bare_inlined
+@helper
 def _evidence(
     vocabulary: Vocabulary, pair: _Candidate, evidence: Evidence, uses: int, items: Array, end: int
 ) -> int:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import mix, mix3
 from lemjoint.kernels.ragged import Ragged, put, trimmed, with_room
 from lemjoint.methods.crf.features.tags import AMBIGUITY, CASING, ENDING, FORM, USUAL_TAG
@@ -57,12 +57,12 @@ def pair_features(signatures: Array, words: Array, starts: Array, pairs: Pairs) 
     return trimmed(out)
 
 
-@bare_inlined
+@helper
 def word_at(words: Array, first: int, stop: int, position: int) -> Any:
     return words[position] if first <= position < stop else 0
 
 
-@bare
+@kernel
 def _pair_each(signatures: Array, words: Array, starts: Array, pairs: Pairs, out: Ragged) -> None:
     end = 0
     for sentence in range(len(starts) - 1):

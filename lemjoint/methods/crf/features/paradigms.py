@@ -10,7 +10,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined, wide
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import hash_of, magnitude
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
@@ -51,7 +51,7 @@ def _scratch() -> _Stems:
     return _Stems(np.empty(LONGEST_WORD + 1, np.int32), np.empty(LONGEST_WORD + 1, np.int64))
 
 
-@bare_inlined
+@helper
 def _start(counted: Counted, form: Array, stems: _Stems) -> int:
     """Returns the form's band."""
     trace(counted.automaton, form, 0, stems.path)
@@ -60,7 +60,7 @@ def _start(counted: Counted, form: Array, stems: _Stems) -> int:
     return _band(counted.automaton, stems.path[len(form)])
 
 
-@bare_inlined
+@helper
 def _band(automaton: Automaton, state: int) -> int:
     """From 1, or 0 for a word that the list lacks."""
     return (
@@ -70,10 +70,10 @@ def _band(automaton: Automaton, state: int) -> int:
     )
 
 
-@bare_inlined
+@helper
 def _siblings(counted: Counted, stems: _Stems, length: int) -> int:
     if stems.siblings[length] == _UNASKED:
-        state, found = wide(stems.path[length]), 0
+        state, found = int(stems.path[length]), 0
         for ending in range(len(counted.endings.offsets) - 1 if state >= 0 else 0):
             reached = walk(counted.automaton, state, row_at(counted.endings, ending))
             found |= is_final(counted.automaton, reached) << ending
@@ -88,7 +88,7 @@ def word_features(counted: Counted, casings: Array, uses: Array) -> Ragged:
     return trimmed(out)
 
 
-@bare
+@kernel
 def _describe_words(
     counted: Counted, casings: Array, uses: Array, stems: _Stems, out: Ragged
 ) -> None:
@@ -125,7 +125,7 @@ def lemma_features(counted: Counted, candidates: Candidates, spelt: Strings) -> 
     return trimmed(out)
 
 
-@bare
+@kernel
 def _describe_lemmas(
     counted: Counted, candidates: Candidates, spelt: Strings, stems: _Stems, out: Ragged
 ) -> None:
@@ -138,7 +138,7 @@ def _describe_lemmas(
             if is_rare:
                 lemma = row_at(spelt, candidate)
                 stem = shared_prefix(form, lemma)
-                state = walk(counted.automaton, wide(stems.path[stem]), lemma[stem:])
+                state = walk(counted.automaton, int(stems.path[stem]), lemma[stem:])
                 band, suffix = _band(counted.automaton, state), hash_of(lemma[stem:])
                 is_form = stem == len(form) == len(lemma)
                 end = emit(items, end, Template.LEMMA_BAND, source, band, own_band, is_form)

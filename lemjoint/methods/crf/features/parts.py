@@ -3,7 +3,7 @@
 from typing import Any
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import PLAIN, Folded
 from lemjoint.kernels.hashing import find, hash_of, magnitude
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
@@ -45,7 +45,7 @@ def word_features(
     return trimmed(out)
 
 
-@bare
+@kernel
 def _describe_words(
     vocabulary: Vocabulary,
     classes: TagClasses,
@@ -68,18 +68,18 @@ def _describe_words(
             out.offsets[number * len(ROLES) + role + 1] = end
 
 
-@bare_inlined
+@helper
 def _length(vocabulary: Vocabulary, string: int) -> int:
     return len(row_at(vocabulary.strings, string)) if string >= 0 else 0
 
 
-@bare_inlined
+@helper
 def _usual_tag(vocabulary: Vocabulary, string: int) -> int:
     start, stop = entries_of(vocabulary, string)
     return int(vocabulary.fields[start, TAG]) if start < stop else -1
 
 
-@bare_inlined
+@helper
 def _tail(vocabulary: Vocabulary, classes: TagClasses, tail: int, items: Array, end: int) -> int:
     start, stop = entries_of(vocabulary, tail)
     length = min(_length(vocabulary, tail), 6)
@@ -92,7 +92,7 @@ def _tail(vocabulary: Vocabulary, classes: TagClasses, tail: int, items: Array, 
     return end
 
 
-@bare_inlined
+@helper
 def _script(code: int) -> int:
     script = 0
     for bound in _SCRIPTS:
@@ -100,13 +100,13 @@ def _script(code: int) -> int:
     return script
 
 
-@bare_inlined
+@helper
 def _part_of_speech(vocabulary: Vocabulary, classes: TagClasses, key: Any) -> int:
     tag = _usual_tag(vocabulary, find(vocabulary.table, key))
     return int(classes.coarse[tag]) if tag >= 0 else -1
 
 
-@bare_inlined
+@helper
 def _syllables(
     vocabulary: Vocabulary, classes: TagClasses, form: Array, items: Array, end: int
 ) -> int:
@@ -154,7 +154,7 @@ def lemma_features(
     return trimmed(out)
 
 
-@bare
+@kernel
 def _describe_lemmas(
     vocabulary: Vocabulary, pieces: Pieces, forms: Folded, candidates: Candidates, out: Ragged
 ) -> None:
@@ -177,7 +177,7 @@ def _describe_lemmas(
             out.offsets[candidate + 1] = end
 
 
-@bare_inlined
+@helper
 def _last_lemma(vocabulary: Vocabulary, lemma: Array, items: Array, end: int) -> int:
     for head in range(_SHORTEST_HEAD, len(lemma) - _SHORTEST_LEMMA + 1):
         string = find(vocabulary.table, hash_of(lemma[head:]))
@@ -187,12 +187,12 @@ def _last_lemma(vocabulary: Vocabulary, lemma: Array, items: Array, end: int) ->
     return end
 
 
-@bare_inlined
+@helper
 def _commonness(pieces: Pieces, row: int) -> int:
     return min(magnitude(uses_of(pieces, row)), 5)
 
 
-@bare_inlined
+@helper
 def _pieces(pieces: Pieces, lemma: Array, split: int, items: Array, end: int) -> int:
     start = known = unknown = 0
     before, its_uses = lemma[:0], 0
@@ -231,7 +231,7 @@ def _pieces(pieces: Pieces, lemma: Array, split: int, items: Array, end: int) ->
     return emit(items, end, Template.SPLIT, min(known, 4), min(unknown, 3))
 
 
-@bare_inlined
+@helper
 def _best_cut(pieces: Pieces, piece: Array) -> int:
     """3 if it is two known pieces, 2 if it ends in one, 1 if it starts with one; else 0."""
     best, shortest = 0, 2 if len(piece) > 3 else 1

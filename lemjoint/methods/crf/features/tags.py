@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, UNCASED, Folded
 from lemjoint.kernels.hashing import MAGNITUDES, find, hash_of, magnitude, mix
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
@@ -100,7 +100,7 @@ def tag_features(
     return out._replace(hashes=trimmed(out.hashes))
 
 
-@bare
+@kernel
 def _describe_each(
     vocabulary: Vocabulary,
     lists: WordLists,
@@ -137,7 +137,7 @@ def _describe_each(
             out.hashes.offsets[number * len(ROLES) + role + 1] = end
 
 
-@bare_inlined
+@helper
 def _sign(vocabulary: Vocabulary, classes: TagClasses, word: _Word, out: Array) -> None:
     out[ENDING] = hash_of(word.form[-2:])
     out[CASING] = mix(word.casing, word.kind if len(word.form) > 1 else out[FORM])
@@ -155,7 +155,7 @@ def _sign(vocabulary: Vocabulary, classes: TagClasses, word: _Word, out: Array) 
     out[CLAUSE_PART] = classes.clause_parts[vocabulary.fields[start, TAG]] if is_tagged else 0
 
 
-@bare_inlined
+@helper
 def _capital_habit(vocabulary: Vocabulary, word: _Word) -> int:
     """How often the form has a capital inside a sentence, in thirds, rounded up."""
     inner = count_of(vocabulary, word.string, INNER)
@@ -164,7 +164,7 @@ def _capital_habit(vocabulary: Vocabulary, word: _Word) -> int:
     return _NEVER_INSIDE if word.uses else _NEVER_SEEN
 
 
-@bare_inlined
+@helper
 def _spelling(word: _Word, shape: int, extended: bool, items: Array, end: int) -> int:
     form = word.form
     end = emit(items, end, Template.BIAS, 0)
@@ -184,7 +184,7 @@ def _spelling(word: _Word, shape: int, extended: bool, items: Array, end: int) -
     return end
 
 
-@bare_inlined
+@helper
 def _affixes(form: Array, extended: bool, items: Array, end: int) -> int:
     for length in range(1, min(len(form), LONGEST_SUFFIX if extended else PAPER_AFFIX) + 1):
         end = emit(items, end, Template.SUFFIX, hash_of(form[-length:]))
@@ -197,7 +197,7 @@ def _affixes(form: Array, extended: bool, items: Array, end: int) -> int:
     return end
 
 
-@bare_inlined
+@helper
 def _history(
     vocabulary: Vocabulary, classes: TagClasses, word: _Word, out: TagFeatures, end: int
 ) -> int:
@@ -223,7 +223,7 @@ def _history(
     return end
 
 
-@bare_inlined
+@helper
 def _relatives(
     vocabulary: Vocabulary, candidates: Candidates, word: _Word, items: Array, end: int
 ) -> int:
@@ -252,7 +252,7 @@ def _relatives(
     return end
 
 
-@bare_inlined
+@helper
 def _as_neighbour(word: _Word, shape: int, role: int, out: TagFeatures, end: int) -> int:
     items, signatures = out.hashes.items, out.signatures[word.number]
     end = emit(items, end, Template.NEIGHBOUR_AMBIGUITY, role, signatures[AMBIGUITY])

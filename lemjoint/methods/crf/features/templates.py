@@ -9,7 +9,7 @@ from enum import Enum, IntEnum, auto
 from typing import Any
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare_inlined
+from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.forms import CASINGS
 from lemjoint.kernels.hashing import mix
 from lemjoint.kernels.ragged import put
@@ -198,7 +198,7 @@ def room_for(counts: dict[Scope, int]) -> int:
     return sum(_MOST[scope] * count for scope, count in counts.items())
 
 
-@bare_inlined
+@helper
 def emit(
     items: Array, end: int, template: Template, a: Any, b: Any = None, c: Any = None, d: Any = None
 ) -> int:

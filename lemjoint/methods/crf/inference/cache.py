@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import empty_table, find, hash_of, insert, mix
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, encode
@@ -128,7 +128,7 @@ def _written(array: Array, start: int, values: Array) -> Array:
     return array
 
 
-@bare
+@kernel
 def _intern(table: Array, forms: Strings, salts: Array, size: int, out: _Found) -> int:
     """Give each form its row, counting on from `size`. Returns how many are new."""
     rows, new = out

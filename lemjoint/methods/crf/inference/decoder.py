@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import rows_of
 from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
@@ -147,7 +147,7 @@ def _slices(starts: Array) -> Iterator[Array]:
         first = last
 
 
-@bare
+@kernel
 def _choose_each(
     lattice: Shortlists, marginals: Array, answers: Array, joint: bool, slots: Array, out: _Chosen
 ) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.methods.crf.features.pairs import word_at
 from lemjoint.methods.crf.features.tags import ROLES
@@ -44,7 +44,7 @@ def build_lattice(
     return out
 
 
-@bare
+@kernel
 def _narrow_each(
     rows: Rows,
     weights: TagWeights,

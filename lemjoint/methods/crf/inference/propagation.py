@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import row_at
 from lemjoint.methods.crf.inference.shortlist import Shortlists, sum_at
 from lemjoint.methods.crf.inference.weights import ChainWeights
@@ -60,7 +60,7 @@ def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bo
     return out
 
 
-@bare
+@kernel
 def _propagate_each(
     chain: ChainWeights,
     lattice: Shortlists,
@@ -100,12 +100,12 @@ def _propagate_each(
             )
 
 
-@bare_inlined
+@helper
 def _combine(total: float, term: float, maximum: bool) -> float:
     return max(total, term) if maximum else total + term
 
 
-@bare_inlined
+@helper
 def _normalise(values: Array) -> None:
     total = 0.0
     for value in values:
@@ -114,7 +114,7 @@ def _normalise(values: Array) -> None:
         values[index] = values[index] / total if 0 < total < np.inf else 1 / len(values)
 
 
-@bare_inlined
+@helper
 def _forward(step: _Step, maximum: bool, leaving: Array) -> None:
     arriving, factor = step
     for history in range(len(leaving)):
@@ -129,7 +129,7 @@ def _forward(step: _Step, maximum: bool, leaving: Array) -> None:
     _normalise(leaving)
 
 
-@bare_inlined
+@helper
 def _backward(step: _Step, later: Array, maximum: bool, earlier: Array, belief: Array) -> None:
     arriving, factor = step
     entry = following = 0
@@ -146,7 +146,7 @@ def _backward(step: _Step, later: Array, maximum: bool, earlier: Array, belief: 
     _normalise(belief)
 
 
-@bare_inlined
+@helper
 def _pair_score(chain: ChainWeights, span: int, earlier: int, later: int) -> np.float32:
     """Of two tags `span` words apart: each pair of their parts, and each attribute's agreement."""
     score = sum_at(chain.toward_parts[span - 1, earlier], row_at(chain.parts, later))
@@ -160,7 +160,7 @@ def _pair_score(chain: ChainWeights, span: int, earlier: int, later: int) -> np.
     return score
 
 
-@bare_inlined
+@helper
 def _ngram_factor(chain: ChainWeights, span: int, tags: tuple[int, int, int, int]) -> float:
     """`tags` runs back from the word's own; those beyond the span are not read."""
     whole = coarse = 0
@@ -170,18 +170,18 @@ def _ngram_factor(chain: ChainWeights, span: int, tags: tuple[int, int, int, int
     return chain.ngram_factors[whole & _SLOT] * chain.ngram_factors[coarse & _SLOT]
 
 
-@bare_inlined
+@helper
 def _size(window: _Window, back: int) -> int:
     """How many tags the word so far back has. One outside the window counts as having one."""
     return window.lattice.sizes[window.word - back] if back <= window.reach else 1
 
 
-@bare_inlined
+@helper
 def _tag(window: _Window, back: int, slot: int) -> int:
     return window.lattice.tags[window.word - back, slot] if back <= window.reach else 0
 
 
-@bare_inlined
+@helper
 def _fill_factor(chain: ChainWeights, window: _Window, pairs: Array, factor: Array) -> None:
     """For the word's tag t₀ and those before it, with s from 1 to the window's reach:
 
@@ -209,7 +209,7 @@ def _fill_factor(chain: ChainWeights, window: _Window, pairs: Array, factor: Arr
                     entry += 1
 
 
-@bare_inlined
+@helper
 def _fill_pairs(chain: ChainWeights, window: _Window, pairs: Array) -> None:
     """The pair with the previous word also takes the bigram and the word's own score."""
     scores, width = window.lattice.scores[window.word], _size(window, 0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.methods.crf.features.tags import ROLES, SEEN_TAGS
 from lemjoint.methods.crf.inference.weights import TagWeights
 
@@ -44,7 +44,7 @@ def fill_shortlists(
     _shortlist_each(weights, forms, joint, float(margin), scratch, out)
 
 
-@bare
+@kernel
 def _shortlist_each(
     weights: TagWeights,
     forms: FormScores,
@@ -69,7 +69,7 @@ def _shortlist_each(
                 out.scores[form, slot] += top + np.log(total)
 
 
-@bare_inlined
+@helper
 def dot(first: Array, second: Array) -> np.float32:
     total = np.float32(0)
     for index in range(len(first)):
@@ -77,7 +77,7 @@ def dot(first: Array, second: Array) -> np.float32:
     return total
 
 
-@bare_inlined
+@helper
 def sum_at(vector: Array, columns: Array) -> np.float32:
     total = np.float32(0)
     for column in columns:
@@ -85,7 +85,7 @@ def sum_at(vector: Array, columns: Array) -> np.float32:
     return total
 
 
-@bare_inlined
+@helper
 def _form_scores(weights: TagWeights, vector: Array, seen_tags: Array, scratch: Array) -> None:
     """Write each tag's score at the start of `scratch`: bias + vector · its columns + its bonus."""
     scores, sums = scratch[: len(weights.bias)], scratch[len(weights.bias) :]
@@ -103,7 +103,7 @@ def _form_scores(weights: TagWeights, vector: Array, seen_tags: Array, scratch: 
             scores[seen_tags[rank, 0]] += weights.seen_tag_bonuses[seen_tags[rank, 1]]
 
 
-@bare_inlined
+@helper
 def keep_best(scores: Array, margin: float, indices: Array, kept: Array) -> int:
     """Write the best scores within the margin of the top one, in order. Returns how many."""
     best, top = 0, scores[0]
@@ -125,7 +125,7 @@ def keep_best(scores: Array, margin: float, indices: Array, kept: Array) -> int:
     return count
 
 
-@bare_inlined
+@helper
 def _lemma_message(sums: Array, tag_vector: Array, scores: Array) -> tuple[int, float, np.float32]:
     """The best candidate, its score, and the sum over candidates of exp(score - that score)."""
     best = 0

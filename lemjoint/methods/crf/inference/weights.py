@@ -7,9 +7,8 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, bare_inlined
+from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.hashing import rows_of, table_of
-from lemjoint.kernels.prefetch import prefetch
 from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
@@ -128,7 +127,7 @@ def sum_features(rows: Rows, hashes: Ragged, out: Array | None = None) -> Array:
     return out
 
 
-@bare
+@kernel
 def _sum_each(rows: Rows, chosen: Ragged, out: Array) -> None:
     for thing in range(len(out)):
         for row in row_at(chosen, min(thing + 1, len(out) - 1)):
@@ -138,7 +137,7 @@ def _sum_each(rows: Rows, chosen: Ragged, out: Array) -> None:
         sum_rows(rows, row_at(chosen, thing), out[thing])
 
 
-@bare_inlined
+@helper
 def sum_rows(rows: Rows, chosen: Array, total: Array) -> None:
     for column in range(len(total)):
         total[column] = 0

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare, kernel
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, trimmed
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.learning.examples import Examples, Gold
@@ -154,7 +154,7 @@ def pad(lengths: Array) -> tuple[Array, Array]:
     return grid, present
 
 
-@bare
+@kernel
 def _gather(store: Ragged, sources: Ragged, kept: Array, out: Ragged) -> None:
     seen = end = 0
     for bag in range(len(sources.offsets) - 1):

@@ -10,7 +10,7 @@ from torch import Tensor
 from tqdm import tqdm
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import mix, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, sparse_rows, take
 from lemjoint.methods.crf.learning.batches import bag_batch, pad
@@ -93,7 +93,7 @@ def _conjoin(
     return keys, cells
 
 
-@bare
+@kernel
 def _conjoin_each(features: Ragged, columns: Ragged, keys: Array, cells: Array) -> None:
     end = 0
     for candidate in range(len(features.offsets) - 1):

@@ -1,0 +1,214 @@
+"""Calling machine code from Python.
+
+One compiled function, `enter`, serves every kernel. By a plan that lists what a signature holds, it
+checks the arguments, puts their leaves in slots, runs the kernel without the GIL, and copies the
+result out. It reads arrays by the layout that NumPy's C interface promises.
+"""
+
+import builtins
+import ctypes
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiler.types import (
+    BOOL,
+    FLOAT,
+    FLOAT32,
+    ArrayType,
+    Number,
+    TupleType,
+    Type,
+    Unsupported,
+    leaves_of,
+    type_of,
+    unstored,
+)
+from lemjoint.kernels.native import CFunction, array_at, call_at, helper
+
+_calloc, _free = CFunction("calloc", int), CFunction("free", None)
+_release, _acquire = CFunction("PyEval_SaveThread", int), CFunction("PyEval_RestoreThread", None)
+_new_tuple, _tuple_size = CFunction("PyTuple_New", int), CFunction("PyTuple_Size", int)
+_get_item, _set_item = CFunction("PyTuple_GetItem", int), CFunction("PyTuple_SetItem", np.int32)
+_as_integer = CFunction("PyLong_AsUnsignedLongLongMask", int)
+_as_float, _is_true = CFunction("PyFloat_AsDouble", float), CFunction("PyObject_IsTrue", np.int32)
+_new_integer, _new_float = (
+    CFunction("PyLong_FromLongLong", int),
+    CFunction("PyFloat_FromDouble", int),
+)
+_new_bytes = CFunction("PyByteArray_FromStringAndSize", int)
+_compare, _EQUAL = CFunction("PyObject_RichCompareBool", np.int32), 2
+_drop, _no_memory = CFunction("Py_DecRef", None), CFunction("PyErr_NoMemory", int)
+
+# The words of an object, counted from the end of its header. All but the first are an array's.
+_HEADER = object.__basicsize__
+_CLASS, _DATA, _NDIM, _SHAPE, _STRIDES, _, _DTYPE, _FLAGS = range(-1, 7)
+_CONTIGUOUS = 1
+
+# A plan has a row for each object in the arguments, and one for each in the result.
+_COLUMNS = 6
+_NOTHING, _BOOL, _INTEGER, _FLOAT, _TUPLE, _ARRAY, _STRIDED = range(7)
+_WRONG_TYPES = 0
+
+
+@helper
+def _word(python: int, number: int) -> int:
+    return array_at(python + _HEADER + 8 * number, 1, np.int64)[0]
+
+
+@helper
+def _c_int(python: int, number: int) -> int:
+    return array_at(python + _HEADER + 8 * number, 1, np.int32)[0]
+
+
+@helper
+def _unpack(plan: Array, objects: Array, memory: int, count: int) -> bool:
+    """Returns whether the arguments fit the plan. `objects` starts with their tuple."""
+    slots, floats, at = array_at(memory, count, np.int64), array_at(memory, count, np.float64), 0
+    for row in range(len(plan)):
+        kind, parent, position, wanted, dtype, size = plan[row]
+        python = objects[row] = _get_item(objects[parent], position) if row else objects[0]
+        if _word(python, _CLASS) != wanted or (kind == _TUPLE and _tuple_size(python) != size):
+            return False
+        if kind == _FLOAT:
+            floats[at], at = _as_float(python), at + 1
+        elif kind in (_BOOL, _INTEGER):
+            slots[at], at = _is_true(python) if kind == _BOOL else _as_integer(python), at + 1
+        elif kind >= _ARRAY:
+            is_contiguous = _c_int(python, _FLAGS) & _CONTIGUOUS != 0
+            if _c_int(python, _NDIM) != size or is_contiguous != (kind == _ARRAY):
+                return False
+            if _compare(_word(python, _DTYPE), dtype, _EQUAL) != 1:
+                return False
+            slots[at], at = _word(python, _DATA), at + 1
+            for field in range(_SHAPE, _SHAPE + 1 if is_contiguous else _STRIDES + 1):
+                for number in array_at(_word(python, field), size, np.int64):
+                    slots[at], at = number, at + 1
+    return True
+
+
+@helper
+def _pack(plan: Array, memory: int) -> int:
+    """A tuple of the result's leaves, with a copy of its bytes for each array's address."""
+    slots, packed = array_at(memory, len(plan), np.int64), _new_tuple(len(plan))
+    for at in range(len(plan) if packed else 0):
+        kind, _, _, _, size, ndim = plan[at]
+        for length in slots[at + 1 : at + 1 + ndim]:
+            size *= length
+        if kind == _ARRAY:
+            python = _new_bytes(slots[at], size)
+        elif kind == _FLOAT:
+            python = _new_float(array_at(memory, len(plan), np.float64)[at])
+        else:
+            python = _new_integer(slots[at])
+        if not python:
+            _drop(packed)
+            return 0
+        _set_item(packed, at, python)
+    return packed
+
+
+@helper
+def enter(planned: int, arguments: int) -> int:
+    """A C function for Python. It returns `_pack`'s tuple, an error's address, or _WRONG_TYPES."""
+    head = array_at(_word(planned, _DATA), _COLUMNS, np.int64)
+    address, taken, given, slots = head[0], head[1], head[2], head[3]
+    plan = array_at(_word(planned, _DATA), (1 + taken + given, _COLUMNS), np.int64)[1:]
+    memory = _calloc(2 + taken + slots + given, 8)
+    if not memory:
+        return _no_memory()
+    call, objects = array_at(memory, 2, np.int64), array_at(memory + 16, taken, np.int64)
+    objects[0], first_slot = arguments, memory + 8 * (2 + taken)
+    if _unpack(plan[:taken], objects, first_slot, slots):
+        thread = _release()
+        call_at(address, memory, first_slot)
+        _acquire(thread)
+        found = _new_integer(call[1]) if call[1] else _pack(plan[taken:], first_slot + 8 * slots)
+    else:
+        found = _new_integer(_WRONG_TYPES)
+    while call[0]:
+        block, call[0] = call[0], array_at(call[0], 1, np.int64)[0]
+        _free(block)
+    _free(memory)
+    return found
+
+
+def _kind(kind: Type) -> int:
+    if isinstance(kind, ArrayType):
+        return _STRIDED if kind.strided else _ARRAY
+    if isinstance(kind, Number):
+        return _BOOL if kind == BOOL else _FLOAT if kind in (FLOAT32, FLOAT) else _INTEGER
+    return _TUPLE if isinstance(kind, TupleType) else _NOTHING
+
+
+def _plan_arguments(value: Any, place: tuple[int, int], rows: list[Any], held: list[Any]) -> None:
+    """`held` keeps alive what the rows name by its address."""
+    row, is_tuple = len(rows), isinstance(value, tuple)
+    held += type(value), getattr(value, "dtype", None)
+    size = len(value) if is_tuple else getattr(value, "ndim", 0)
+    rows.append((_TUPLE if is_tuple else _kind(type_of(value)), *place, *map(id, held[-2:]), size))
+    for position, item in enumerate(value if is_tuple else ()):
+        _plan_arguments(item, (row, position), rows, held)
+
+
+def _plan_result(kind: Type) -> list[tuple[int, ...]]:
+    if isinstance(kind, TupleType):
+        return [row for item in kind.items for row in _plan_result(item)]
+    if isinstance(kind, ArrayType):
+        if kind.strided:
+            raise Unsupported("Python can be given only a contiguous array")
+        lengths = [(_INTEGER, 0, 0, 0, 0, 0)] * kind.ndim
+        return [(_ARRAY, 0, 0, 0, kind.dtype.itemsize, kind.ndim), *lengths]
+    return [(_kind(kind), 0, 0, 0, 0, 0)] * len(leaves_of(kind))
+
+
+def rebuilder(kind: Type) -> Callable[[Iterator[Any]], Any]:
+    """A function from `_pack`'s leaves to the result."""
+    if isinstance(kind, TupleType):
+        parts, make = list(map(rebuilder, kind.items)), tuple.__new__
+        return lambda leaves: make(kind.kind, [part(leaves) for part in parts])
+    if isinstance(kind, ArrayType):
+        dtype, axes = kind.dtype, range(kind.ndim)
+
+        def array(leaves: Iterator[Any]) -> Array:
+            data = next(leaves)
+            return np.ndarray([next(leaves) for _ in axes], dtype, data)
+
+        return array
+    if kind == BOOL:
+        return lambda leaves: bool(next(leaves))
+    return next if isinstance(kind, Number) else lambda leaves: None
+
+
+def error_at(address: int) -> Exception:
+    name, _, message = ctypes.string_at(address).decode().partition(" ")
+    return getattr(builtins, name)(message)
+
+
+class _MethodDef(ctypes.Structure):
+    _fields_ = (
+        ("name", ctypes.c_char_p),
+        ("function", ctypes.c_void_p),
+        ("flags", ctypes.c_int),
+        ("doc", ctypes.c_char_p),
+    )
+
+
+_TAKES_TUPLE = 1
+_new_function = ctypes.PYFUNCTYPE(
+    ctypes.py_object, ctypes.POINTER(_MethodDef), ctypes.py_object, ctypes.c_void_p
+)(("PyCFunction_NewEx", ctypes.pythonapi))
+# What machine code refers to lives as long as that does.
+_held: list[Any] = []
+
+
+def entrance(bridge: int, address: int, arguments: tuple[Any, ...], result: Type) -> Any:
+    """`enter`, which lies at `bridge`, for the kernel at `address` and arguments like these."""
+    taken: list[Any] = []
+    _plan_arguments(arguments, (0, 0), taken, _held)
+    given, slots = _plan_result(result), len(leaves_of(unstored(type_of(arguments))))
+    plan = np.array([(address, len(taken), len(given), slots, 0, 0), *taken, *given], np.int64)
+    _held.append(method := _MethodDef(b"kernel", bridge, _TAKES_TUPLE, None))
+    return _new_function(method, plan, None)
