@@ -38,18 +38,28 @@ class Folded(NamedTuple):
     shapes: Array  # (forms,) int64: a hash of the runs of character classes, as in Xx-9
 
 
-def fold_forms(alphabet: Alphabet, forms: Strings, chosen: Array | None = None) -> Folded:
-    """Fold all the forms, or those at the chosen int32 indices, which may repeat."""
-    if chosen is None:
-        chosen = np.arange(len(forms.offsets) - 1, dtype=np.int32)
+def fold_forms(alphabet: Alphabet, forms: Strings) -> Folded:
+    return fold_chosen(alphabet, forms, np.arange(len(forms.offsets) - 1, dtype=np.int32))
+
+
+@helper
+def fold_chosen(alphabet: Alphabet, forms: Strings, chosen: Array) -> Folded:
+    """The forms at these int32 indices, which may repeat."""
     count = len(chosen)
-    letters = np.minimum(np.diff(forms.offsets)[chosen], LONGEST_WORD).sum()
-    strings = Strings(np.empty(letters, np.int32), np.zeros(count + 1, np.int32))
+    strings = Strings(np.empty(_letters(forms, chosen), np.int32), np.zeros(count + 1, np.int32))
     folded = Folded(
         strings, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
     )
     _fold_each(alphabet, forms, chosen, folded)
     return folded
+
+
+@kernel
+def _letters(forms: Strings, chosen: Array) -> int:
+    letters = 0
+    for index in chosen:
+        letters += min(len(row_at(forms, index)), LONGEST_WORD)
+    return letters
 
 
 @kernel

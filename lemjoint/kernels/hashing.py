@@ -108,6 +108,7 @@ def find(table: Array, key: Any) -> int:
     return (table[_slot(table, key)] & _INDEX) - 1
 
 
+@helper
 def rows_of(table: Array, keys: Ragged) -> Ragged:
     """Each key's int32 index in the table. Keys that it lacks are left out."""
     rows = Ragged(np.empty(len(keys.items), np.int32), np.zeros_like(keys.offsets))

@@ -6,7 +6,7 @@ a corpus may have billions; each function here keeps the type that it is given.
 """
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +22,9 @@ class Ragged(NamedTuple):
 
 
 def offsets_of(lengths: Sequence[int] | Array, dtype: DTypeLike = np.int32) -> Array:
+    if isinstance(lengths, list):
+        # NumPy takes longer to start than a sentence's sums do.
+        return np.fromiter(accumulate(lengths, initial=0), dtype, len(lengths) + 1)
     offsets = np.zeros(len(lengths) + 1, dtype)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
@@ -80,6 +83,7 @@ def row_at(rows: Ragged, index: int) -> Array:
     return rows.items[rows.offsets[index] : rows.offsets[index + 1]]
 
 
+@helper
 def with_room(rows: int, room: int) -> Ragged:
     """Empty rows for a kernel to `put` up to `room` 64-bit hashes in."""
     return Ragged(np.empty(room, np.int64), np.zeros(rows + 1, np.int64))
@@ -99,8 +103,9 @@ def put(items: Array, end: int, item: Any) -> int:
     return end + 1
 
 
+@helper
 def trimmed(rows: Ragged) -> Ragged:
     """The rows that a kernel has filled, without the room that is left."""
     if rows.offsets[-1] > len(rows.items):
-        raise IndexError(f"{rows.offsets[-1]} items were put in the room for {len(rows.items)}")
+        raise IndexError("more items were put than there is room for")
     return Ragged(rows.items[: rows.offsets[-1]], rows.offsets)

@@ -49,7 +49,7 @@ from lemjoint.lemmas.vocabulary import (
 
 # The searches, and the most candidates that each gives a form.
 ITSELF, PAPER, WIDE, CAUTIOUS = range(4)
-MOST = {ITSELF: 1, PAPER: 256, WIDE: 24, CAUTIOUS: 24}
+MOST = 1, 256, 24, 24
 # A tree writes at most two letters for each that a lemma may have, and copies the stem.
 _LONGEST_DRAFT = 3 * LONGEST_WORD
 
@@ -89,6 +89,7 @@ def paper_search(forms: Folded) -> Search:
     )
 
 
+@helper
 def propose(
     alphabet: Alphabet, vocabulary: Vocabulary, forms: Folded, search: Search
 ) -> Candidates:
@@ -99,6 +100,7 @@ def propose(
     return used_candidates(out)
 
 
+@helper
 def room_for_candidates(count: int, candidates: int) -> Candidates:
     room = candidates + 1
     letters = np.empty(room * LONGEST_WORD + _LONGEST_DRAFT, np.int32)
@@ -108,6 +110,7 @@ def room_for_candidates(count: int, candidates: int) -> Candidates:
     return out
 
 
+@helper
 def used_candidates(out: Candidates) -> Candidates:
     offsets, lemmas = out.offsets, out.lemmas
     used = offsets[-1]

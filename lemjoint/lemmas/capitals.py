@@ -39,7 +39,8 @@ RULE_KEYS, RULE_SPELLINGS = "casing.keys", "casing.spellings"
 _SIGMA, _FINAL_SIGMA = map(ord, "σς")
 
 
-class _Rules(NamedTuple):
+class Rules(NamedTuple):
+    alphabet: Alphabet
     table: Array
     spellings: Array  # (rules,) int32
 
@@ -79,18 +80,21 @@ class Capitals:
         spellings = data.indices(
             RULE_SPELLINGS, np.int32, len(keys), least=ALL_CAPITALS, below=1 << SPELT_LETTERS
         )
-        self._alphabet, self._rules = alphabet, _Rules(table_of(keys), spellings)
+        self.rules = Rules(alphabet, table_of(keys), spellings)
 
     def restore(
         self, forms: Sequence[str], lemmas: Sequence[str], coarse: ArrayLike, initial: ArrayLike
     ) -> list[str]:
-        return decode(self.spell(choices_of(self._alphabet, forms, lemmas, coarse, initial)))
+        choices = choices_of(self.rules.alphabet, forms, lemmas, coarse, initial)
+        return decode(spell(self.rules, choices))
 
-    def spell(self, choices: Choices) -> Strings:
-        """`restore` for a caller that has its words as arrays."""
-        spellings = np.empty(len(choices.chosen), np.int32)
-        _choose_each(self._rules, choices, spellings)
-        return spell_as(self._alphabet, choices, spellings)
+
+@helper
+def spell(rules: Rules, choices: Choices) -> Strings:
+    """`restore` for a caller that has its words as arrays."""
+    spellings = np.empty(len(choices.chosen), np.int32)
+    _choose_each(rules, choices, spellings)
+    return spell_as(rules.alphabet, choices, spellings)
 
 
 @helper
@@ -110,6 +114,7 @@ def rule_key(choices: Choices, word: int, level: int) -> np.int64:
     return mix(named, place)
 
 
+@helper
 def spell_as(alphabet: Alphabet, choices: Choices, spellings: Array) -> Strings:
     room = len(choices.forms.items) + LONGEST_WORD * len(spellings)
     out = Strings(np.empty(room, np.int32), np.zeros(len(spellings) + 1, np.int32))
@@ -118,7 +123,7 @@ def spell_as(alphabet: Alphabet, choices: Choices, spellings: Array) -> Strings:
 
 
 @kernel
-def _choose_each(rules: _Rules, choices: Choices, spellings: Array) -> None:
+def _choose_each(rules: Rules, choices: Choices, spellings: Array) -> None:
     for word in range(len(spellings)):
         spellings[word] = AS_FORM
         for level in range(LEVELS - 1, -1, -1):

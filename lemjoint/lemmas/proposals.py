@@ -7,7 +7,7 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, hash_of
-from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.ragged import fill, row_at
 from lemjoint.kernels.strings import Strings, copy_into
 from lemjoint.lemmas.candidates import Candidates, room_for_candidates, used_candidates
 from lemjoint.lemmas.evidence import start_evidence
@@ -24,14 +24,17 @@ class Proposals(NamedTuple):
     ranks: Array  # (proposals,) int32: the evidence's `split`
 
 
+@helper
 def with_readings(
     vocabulary: Vocabulary, candidates: Candidates, readings: Readings, source: int
 ) -> Candidates:
-    ranks = np.zeros(len(readings.records), np.int32)
-    proposals = Proposals(readings.offsets, readings.lemmas, ranks - 1, ranks)
+    parents = np.empty(len(readings.records), np.int32)
+    fill(parents, -1)
+    proposals = Proposals(readings.offsets, readings.lemmas, parents, np.zeros_like(parents))
     return extended(vocabulary, candidates, proposals, 1 << source, _FROM_A_LEXICON)
 
 
+@helper
 def extended(
     vocabulary: Vocabulary, candidates: Candidates, proposals: Proposals, given: int, most: int
 ) -> Candidates:

@@ -50,19 +50,19 @@ class _Chart(NamedTuple):
     steps: Array  # (letters + 1, _OF_FORM, 4) int32: each one's last step
 
 
+@helper
 def with_splits(
     vocabulary: Vocabulary, pieces: Pieces, forms: Folded, candidates: Candidates
 ) -> Candidates:
     count, shape = len(forms.kinds), (LONGEST_WORD + 1, _OF_FORM)
     room = count * _MOST + 1
     lemmas = Strings(np.empty(room * LONGEST_WORD, np.int32), np.zeros(room, np.int32))
-    out = Proposals(np.zeros(count + 1, np.int32), lemmas, *np.empty((2, room), np.int32))
-    _split_each(
-        pieces, forms, candidates, _Chart(np.empty(shape), np.empty((*shape, 4), np.int32)), out
-    )
-    return extended(
-        vocabulary, candidates, out._replace(parents=out.parents[: out.offsets[-1]]), 0, _MOST
-    )
+    offsets = np.zeros(count + 1, np.int32)
+    parents, ranks = np.empty((2, room), np.int32)
+    chart = _Chart(np.empty(shape), np.empty((*shape, 4), np.int32))
+    _split_each(pieces, forms, candidates, chart, Proposals(offsets, lemmas, parents, ranks))
+    found = Proposals(offsets, lemmas, parents[: offsets[-1]], ranks)
+    return extended(vocabulary, candidates, found, 0, _MOST)
 
 
 @kernel

@@ -11,7 +11,7 @@ from lemjoint.kernels.alphabet import CAPITAL, Alphabet, class_of, lower, upper
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import ALL_UPPER, FIRST_UPPER, LOWER, UNCASED_MARK, casing_of
 from lemjoint.kernels.hashing import find, mix, roll
-from lemjoint.kernels.ragged import offsets_of, row_at
+from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
 from lemjoint.lemmas.entries import INNER, INNER_CAPITALS
 from lemjoint.lemmas.vocabulary import Vocabulary, count_of
@@ -22,15 +22,24 @@ _FEWEST_SMALL, _FEWEST_IN_CAPITALS, _FEWEST_IN_TITLE = 3, 2, 2
 _SHORT_WORD, _MOST_WORDS, _MOST_LONG_WORDS = 3, 0.6, 0.8
 
 
+@kernel
 def uncase(alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array) -> Strings:
     """The forms, with each uncased one as UNCASED_MARK and then its small letters."""
-    uncased = np.zeros(len(forms.offsets) - 1, bool)
-    if not _judge_each(alphabet, vocabulary, forms, starts, uncased):
-        return forms
-    offsets = offsets_of(np.diff(forms.offsets) + uncased)
-    out = Strings(np.empty(offsets[-1], np.int32), offsets)
-    _mark_each(alphabet, forms, uncased, out)
-    return out
+    items = np.empty(len(forms.items) + len(forms.offsets), np.int32)
+    offsets, end = np.zeros_like(forms.offsets), 0
+    for sentence in range(len(starts) - 1):
+        first, stop = starts[sentence], starts[sentence + 1]
+        style = _style(alphabet, vocabulary, forms, first, stop)
+        for word in range(first, stop):
+            form = row_at(forms, word)
+            if style != ORDINARY and _is_uncased(alphabet, form, style):
+                items[end], end = UNCASED_MARK, end + 1
+                for code in form:
+                    items[end], end = lower(alphabet, code), end + 1
+            else:
+                end = copy_into(items, end, form)
+            offsets[word + 1] = end
+    return Strings(items[:end], offsets)
 
 
 @helper
@@ -38,23 +47,12 @@ def _starts_cased(alphabet: Alphabet, form: Array) -> bool:
     return len(form) > 0 and lower(alphabet, form[0]) != upper(alphabet, form[0])
 
 
-@kernel
-def _judge_each(
-    alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array, uncased: Array
-) -> int:
-    """Returns how many words are uncased."""
-    count = 0
-    for sentence in range(len(starts) - 1):
-        first, stop = starts[sentence], starts[sentence + 1]
-        style = _style(alphabet, vocabulary, forms, first, stop)
-        for word in range(first, stop if style != ORDINARY else 0):
-            form = row_at(forms, word)
-            casing = casing_of(alphabet, form)
-            is_plain = casing <= FIRST_UPPER and _starts_cased(alphabet, form)
-            # In a title, NATO and McCoy still say what they are.
-            if is_plain or (style == IN_CAPITALS and casing != LOWER):
-                uncased[word], count = True, count + 1
-    return count
+@helper
+def _is_uncased(alphabet: Alphabet, form: Array, style: int) -> bool:
+    """In a title, NATO and McCoy still say what they are."""
+    casing = casing_of(alphabet, form)
+    is_plain = casing <= FIRST_UPPER and _starts_cased(alphabet, form)
+    return is_plain or (style == IN_CAPITALS and casing != LOWER)
 
 
 @helper
@@ -91,15 +89,3 @@ def _style(
             ):
                 return IN_TITLE_CASE
     return ORDINARY
-
-
-@kernel
-def _mark_each(alphabet: Alphabet, forms: Strings, uncased: Array, out: Strings) -> None:
-    for word in range(len(uncased)):
-        form, written = row_at(forms, word), row_at(out, word)
-        if not uncased[word]:
-            copy_into(written, 0, form)
-            continue
-        written[0] = UNCASED_MARK
-        for place in range(len(form)):
-            written[place + 1] = lower(alphabet, form[place])

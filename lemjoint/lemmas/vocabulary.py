@@ -11,7 +11,7 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
 from lemjoint.kernels.compiled import helper, kernel
-from lemjoint.kernels.forms import fold_forms
+from lemjoint.kernels.forms import fold_chosen
 from lemjoint.kernels.hashing import hashes_of, mix, roll, table_of
 from lemjoint.kernels.pairs import descending, distinct_pairs, pair_keys
 from lemjoint.kernels.ragged import offsets_of, row_at
@@ -56,7 +56,7 @@ class VocabularyBuilder:
         self.has_tree = entries.fields[:, TREE] >= 0
         taught = entries.fields[self.has_tree]
         forms, trees, self.pair_of = distinct_pairs(taught[:, FORM], taught[:, TREE])
-        folded = fold_forms(alphabet, entries.strings, forms)
+        folded = fold_chosen(alphabet, entries.strings, forms)
         self.filings = file_pairs(self.programs, folded, trees, entries.pattern_letters)
 
     def build(self, counts: Array) -> Vocabulary:

@@ -75,6 +75,17 @@ class Facts(msgspec.Struct):
     digest: str
 
 
+class Tables(NamedTuple):
+    """What compiled code reads of a `Lexicon`."""
+
+    stems: Stems
+    affixes: Affixes
+    respelling: Respelling
+    endings: Strings
+    swaps: Array
+    is_counts: bool
+
+
 @dataclass(frozen=True)
 class Lexicon:
     facts: Facts
@@ -90,6 +101,10 @@ class Lexicon:
     @property
     def is_counts(self) -> bool:
         return self.facts.kind == "counts"
+
+    @property
+    def tables(self) -> Tables:
+        return Tables(*(getattr(self, field) for field in Tables._fields))
 
 
 def save_lexicons(lexicons: tuple[Lexicon, ...], data: ModelData) -> None:

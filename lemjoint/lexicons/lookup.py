@@ -39,6 +39,7 @@ from lemjoint.lexicons.lexicon import (
     Affixes,
     Lexicon,
     Stems,
+    Tables,
 )
 from lemjoint.lexicons.readings import (
     AS_TYPED,
@@ -79,8 +80,13 @@ class _Cut(NamedTuple):
 
 
 def look_up(lexicon: Lexicon, forms: Folded) -> Readings:
+    return readings_of(lexicon.tables, forms)
+
+
+@helper
+def readings_of(lexicon: Tables, forms: Folded) -> Readings:
     out, room = room_for_readings(len(forms.kinds)), 4 * LONGEST_WORD + 1
-    scratch = _Scratch(*np.empty((2, 5, room), np.int32))
+    scratch = _Scratch(np.empty((5, room), np.int32), np.empty((5, room), np.int32))
     words = respelt(lexicon.respelling, forms.strings)
     tails = 0 if lexicon.is_counts else _TAILS_TRIED
     _look_up_each(lexicon.stems, lexicon.affixes, words, (tails, lexicon.swaps), scratch, out)

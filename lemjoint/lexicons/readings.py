@@ -6,7 +6,7 @@ import numpy as np
 
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import helper
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import hash_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, decode
@@ -49,6 +49,7 @@ class Found(NamedTuple):
     tags: tuple[int, int, int, int]
 
 
+@helper
 def room_for_readings(forms: int) -> Readings:
     most = forms * MOST_READINGS
     letters = np.empty(most * LONGEST_WORD + LONGEST_DRAFT, np.int32)
@@ -58,9 +59,17 @@ def room_for_readings(forms: int) -> Readings:
 
 def as_typed(readings: Readings) -> Array:
     """(forms,) bool: whether the lexicon has the very form."""
-    listed = np.diff(readings.offsets) > 0
-    listed[listed] = readings.records["guess"][readings.offsets[:-1][listed]] == AS_TYPED
+    listed = np.zeros(len(readings.offsets) - 1, bool)
+    mark_typed(readings, listed)
     return listed
+
+
+@kernel
+def mark_typed(readings: Readings, listed: Array) -> None:
+    for form in range(len(listed)):
+        first = readings.offsets[form]
+        if first < readings.offsets[form + 1] and readings.records[first].guess == AS_TYPED:
+            listed[form] = True
 
 
 @helper

@@ -10,7 +10,7 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.storage import (
     CODE_POINTS,
@@ -53,6 +53,7 @@ def _indexed(letters: Array, spellings: Strings) -> Respelling:
     return Respelling(numbers, spellings, int(np.diff(spellings.offsets).max(initial=1)))
 
 
+@helper
 def respelt(respelling: Respelling, words: Strings) -> Strings:
     """Each is cut to LONGEST_WORD letters, if it grows."""
     if not len(respelling.numbers):

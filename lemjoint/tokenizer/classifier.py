@@ -100,7 +100,7 @@ def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
     return np.clip(np.round(learned.weights * (1 - _DROPOUT) * STEPS), -127, 127).astype(np.int8)
 
 
-@helper
+@kernel
 def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, size: int) -> Array:
     """The innermost loops run over the questions, so that they use vector instructions."""
     readings, terms = program

@@ -136,7 +136,7 @@ def test_records():
     records = np.array([(1, (2, 3), 4.0), (-5, (600, 7), 9.0), (8, (9, 1), 2.0)], RECORD)
     expected = records.copy().view(np.recarray)
     rotate(records), rotate.source(expected)
-    assert records.tobytes() == expected.tobytes() and records["small"].tolist() == [9, -4, 9]
+    assert (records == expected).all() and records["small"].tolist() == [9, -4, 9]
 
 
 @helper

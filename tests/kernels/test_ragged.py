@@ -42,5 +42,5 @@ def test_a_kernel_that_outgrows_its_room_is_an_error_and_writes_nothing_past_it(
     out = ragged.with_room(1, 3)._replace(items=memory[:3])
     put_five(out)
     assert memory.tolist() == [0, 1, 2, -1, -1, -1, -1, -1]
-    with pytest.raises(IndexError, match="5 items were put in the room for 3"):
+    with pytest.raises(IndexError, match="more items were put"):
         ragged.trimmed(out)

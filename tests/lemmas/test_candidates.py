@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support.crf import DEV, TRAIN, corpus, job
 
 from lemjoint.kernels.alphabet import learn_alphabet
-from lemjoint.kernels.forms import fold_forms
+from lemjoint.kernels.forms import fold_chosen
 from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import decode, encode
@@ -68,7 +68,7 @@ def test_stress_marks_that_lemmas_lack_are_ignored():
 
 def test_a_form_can_be_folded_many_times_over():
     alphabet = learn_alphabet({("ab", "ab")}, False)
-    folded = fold_forms(alphabet, encode(["AB", "C"]), np.zeros(50, np.int32))
+    folded = fold_chosen(alphabet, encode(["AB", "C"]), np.zeros(50, np.int32))
     assert len(folded.strings.items) == 100 and decode(folded.strings) == ["ab"] * 50
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lemjoint.kernels.compiled import bare
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.ragged import from_rows
 from lemjoint.kernels.strings import encode, text_of
 from lemjoint.lemmas import tree
@@ -14,7 +14,7 @@ from lemjoint.lemmas.programs import flatten, prepare, run
 words = st.text("abcé😀", min_size=1, max_size=9)
 
 
-@bare
+@kernel
 def run_first(programs, form, lemma):
     return run(programs, 0, form, lemma)
 

@@ -142,4 +142,6 @@ def _syntax_of(function: FunctionType) -> ast.FunctionDef:
 def _definitions(text: str) -> dict[int, ast.FunctionDef]:
     """A module's functions, by the line where each starts."""
     functions = (node for node in ast.parse(text).body if isinstance(node, ast.FunctionDef))
-    return {(node.decorator_list or [node])[0].lineno: node for node in functions}
+    return {
+        min([node.lineno, *(x.lineno for x in node.decorator_list)]): node for node in functions
+    }

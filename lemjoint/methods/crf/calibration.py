@@ -3,6 +3,7 @@
 import numpy as np
 
 from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import kernel
 
 # For unknown and for known forms, a slope and an intercept on the log-odds.
 UNCALIBRATED = np.array([[1, 0], [1, 0]], np.float32)
@@ -18,9 +19,14 @@ def _sigmoid(log_odds: Array) -> Array:
     return 0.5 + 0.5 * np.tanh(log_odds / 2)
 
 
+@kernel
 def calibrate(curves: Array, probabilities: Array, known: Array) -> Array:
-    slope, intercept = curves[known.astype(int)].T
-    return _sigmoid(slope * _log_odds(probabilities) + intercept)
+    confidences = np.empty(len(known))
+    for word in range(len(known)):
+        slope, intercept = curves[int(known[word])]
+        clipped = min(max(probabilities[word], _SUREST), 1 - _SUREST)
+        confidences[word] = 1 / (1 + np.exp(-slope * np.log(clipped / (1 - clipped)) - intercept))
+    return confidences
 
 
 def fit_curves(probabilities: Array, known: Array, right: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.ragged import Ragged, offsets_of
 from lemjoint.methods.crf.settings import Structure
@@ -51,10 +52,12 @@ def _ngram_codes(order: int, tags: TagSet) -> Array:
     return (hashes % NGRAM_SLOTS).astype(np.int32).reshape(shape)
 
 
+@kernel
 def cut_chains(starts: Array) -> Array:
     """Sentence offsets, (sentences + 1,), without empty sentences and with long ones cut."""
-    cuts = [
-        np.arange(starts[long], starts[long + 1], LONGEST_CHAIN)
-        for long in np.flatnonzero(np.diff(starts) > LONGEST_CHAIN)
-    ]
-    return np.unique(np.concatenate([starts, *cuts])).astype(np.int64)
+    cuts, count = np.empty(len(starts) + starts[-1] // LONGEST_CHAIN, np.int64), 0
+    for sentence in range(len(starts) - 1):
+        for first in range(starts[sentence], starts[sentence + 1], LONGEST_CHAIN):
+            cuts[count], count = first, count + 1
+    cuts[count] = starts[-1]
+    return cuts[: count + 1]

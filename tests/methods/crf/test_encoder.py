@@ -16,6 +16,7 @@ from lemjoint.methods.crf.encoder.head import Head
 from lemjoint.methods.crf.encoder.int8 import Int8Linear
 from lemjoint.methods.crf.encoder.pretrained import Encoder
 from lemjoint.methods.crf.encoder.reader import Reader
+from lemjoint.methods.crf.inference.lattice import Text
 from lemjoint.methods.crf.learning.batches import GoldBatch
 from lemjoint.methods.crf.learning.examples import examples_of
 from lemjoint.methods.crf.learning.model import encoder_loss
@@ -117,7 +118,7 @@ def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
 
     decoder = runtime.load(saved(training)).decoder
     rows = decoder.cache.rows_of(encode([form for forms in sentences for form in forms]), None)
-    lattice = decoder.lattice(rows, examples.starts, encoded.numpy())
+    lattice = decoder.lattice(Text(rows, examples.starts, encoded.numpy()))
     np.testing.assert_allclose(lattice.scores, informed.scores, atol=1e-3)
 
 

@@ -18,6 +18,8 @@ from lemjoint.corpus.conllu_rows import scan
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.methods.crf import runtime, trainer
 from lemjoint.methods.crf.inference import cache
+from lemjoint.methods.crf.inference.decoder import NOT_ENCODED, best_path
+from lemjoint.methods.crf.inference.lattice import Text
 from lemjoint.methods.crf.inference.propagation import beliefs
 from lemjoint.methods.crf.learning import chain
 from lemjoint.methods.crf.learning.examples import examples_of
@@ -48,7 +50,7 @@ def test_scores_marginals_and_best_paths_equal_the_torch_models(config, order):
 
     decoder = runtime.load(saved(training)).decoder
     rows = decoder.cache.rows_of(encode([form for forms in SENTENCES for form in forms]), None)
-    lattice = decoder.lattice(rows, examples.starts)
+    lattice = decoder.lattice(Text(rows, examples.starts, NOT_ENCODED))
     assert np.array_equal(lattice.tags, expected.tags)
     np.testing.assert_allclose(lattice.scores, expected.scores, atol=1e-3)
     np.testing.assert_allclose(lattice.lemma_probabilities, lemma_probabilities, atol=1e-4)
@@ -61,7 +63,8 @@ def test_scores_marginals_and_best_paths_equal_the_torch_models(config, order):
     if joint:
         factors[batch.present] += lemma_probabilities.log()[:, None]
     best = chain.best_path(factors)[batch.present]
-    assert np.array_equal(decoder.best_path(lattice, examples.starts), best) and best.any()
+    found = best_path(decoder.weights.chain, lattice, examples.starts, joint)
+    assert np.array_equal(found, best) and best.any()
 
 
 def test_the_cache_changes_no_result_however_often_it_is_emptied(data, monkeypatch):

@@ -18,6 +18,7 @@ from lemjoint.methods.crf.features import (
     tags,
     templates,
 )
+from lemjoint.methods.crf.features.description import context_features
 from lemjoint.methods.crf.features.templates import Scope, Template
 from lemjoint.methods.crf.learning.examples import prepare
 
@@ -94,7 +95,7 @@ def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
         with np.errstate(over="ignore"):
             signatures = extractor.describe(encode(["", *FORMS])).tagger.signatures
             words = np.arange(1, len(signatures), dtype=np.int32)
-            extractor.context_features(signatures, words, np.array([0, len(words)]))
+            context_features(extractor.context, signatures, words, np.array([0, len(words)]))
         assert not any(
             template.meaning.startswith("Paper:")
             if extractor.extended
@@ -109,9 +110,9 @@ def test_each_template_of_pairs_says_what_it_joins():
     assert list(pairs._JOINED) == [row for row in Template if row.scope is Scope.PAIR]
 
 
-@pytest.mark.parametrize("scope", [Scope.WORD, Scope.CANDIDATE])
-def test_a_template_that_the_table_lacks_is_an_error_and_no_overrun(monkeypatch, scope):
+@pytest.mark.parametrize("module", [tags, lemmas])
+def test_a_template_that_the_table_lacks_is_an_error_and_no_overrun(monkeypatch, module):
     extractor = extractor_of("default")
-    monkeypatch.setattr(templates, "_MOST", dict.fromkeys(Scope, 0) | {scope: 1000})
-    with pytest.raises(IndexError, match="were put in the room for 0"):
+    monkeypatch.setattr(module, "_ROOM", 0)
+    with pytest.raises(IndexError, match="than there is room for"):
         extractor.describe(encode(FORMS))

@@ -19,6 +19,7 @@ _OTHER, _ADPOSITION, _AUXILIARY, _VERB, _NOUN, _BREAK = range(6)
 _PARTS = {"ADP": _ADPOSITION, "AUX": _AUXILIARY, "VERB": _VERB, "PUNCT": _BREAK, "SCONJ": _BREAK}
 _PARTS |= dict.fromkeys(("NOUN", "PROPN", "PRON"), _NOUN)
 _REACH, _MOST_NOUNS = 10, 2
+_ROOM = room_for(Scope.CLAUSE)
 
 
 def clause_parts(tags: TagSet) -> Array:
@@ -26,9 +27,10 @@ def clause_parts(tags: TagSet) -> Array:
     return np.array([_PARTS.get(upos, _OTHER) for upos, _, _ in tags.labels], np.int32)
 
 
+@helper
 def clause_features(signatures: Array, words: Array, starts: Array) -> Ragged:
     """A row for each word. `words` indexes `signatures`."""
-    out = with_room(len(words), room_for({Scope.CLAUSE: len(words)}))
+    out = with_room(len(words), len(words) * _ROOM)
     _describe_each(signatures, words, starts, out)
     return trimmed(out)
 

@@ -30,6 +30,9 @@ from lemjoint.methods.crf.features.templates import (
 )
 
 _UNLISTED, _COMPOUND, _LISTED = range(3)
+_NEIGHBOUR_ROOM = room_for(Scope.NEIGHBOUR_IN_LEXICON)
+_WORD_ROOM = room_for(Scope.WORD_IN_LEXICON) + (len(ROLES) - 1) * _NEIGHBOUR_ROOM
+_LEMMA_ROOM = room_for(Scope.CANDIDATE_IN_LEXICON)
 
 
 class Said(NamedTuple):
@@ -40,10 +43,10 @@ class Said(NamedTuple):
     readings: Readings
 
 
+@helper
 def word_features(vocabulary: Vocabulary, said: Said, forms: Folded, uses: Array) -> Ragged:
     """A row for each form in each role."""
-    each = room_for({Scope.WORD_IN_LEXICON: 1, Scope.NEIGHBOUR_IN_LEXICON: len(ROLES) - 1})
-    out = with_room(len(uses) * len(ROLES), len(uses) * each)
+    out = with_room(len(uses) * len(ROLES), len(uses) * _WORD_ROOM)
     _describe_words(vocabulary, said, forms, uses, out)
     return trimmed(out)
 
@@ -171,10 +174,11 @@ def _readings(
     return end
 
 
+@helper
 def lemma_features(said: Said, forms: Folded, candidates: Candidates, spelt: Strings) -> Ragged:
     """A row for each candidate. `spelt` has their lemmas as the dictionary spells them."""
     count = len(candidates.hashes)
-    out = with_room(count, room_for({Scope.CANDIDATE_IN_LEXICON: count}))
+    out = with_room(count, count * _LEMMA_ROOM)
     _describe_lemmas(said, forms, candidates, spelt, out)
     return trimmed(out)
 

@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import CASINGS, Folded
@@ -28,6 +26,9 @@ from lemjoint.methods.crf.features.templates import (
     room_for,
 )
 
+_ROOM, _ROOM_A_LIST = room_for(Scope.CANDIDATE), room_for(Scope.CANDIDATE_IN_LIST)
+_ROOM_A_LETTER = room_for(Scope.ALIGNED_LETTER)
+
 
 class Groups(NamedTuple):
     """Which groups of templates are switched on. `explain` shows these names."""
@@ -50,6 +51,7 @@ class _Candidate(NamedTuple):
     shared: int  # the length of their common prefix
 
 
+@helper
 def lemma_features(
     vocabulary: Vocabulary,
     lists: WordLists,
@@ -60,13 +62,21 @@ def lemma_features(
 ) -> Ragged:
     """A row for each candidate."""
     count = len(candidates.hashes)
-    things = {Scope.CANDIDATE: count, Scope.CANDIDATE_IN_LIST: count * lists.lists}
+    room = count * (_ROOM + lists.lists * _ROOM_A_LIST)
     if groups.align:
-        form_letters = np.diff(forms.strings.offsets) @ np.diff(candidates.offsets).astype(np.int64)
-        things[Scope.ALIGNED_LETTER] = int(form_letters) + len(candidates.lemmas.items)
-    out = with_room(count, room_for(things))
+        room += _aligned_letters(forms, candidates) * _ROOM_A_LETTER
+    out = with_room(count, room)
     _describe_each(vocabulary, lists, forms, candidates, groups, extended, out)
     return trimmed(out)
+
+
+@kernel
+def _aligned_letters(forms: Folded, candidates: Candidates) -> int:
+    letters = len(candidates.lemmas.items)
+    for number in range(len(forms.kinds)):
+        count = candidates.offsets[number + 1] - candidates.offsets[number]
+        letters += count * len(row_at(forms.strings, number))
+    return letters
 
 
 @kernel

@@ -9,7 +9,7 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import mix, mix3
 from lemjoint.kernels.ragged import Ragged, put, trimmed, with_room
 from lemjoint.methods.crf.features.tags import AMBIGUITY, CASING, ENDING, FORM, USUAL_TAG
-from lemjoint.methods.crf.features.templates import Scope, Template, room_for
+from lemjoint.methods.crf.features.templates import Template
 
 # The two (distance, signature) that each template joins.
 _JOINED = {
@@ -50,9 +50,10 @@ NEAR_PAIRS = _pairs(*(row for row in _JOINED if row <= Template.OUTER_AMBIGUITIE
 WIDE_PAIRS = _pairs(*_JOINED)
 
 
+@helper
 def pair_features(signatures: Array, words: Array, starts: Array, pairs: Pairs) -> Ragged:
     """A row for each word. `words` indexes `signatures`, whose row 0 is the sentence boundary."""
-    out = with_room(len(words), room_for({Scope.PAIR: len(words)}))
+    out = with_room(len(words), len(words) * len(pairs.numbers))
     _pair_each(signatures, words, starts, pairs, out)
     return trimmed(out)
 

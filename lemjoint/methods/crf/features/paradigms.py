@@ -29,6 +29,7 @@ from lemjoint.methods.crf.features.templates import (
 
 _SHORTEST_STEM = 2
 _UNASKED = -1
+_WORD_ROOM, _LEMMA_ROOM = room_for(Scope.WORD_IN_LEXICON), room_for(Scope.CANDIDATE_IN_LEXICON)
 
 
 class Counted(NamedTuple):
@@ -47,6 +48,7 @@ class _Stems(NamedTuple):
     siblings: Array  # (letters + 1,) int64: a bit for each ending that it has, or _UNASKED
 
 
+@helper
 def _scratch() -> _Stems:
     return _Stems(np.empty(LONGEST_WORD + 1, np.int32), np.empty(LONGEST_WORD + 1, np.int64))
 
@@ -81,9 +83,10 @@ def _siblings(counted: Counted, stems: _Stems, length: int) -> int:
     return stems.siblings[length]
 
 
+@helper
 def word_features(counted: Counted, casings: Array, uses: Array) -> Ragged:
     """A row for each form in each role."""
-    out = with_room(len(uses) * len(ROLES), room_for({Scope.WORD_IN_LEXICON: len(uses)}))
+    out = with_room(len(uses) * len(ROLES), len(uses) * _WORD_ROOM)
     _describe_words(counted, casings, uses, _scratch(), out)
     return trimmed(out)
 
@@ -117,10 +120,11 @@ def _describe_words(
             out.offsets[number * len(ROLES) + role + 1] = end
 
 
+@helper
 def lemma_features(counted: Counted, candidates: Candidates, spelt: Strings) -> Ragged:
     """A row for each candidate. `spelt` has their lemmas as the list spells them."""
     count = len(candidates.hashes)
-    out = with_room(count, room_for({Scope.CANDIDATE_IN_LEXICON: count}))
+    out = with_room(count, count * _LEMMA_ROOM)
     _describe_lemmas(counted, candidates, spelt, _scratch(), out)
     return trimmed(out)
 

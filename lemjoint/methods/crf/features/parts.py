@@ -34,13 +34,16 @@ _SPACE = ord(" ")
 # From here on, a letter is a syllable. Each later bound starts another script.
 _SYLLABIC, _SCRIPTS = 0x2E80, (0x2E80, 0x30A0, 0x3100, 0xAC00, 0xD7B0)
 _SHORTEST_HEAD, _SHORTEST_LEMMA = 2, 4
+_WORD_ROOM, _LEMMA_ROOM = room_for(Scope.WORD_IN_PARTS), room_for(Scope.CANDIDATE_IN_PARTS)
+_PIECE_ROOM = room_for(Scope.PIECE)
 
 
+@helper
 def word_features(
     vocabulary: Vocabulary, classes: TagClasses, forms: Folded, candidates: Candidates, uses: Array
 ) -> Ragged:
     """A row for each form in each role."""
-    out = with_room(len(uses) * len(ROLES), room_for({Scope.WORD_IN_PARTS: len(uses)}))
+    out = with_room(len(uses) * len(ROLES), len(uses) * _WORD_ROOM)
     _describe_words(vocabulary, classes, forms, candidates, uses, out)
     return trimmed(out)
 
@@ -138,20 +141,25 @@ def _syllables(
     return emit(items, end, Template.SYLLABLE_COUNT, min(count, 4), alike[0], alike[1])
 
 
+@helper
 def lemma_features(
     vocabulary: Vocabulary, pieces: Pieces, forms: Folded, candidates: Candidates
 ) -> Ragged:
     """A row for each candidate."""
-    count, joints = len(candidates.hashes), 0
-    for sign in pieces.signs.tolist():
-        joints += int((candidates.lemmas.items == sign).sum())
-    things = {
-        Scope.CANDIDATE_IN_PARTS: count,
-        Scope.PIECE: (count + joints) * bool(len(pieces.signs)),
-    }
-    out = with_room(count, room_for(things))
+    count = len(candidates.hashes)
+    found = count + _joints(pieces.signs, candidates.lemmas.items) if len(pieces.signs) else 0
+    out = with_room(count, count * _LEMMA_ROOM + found * _PIECE_ROOM)
     _describe_lemmas(vocabulary, pieces, forms, candidates, out)
     return trimmed(out)
+
+
+@kernel
+def _joints(signs: Array, letters: Array) -> int:
+    count = 0
+    for sign in signs:
+        for letter in letters:
+            count += letter == sign
+    return count
 
 
 @kernel

@@ -8,7 +8,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, UNCASED, Folded
 from lemjoint.kernels.hashing import MAGNITUDES, find, hash_of, magnitude, mix
-from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
+from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
 from lemjoint.kernels.strings import shared_prefix
 from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.entries import INNER, INNER_CAPITALS, TAG, USES
@@ -52,6 +52,8 @@ _LONGEST_LENGTH = 14
 _SHORTEST_STEM, _LONGEST_INFLECTION = 4, 5  # of a relative that only its stem speaks for
 _NEVER_INSIDE, _NEVER_SEEN = 4, 5  # capital habits
 _HYPHEN = ord("-")
+_ROOM = room_for(Scope.WORD) + (len(ROLES) - 1) * room_for(Scope.NEIGHBOUR)
+_ROOM_A_LIST = room_for(Scope.WORD_IN_LIST)
 
 
 class TagFeatures(NamedTuple):
@@ -78,6 +80,7 @@ class _Word(NamedTuple):
     uses: int
 
 
+@helper
 def tag_features(
     vocabulary: Vocabulary,
     lists: WordLists,
@@ -87,17 +90,14 @@ def tag_features(
     extended: bool,
 ) -> TagFeatures:
     count = len(forms.kinds)
-    each = room_for(
-        {Scope.WORD: 1, Scope.WORD_IN_LIST: lists.lists, Scope.NEIGHBOUR: len(ROLES) - 1}
-    )
     out = TagFeatures(
-        with_room(count * len(ROLES), count * each),
+        with_room(count * len(ROLES), count * (_ROOM + lists.lists * _ROOM_A_LIST)),
         np.empty((count, SIGNATURES), np.int64),
-        np.full((count, SEEN_TAGS, 2), -1, np.int32),
+        np.empty((count, SEEN_TAGS, 2), np.int32),
         np.empty(count, np.int64),
     )
     _describe_each(vocabulary, lists, classes, forms, candidates, extended, out)
-    return out._replace(hashes=trimmed(out.hashes))
+    return TagFeatures(trimmed(out.hashes), out.signatures, out.seen_tags, out.uses)
 
 
 @kernel
@@ -118,6 +118,8 @@ def _describe_each(
         uses = out.uses[number] = count_of(vocabulary, string, USES)
         word = _Word(number, form, forms.casings[number], forms.kinds[number], string, uses)
         _sign(vocabulary, classes, word, signatures)
+        for rank in range(SEEN_TAGS):
+            fill(out.seen_tags[number, rank], -1)
         end = _spelling(word, forms.shapes[number], extended, items, end)
         if uses <= RARE_USES:
             end = _affixes(form, extended, items, end)

@@ -190,12 +190,9 @@ class Template(IntEnum):
     SEEN_WITH_FORM = 0x5EE11E44A5EE11E4, CANDIDATE, 1, "nothing, if training gave the form this"
 
 
-_MOST = {scope: sum(row.most for row in Template if row.scope is scope) for scope in Scope}
-
-
-def room_for(counts: dict[Scope, int]) -> int:
-    """The most features that so many things of each scope can have."""
-    return sum(_MOST[scope] * count for scope, count in counts.items())
+def room_for(scope: Scope) -> int:
+    """The most features that one thing of the scope can have."""
+    return sum(row.most for row in Template if row.scope is scope)
 
 
 @helper

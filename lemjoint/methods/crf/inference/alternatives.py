@@ -7,7 +7,7 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import ranges, take
 from lemjoint.kernels.strings import Strings, decode
-from lemjoint.lemmas.capitals import Capitals, Choices
+from lemjoint.lemmas.capitals import Capitals, Choices, spell
 from lemjoint.methods.crf.features.extractor import CHUNK, Extractor
 from lemjoint.methods.crf.inference.weights import Weights, sum_features
 from lemjoint.methods.protocol import UNLIKELY
@@ -76,7 +76,6 @@ def _analyses(
     facts = extractor.tags.coarse[tags], folded.casings[owners], folded.kinds[owners]
     forms, initial = take(beliefs.forms, words[owners]), beliefs.initial[words[owners]]
     choices = Choices(forms, candidates.lemmas, candidates.hashes, lemmas[kept], *facts, initial)
-    found = map(
-        Analysis, tags.tolist(), decode(capitals.spell(choices)), probabilities[kept].tolist()
-    )
+    spelt = decode(spell(capitals.rules, choices))
+    found = map(Analysis, tags.tolist(), spelt, probabilities[kept].tolist())
     return list(zip(words[owners].tolist(), found, strict=True))

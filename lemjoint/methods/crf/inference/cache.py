@@ -5,139 +5,158 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import empty_table, find, hash_of, insert, mix
 from lemjoint.kernels.ragged import row_at
-from lemjoint.kernels.strings import Strings, encode
-from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
+from lemjoint.kernels.strings import Strings, copy_into, encode
+from lemjoint.methods.crf.features.description import Description, Knowledge, describe
+from lemjoint.methods.crf.features.extractor import CHUNK
 from lemjoint.methods.crf.features.tags import ROLES, SIGNATURES
-from lemjoint.methods.crf.inference.constraints import Constraints
+from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED, Constraints
 from lemjoint.methods.crf.inference.shortlist import (
-    FormScores,
+    Pruning,
     Shortlists,
     empty_shortlists,
-    fill_shortlists,
+    score_forms,
 )
-from lemjoint.methods.crf.inference.weights import Weights, sum_features
+from lemjoint.methods.crf.inference.weights import Weights
 
 # The most words to look up at once, and the most forms to hold.
 SLICE, CAPACITY = 4096, 24576
 _MOST_LEMMA_LETTERS = 1 << 21
-# The form alone says less than the form in context, so it must rule a tag out more firmly.
-_FORM_MARGIN = 1.5
+_NO_SALTS = np.empty(0, np.int64)
 
 
-class _Found(NamedTuple):
-    rows: Array  # (words,) int32
-    new: Array  # (words,) int32: the first word of each form that had no row
+class Held(NamedTuple):
+    """A row for each form. Row 0 is the sentence boundary."""
+
+    vectors: Array  # (forms * roles, tag width) float32
+    signatures: Array  # (forms, SIGNATURES) int64
+    shortlists: Shortlists
+    casings: Array  # (forms,) int32
+    kinds: Array  # (forms,) int32
+    known: Array  # (forms,) bool
+    lemmas: Strings
+    lemma_hashes: Array  # (lemmas,) int64
 
 
 class FormCache:
-    """Row 0 is the sentence boundary. A full cache is emptied."""
+    """A full cache is emptied."""
 
-    def __init__(self, extractor: Extractor, weights: Weights) -> None:
-        self.extractor, self.weights = extractor, weights
-        width = weights.tag_rows.values.shape[1]
-        self.vectors = np.empty((CAPACITY * len(ROLES), width), np.float32)
-        self.signatures = np.empty((CAPACITY, SIGNATURES), np.int64)
-        self.shortlists = empty_shortlists(CAPACITY, extractor.structure.shortlist)
-        self.casings, self.kinds = np.empty((2, CAPACITY), np.int32)
-        self.known = np.empty(CAPACITY, bool)
-        self.lemmas = Strings(np.empty(1 << 16, np.int32), np.zeros(1 << 14, np.int32))
-        self.lemma_hashes = np.empty(1 << 14, np.int64)
+    def __init__(self, knowledge: Knowledge, weights: Weights, pruning: Pruning) -> None:
+        self._model = knowledge, weights, pruning
+        casings, kinds = np.empty((2, CAPACITY), np.int32)
+        self.held = Held(
+            np.empty((CAPACITY * len(ROLES), weights.tag_rows.values.shape[1]), np.float32),
+            np.empty((CAPACITY, SIGNATURES), np.int64),
+            empty_shortlists(CAPACITY, pruning.shortlist),
+            casings,
+            kinds,
+            np.empty(CAPACITY, bool),
+            Strings(np.empty(1 << 20, np.int32), np.zeros(1 << 17, np.int32)),
+            np.empty(1 << 17, np.int64),
+        )
         self.lookups = self.misses = 0
         self.clear()
 
     def clear(self) -> None:
         self.table = empty_table(CAPACITY)
         self.size = self.lemma_count = 0
-        self._add(self.extractor.describe(encode([""])), None)
+        self._add(encode([""]), np.zeros(1, np.int32), UNCONSTRAINED)
         self.is_whole = True
 
     def rows_of(self, forms: Strings, constraints: Constraints | None) -> Array:
         """The row of each of at most SLICE forms; valid until the next call."""
         count = len(forms.offsets) - 1
-        is_full = self.lemmas.offsets[self.lemma_count] > _MOST_LEMMA_LETTERS
+        is_full = self.held.lemmas.offsets[self.lemma_count] > _MOST_LEMMA_LETTERS
         if is_full or self.size + count > CAPACITY or not self.is_whole:
             self.clear()
         # An interrupt before the end would leave rows that are named but not filled.
         self.is_whole = False
-        found = _Found(*np.empty((2, count), np.int32))
-        salts = constraints.keys if constraints else np.zeros(count, np.int64)
-        new = found.new[: _intern(self.table, forms, salts, self.size, found)]
+        salts = constraints.keys if constraints else _NO_SALTS
+        rows, new = _intern(self.table, forms, salts, self.size)
         for first in range(0, len(new), CHUNK):
-            chosen = new[first : first + CHUNK]
-            allowed = None
+            chosen, allowed = new[first : first + CHUNK], UNCONSTRAINED
             if constraints:
                 allowed = np.stack([constraints.masks[key] for key in salts[chosen].tolist()])
-            self._add(self.extractor.describe(forms, chosen), allowed)
+            self._add(forms, chosen, allowed)
         self.is_whole = True
         self.lookups += count
         self.misses += len(new)
-        return found.rows
+        return rows
 
-    def _add(self, described: Description, allowed: Array | None) -> None:
-        forms, candidates = described.forms, described.candidates
-        rows = slice(self.size, self.size + len(forms.kinds))
-        vectors = self.vectors[rows.start * len(ROLES) : rows.stop * len(ROLES)]
-        shortlists = Shortlists(*(array[rows] for array in self.shortlists))
-        score_forms(self.extractor, self.weights, described, allowed, vectors, shortlists)
-        shortlists.lemmas[:] += self.lemma_count
-        self.signatures[rows] = described.tagger.signatures
-        self.casings[rows], self.kinds[rows] = forms.casings, forms.kinds
-        self.known[rows] = described.tagger.uses > 0
-
-        first, letters = self.lemma_count, self.lemmas.offsets[self.lemma_count]
-        self.lemma_hashes = _written(self.lemma_hashes, first, candidates.hashes)
-        self.lemmas = Strings(
-            _written(self.lemmas.items, letters, candidates.lemmas.items),
-            _written(self.lemmas.offsets, first, candidates.lemmas.offsets + letters),
-        )
-        self.size, self.lemma_count = rows.stop, first + len(candidates.hashes)
+    def _add(self, forms: Strings, chosen: Array, allowed: Array) -> None:
+        ends = self.size, self.lemma_count
+        while (lemmas := _add(self._model, forms, chosen, allowed, self.held, ends)) < 0:
+            spelt = Strings(*map(_doubled, self.held.lemmas))
+            self.held = self.held._replace(
+                lemmas=spelt, lemma_hashes=_doubled(self.held.lemma_hashes)
+            )
+        self.size, self.lemma_count = self.size + len(chosen), lemmas
 
 
-def score_forms(
-    extractor: Extractor,
-    weights: Weights,
-    described: Description,
-    allowed: Array | None,
-    vectors: Array | None,
-    out: Shortlists,
-) -> Array:
-    """Fill in the forms' vectors and shortlists. Returns their candidates' feature sums."""
-    scores = FormScores(
-        sum_features(weights.tag_rows, described.tagger.hashes, vectors),
-        described.tagger.seen_tags,
-        np.empty((0, 0), bool) if allowed is None else allowed,
-        described.candidates.offsets,
-        sum_features(weights.lemma_rows, described.lemma_features),
-    )
-    structure = extractor.structure
-    fill_shortlists(weights.tags, scores, structure.joint, _FORM_MARGIN * structure.margin, out)
-    return scores.lemma_sums
-
-
-def _written(array: Array, start: int, values: Array) -> Array:
-    """The array, or a longer copy of it, with the values written from `start`."""
-    stop = start + len(values)
-    if stop > len(array):
-        longer = np.empty(2 * stop, array.dtype)
-        longer[:start] = array[:start]
-        array = longer
-    array[start:stop] = values
-    return array
+def _doubled(array: Array) -> Array:
+    return np.concatenate([array, np.empty_like(array)])
 
 
 @kernel
-def _intern(table: Array, forms: Strings, salts: Array, size: int, out: _Found) -> int:
-    """Give each form its row, counting on from `size`. Returns how many are new."""
-    rows, new = out
-    count = 0
-    for word in range(len(rows)):
-        key = mix(hash_of(row_at(forms, word)), salts[word])
+def _intern(table: Array, forms: Strings, salts: Array, size: int) -> tuple[Array, Array]:
+    """Each form's row, counting on from `size`, and the first word of each form that had none."""
+    words, count = len(forms.offsets) - 1, 0
+    rows, new = np.empty(words, np.int32), np.empty(words, np.int32)
+    for word in range(words):
+        key = mix(hash_of(row_at(forms, word)), salts[word] if len(salts) else 0)
         rows[word] = find(table, key)
         if rows[word] < 0:
             rows[word], new[count] = size + count, word
             insert(table, key, size + count)
             count += 1
-    return count
+    return rows, new[:count]
+
+
+@kernel
+def _add(
+    model: tuple[Knowledge, Weights, Pruning],
+    forms: Strings,
+    chosen: Array,
+    allowed: Array,
+    held: Held,
+    ends: tuple[int, int],
+) -> int:
+    """Fill the rows and lemmas after `ends`. Returns the lemmas' new end, or -1 if full."""
+    knowledge, weights, pruning = model
+    first, stop = ends[0], ends[0] + len(chosen)
+    described = describe(knowledge, forms, chosen)
+    sizes, tags, scores, lemmas, probabilities = held.shortlists
+    shortlists = Shortlists(
+        sizes[first:stop], tags[first:], scores[first:], lemmas[first:], probabilities[first:]
+    )
+    vectors = held.vectors[first * len(ROLES) : stop * len(ROLES)]
+    score_forms(weights, pruning, described, allowed, vectors, shortlists)
+    for form in range(len(chosen)):
+        copy_into(held.signatures[first + form], 0, described.tagger.signatures[form])
+        held.known[first + form] = described.tagger.uses[form] > 0
+    copy_into(held.casings, first, described.forms.casings)
+    copy_into(held.kinds, first, described.forms.kinds)
+    return _keep_lemmas(described, shortlists, held, ends[1])
+
+
+@helper
+def _keep_lemmas(described: Description, shortlists: Shortlists, held: Held, end: int) -> int:
+    """Those that are best under some tag. The shortlists then name them by their place here."""
+    found, kept = described.candidates, held.lemmas
+    letters = kept.offsets[end] + len(found.lemmas.items)
+    if end + len(found.hashes) >= len(kept.offsets) or letters > len(kept.items):
+        return -1
+    # Plus one.
+    places = np.zeros(len(found.hashes), np.int32)
+    for form in range(len(shortlists.sizes)):
+        for slot in range(shortlists.sizes[form]):
+            best = shortlists.lemmas[form, slot]
+            if places[best] == 0:
+                lemma = row_at(found.lemmas, best)
+                kept.offsets[end + 1] = copy_into(kept.items, kept.offsets[end], lemma)
+                held.lemma_hashes[end] = found.hashes[best]
+                places[best] = end = end + 1
+            shortlists.lemmas[form, slot] = places[best] - 1
+    return end

@@ -10,6 +10,9 @@ from lemjoint.base.sentence import Tag
 from lemjoint.base.types import Array
 from lemjoint.methods.crf.tagset import TagSet
 
+# In place of the (forms, tags) that are allowed.
+UNCONSTRAINED = np.empty((0, 0), bool)
+
 
 class Constraints(NamedTuple):
     keys: Array  # (words,) int64, 0 where there is no constraint

@@ -8,25 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
-from lemjoint.kernels.hashing import rows_of
+from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
-from lemjoint.lemmas.capitals import Capitals, Choices
+from lemjoint.lemmas.capitals import Capitals, Choices, Rules, spell
+from lemjoint.methods.crf.features.description import Context
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.alternatives import Analysis, Beliefs, likely_analyses
-from lemjoint.methods.crf.inference.cache import SLICE, FormCache
+from lemjoint.methods.crf.inference.cache import SLICE, FormCache, Held
 from lemjoint.methods.crf.inference.constraints import Constraints
 from lemjoint.methods.crf.inference.lattice import Text, build_lattice
 from lemjoint.methods.crf.inference.propagation import beliefs
-from lemjoint.methods.crf.inference.shortlist import Shortlists
-from lemjoint.methods.crf.inference.weights import Weights
+from lemjoint.methods.crf.inference.shortlist import Pruning, Shortlists
+from lemjoint.methods.crf.inference.weights import ChainWeights, Weights
 from lemjoint.methods.crf.layout import cut_chains
 
 # From forms and their sentences' offsets to the (words, tag width) that an encoder adds.
 Read = Callable[[Strings, Array], Array]
 
-_NOT_ENCODED = np.empty((0, 0), np.float32)
+NOT_ENCODED = np.empty((0, 0), np.float32)
 
 
 class Decoded(NamedTuple):
@@ -44,20 +44,32 @@ class _Chosen(NamedTuple):
     probabilities: Array  # (words,)
 
 
+class _Model(NamedTuple):
+    weights: Weights
+    pruning: Pruning
+    context: Context
+    capitals: Rules
+    answers: Array  # (tags,): the same for those that differ only in XPOS
+    is_viterbi: bool
+
+
 class Decoder:
     def __init__(
         self, extractor: Extractor, weights: Weights, capitals: Capitals, read: Read | None
     ) -> None:
         self._read = read
         self.extractor, self.weights, self.capitals = extractor, weights, capitals
-        self.structure = extractor.structure
+        on = extractor.structure
+        self.pruning = Pruning(on.shortlist, on.beam, float(on.margin), on.joint)
+        rest = capitals.rules, extractor.tags.answers, on.decoding == "viterbi"
+        self._model = _Model(weights, self.pruning, extractor.context, *rest)
         self._threads = threading.local()
 
     @property
     def cache(self) -> FormCache:
         """The calling thread's."""
         if not hasattr(self._threads, "cache"):
-            self._threads.cache = FormCache(self.extractor, self.weights)
+            self._threads.cache = FormCache(self.extractor.knowledge, self.weights, self.pruning)
         return self._threads.cache
 
     def decode(
@@ -69,14 +81,14 @@ class Decoder:
     ) -> Decoded:
         """`starts` holds the offsets of the sentences, which have at least one word in all."""
         starts, pieces = cut_chains(starts), []
-        encoded = self._read(forms, starts) if self._read else _NOT_ENCODED
+        encoded = self._read(forms, starts) if self._read else NOT_ENCODED
+        if starts[-1] <= SLICE:
+            return self._decode(forms, starts, constraints, encoded, with_analyses)
         for chains in _slices(starts):
             words = slice(chains[0], chains[-1])
             own = constraints and constraints._replace(keys=constraints.keys[words])
             part = sliced(forms, words), chains - chains[0], own, encoded[words]
             pieces.append(self._decode(*part, with_analyses))
-        if len(pieces) == 1:
-            return pieces[0]
         tags, lemmas, probabilities, known, analyses = zip(*pieces, strict=True)
         return Decoded(
             np.concatenate(tags),
@@ -86,25 +98,6 @@ class Decoder:
             list(chain.from_iterable(analyses)),
         )
 
-    def lattice(self, rows: Array, starts: Array, encoded: Array = _NOT_ENCODED) -> Shortlists:
-        """The pruned lattice of the words at these rows of the cache."""
-        cache, structure = self.cache, self.structure
-        pairs = self.extractor.context_features(cache.signatures, rows, starts)
-        text = Text(rows, starts, rows_of(self.weights.tag_rows.table, pairs), encoded)
-        return build_lattice(
-            self.weights, cache.vectors, cache.shortlists, text, structure.beam, structure.margin
-        )
-
-    def best_path(self, lattice: Shortlists, starts: Array) -> Array:
-        """(words,): the slots of the likeliest tags and, in a joint model, lemmas."""
-        if self.structure.joint:
-            # From the sum over a tag's lemmas to their maximum.
-            with np.errstate(divide="ignore"):
-                lattice = lattice._replace(
-                    scores=lattice.scores + np.log(lattice.lemma_probabilities)
-                )
-        return beliefs(self.weights.chain, lattice, starts, True).argmax(1)
-
     def _decode(
         self,
         forms: Strings,
@@ -113,29 +106,23 @@ class Decoder:
         encoded: Array,
         with_analyses: bool,
     ) -> Decoded:
-        cache, tagset = self.cache, self.extractor.tags
-        read = self.extractor.uncased(forms, starts)
-        rows = cache.rows_of(read, constraints)
-        lattice = self.lattice(rows, starts, encoded)
-        marginals = beliefs(self.weights.chain, lattice, starts, False)
-        is_viterbi = self.structure.decoding == "viterbi"
-        slots = self.best_path(lattice, starts) if is_viterbi else np.full(len(rows), -1)
-        tags, lemmas = np.empty((2, len(rows)), np.int32)
-        chosen = _Chosen(tags, lemmas, np.empty(len(rows)))
-        _choose_each(lattice, marginals, tagset.answers, self.structure.joint, slots, chosen)
-        initial = np.zeros(len(rows), bool)
-        initial[starts[:-1]] = True
-        facts = tagset.coarse[tags], cache.casings[rows], cache.kinds[rows], initial
-        choices = Choices(forms, cache.lemmas, cache.lemma_hashes, lemmas, *facts)
-        decoded = Decoded(
-            tags, self.capitals.spell(choices), chosen.probabilities, cache.known[rows]
-        )
+        cache, read = self.cache, self.extractor.uncased(forms, starts)
+        text = Text(cache.rows_of(read, constraints), starts, encoded)
+        decoded = Decoded(*_decode(self._model, cache.held, text, forms))
         if not with_analyses:
             return decoded
+        lattice, initial = self.lattice(text), np.zeros(len(text.words), bool)
+        initial[starts[:-1]] = True
+        marginals = beliefs(self.weights.chain, lattice, starts, False)
         held = Beliefs(forms, read, initial, lattice.tags, marginals)
         return decoded._replace(
             analyses=likely_analyses(self.extractor, self.weights, self.capitals, held)
         )
+
+    def lattice(self, text: Text) -> Shortlists:
+        """The pruned lattice of words that are in the cache."""
+        context = self.extractor.context
+        return build_lattice(self.weights, self.pruning, context, self.cache.held, text)
 
 
 def _slices(starts: Array) -> Iterator[Array]:
@@ -148,15 +135,58 @@ def _slices(starts: Array) -> Iterator[Array]:
 
 
 @kernel
+def _decode(
+    model: _Model, held: Held, text: Text, forms: Strings
+) -> tuple[Array, Strings, Array, Array]:
+    """In one call, since a call costs as much as a word does."""
+    chain, joint, words = model.weights.chain, model.pruning.joint, len(text.words)
+    lattice = build_lattice(model.weights, model.pruning, model.context, held, text)
+    marginals = beliefs(chain, lattice, text.starts, False)
+    slots = np.empty(0, np.int64)
+    if model.is_viterbi:
+        slots = best_path(chain, lattice, text.starts, joint)
+    numbers, flags = np.empty((5, words), np.int32), np.zeros((2, words), bool)
+    chosen = _Chosen(numbers[0], numbers[1], np.empty(words))
+    _choose_each(lattice, marginals, model.answers, joint, slots, chosen)
+    coarse, casings, kinds, initial, known = numbers[2], numbers[3], numbers[4], flags[0], flags[1]
+    for word, row in enumerate(text.words):
+        coarse[word], known[word] = chain.coarse[chosen.tags[word]], held.known[row]
+        casings[word], kinds[word] = held.casings[row], held.kinds[row]
+    for first in text.starts[:-1]:
+        initial[first] = True
+    choices = Choices(
+        forms, held.lemmas, held.lemma_hashes, chosen.lemmas, coarse, casings, kinds, initial
+    )
+    return chosen.tags, spell(model.capitals, choices), chosen.probabilities, known
+
+
+@helper
+def best_path(chain: ChainWeights, lattice: Shortlists, starts: Array, joint: bool) -> Array:
+    """(words,): the slots of the likeliest tags and, in a joint model, lemmas."""
+    sizes, tags, summed, lemmas, probabilities = lattice
+    scores, slots = np.zeros_like(summed), np.zeros(len(sizes), np.int64)
+    for word in range(len(sizes)):
+        for slot in range(sizes[word]):
+            # From the sum over a tag's lemmas to their maximum.
+            best_lemma = np.log(probabilities[word, slot]) if joint else np.float32(0)
+            scores[word, slot] = summed[word, slot] + best_lemma
+    paths = beliefs(chain, Shortlists(sizes, tags, scores, lemmas, probabilities), starts, True)
+    for word in range(len(sizes)):
+        for slot in range(sizes[word]):
+            slots[word] = slot if paths[word, slot] > paths[word, slots[word]] else slots[word]
+    return slots
+
+
+@helper
 def _choose_each(
     lattice: Shortlists, marginals: Array, answers: Array, joint: bool, slots: Array, out: _Chosen
 ) -> None:
-    """Each word's given slot or, where that is -1, the answer most likely to be right.
+    """Each word's given slot or, if there are no `slots`, the answer most likely to be right.
 
     An answer is a UPOS, features and a lemma. Its probability is Σ p(tag) · p(lemma | tag) over
     the tags that differ only in XPOS.
     """
-    for word in range(len(slots)):
+    for word in range(len(marginals)):
         best = -1.0
         for slot in range(lattice.sizes[word]):
             tag, lemma = lattice.tags[word, slot], lattice.lemmas[word, slot]
@@ -168,6 +198,6 @@ def _choose_each(
                         of_both += marginals[word, other] * lattice.lemma_probabilities[word, other]
             # The tag's own marginal settles the XPOS.
             merit = (of_both if joint else of_tag) + 1e-6 * marginals[word, slot]
-            if slot == slots[word] or (slots[word] < 0 and (slot == 0 or merit > best)):
+            if slot == slots[word] if len(slots) else slot == 0 or merit > best:
                 best = merit
                 out.tags[word], out.lemmas[word], out.probabilities[word] = tag, lemma, of_both

@@ -43,10 +43,17 @@ class _Step(NamedTuple):
     factor: Array  # (histories * tags,)
 
 
+@kernel
 def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bool) -> Array:
     """(words, beam): each tag's marginal, or with `maximum` the weight of its best path."""
     beam, order = lattice.tags.shape[1], len(chain.ngram_codes)
-    longest, histories = int(np.diff(starts).max()), int(lattice.sizes.max()) ** order
+    longest, widest, histories = 0, 1, 1
+    for sentence in range(len(starts) - 1):
+        longest = max(longest, starts[sentence + 1] - starts[sentence])
+    for size in lattice.sizes:
+        widest = max(widest, size)
+    for _ in range(order):
+        histories *= widest
     scratch = _Scratch(
         np.zeros(longest + 1, np.int64),
         np.zeros(longest + 2, np.int64),
@@ -60,7 +67,7 @@ def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bo
     return out
 
 
-@kernel
+@helper
 def _propagate_each(
     chain: ChainWeights,
     lattice: Shortlists,

@@ -6,11 +6,23 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.methods.crf.features.description import Description
 from lemjoint.methods.crf.features.tags import ROLES, SEEN_TAGS
-from lemjoint.methods.crf.inference.weights import TagWeights
+from lemjoint.methods.crf.inference.weights import TagWeights, Weights, sum_features, sum_into
 
 # Differences in log score.
 _FORBIDDEN, _NEGLIGIBLE = 1e6, -14
+# The form alone says less than the form in context, so it must rule a tag out more firmly.
+_FORM_MARGIN = 1.5
+
+
+class Pruning(NamedTuple):
+    """The config keys of these names."""
+
+    shortlist: int
+    beam: int
+    margin: float
+    joint: bool
 
 
 class Shortlists(NamedTuple):
@@ -29,19 +41,30 @@ class FormScores(NamedTuple):
     lemma_sums: Array  # (candidates, lemma width) float32
 
 
+@helper
 def empty_shortlists(forms: int, most: int) -> Shortlists:
-    tags, lemmas = np.empty((2, forms, most), np.int32)
-    scores, probabilities = np.empty((2, forms, most), np.float32)
-    return Shortlists(np.empty(forms, np.int32), tags, scores, lemmas, probabilities)
+    whole, real = np.zeros((2, forms, most), np.int32), np.zeros((2, forms, most), np.float32)
+    return Shortlists(np.empty(forms, np.int32), whole[0], real[0], whole[1], real[1])
 
 
-def fill_shortlists(
-    weights: TagWeights, forms: FormScores, joint: bool, margin: float, out: Shortlists
-) -> None:
-    scratch = np.empty(
-        max(len(weights.bias) + len(weights.nodes), len(forms.lemma_sums)), np.float32
-    )
-    _shortlist_each(weights, forms, joint, float(margin), scratch, out)
+@helper
+def score_forms(
+    weights: Weights,
+    pruning: Pruning,
+    described: Description,
+    allowed: Array,
+    vectors: Array,
+    out: Shortlists,
+) -> Array:
+    """Fill in the forms' vectors and shortlists. Returns their candidates' feature sums."""
+    sum_into(weights.tag_rows, described.tagger.hashes, vectors)
+    sums = sum_features(weights.lemma_rows, described.lemma_features)
+    seen_tags, candidates = described.tagger.seen_tags, described.candidates.offsets
+    forms = FormScores(vectors, seen_tags, allowed, candidates, sums)
+    room = max(len(weights.tags.bias) + len(weights.tags.nodes), len(sums))
+    margin = _FORM_MARGIN * pruning.margin
+    _shortlist_each(weights.tags, forms, pruning.joint, margin, np.empty(room, np.float32), out)
+    return sums
 
 
 @kernel

@@ -9,12 +9,14 @@ from lemjoint.base.sentence import Lemma
 from lemjoint.base.types import Array
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas import tree
+from lemjoint.lexicons.lookup import look_up
 from lemjoint.lexicons.readings import tell
-from lemjoint.methods.crf.features.extractor import Description
+from lemjoint.methods.crf.features.description import Description, describe
 from lemjoint.methods.crf.features.lemmas import Groups
-from lemjoint.methods.crf.inference.cache import score_forms
+from lemjoint.methods.crf.features.tags import ROLES
+from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED
 from lemjoint.methods.crf.inference.decoder import Decoder
-from lemjoint.methods.crf.inference.shortlist import empty_shortlists
+from lemjoint.methods.crf.inference.shortlist import empty_shortlists, score_forms
 from lemjoint.methods.crf.inference.weights import sum_features
 from lemjoint.methods.protocol import UNLIKELY
 
@@ -29,9 +31,10 @@ class Reading(NamedTuple):
 def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     extractor, weights = decoder.extractor, decoder.weights
     described = extractor.describe(encode([form]))
-    shortlist = empty_shortlists(1, decoder.structure.shortlist)
-    masks = None if allowed is None else allowed[None]
-    sums = score_forms(extractor, weights, described, masks, None, shortlist)
+    shortlist = empty_shortlists(1, decoder.pruning.shortlist)
+    masks = UNCONSTRAINED if allowed is None else allowed[None]
+    vectors = np.empty((len(ROLES), weights.tag_rows.values.shape[1]), np.float32)
+    sums = score_forms(weights, decoder.pruning, described, masks, vectors, shortlist)
     tags, scores = (
         shortlist.tags[0, : shortlist.sizes[0]],
         shortlist.scores[0, : shortlist.sizes[0]],
@@ -58,12 +61,13 @@ def rank_lemmas(reading: Reading) -> list[Lemma]:
 def explain(decoder: Decoder, form: str, reading: Reading) -> str:
     """Each candidate's probability and tree, and each feature group's score under the best tag."""
     extractor, weights = decoder.extractor, decoder.weights
-    forms, readings, candidates = reading.described[:3]
+    forms, candidates = reading.described.forms, reading.described.candidates
     order = np.argsort(-reading.probabilities, kind="stable")
     vector = weights.tags.lemma_vectors[reading.tags[order[0]]]
     contributions = {}
     for name in compress(Groups._fields, extractor.groups):
-        features = extractor.lemma_features(forms, candidates, readings, Groups(**{name: True}))
+        knowledge = extractor.knowledge._replace(groups=Groups(**{name: True}))
+        features = describe(knowledge, encode([form]), np.zeros(1, np.int32)).lemma_features
         contributions[name] = sum_features(weights.lemma_rows, features) @ vector
     labels = [
         "|".join(field for field in (upos, feats) if field != "_")
@@ -74,8 +78,8 @@ def explain(decoder: Decoder, form: str, reading: Reading) -> str:
     lines = [f"{form} ({status} form, {len(order)} candidate{'s' * (len(order) > 1)}{under})"]
     lines += (
         "  " + line
-        for found in zip(extractor.lexicons, readings, strict=True)
-        for line in tell(*found)
+        for lexicon in extractor.lexicons
+        for line in tell(lexicon, look_up(lexicon, forms))
     )
     folded_form, folded_lemmas = decode(forms.strings)[0], decode(candidates.lemmas)
     for index in order:

@@ -119,12 +119,17 @@ def _load_rows(data: ModelData, name: str, width: int) -> Rows:
     return Rows(table_of(keys), values, np.ones(len(keys), np.float32))
 
 
-def sum_features(rows: Rows, hashes: Ragged, out: Array | None = None) -> Array:
+@helper
+def sum_features(rows: Rows, hashes: Ragged) -> Array:
     """(things, width): the sum of the rows of each thing's features."""
-    if out is None:
-        out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
-    _sum_each(rows, rows_of(rows.table, hashes), out)
+    out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
+    sum_into(rows, hashes, out)
     return out
+
+
+@helper
+def sum_into(rows: Rows, hashes: Ragged, out: Array) -> None:
+    _sum_each(rows, rows_of(rows.table, hashes), out)
 
 
 @kernel

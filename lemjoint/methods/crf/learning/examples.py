@@ -29,7 +29,8 @@ from lemjoint.lemmas.typos import doubtful_typos
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
 from lemjoint.lexicons.sources import read_lexicon
-from lemjoint.methods.crf.features.extractor import CHUNK, Description, Extractor
+from lemjoint.methods.crf.features.description import Description, context_features
+from lemjoint.methods.crf.features.extractor import CHUNK, Extractor
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.layout import cut_chains
@@ -209,7 +210,7 @@ def _extract(
         starts,
         instances,
         concatenate([piece.tagger.hashes for piece in pieces]),
-        whole.context_features(signatures, instances, starts),
+        context_features(whole.context, signatures, instances, starts),
         np.concatenate([piece.tagger.seen_tags for piece in pieces]),
         offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
         np.concatenate([piece.candidates.hashes for piece in pieces]),
