@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lemjoint.api.build import build
+    from lemjoint.api.compile import compile
     from lemjoint.api.evaluate import evaluate
     from lemjoint.api.export import export
     from lemjoint.api.listing import models
@@ -26,6 +27,7 @@ __all__ = [
     "Model",
     "Word",
     "build",
+    "compile",
     "evaluate",
     "export",
     "load",
@@ -41,6 +43,7 @@ _HOMES = {
     "Model": "api.model",
     "Word": "base.sentence",
     "build": "api.build",
+    "compile": "api.compile",
     "evaluate": "api.evaluate",
     "export": "api.export",
     "load": "api.model",

@@ -234,14 +234,21 @@ class Model:
         return [list(islice(remaining, len(found))) for found in split]
 
 
-def load(model: Source, *, overrides: Source | None = None, encoding: str | None = None) -> Model:
+def load(
+    model: Source,
+    *,
+    overrides: Source | None = None,
+    encoding: str | None = None,
+    device: str = "cpu",
+) -> Model:
     """Load a model file, a run's folder, or a built or shipped model by its name.
 
     `overrides` names a file of `form<TAB>lemma[<TAB>UPOS]` lines, and `encoding` its code page.
+    `device` is where an encoder runs: "cpu", "auto", "cuda", "cuda:1" or "mps".
     """
     path: Path = find_model(model)
     fixed = None if overrides is None else Overrides(overrides, encoding)
-    analyser = Analyser(ModelFile.read(path), str(path), fixed)
+    analyser = Analyser(ModelFile.read(path), str(path), fixed, device)
     if fixed:
         fixed.warn_of_unknown_tags(analyser.runtime)
     return Model(analyser)

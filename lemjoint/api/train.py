@@ -14,13 +14,13 @@ from lemjoint.corpus.annotated import Data
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
+from lemjoint.methods.devices import training_device
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.side_files import side_digests
 from lemjoint.methods.table import METHODS, require_torch
 from lemjoint.store import folder
 from lemjoint.store.known import pack_forms
 from lemjoint.store.model_file import Header, ModelFile
-from lemjoint.training.device import choose_device
 from lemjoint.training.fitting import fit
 from lemjoint.training.run import Run
 from lemjoint.training.silver import teach
@@ -66,7 +66,9 @@ def train(
         raise LemjointError(f"the {resolved.name} config cannot learn from a teacher; use default")
     run.refuse_loss(resume)
     side_files = side_digests(resolved.values, method.file_keys)
-    job = Job(resolved.settings, (), seed=seed, device=choose_device(device), scratch=run.scratch)
+    has_encoder = bool(resolved.values.get("encoder"))
+    device = training_device(device, resolved.method, resolved.name, has_encoder)
+    job = Job(resolved.settings, (), seed=seed, device=device, scratch=run.scratch)
     job.encoding = encoding
 
     corpus, dev_corpus, treebanks = SplitReader(format, encoding).for_training(data, dev)

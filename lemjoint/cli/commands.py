@@ -47,8 +47,10 @@ def export(run: str, output: str, **options: Any) -> None:
     _log.info("Wrote %s", output)
 
 
-def tag(model: str, overrides: str | None, encoding: str | None, **options: Any) -> None:
-    loaded = lemjoint.load(model, overrides=overrides, encoding=encoding)
+def tag(
+    model: str, overrides: str | None, encoding: str | None, device: str, **options: Any
+) -> None:
+    loaded = lemjoint.load(model, overrides=overrides, encoding=encoding, device=device)
     if "-" in options["inputs"]:
         _announce_terminal()
     loaded.tag_files(encoding=encoding, **options)
@@ -121,6 +123,10 @@ def info(model: str, as_json: bool) -> None:
 
     facts = lemjoint.load(model).info()
     print(_json(facts) if as_json else format_info(facts))
+
+
+def compile(models: list[str]) -> None:
+    _log.info("The machine code is in %s", lemjoint.compile(models))
 
 
 def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:

@@ -18,6 +18,7 @@ _LEXICON = (
     " repeatable"
 )
 _INPUT = "lines: a sentence a line; tokens: the same, already split; vertical: a token a line"
+_TAGGING_DEVICE = "where a large model's encoder runs: cpu (the default), auto, cuda, cuda:N or mps"
 _KINDS = ("auto", "conllu", "text", "lines", "tokens", "vertical")
 _OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas")
 _LISTS_OF_FILES = ("data", "inputs", "lemmas")
@@ -91,7 +92,8 @@ def _config_and_device(parser: Parser) -> None:
     add = parser.add_argument
     configs = ", ".join(shipped("configs", ".toml"))
     add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
-    add("--device", choices=("auto", "cpu", "cuda"), default="auto", help="default: auto")
+    meaning = "cpu, cuda, cuda:N, mps, or by default auto: cuda where the config gains by it"
+    add("--device", default="auto", metavar="NAME", help=meaning)
 
 
 def _build(parser: Parser) -> None:
@@ -146,6 +148,7 @@ def _tag(parser: Parser) -> None:
     add("--confidence", action="store_true", help="add Confidence= and Unknown=Yes to MISC")
     _overrides(parser)
     add("--jobs", type=int, default=1, metavar="N", help="use N cores (default: 1)")
+    add("--device", default="cpu", metavar="NAME", help=_TAGGING_DEVICE)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster; OUT is a folder")
     _encoding(parser)
 
@@ -196,6 +199,11 @@ def _serve(parser: Parser) -> None:
     add("models", nargs="+", metavar="MODEL", help=f"{_MODEL}; the first is the default")
     add("--host", default="127.0.0.1", help="default: 127.0.0.1, for this machine alone")
     add("--port", type=int, default=8001, metavar="N", help="0 picks a free one (default: 8001)")
+
+
+def _compile(parser: Parser) -> None:
+    meaning = "default: the shipped and built models, and training"
+    parser.add_argument("models", nargs="*", default=[], metavar="MODEL", help=meaning)
 
 
 def _dictionary(parser: Parser) -> None:
@@ -257,6 +265,12 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
     ),
     "explain": (_explain, "show how words get their lemmas", "lemjoint explain en children"),
     "info": (_info, "say what a model is", "lemjoint info en"),
+    "compile": (
+        _compile,
+        "compile ahead of the first run, for an image or a shared install",
+        "lemjoint compile",
+        "LEMJOINT_CACHE_DIR=/opt/cache lemjoint compile en hu.lemjoint",
+    ),
     "dictionary": (
         _dictionary,
         "generate an Arabic dictionary of forms from lists of lemmas",

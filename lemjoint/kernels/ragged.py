@@ -72,6 +72,22 @@ def take(rows: Ragged, chosen: Array) -> Ragged:
     return Ragged(items, offsets_of(lengths, rows.offsets.dtype))
 
 
+class Joiner:
+    """Pieces joined as they come, so that they are never all held twice."""
+
+    def __init__(self) -> None:
+        self._items = bytearray()
+        self._lengths: list[Array] = []
+
+    def add(self, piece: Ragged) -> None:
+        self._items += piece.items.data
+        self._lengths.append(np.diff(piece.offsets))
+
+    def joined(self, dtype: DTypeLike) -> Ragged:
+        lengths = np.concatenate(self._lengths)
+        return Ragged(np.frombuffer(self._items, dtype), offsets_of(lengths, lengths.dtype))
+
+
 def concatenate(pieces: Sequence[Ragged]) -> Ragged:
     lengths = np.concatenate([np.diff(piece.offsets) for piece in pieces])
     items = np.concatenate([piece.items for piece in pieces])

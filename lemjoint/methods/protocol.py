@@ -102,6 +102,10 @@ class Runtime(ABC):
         """
         return None
 
+    def move_to(self, device: str) -> None:
+        """Before its first use, say where its encoder runs, if it has one."""
+        return None
+
     def spellings(self) -> Sequence[str]:
         """Words that show how the training data spells, if `knows` has replaced the file's list."""
         return ()

@@ -26,6 +26,15 @@ class Method(NamedTuple):
     file_keys: tuple[str, ...] = ()
     # Whether it trains with torch, which the runtime's install lacks.
     needs_torch: bool = True
+    # Whether it works in float64, which mps lacks.
+    needs_doubles: bool = False
+    # Whether its operations are large enough to keep a GPU busy, even without an encoder.
+    gains_from_gpu: bool = False
+
+    @property
+    def gpus(self) -> tuple[str, ...]:
+        """The kinds that it can train on."""
+        return () if not self.needs_torch else ("cuda",) if self.needs_doubles else ("cuda", "mps")
 
     def module(self, name: Literal["settings", "trainer", "runtime"]) -> ModuleType:
         return import_module(f"{self.package}.{name}")
@@ -38,7 +47,7 @@ METHODS = {
     "simple": Method("lemjoint.methods.baselines.simple", "treebank", file_keys=("tagger",)),
     "jck": Method("lemjoint.methods.baselines.jck", "treebank", file_keys=("tagger",)),
     "morfette": Method("lemjoint.methods.baselines.morfette", "treebank", needs_torch=False),
-    "forest": Method("lemjoint.methods.forest", "list"),
+    "forest": Method("lemjoint.methods.forest", "list", needs_doubles=True, gains_from_gpu=True),
     "unilemm": Method("lemjoint.methods.unilemm", "list", needs_torch=False),
     "arabic": Method("lemjoint.methods.arabic", "treebank", file_keys=("dictionaries", "tagger")),
     "azerbaijani": Method(

@@ -13,13 +13,11 @@ from ipaddress import ip_address
 from lemjoint.base.errors import LemjointError
 from lemjoint.server import page, udpipe
 from lemjoint.server.served import Models, Served
+from lemjoint.tagging.compiled_paths import VARIED_TEXT
 
 _log = logging.getLogger("lemjoint")
 
 # With odd signs and capitals, so that every kernel and table is loaded.
-_WARM_UP = (
-    "“Don’t” zqxing—ﬁne, Mr. Ångström (3.5 €)!  Σ ж ب 字\n\nALL IN CAPITALS. all in small letters"
-)
 _SWITCH_SECONDS = 2e-4
 # A client that never reads its answer must not keep the server from stopping.
 _GRACE_SECONDS = 300
@@ -84,7 +82,7 @@ def _bound(host: str, port: int) -> socket.socket:
 
 def _warm_up(served: Served) -> None:
     for name in served.entries:
-        given = {"model": name, "data": _WARM_UP, "tagger": ""}
+        given = {"model": name, "data": VARIED_TEXT, "tagger": ""}
         for source in "tokenizer", "tokenizer=presegmented;ranges", "horizontal":
             order = udpipe.Order.of(served, given | {"input": source})
             for orders in [order], [order, order]:

@@ -13,6 +13,7 @@ import safetensors.numpy
 from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array, Source
+from lemjoint.store.atomic import atomic_file
 
 FORMAT_VERSION = 2
 
@@ -20,6 +21,8 @@ FORMAT_VERSION = 2
 _KEY = "lemjoint"
 _OPENING = b'{"__metadata__":{"lemjoint":'
 _HEAD_BYTES = 4096
+# In the order of a file, which keeps each array aligned.
+_TYPES = ("U64", "I64", "F64", "F32", "U32", "I32", "F16", "U16", "I16", "I8", "U8", "BOOL")
 
 
 @dataclass
@@ -50,10 +53,36 @@ class _Entry(msgspec.Struct):
 
 def encode(data: ModelData, version: int = FORMAT_VERSION) -> bytes:
     """The same data always gives the same bytes."""
+    return b"".join(_pieces(data, version))
+
+
+def write(path: Source, data: ModelData, version: int = FORMAT_VERSION) -> None:
+    with atomic_file(path) as file:
+        file.writelines(_pieces(data, version))
+
+
+def _pieces(data: ModelData, version: int) -> list[bytes | memoryview]:
+    """What `safetensors.numpy.save` gives, without its three copies of every array."""
     arrays = {name: np.require(array, requirements="C") for name, array in data.arrays.items()}
     content = msgspec.json.encode(data.meta, enc_hook=_plain)
     envelope = _Envelope(version, _checksum(content, arrays), msgspec.Raw(content))
-    return safetensors.numpy.save(arrays, {_KEY: msgspec.json.encode(envelope).decode()})
+    header: dict[str, Any] = {"__metadata__": {_KEY: msgspec.json.encode(envelope).decode()}}
+    types = {name: _type_name(array) for name, array in arrays.items()}
+    names, end = sorted(arrays, key=lambda name: (_TYPES.index(types[name]), name)), 0
+    for name in names:
+        start, end = end, end + arrays[name].nbytes
+        header[name] = _Entry(types[name], list(arrays[name].shape), (start, end))
+    text = msgspec.json.encode(header)
+    text += b" " * (-len(text) % 8)
+    return [len(text).to_bytes(8, "little"), text, *(_bytes_of(arrays[name]) for name in names)]
+
+
+def _type_name(array: Array) -> str:
+    return "BOOL" if array.dtype == bool else f"{array.dtype.kind.upper()}{8 * array.itemsize}"
+
+
+def _bytes_of(array: Array) -> memoryview:
+    return array.reshape(-1).view(np.uint8).data
 
 
 def decode(file: bytes, name: Source) -> Contents:
@@ -131,7 +160,7 @@ def _checksum(content: bytes, arrays: dict[str, Array]) -> int:
     for name, array in sorted(arrays.items()):
         label = f"{name} {array.dtype.name} {','.join(map(str, array.shape))}\n"
         checksum = zlib.crc32(label.encode(), checksum)
-        checksum = zlib.crc32(array.reshape(-1).view(np.uint8).data, checksum)
+        checksum = zlib.crc32(_bytes_of(array), checksum)
     return checksum
 
 

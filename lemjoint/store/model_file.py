@@ -12,7 +12,6 @@ from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array, Source
 from lemjoint.store import container
-from lemjoint.store.atomic import write_atomically
 
 
 class DataFacts(msgspec.Struct, frozen=True):
@@ -71,14 +70,17 @@ class ModelFile:
         return _from_parts(container.decode(file, name), name)
 
     def to_bytes(self) -> bytes:
+        return container.encode(self._whole(), self.format_version)
+
+    def write(self, path: Source) -> None:
+        container.write(path, self._whole(), self.format_version)
+
+    def _whole(self) -> ModelData:
         whole = ModelData({"known": self.known}, {"header": self.header})
         whole.put_part("method", self.data)
         if self.tokenizer is not None:
             whole.put_part("tokenizer", self.tokenizer)
-        return container.encode(whole, self.format_version)
-
-    def write(self, path: Source) -> None:
-        write_atomically(path, self.to_bytes())
+        return whole
 
     def with_header(self, **changes: Any) -> "ModelFile":
         return replace(self, header=msgspec.structs.replace(self.header, **changes))

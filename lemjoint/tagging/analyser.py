@@ -29,14 +29,20 @@ _SAMPLED_SPELLINGS = 20_000
 class Analyser:
     """Safe to share between threads. It crosses to another process as its file's bytes."""
 
-    def __init__(self, file: ModelFile, name: str, overrides: Overrides | None = None) -> None:
-        self.file, self.name, self.overrides = file, name, overrides
+    def __init__(
+        self, file: ModelFile, name: str, overrides: Overrides | None = None, device: str = "cpu"
+    ) -> None:
+        self.file, self.name, self.overrides, self.device = file, name, overrides, device
         self.runtime = load_runtime(file, name)
+        if device != "cpu":
+            from lemjoint.methods.devices import tagging_device
+
+            self.runtime.move_to(tagging_device(device, "encoder" in file.data.meta))
         reads_vowels = file.header.method == "arabic"
         self.typography = Typography(self.runtime, self._training_forms, self.knows, reads_vowels)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return restore_analyser, (self.file.to_bytes(), self.name, self.overrides)
+        return restore_analyser, (self.file.to_bytes(), self.name, self.overrides, self.device)
 
     @cached_property
     def known(self) -> KnownForms:
@@ -180,8 +186,10 @@ class Analyser:
         ]
 
 
-def restore_analyser(file: bytes, name: str, overrides: Overrides | None) -> Analyser:
-    return Analyser(ModelFile.from_bytes(file, name), name, overrides)
+def restore_analyser(
+    file: bytes, name: str, overrides: Overrides | None, device: str = "cpu"
+) -> Analyser:
+    return Analyser(ModelFile.from_bytes(file, name), name, overrides, device)
 
 
 def clean_forms(forms: Sequence[str]) -> Sequence[str]:

@@ -8,6 +8,12 @@ from lemjoint.kernels.strings import Strings, encode, text_of
 from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging.analyser import Analyser
 
+# It takes a model down each of its paths, so that all are compiled.
+VARIED_TEXT = (
+    "“Don’t” zqxing—ﬁne, Mr. Ångström (3.5 €)!  Σ ж والكتاب 字字 geese's.\n\n"
+    "ALL IN CAPITALS. all in small letters"
+)
+
 
 def tag_conllu(analyser: Analyser, block: bytes) -> Tagged | None:
     """As `Runtime.tag_conllu`."""

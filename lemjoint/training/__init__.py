@@ -1,1 +1,1 @@
-"""What surrounds any method's trainer: the run's folder, held-out and silver data, the device."""
+"""What surrounds any method's trainer: the run's folder, held-out and silver data."""

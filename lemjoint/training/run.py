@@ -115,7 +115,7 @@ class Run(Journal):
         if checkpoint is not None:
             whole = ModelData(meta={"epochs": self._epochs})
             whole.put_part("checkpoint", checkpoint)
-            write_atomically(self.folder / files.CHECKPOINT, container.encode(whole))
+            container.write(self.folder / files.CHECKPOINT, whole)
         self._write_metrics()
 
     def keep_best(self, best: ModelFile) -> None:
@@ -124,6 +124,7 @@ class Run(Journal):
     def finish(self, exported: ModelFile) -> None:
         self._write_metrics()
         exported.write(self.folder / files.MODEL)
+        (self.folder / files.CHECKPOINT).unlink(missing_ok=True)
         shutil.rmtree(self.scratch, ignore_errors=True)
 
     def _has(self, name: str) -> bool:

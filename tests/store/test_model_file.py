@@ -16,6 +16,7 @@ from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.store import container, home
 from lemjoint.store.known import KnownForms, pack_forms
+from lemjoint.training.run import Run
 
 DTYPES = st.sampled_from(["?", "i1", "u1", "<i2", "<i4", "<u8", "<f2", "<f4", "<f8"])
 ARRAYS = np_st.arrays(DTYPES, np_st.array_shapes(min_dims=0, min_side=0, max_side=3))
@@ -29,6 +30,13 @@ def test_arrays_and_metadata_come_back(arrays, number):
     assert data.meta == {"n": number} and data.arrays.keys() == arrays.keys()
     for name, array in arrays.items():
         np.testing.assert_array_equal(data.arrays[name], array, strict=True)
+
+
+@given(st.dictionaries(st.text("ab/é", min_size=1), ARRAYS))
+def test_the_bytes_are_those_that_the_safetensors_library_writes(arrays):
+    file = container.encode(ModelData(arrays, {"k": "é\n\x01"}))
+    header = json.loads(file[8 : 8 + int.from_bytes(file[:8], "little")])
+    assert file == safetensors.numpy.save(arrays, header["__metadata__"])
 
 
 def test_the_safetensors_library_opens_a_model(tiny):
@@ -79,9 +87,10 @@ def test_a_foreign_file(cli, write, content, kind):
     assert "m: not a lemjoint model" in message and kind in message
 
 
-def test_a_checkpoint_is_not_a_model(tiny):
+def test_a_checkpoint_is_not_a_model(tmp_path):
+    Run(tmp_path).record({}, ModelData(meta={"epoch": 1}), None)
     with pytest.raises(LemjointError, match="training checkpoint; name its folder"):
-        lemjoint.load(tiny / "checkpoint.safetensors")
+        lemjoint.load(tmp_path / "checkpoint.safetensors")
 
 
 @given(st.data())

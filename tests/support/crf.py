@@ -10,7 +10,8 @@ from lemjoint.corpus.conllu import read_sentences
 from lemjoint.methods.config import resolve
 from lemjoint.methods.crf import runtime, trainer
 from lemjoint.methods.crf.learning.batches import Batcher
-from lemjoint.methods.crf.learning.snapshot import snapshot
+from lemjoint.methods.crf.learning.pruned import lemma_scores
+from lemjoint.methods.crf.learning.snapshot import detached, snapshot
 from lemjoint.methods.protocol import Job
 
 SAMPLE = Path(__file__).parents[2] / "scripts" / "sample"
@@ -47,12 +48,24 @@ def randomised(sentences=TRAIN, config="default", scale=0.15, **settings):
 
 
 def saved(training):
-    return snapshot(training.fixed, training.optimizer)
+    return detached(snapshot(training.fixed, training.optimizer))
 
 
 def whole_batch(examples, gold=None):
     everything = np.arange(len(examples.starts) - 1)
     return Batcher(examples, gold, CPU).batch(everything)
+
+
+def tag_vectors(model):
+    return torch.cat([model.tag_vectors.columns, model.tag_vectors.learned()], 1)
+
+
+def factors_and_lemma_scores(model, batch, width, joint):
+    """With the lattice that they are of."""
+    sums = model.sums(batch)
+    lattice = model.lattice(sums, batch, width, joint)
+    scores = lemma_scores(sums.lemmas, model.vectors_for_lemmas(sums, batch), lattice.tags, batch)
+    return lattice, model.transitions.factors(lattice.tags, lattice.scores, batch), scores
 
 
 def lemmas(model, *forms):

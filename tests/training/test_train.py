@@ -35,7 +35,7 @@ def contents(folder):
 
 def test_a_run_has_its_files_and_says_what_it_did(train, run):
     printed = train("--dev", DEV)
-    assert set(os.listdir(run)) == FILES | {"model.lemjoint"}
+    assert set(os.listdir(run)) == FILES - {"checkpoint.safetensors"} | {"model.lemjoint"}
     assert printed.out == "" and "50 sentences, 422 words" in printed.err
     epochs = [json.loads(line) for line in (run / "metrics.jsonl").read_text().splitlines()]
     assert [epoch["epoch"] for epoch in epochs] == [1, 2, 3]

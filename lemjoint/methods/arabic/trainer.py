@@ -29,6 +29,7 @@ from lemjoint.methods.config import resolve
 from lemjoint.methods.crf import runtime as crf_runtime
 from lemjoint.methods.crf import trainer as crf_trainer
 from lemjoint.methods.protocol import Job, Journal
+from lemjoint.methods.torch_setup import reproducible
 
 log = logging.getLogger("lemjoint")
 
@@ -117,7 +118,8 @@ def _add_classifier(
     best = saved.array("best", np.float32, None) if saved else np.zeros(0, np.float32)
     for epoch in range(done + 1, job.settings.epochs + 1):
         rng = np.random.default_rng([job.seed, epoch])
-        loss = maxent.run_epoch(examples, job.settings.learning_rate, job.settings.dropout, rng)
+        with reproducible(job.seed, job.device):
+            loss = maxent.run_epoch(examples, job.settings.learning_rate, job.settings.dropout, rng)
         checkpoint = maxent.checkpoint()
         weights = checkpoint.arrays["weights"]
         metrics = {"epoch": epoch, "loss": round(float(loss), 4)}

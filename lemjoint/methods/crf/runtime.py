@@ -67,6 +67,7 @@ class CRF(Runtime):
         structure, self.tags = extractor.structure, extractor.tags
         capitals = Capitals(extractor.alphabet, data)
         self.decoder = Decoder(extractor, load_weights(data, structure, self.tags), capitals, read)
+        self._read = read
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._lexicons = describe_lexicons(data)
@@ -76,6 +77,10 @@ class CRF(Runtime):
     @cached_property
     def _matcher(self) -> TagMatcher:
         return TagMatcher(self.tags)
+
+    def move_to(self, device: str) -> None:
+        if move := getattr(self._read, "move_to", None):
+            move(device)
 
     def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
         return self._analyse(sentences, tags, with_analyses=False)[0]

@@ -43,6 +43,9 @@ class Settings(Structure, kw_only=True):
     tagger_epochs: Annotated[int, Meta(ge=0)]
     tagger: str
     batch_words: Count
+    patience: Annotated[int, Meta(ge=0)] = 0
+    extra_tags: Annotated[int, Meta(ge=0)] = 0
+    words_a_core: Annotated[int, Meta(ge=0)] = 0
     optimizer: Literal["adagrad", "sgd"]
     lemma_optimizer: Literal["same", "lbfgs"]
     learning_rate: Positive

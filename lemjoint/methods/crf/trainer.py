@@ -1,8 +1,7 @@
 """Training the CRF: epochs of gradient steps, each scored on dev and checkpointed."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.learning.batches import Batcher, group_sentences
 from lemjoint.methods.crf.learning.examples import Prepared, prepare
 from lemjoint.methods.crf.learning.head_start import copy_tagger
+from lemjoint.methods.crf.learning.lanes import Lanes, count_lanes
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import JointCRF
 from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS
@@ -27,6 +27,7 @@ from lemjoint.methods.crf.settings import Settings
 from lemjoint.methods.crf.sparse import expand, shrink
 from lemjoint.methods.crf.tensors import restore_tensors, save_tensors
 from lemjoint.methods.protocol import Job
+from lemjoint.methods.torch_setup import reproducible
 
 if TYPE_CHECKING:
     from lemjoint.methods.crf.encoder.training import EncoderTraining
@@ -36,7 +37,7 @@ _TRUST_IN_SEEN_LEMMAS = 4.0
 
 
 def train(job: Job) -> ModelData:
-    with _reproducible(job):
+    with reproducible(job.seed, job.device, one_thread=not job.settings.encoder):
         return Training(job).run()
 
 
@@ -60,7 +61,10 @@ class Training:
         if settings.tagger:
             copy_tagger(settings.tagger, self.model, prepared)
         self.optimizer = OPTIMIZERS[settings.optimizer](self.model, settings)
-        self.batcher = Batcher(prepared.examples, prepared.gold, device, settings.dropout)
+        self.batcher = Batcher(
+            prepared.examples, prepared.gold, device, settings.dropout, settings.extra_tags
+        )
+        self.lanes = count_lanes(settings, len(prepared.examples.instances), device)
         self.fixed = fixed_parts(prepared, sentences, settings)
         self.selector = Selector(extractor, job.dev)
         self.encoder: EncoderTraining | None = None
@@ -85,6 +89,9 @@ class Training:
             disable=None,
         ) as bar:
             for epoch in self.epochs[finished:]:
+                if self._has_stalled():
+                    _log.info("Stopping, as dev has stopped gaining.")
+                    break
                 loss = self._train_epoch(epoch, bar)
                 with bar.external_write_mode():
                     self._end_epoch(epoch.number, last, loss)
@@ -92,20 +99,31 @@ class Training:
             self._end_epoch(last, last, fit_lemmatizer(self.model, self.prepared, self.settings))
         return self.selector.chosen()
 
+    def _has_stalled(self) -> bool:
+        """A plan in stages, or an encoder's falling rate, must run to its end."""
+        settings = self.settings
+        is_staged = settings.tagger_epochs or settings.lemma_optimizer != "same" or self.encoder
+        waited = self.selector.idle_epochs * len(self.prepared.examples.instances)
+        return not is_staged and 0 < settings.patience <= waited
+
     def _train_epoch(self, epoch: Epoch, bar: tqdm) -> float:
         random = np.random.default_rng([self.job.seed, epoch.number])
         torch.manual_seed(self.job.seed << 16 | epoch.number)
         starts = self.prepared.examples.starts
         total, seen, words = self.model.tag_rows.new_zeros(()), 0, int(starts[-1])
-        for sentences in group_sentences(starts, self.settings.batch_words, random):
-            batch = self.batcher.batch(sentences, random, epoch.lemmas)
-            span = seen / words, (seen + len(batch.words)) / words
-            encoded = self.encoder.vectors(batch) if self.encoder else None
-            total += take_step(self.optimizer, batch, epoch, span, encoded)
-            if self.encoder:
-                self.encoder.step((epoch.number - 1 + span[0]) / len(self.epochs))
-            seen += len(batch.words)
-            bar.update(len(batch.words))
+        groups = group_sentences(starts, self.settings.batch_words, random)
+        made = (self.batcher.batch(sentences, random, epoch.lemmas) for sentences in groups)
+        with Lanes(self.lanes) as lanes:
+            for batches in lanes.ahead(made):
+                count = sum(len(batch.words) for batch in batches)
+                span = seen / words, (seen + count) / words
+                encoded = self.encoder.vectors(batches[0]) if self.encoder else None
+                for loss in take_step(self.optimizer, batches, epoch, span, encoded, lanes.map):
+                    total += loss
+                if self.encoder:
+                    self.encoder.step((epoch.number - 1 + span[0]) / len(self.epochs))
+                seen += count
+                bar.update(count)
         if not total.isfinite():
             raise LemjointError("training diverged; lower learning_rate")
         return float(total) / words
@@ -118,10 +136,12 @@ class Training:
         scores, best = self.selector.consider(data, number, read)
         shown = ", ".join(f"{key} {scores[key]:.2f}" for key in self.selector.measures if scores)
         _log.info("Epoch %d of %d: loss %.3f%s", number, last, loss, shown and f"; dev {shown}")
-        checkpoint = ModelData(meta={"epoch": number})
+        checkpoint = ModelData(meta={"epoch": number, "idle_epochs": self.selector.idle_epochs})
         checkpoint.put_part("best", self.selector.chosen())
         # After the last epoch there is nothing to continue from.
-        for name, tensors in self._states().items() if number < last else ():
+        for name, tensors in (
+            self._states().items() if number < last and not self._has_stalled() else ()
+        ):
             checkpoint.put_part(name, shrink(save_tensors(tensors)))
         self.job.journal.record(
             {"epoch": number, "loss": round(loss, 4), **scores}, checkpoint, best
@@ -139,6 +159,8 @@ class Training:
         for name, tensors in self._states().items() if "model" in checkpoint.meta else ():
             restore_tensors(tensors, expand(checkpoint.part(name)))
         self.selector.best = checkpoint.part("best")
+        if "idle_epochs" in checkpoint.meta:
+            self.selector.idle_epochs = checkpoint.value("idle_epochs", int)
         _log.info("Resuming after epoch %d.", checkpoint.value("epoch", int))
         return checkpoint.value("epoch", int)
 
@@ -167,22 +189,3 @@ def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
         ]
     features = len(prepared.tag_keys) + len(prepared.lemma_keys)
     return "; ".join([*facts, f"{features:,} features."])
-
-
-@contextmanager
-def _reproducible(job: Job) -> Iterator[None]:
-    """Set torch up for training, and leave it as it was."""
-    with ExitStack() as undo:
-        undo.enter_context(torch.random.fork_rng(None if job.device == "cuda" else []))
-        torch.manual_seed(job.seed)
-        if not job.settings.encoder:
-            # The operations are too small to share, and sums keep one order on every machine.
-            undo.callback(torch.set_num_threads, torch.get_num_threads())
-            torch.set_num_threads(1)
-        # Probabilities of unlikely tags underflow, and denormal arithmetic is many times slower.
-        undo.callback(torch.set_flush_denormal, False)
-        torch.set_flush_denormal(True)
-        if job.device == "cuda" and not torch.are_deterministic_algorithms_enabled():
-            undo.callback(torch.use_deterministic_algorithms, False)
-            torch.use_deterministic_algorithms(True, warn_only=True)
-        yield

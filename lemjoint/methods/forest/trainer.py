@@ -15,6 +15,7 @@ from lemjoint.methods.forest.growth import TrainingSet, grow
 from lemjoint.methods.forest.spelling import encode
 from lemjoint.methods.forest.trees import Trees, predict
 from lemjoint.methods.protocol import Job
+from lemjoint.methods.torch_setup import naming_gaps
 
 # The embeddings grow with the square of the alphabet.
 MOST_LETTERS = 4096
@@ -23,7 +24,8 @@ _CHECKED_PAIRS = 2000
 
 def train(job: Job) -> ModelData:
     alphabet, data = prepare(count_pairs(job.train), job.device)
-    with tqdm(total=job.settings.tree_count, unit="tree", disable=None, leave=False) as bar:
+    bar = tqdm(total=job.settings.tree_count, unit="tree", disable=None, leave=False)
+    with bar, naming_gaps(data.forms.device):
         trees = grow(data, job.settings, job.seed, bar.update)
     tensors = trees._asdict() | {"embeddings": data.embeddings, "lemmas": data.lemmas}
     meta = {"variant": job.settings.variant, "alphabet": alphabet, "roots": tensors.pop("roots")}

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 import torch
-from support.crf import DEV, randomised, saved, whole_batch
+from support.crf import DEV, factors_and_lemma_scores, randomised, saved, whole_batch
 
 from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.strings import encode
@@ -20,9 +20,9 @@ def test_each_probability_is_the_tags_marginal_times_the_lemmas_share(joint):
     examples = examples_of(training.prepared, [forms])
     batch = whole_batch(examples)
     with torch.no_grad():
-        lattice = model.lattice(model.sums(batch), batch, 5, joint)
+        lattice, factors, scores = factors_and_lemma_scores(model, batch, 5, joint)
         # (words, candidates, tags)
-        shares = marginals(lattice.factors)[0][:, None] * lattice.lemma_scores.softmax(1)
+        shares = marginals(factors)[0][:, None] * scores.softmax(1)
     labels = training.prepared.extractor.tags.labels
 
     ranked = runtime.load(saved(training)).alternatives([forms])

@@ -7,10 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import torch
-from support.crf import CPU, DEV, SAMPLE, TRAIN, job, randomised, saved, whole_batch
+from support.crf import CPU, DEV, SAMPLE, TRAIN, job, randomised, saved, tag_vectors, whole_batch
 
 import lemjoint
+from lemjoint.api.model import analyser_of
 from lemjoint.kernels.strings import encode
+from lemjoint.methods import devices
 from lemjoint.methods.crf import runtime, trainer
 from lemjoint.methods.crf.encoder.head import Head
 from lemjoint.methods.crf.encoder.int8 import Int8Linear
@@ -112,7 +114,7 @@ def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
     encoded = torch.randn(len(batch.words), model.tag_vectors.width, generator=random)
     plain = model.lattice(model.sums(batch), batch, 4, True)
     informed = model.lattice(model.sums(batch)._replace(encoded=encoded), batch, 4, True)
-    added = (encoded @ model.tag_vectors().T).gather(1, plain.pruning.shortlist)
+    added = (encoded @ tag_vectors(model).T).gather(1, plain.pruning.shortlist)
     torch.testing.assert_close(informed.pruning.in_context, plain.pruning.in_context + added)
     assert (informed.tags[:, 0] != plain.tags[:, 0]).float().mean() > 0.3
 
@@ -120,6 +122,15 @@ def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
     rows = decoder.cache.rows_of(encode([form for forms in sentences for form in forms]), None)
     lattice = decoder.lattice(Text(rows, examples.starts, encoded.numpy()))
     np.testing.assert_allclose(lattice.scores, informed.scores, atol=1e-3)
+
+
+def test_an_encoder_moves_whole_to_its_device_and_is_not_quantised(folder, tmp_path, monkeypatch):
+    train(folder, tmp_path, epochs=1)
+    monkeypatch.setattr(devices, "_chosen", lambda wanted, gains: "meta")
+    reader = analyser_of(lemjoint.load(tmp_path, device="cuda")).runtime._read
+    modules = torch.nn.ModuleList([reader._encoder, reader._head])
+    assert {tensor.device.type for tensor in modules.state_dict().values()} == {"meta"}
+    assert not any(isinstance(module, Int8Linear) for module in modules.modules())
 
 
 def test_a_loaded_model_listens_to_its_encoder(folder, tmp_path, monkeypatch):

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 import torch
-from support.crf import TRAIN, corpus, job, randomised, whole_batch
+from support.crf import TRAIN, corpus, job, randomised, tag_vectors, whole_batch
 
-from lemjoint.methods.crf import runtime, trainer
+from lemjoint.methods.crf import runtime, tensors, trainer
 from lemjoint.methods.crf.layout import NGRAM_SLOTS, lay_out
 from lemjoint.methods.crf.learning.batches import Batcher
 from lemjoint.methods.crf.learning.model import JointCRF, row_gradients
@@ -48,10 +48,9 @@ def enumerated_loss(training, batch):
     model, prepared = training.model, training.prepared
     tags, gold = prepared.extractor.tags, prepared.gold
     sums, layout = model.sums(batch), lay_out(model.structure, tags)
-    own, context = sums.tags.chunk(2)
-    vectors = model.tag_vectors()
-    local = (model.form_scores(own, vectors, batch.seen_tags) + context @ vectors.T).tolist()
-    lemma_scores = (sums.lemmas @ model.lemma_vectors().T).tolist()
+    by_form = model.form_scores(sums, model.vectors(sums, batch), batch)
+    local = (by_form + sums.tags.chunk(2)[1] @ tag_vectors(model).T).tolist()
+    lemma_scores = (sums.lemmas @ model.vectors_for_lemmas(sums, batch).T).tolist()
     loss = 0.0
     for words in np.split(batch.words, np.cumsum(batch.lengths)[:-1]):
         own_candidates = [
@@ -76,6 +75,12 @@ def enumerated_loss(training, batch):
     return loss
 
 
+@pytest.fixture(params=["kernels", "torch"])
+def either_path(request, monkeypatch):
+    if request.param == "torch":
+        monkeypatch.setattr(tensors, "_WITH_KERNELS", ())
+
+
 def tiny_training(lines, config="default", **settings):
     training = randomised(corpus(*lines), config, min_count=1, folds=1, **settings)
     return training, whole_batch(training.prepared.examples, training.prepared.gold)
@@ -84,7 +89,7 @@ def tiny_training(lines, config="default", **settings):
 @pytest.mark.parametrize("lines", [TINY, PARTIAL], ids=["whole", "partial"])
 @pytest.mark.parametrize(("config", "order"), [*product(["default"], range(4)), ("lemming", 2)])
 @torch.no_grad()
-def test_the_loss_is_the_globally_normalised_likelihood(lines, config, order):
+def test_the_loss_is_the_globally_normalised_likelihood(lines, config, order, either_path):
     training, batch = tiny_training(lines, config, order=order)
     assert batch.candidate_present.sum(1).max() > 1
     loss = training.model.loss(training.model.sums(batch), batch, True)
@@ -93,7 +98,7 @@ def test_the_loss_is_the_globally_normalised_likelihood(lines, config, order):
 
 @pytest.mark.parametrize("lines", [TINY, PARTIAL], ids=["whole", "partial"])
 @pytest.mark.parametrize("joint", [True, False])
-def test_every_gradient_is_the_numerical_one(lines, joint):
+def test_every_gradient_is_the_numerical_one(lines, joint, either_path):
     training, batch = tiny_training(lines)
     model = training.model.double()
     sums = model.sums(batch)
@@ -119,7 +124,23 @@ def test_every_gradient_is_the_numerical_one(lines, joint):
         assert expected and (losses[0] - losses[1]) / 2 == pytest.approx(expected, rel=1e-4), name
 
 
-def test_padding_changes_no_sentences_loss():
+@pytest.mark.parametrize(
+    ("config", "settings"),
+    [*(("default", {"order": order}) for order in range(4)), ("lemming", {}), ("words", {})],
+)
+def test_a_step_in_kernels_is_the_step_in_torch(config, settings, monkeypatch):
+    def after_a_step():
+        training = randomised([*TRAIN[:12], *corpus(*PARTIAL)], config, **settings)
+        batch = training.batcher.batch(np.arange(15), np.random.default_rng(0))
+        (loss,) = take_step(training.optimizer, [batch], JOINT_EPOCH, (0, 1))
+        return loss, training.model.state_dict(), training.optimizer.state
+
+    found = after_a_step()
+    monkeypatch.setattr(tensors, "_WITH_KERNELS", ())
+    torch.testing.assert_close(found, after_a_step(), atol=2e-3, rtol=2e-3)
+
+
+def test_padding_changes_no_sentences_loss(either_path):
     training = randomised(TRAIN[:6])
     model, batcher = training.model, training.batcher
 
@@ -147,7 +168,7 @@ def test_a_step_runs_on_a_device_other_than_the_cpu(lines):
     model = JointCRF(prepared.extractor.structure, prepared.extractor.tags, rows, 0, meta)
     optimizer = OPTIMIZERS[training.settings.optimizer](model, training.settings)
     batch = Batcher(prepared.examples, prepared.gold, meta).batch(np.arange(len(lines)))
-    assert take_step(optimizer, batch, JOINT_EPOCH, (0, 1)).device == meta
+    assert take_step(optimizer, [batch], JOINT_EPOCH, (0, 1))[0].device == meta
 
 
 @pytest.mark.skipif(not torch.cuda.is_available(), reason="needs a CUDA device")

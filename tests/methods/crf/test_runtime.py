@@ -8,7 +8,17 @@ import pytest
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
-from support.crf import DEV, SAMPLE, TRAIN, corpus, randomised, saved, trained, whole_batch
+from support.crf import (
+    DEV,
+    SAMPLE,
+    TRAIN,
+    corpus,
+    factors_and_lemma_scores,
+    randomised,
+    saved,
+    trained,
+    whole_batch,
+)
 from support.crf import job as job_of
 
 from lemjoint.base.errors import DamagedModel
@@ -45,8 +55,8 @@ def test_scores_marginals_and_best_paths_equal_the_torch_models(config, order):
     training = randomised(TRAIN, config, order=order, beam=4, margin=1000)
     joint, examples = training.settings.joint, examples_of(training.prepared, SENTENCES)
     batch = whole_batch(examples)
-    expected = training.model.lattice(training.model.sums(batch), batch, 4, joint)
-    lemma_probabilities = expected.lemma_scores.softmax(1).amax(1)
+    expected, factors, scores = factors_and_lemma_scores(training.model, batch, 4, joint)
+    lemma_probabilities = scores.softmax(1).amax(1)
 
     decoder = runtime.load(saved(training)).decoder
     rows = decoder.cache.rows_of(encode([form for forms in SENTENCES for form in forms]), None)
@@ -56,10 +66,9 @@ def test_scores_marginals_and_best_paths_equal_the_torch_models(config, order):
     np.testing.assert_allclose(lattice.lemma_probabilities, lemma_probabilities, atol=1e-4)
     np.testing.assert_allclose(
         beliefs(decoder.weights.chain, lattice, examples.starts, False),
-        chain.marginals(expected.factors)[batch.present],
+        chain.marginals(factors)[batch.present],
         atol=1e-3,
     )
-    factors = expected.factors.clone()
     if joint:
         factors[batch.present] += lemma_probabilities.log()[:, None]
     best = chain.best_path(factors)[batch.present]

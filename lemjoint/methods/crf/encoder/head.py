@@ -6,6 +6,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from lemjoint.base.types import Array
+from lemjoint.methods.crf.tensors import on_device
 
 _HIDDEN, _DROPOUT = 256, 0.35
 
@@ -32,13 +33,13 @@ class Head(nn.Module):
         ends = np.cumsum(lengths)[:, None]
         dropped, read = self._drop(words), [words]
         # Each direction has its padding last, where it changes nothing.
-        for lstm, grid in (
-            (self.onward, ends - lengths[:, None] + steps),
-            (self.backward, ends - 1 - steps),
+        grids = [ends - lengths[:, None] + steps, ends - 1 - steps]
+        places = [np.flatnonzero(present)[np.argsort(grid[present])] for grid in grids]
+        indices = on_device([*grids, *places], words.device)
+        for lstm, grid, own in zip(
+            (self.onward, self.backward), indices, indices[2:], strict=False
         ):
-            places = np.flatnonzero(present)[np.argsort(grid[present])]
-            states = lstm(dropped[torch.as_tensor(grid, device=words.device)])[0].flatten(0, 1)
-            read.append(states[torch.as_tensor(places, device=words.device)])
+            read.append(lstm(dropped[grid])[0].flatten(0, 1)[own])
         return self.output(self._drop(torch.cat(read, 1)))
 
     def _drop(self, values: Tensor) -> Tensor:

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -115,7 +115,7 @@ class Encoder(nn.Module):
         lengths = torch.tensor([len(window) for window in windows], device=device)
         mask = torch.arange(longest, device=device) < lengths[:, None]
         is_mixed = device.type == "cuda" and torch.cuda.is_bf16_supported()
-        with torch.autocast(device.type, torch.bfloat16, enabled=is_mixed):
+        with torch.autocast("cuda", torch.bfloat16) if is_mixed else nullcontext():
             out = self.network(input_ids=ids, attention_mask=mask.long(), output_hidden_states=True)
         return torch.stack([out.hidden_states[layer] for layer in self.layers]).float().mean(0)
 

@@ -14,6 +14,7 @@ from lemjoint.kernels.strings import Strings, decode
 from lemjoint.methods.crf.encoder.head import Head, read_sentences
 from lemjoint.methods.crf.encoder.pretrained import Encoder, Identity
 from lemjoint.methods.crf.tensors import restore_tensors
+from lemjoint.methods.torch_setup import naming_gaps
 
 _CPU = torch.device("cpu")
 
@@ -28,7 +29,11 @@ class Reader:
         self._head = Head(len(data.array("head/mean", np.float32, None)), width, _CPU).eval()
         restore_tensors(self._head.state_dict(), data.part("head"))
         # Tokenizers are not safe to share.
-        self._lock = threading.Lock()
+        self._lock, self._device = threading.Lock(), _CPU
+
+    def move_to(self, device: str) -> None:
+        self._device = torch.device(device)
+        self._head.to(self._device)
 
     @cached_property
     def _encoder(self) -> Encoder:
@@ -41,13 +46,15 @@ class Reader:
             )
         tuned, weights = self._data.part("tuned"), encoder.network.state_dict()
         restore_tensors({name: weights[name] for name in weights if name in tuned.arrays}, tuned)
-        if wanted.int8:
+        if wanted.int8 and self._device == _CPU:
             encoder.quantise()
-        return encoder
+        return encoder.to(self._device)
 
     @torch.no_grad()
     def __call__(self, forms: Strings, starts: Array) -> Array:
         words = decode(forms)
-        with self._lock:
-            encoded = self._encoder([words[first:stop] for first, stop in pairwise(starts)], _CPU)
+        with self._lock, naming_gaps(self._device):
+            encoded = self._encoder(
+                [words[first:stop] for first, stop in pairwise(starts)], self._device
+            )
             return read_sentences(self._head, encoded, starts)

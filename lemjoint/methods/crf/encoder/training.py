@@ -21,7 +21,7 @@ from lemjoint.methods.crf.encoder.head import Head, read_sentences
 from lemjoint.methods.crf.encoder.pretrained import Encoder, Identity
 from lemjoint.methods.crf.layout import cut_chains
 from lemjoint.methods.crf.learning.batches import Batch
-from lemjoint.methods.crf.tensors import save_tensors
+from lemjoint.methods.crf.tensors import on_device, save_tensors
 from lemjoint.methods.protocol import Job
 
 _HEAD_RATE, _ENCODER_RATE, _WEIGHT_DECAY = 1.5e-3, 3e-5, 0.05
@@ -80,7 +80,7 @@ class EncoderTraining:
             bounds = pairwise(offsets_of(batch.lengths))
             encoded = self.encoder([forms[first:stop] for first, stop in bounds], self.device)
         else:
-            encoded = torch.from_numpy(self._train_vectors[batch.words]).to(self.device).float()
+            encoded = on_device([self._train_vectors[batch.words]], self.device)[0].float()
         return self.head(encoded, batch.lengths)
 
     @torch.no_grad()

@@ -28,7 +28,7 @@ class _Scratch(NamedTuple):
     pairs: Array  # (3, beam, beam): the factors with the word one, two and three back
 
 
-class _Window(NamedTuple):
+class Window(NamedTuple):
     """The words that one factor spans."""
 
     lattice: Shortlists
@@ -46,15 +46,23 @@ class _Step(NamedTuple):
 @kernel
 def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bool) -> Array:
     """(words, beam): each tag's marginal, or with `maximum` the weight of its best path."""
-    beam, order = lattice.tags.shape[1], len(chain.ngram_codes)
-    longest, widest, histories = 0, 1, 1
+    work, out = room_for_chains(chain, lattice, starts), np.zeros(lattice.tags.shape)
+    for sentence in range(len(starts) - 1):
+        span = starts[sentence], starts[sentence + 1] - starts[sentence]
+        propagate(chain, lattice, span, maximum, work, out)
+    return out
+
+
+@helper
+def room_for_chains(chain: ChainWeights, lattice: Shortlists, starts: Array) -> _Scratch:
+    beam, longest, widest, histories = lattice.tags.shape[1], 0, 1, 1
     for sentence in range(len(starts) - 1):
         longest = max(longest, starts[sentence + 1] - starts[sentence])
     for size in lattice.sizes:
         widest = max(widest, size)
-    for _ in range(order):
+    for _ in range(len(chain.ngram_codes)):
         histories *= widest
-    scratch = _Scratch(
+    return _Scratch(
         np.zeros(longest + 1, np.int64),
         np.zeros(longest + 2, np.int64),
         np.empty(longest * histories * beam),
@@ -62,49 +70,43 @@ def beliefs(chain: ChainWeights, lattice: Shortlists, starts: Array, maximum: bo
         np.empty((2, histories)),
         np.empty((3, beam, beam)),
     )
-    out = np.zeros(lattice.tags.shape)
-    _propagate_each(chain, lattice, starts, maximum, scratch, out)
-    return out
 
 
 @helper
-def _propagate_each(
+def propagate(
     chain: ChainWeights,
     lattice: Shortlists,
-    starts: Array,
+    span: tuple[int, int],
     maximum: bool,
     work: _Scratch,
     out: Array,
 ) -> None:
-    order = len(chain.ngram_codes)
-    for sentence in range(len(starts) - 1):
-        first, length = starts[sentence], starts[sentence + 1] - starts[sentence]
-        work.messages[0], work.histories[1] = 1, 1
-        for place in range(length):
-            arriving = work.messages[work.histories[place] : work.histories[place + 1]]
-            count = len(arriving) * lattice.sizes[first + place]
-            work.entries[place + 1] = work.entries[place] + count
-            factor = work.factors[work.entries[place] : work.entries[place + 1]]
-            _fill_factor(
-                chain, _Window(lattice, first + place, min(place, order)), work.pairs, factor
-            )
-            oldest = lattice.sizes[first + place - order] if place >= order else 1
-            work.histories[place + 2] = work.histories[place + 1] + count // oldest
-            leaving = work.messages[work.histories[place + 1] : work.histories[place + 2]]
-            _forward(_Step(arriving, factor), maximum, leaving)
-        for history in range(work.histories[length + 1] - work.histories[length]):
-            work.backward[length % 2, history] = 1
-        for place in range(length - 1, -1, -1):
-            arriving = work.messages[work.histories[place] : work.histories[place + 1]]
-            later = work.histories[place + 2] - work.histories[place + 1]
-            factor = work.factors[work.entries[place] : work.entries[place + 1]]
-            _backward(
-                _Step(arriving, factor),
-                work.backward[(place + 1) % 2][:later],
-                maximum,
-                work.backward[place % 2][: len(arriving)],
-                out[first + place][: lattice.sizes[first + place]],
-            )
+    """Of one sentence, by its first word and length. A factor is left as its entries' beliefs."""
+    (first, length), order = span, len(chain.ngram_codes)
+    work.messages[0], work.histories[1] = 1, 1
+    for place in range(length):
+        arriving = work.messages[work.histories[place] : work.histories[place + 1]]
+        count = len(arriving) * lattice.sizes[first + place]
+        work.entries[place + 1] = work.entries[place] + count
+        factor = work.factors[work.entries[place] : work.entries[place + 1]]
+        _fill_factor(chain, Window(lattice, first + place, min(place, order)), work.pairs, factor)
+        oldest = lattice.sizes[first + place - order] if place >= order else 1
+        work.histories[place + 2] = work.histories[place + 1] + count // oldest
+        leaving = work.messages[work.histories[place + 1] : work.histories[place + 2]]
+        _forward(_Step(arriving, factor), maximum, leaving)
+    for history in range(work.histories[length + 1] - work.histories[length]):
+        work.backward[length % 2, history] = 1
+    for place in range(length - 1, -1, -1):
+        arriving = work.messages[work.histories[place] : work.histories[place + 1]]
+        later = work.histories[place + 2] - work.histories[place + 1]
+        factor = work.factors[work.entries[place] : work.entries[place + 1]]
+        _backward(
+            _Step(arriving, factor),
+            work.backward[(place + 1) % 2][:later],
+            maximum,
+            work.backward[place % 2][: len(arriving)],
+            out[first + place][: lattice.sizes[first + place]],
+        )
 
 
 @helper
@@ -145,7 +147,8 @@ def _backward(step: _Step, later: Array, maximum: bool, earlier: Array, belief: 
         for slot in range(len(belief)):
             onward = factor[entry] * later[following]
             total = _combine(total, onward, maximum)
-            belief[slot] = _combine(belief[slot], arriving[history] * onward, maximum)
+            factor[entry] = arriving[history] * onward
+            belief[slot] = _combine(belief[slot], factor[entry], maximum)
             entry += 1
             following = following + 1 if following + 1 < len(later) else 0
         earlier[history] = total
@@ -159,37 +162,47 @@ def _pair_score(chain: ChainWeights, span: int, earlier: int, later: int) -> np.
     score = sum_at(chain.toward_parts[span - 1, earlier], row_at(chain.parts, later))
     weights = chain.agreement[span - 1, chain.coarse[earlier], chain.coarse[later]]
     for attribute in range(len(weights)):
-        first = chain.agreement_values[earlier, attribute]
-        second = chain.agreement_values[later, attribute]
-        # See AGREEMENT_STATES.
-        state = (first > 0) + (second > 0) + ((first > 0) & (first == second))
-        score += weights[attribute, state]
+        score += weights[attribute, agreement_state(chain, attribute, earlier, later)]
     return score
 
 
 @helper
+def agreement_state(chain: ChainWeights, attribute: int, earlier: int, later: int) -> int:
+    """See AGREEMENT_STATES."""
+    first = chain.agreement_values[earlier, attribute]
+    second = chain.agreement_values[later, attribute]
+    return (first > 0) + (second > 0) + ((first > 0) & (first == second))
+
+
+@helper
 def _ngram_factor(chain: ChainWeights, span: int, tags: tuple[int, int, int, int]) -> float:
+    whole, coarse = ngram_slots(chain, span, tags)
+    return chain.ngram_factors[whole] * chain.ngram_factors[coarse]
+
+
+@helper
+def ngram_slots(chain: ChainWeights, span: int, tags: tuple[int, int, int, int]) -> tuple[int, int]:
     """`tags` runs back from the word's own; those beyond the span are not read."""
     whole = coarse = 0
     for back in range(span + 1):
         whole += chain.ngram_codes[span - 1, 0, back, tags[back]]
         coarse += chain.ngram_codes[span - 1, 1, back, tags[back]]
-    return chain.ngram_factors[whole & _SLOT] * chain.ngram_factors[coarse & _SLOT]
+    return whole & _SLOT, coarse & _SLOT
 
 
 @helper
-def _size(window: _Window, back: int) -> int:
+def size_at(window: Window, back: int) -> int:
     """How many tags the word so far back has. One outside the window counts as having one."""
     return window.lattice.sizes[window.word - back] if back <= window.reach else 1
 
 
 @helper
-def _tag(window: _Window, back: int, slot: int) -> int:
+def tag_at(window: Window, back: int, slot: int) -> int:
     return window.lattice.tags[window.word - back, slot] if back <= window.reach else 0
 
 
 @helper
-def _fill_factor(chain: ChainWeights, window: _Window, pairs: Array, factor: Array) -> None:
+def _fill_factor(chain: ChainWeights, window: Window, pairs: Array, factor: Array) -> None:
     """For the word's tag t₀ and those before it, with s from 1 to the window's reach:
 
     factor[t₃, t₂, t₁, t₀] = exp(score(t₀)) · ∏ exp(pair score(tₛ, t₀)) · n-gram(tₛ … t₀)
@@ -201,12 +214,16 @@ def _fill_factor(chain: ChainWeights, window: _Window, pairs: Array, factor: Arr
         return
     _fill_pairs(chain, window, pairs)
     entry = 0
-    for third in range(_size(window, 3)):
-        for second in range(_size(window, 2)):
-            for last in range(_size(window, 1)):
-                before = _tag(window, 1, last), _tag(window, 2, second), _tag(window, 3, third)
-                for slot in range(_size(window, 0)):
-                    ngram = _tag(window, 0, slot), before[0], before[1], before[2]
+    for third in range(size_at(window, 3)):
+        for second in range(size_at(window, 2)):
+            for last in range(size_at(window, 1)):
+                before = (
+                    tag_at(window, 1, last),
+                    tag_at(window, 2, second),
+                    tag_at(window, 3, third),
+                )
+                for slot in range(size_at(window, 0)):
+                    ngram = tag_at(window, 0, slot), before[0], before[1], before[2]
                     weight = pairs[0, last, slot]
                     if window.reach >= 2:
                         weight *= pairs[1, second, slot] * _ngram_factor(chain, 2, ngram)
@@ -217,15 +234,15 @@ def _fill_factor(chain: ChainWeights, window: _Window, pairs: Array, factor: Arr
 
 
 @helper
-def _fill_pairs(chain: ChainWeights, window: _Window, pairs: Array) -> None:
+def _fill_pairs(chain: ChainWeights, window: Window, pairs: Array) -> None:
     """The pair with the previous word also takes the bigram and the word's own score."""
-    scores, width = window.lattice.scores[window.word], _size(window, 0)
+    scores, width = window.lattice.scores[window.word], size_at(window, 0)
     for span in range(1, max(window.reach, 1) + 1):
         # A weight that all entries share changes no belief.
-        matters = span <= window.reach and _size(window, span) * width > 1
-        for other in range(_size(window, span)):
+        matters = span <= window.reach and size_at(window, span) * width > 1
+        for other in range(size_at(window, span)):
             for slot in range(width):
-                earlier, own = _tag(window, span, other), _tag(window, 0, slot)
+                earlier, own = tag_at(window, span, other), tag_at(window, 0, slot)
                 score, bigram = scores[slot] - scores[0] if span == 1 else 0.0, 1.0
                 if matters:
                     score += _pair_score(chain, span, earlier, own)

@@ -1,6 +1,7 @@
 """Batches of sentences of like length. All index work happens here, on the CPU."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,15 @@ import torch
 from torch import Tensor
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
-from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, trimmed
+from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.ragged import Ragged, offsets_of, row_at, trimmed
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.learning.examples import Examples, Gold
+from lemjoint.methods.crf.learning.tag_sample import TagSample, sample_tags
+from lemjoint.methods.crf.tensors import on_device
+
+# A sample is about twice its extra tags, and must be much smaller than the whole to pay.
+_SAMPLED_BEYOND = 4
 
 
 class BagBatch(NamedTuple):
@@ -33,21 +39,25 @@ class GoldBatch(NamedTuple):
     tags: Tensor  # (words,)
     candidates: Tensor  # (words,): -1 where any will do
     # Which tags fit each word's annotation; None if every word has a whole tag.
-    allowed: Tensor | None  # (words, tags) bool
+    allowed: Tensor | None = None  # (words, tags) bool
 
 
 @dataclass
 class Batch:
     words: Array  # (words,): their places in the corpus
     lengths: Array  # (sentences,)
+    candidates: Array  # (words + 1,) offsets
+    tag_features: BagBatch  # each word's own, then each word's context
+    lemma_features: BagBatch  # (candidates)
+    gold: GoldBatch | None
     grid: Tensor  # (sentences, length): indices of words; padding repeats word 0
     present: Tensor  # (sentences, length) bool
-    tag_features: BagBatch  # each word's own, then each word's context
-    seen_tags: Tensor  # (words, SEEN_TAGS, 2)
-    lemma_features: BagBatch  # (candidates)
     candidate_grid: Tensor  # (words, most candidates): indices of candidates, padded with 0
     candidate_present: Tensor  # (words, most candidates) bool
-    gold: GoldBatch | None
+    seen_tags: Tensor  # (words, SEEN_TAGS, 2)
+    # A TagSample's, if there is one. The batch then names each tag by its place there.
+    tags: Tensor | None = None
+    log_counts: Tensor | None = None
 
 
 def group_sentences(starts: Array, words: int, random: np.random.Generator) -> list[Array]:
@@ -61,23 +71,24 @@ def group_sentences(starts: Array, words: int, random: np.random.Generator) -> l
 
 class Batcher:
     def __init__(
-        self, examples: Examples, gold: Gold | None, device: torch.device, dropout: float = 0
+        self,
+        examples: Examples,
+        gold: Gold | None,
+        device: torch.device,
+        dropout: float = 0,
+        extra_tags: int = 0,
     ) -> None:
-        self.dropout = dropout
+        self.dropout, self.extra_tags = dropout, extra_tags
         self.examples, self.gold, self.device = examples, gold, device
-        # One store for both kinds, so that a word's context is one bag.
-        own, pairs = examples.tag_features, examples.pair_features
-        self.first_pair_bag = len(own.offsets) - 1
-        self.tag_features = concatenate([own, pairs])
-        rows = max(
-            self.tag_features.items.max(initial=0), examples.lemma_features.items.max(initial=0)
-        )
+        self.first_pair_bag = len(examples.tag_features.offsets) - 1
+        stores = examples.tag_features, examples.pair_features, examples.lemma_features
+        rows = max(store.items.max(initial=0) for store in stores)
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
 
     def batch(
         self, sentences: Array, random: np.random.Generator | None = None, lemmas: bool = True
     ) -> Batch:
-        """Without `random` there is no dropout; without `lemmas`, one candidate a word."""
+        """Without `random` no dropout or sample; without `lemmas`, one candidate a word."""
         examples = self.examples
         first = examples.starts[sentences]
         grid, present = pad(examples.starts[sentences + 1] - first)
@@ -100,50 +111,64 @@ class Batcher:
         candidates = (first_candidate[:, None] + np.arange(candidate_grid.shape[1]))[
             candidate_present
         ]
+        seen_tags, sample = examples.seen_tags[instances].astype(np.int64), None
+        tag_bags = self._bags(examples.tag_features, sources, sizes, random)
+        lemma_bags = self._bags(
+            examples.lemma_features, candidates, np.ones_like(candidates), random
+        )
+        if (
+            random
+            and self.gold
+            and 0 < _SAMPLED_BEYOND * self.extra_tags < len(self.gold.tag_fields)
+        ):
+            needed = np.concatenate([self.gold.tags[words], seen_tags[:, :, 0].ravel()])
+            sample = sample_tags(len(self.gold.tag_fields), needed, self.extra_tags, random)
+            seen_tags[:, :, 0] = sample.places(seen_tags[:, :, 0])
+        grids = grid, present, candidate_grid, candidate_present, seen_tags
+        groups = grids, tag_bags, lemma_bags, self._gold(words, lemmas, sample), sample or ()
+        tensors = iter(on_device([array for group in groups for array in group], self.device))
+        places, tags, of_lemmas, gold, sampled = ([*islice(tensors, len(of))] for of in groups)
+        scale = 1 / (1 - self.dropout) if random else 1.0
         return Batch(
             words,
             present.sum(1),
-            self._tensor(grid),
-            self._tensor(present),
-            self._bags(self.tag_features, sources, sizes, random),
-            self._tensor(examples.seen_tags[instances].astype(np.int64)),
-            self._bags(examples.lemma_features, candidates, np.ones_like(candidates), random),
-            self._tensor(candidate_grid),
-            self._tensor(candidate_present),
-            self._gold(words, lemmas),
+            offsets_of(candidate_present.sum(1)),
+            BagBatch._make([*tags, scale]),
+            BagBatch._make([*of_lemmas, scale]),
+            GoldBatch(*gold) if gold else None,
+            *places,
+            *sampled,
         )
 
-    def _tensor(self, array: Array) -> Tensor:
-        return torch.from_numpy(array).to(self.device)
-
-    def _gold(self, words: Array, lemmas: bool) -> GoldBatch | None:
+    def _gold(self, words: Array, lemmas: bool, sample: TagSample | None) -> list[Array]:
         if self.gold is None:
-            return None
-        fields, allowed = self.gold.fields[words, None], None
-        if (fields < 0).any():
-            allowed = self._tensor(((fields == self.gold.tag_fields) | (fields < 0)).all(2))
+            return []
+        tags, fields = self.gold.tags[words], self.gold.fields[words, None]
         candidates = self.gold.candidates[words] if lemmas else np.full(len(words), -1)
-        return GoldBatch(self._tensor(self.gold.tags[words]), self._tensor(candidates), allowed)
+        arrays = [sample.places(tags) if sample else tags, candidates]
+        if (fields < 0).any():
+            tag_fields = self.gold.tag_fields[sample.tags if sample else slice(None)]
+            arrays.append(((fields == tag_fields) | (fields < 0)).all(2))
+        return arrays
 
     def _bags(
         self, store: Ragged, sources: Array, sizes: Array, random: np.random.Generator | None
-    ) -> BagBatch:
+    ) -> list[Array]:
         """Merge each run of `sizes` source bags into one, dropping features at random."""
-        total = int((store.offsets[sources + 1] - store.offsets[sources]).sum())
-        kept, dropout = np.ones(total, bool), self.dropout if random else 0
-        if random and dropout:
-            kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * dropout)
+        stores = store, self.examples.pair_features
+        total = _count(stores, sources)
+        kept = np.ones(total, bool)
+        if random and self.dropout:
+            kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * self.dropout)
         out = Ragged(np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32))
-        _gather(store, Ragged(sources, offsets_of(sizes)), kept, out)
-        batch = bag_batch(*trimmed(out), self.slot_of_row, self.device)
-        return batch._replace(scale=1 / (1 - dropout))
+        _gather(stores, Ragged(sources, offsets_of(sizes)), kept, out)
+        return bag_arrays(*trimmed(out), self.slot_of_row)
 
 
-def bag_batch(rows: Array, offsets: Array, scratch: Array, device: torch.device) -> BagBatch:
-    """`scratch` has a -1 for each row of the table, before and after."""
+def bag_arrays(rows: Array, offsets: Array, scratch: Array) -> list[Array]:
+    """Those of a BagBatch. `scratch` has a -1 for each row of the table, before and after."""
     offsets = offsets.astype(np.int32, copy=False)
-    arrays = rows, offsets, *_transpose(rows, offsets, scratch)
-    return BagBatch._make([*(torch.from_numpy(array).to(device) for array in arrays), 1.0])
+    return [rows, offsets, *_transpose(rows, offsets, scratch)]
 
 
 def pad(lengths: Array) -> tuple[Array, Array]:
@@ -154,12 +179,29 @@ def pad(lengths: Array) -> tuple[Array, Array]:
     return grid, present
 
 
+@helper
+def _source(stores: tuple[Ragged, Ragged], source: int) -> Array:
+    """The pairs' bags are numbered on from the first store's, so that a context is one run."""
+    first_pair = len(stores[0].offsets) - 1
+    return (
+        row_at(stores[0], source) if source < first_pair else row_at(stores[1], source - first_pair)
+    )
+
+
 @kernel
-def _gather(store: Ragged, sources: Ragged, kept: Array, out: Ragged) -> None:
+def _count(stores: tuple[Ragged, Ragged], sources: Array) -> int:
+    total = 0
+    for source in sources:
+        total += len(_source(stores, source))
+    return total
+
+
+@kernel
+def _gather(stores: tuple[Ragged, Ragged], sources: Ragged, kept: Array, out: Ragged) -> None:
     seen = end = 0
     for bag in range(len(sources.offsets) - 1):
         for source in row_at(sources, bag):
-            for row in row_at(store, source):
+            for row in _source(stores, source):
                 out.items[end] = row
                 end += kept[seen]
                 seen += 1

@@ -13,6 +13,7 @@ With ⊕ as `reduce`, and h′ the history that follows h when tag k is appended
 That is forward-backward for ⊕ = log-sum-exp and Viterbi for ⊕ = max, in O(length · K^(order + 1)).
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -33,19 +34,29 @@ def log_sum(scores: Tensor, dim: int) -> Tensor:
 def beliefs(factors: Tensor, reduce: Reduce) -> Tensor:
     """For each factor entry, the reduced score of all the paths through it; shaped as `factors`."""
     sentences, length, histories, width = factors.shape
-    # An entry is (oldest tag, next history) going forward, and (history, newest tag) going back.
-    by_oldest = factors.view(sentences, length, width, histories)
-    forward = factors.new_full((sentences, histories), IMPOSSIBLE)
-    forward[:, 0] = 0
-    backward = factors.new_zeros((sentences, histories))
-    forwards, backwards = [forward], [backward]
-    for step, back in zip(factors.unbind(1)[:-1], by_oldest.unbind(1)[:0:-1], strict=True):
-        forward = reduce((forward[:, :, None] + step).view(sentences, width, histories), 1)
-        backward = reduce((back + backward[:, None]).view(sentences, histories, width), 2)
-        forwards.append(forward)
-        backwards.append(backward)
-    arriving = (factors + torch.stack(forwards, 1)[..., None]).view_as(by_oldest)
-    return (arriving + torch.stack(backwards[::-1], 1)[:, :, None]).view_as(factors)
+    # Backward is forward with the words, and each entry's tags, in reverse. So both go at once.
+    steps = torch.cat([factors, _reversed(factors.flatten(2), width).view_as(factors)])
+    message = factors.new_zeros((2 * sentences, histories))
+    message[:sentences, 1:] = IMPOSSIBLE
+    messages = [message]
+    for step in steps.unbind(1)[:-1]:
+        message = reduce((message[:, :, None] + step).view(-1, width, histories), 1)
+        messages.append(message)
+    forward, backward = torch.stack(messages, 1).chunk(2)
+    arriving = (factors + forward[..., None]).view(sentences, length, width, histories)
+    return (arriving + _reversed(backward, width)[:, :, None]).view_as(factors)
+
+
+def _reversed(values: Tensor, width: int) -> Tensor:
+    """(sentences, length, width ** n), with the words and the n digits each in reverse."""
+    digits = round(math.log(values.shape[2], width)) if width > 1 else 0
+    spread = values.flip(1).view(*values.shape[:2], *(width,) * digits)
+    return spread.permute(0, 1, *range(digits + 1, 1, -1)).reshape(values.shape).contiguous()
+
+
+def _log_total(scores: Tensor, dim: int) -> Tensor:
+    """`log_sum` in one operation, for where no gradient is taken."""
+    return scores.logcumsumexp(dim).select(dim, -1)
 
 
 class _LogPartition(torch.autograd.Function):
@@ -53,9 +64,9 @@ class _LogPartition(torch.autograd.Function):
 
     @staticmethod
     def forward(context: Any, factors: Tensor) -> Tensor:
-        through = beliefs(factors, log_sum).flatten(2)
+        through = beliefs(factors, _log_total).flatten(2)
         context.save_for_backward(through.softmax(2).view_as(factors))
-        return log_sum(through[:, 0], 1)
+        return _log_total(through[:, 0], 1)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> Tensor:
@@ -69,7 +80,7 @@ def log_partition(factors: Tensor) -> Tensor:
 
 def marginals(factors: Tensor) -> Tensor:
     """(sentences, length, K): each tag's probability."""
-    return log_sum(beliefs(factors, log_sum), 2).softmax(2)
+    return log_sum(beliefs(factors, _log_total), 2).softmax(2)
 
 
 def best_path(factors: Tensor) -> Tensor:

@@ -6,7 +6,8 @@ the other folds.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -16,10 +17,10 @@ import numpy as np
 from lemjoint.base.casing import fold, looks_turkic
 from lemjoint.base.sentence import Forms, Row, Sentence
 from lemjoint.base.types import Array
-from lemjoint.kernels.alphabet import learn_alphabet
+from lemjoint.kernels.alphabet import Alphabet, learn_alphabet
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
-from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, ranges
+from lemjoint.kernels.ragged import Joiner, Ragged, offsets_of, ranges
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas.entries import USES, Entries, Use, collect, count_uses
 from lemjoint.lemmas.joints import learn_joints
@@ -29,11 +30,12 @@ from lemjoint.lemmas.typos import doubtful_typos
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
 from lemjoint.lexicons.sources import read_lexicon
-from lemjoint.methods.crf.features.description import Description, context_features
+from lemjoint.methods.crf.features.description import context_features
 from lemjoint.methods.crf.features.extractor import CHUNK, Extractor
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.layout import cut_chains
+from lemjoint.methods.crf.learning.counting import frequent
 from lemjoint.methods.crf.settings import Settings, Structure
 from lemjoint.methods.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, number
 
@@ -93,9 +95,8 @@ def prepare(
     tags = learn_tags(rows, annotations, columns)
     gold_tags, fields, tag_fields = _gold_tags(tags, annotations)
 
-    folded = decode(fold_forms(alphabet, encode(forms)).strings)
     whole_tags = np.where((fields >= 0).all(1), gold_tags, -1)
-    uses = _uses(rows, folded, whole_tags, settings.lemmas, turkic)
+    uses = _uses(rows, alphabet, whole_tags, settings.lemmas, turkic)
     inner = np.ones(len(rows), bool)
     inner[starts[:-1]] = False
     capitals = np.array([form[:1].isupper() for form in forms])
@@ -170,13 +171,19 @@ def _gold_tags(tags: TagSet, annotations: Sequence[Annotation]) -> tuple[Array, 
 
 
 def _uses(
-    rows: Sequence[Row], folded: Sequence[str], tags: Array, with_lemmas: bool, turkic: bool
+    rows: Sequence[Row], alphabet: Alphabet, tags: Array, with_lemmas: bool, turkic: bool
 ) -> list[Use]:
-    uses = []
-    for row, form, tag in zip(rows, folded, tags.tolist(), strict=True):
-        lemma = fold(row.usable_lemma, turkic) if with_lemmas and row.usable_lemma else None
-        uses.append(Use(form, tag, lemma, not row.irregular))
-    return uses
+    """Equal uses are one object."""
+    forms = list(dict.fromkeys(row.form for row in rows))
+    folded = dict(zip(forms, decode(fold_forms(alphabet, encode(forms)).strings), strict=True))
+
+    @cache
+    def use(form: str, tag: int, given: str | None, irregular: bool) -> Use:
+        lemma = Row(form, given).usable_lemma if with_lemmas else None
+        return Use(folded[form], tag, fold(lemma, turkic) if lemma else None, not irregular)
+
+    pairs = zip(rows, tags.tolist(), strict=True)
+    return [use(row.form, tag, row.lemma, row.irregular) for row, tag in pairs]
 
 
 def _copied(sentences: Sequence[Sentence]) -> list[int]:
@@ -195,26 +202,39 @@ def _extract(
     sentences: Forms, views: Iterator[tuple[Array, Extractor]], whole: Extractor
 ) -> Examples:
     starts = cut_chains(offsets_of([len(sentence) for sentence in sentences]))
-    forms = decode(whole.uncased(encode(list(chain.from_iterable(sentences))), starts))
-    pieces: list[Description] = [whole.describe(encode([""]))]
-    instances, count = np.empty(len(forms), np.int32), 1
+    read = decode(whole.uncased(encode(list(chain.from_iterable(sentences))), starts))
+    forms, ids = list(dict.fromkeys(read)), number(read)
+    del read
+    tag_features, lemma_features, candidates = Joiner(), Joiner(), Joiner()
+    signatures, seen_tags = [], []
+
+    def add(extractor: Extractor, distinct: list[str]) -> None:
+        _, found, tagger, of_lemmas = extractor.describe(encode(distinct))
+        tag_features.add(tagger.hashes)
+        lemma_features.add(of_lemmas)
+        candidates.add(Ragged(found.hashes, found.offsets))
+        signatures.append(tagger.signatures)
+        seen_tags.append(tagger.seen_tags)
+
+    add(whole, [""])
+    instances, count = np.empty(len(ids), np.int32), 1
     for words, extractor in views:
-        own = [forms[word] for word in words.tolist()]
+        own = ids[words].tolist()
         instances[words] = count + number(own)
-        distinct = list(dict.fromkeys(own))
+        distinct = [forms[form] for form in dict.fromkeys(own)]
         count += len(distinct)
         for first in range(0, len(distinct), CHUNK):
-            pieces.append(extractor.describe(encode(distinct[first : first + CHUNK])))
-    signatures = np.concatenate([piece.tagger.signatures for piece in pieces])
+            add(extractor, distinct[first : first + CHUNK])
+    hashes, offsets = candidates.joined(np.int64)
     return Examples(
         starts,
         instances,
-        concatenate([piece.tagger.hashes for piece in pieces]),
-        context_features(whole.context, signatures, instances, starts),
-        np.concatenate([piece.tagger.seen_tags for piece in pieces]),
-        offsets_of(np.concatenate([np.diff(piece.candidates.offsets) for piece in pieces])),
-        np.concatenate([piece.candidates.hashes for piece in pieces]),
-        concatenate([piece.lemma_features for piece in pieces]),
+        tag_features.joined(np.int64),
+        context_features(whole.context, np.concatenate(signatures), instances, starts),
+        np.concatenate(seen_tags),
+        offsets.astype(np.int32),
+        hashes,
+        lemma_features.joined(np.int64),
     )
 
 
@@ -229,17 +249,6 @@ def _gold_candidates(examples: Examples, uses: Sequence[Use]) -> Array:
     return found
 
 
-def _frequent(features: Ragged, uses: Array, least: int) -> Array:
-    """The features that occur at least so often, when each row occurs `uses` times."""
-    repeats = np.repeat(np.minimum(uses, least).astype(np.int32), np.diff(features.offsets))
-    ordered = np.repeat(features.items, repeats)
-    ordered.sort()
-    # A run of `least` equal hashes has the same one at both ends.
-    heads = ordered[: max(len(ordered) - least + 1, 0)]
-    kept = heads[heads == ordered[least - 1 :]]
-    return kept[np.r_[True, kept[1:] != kept[:-1]]] if len(kept) else kept
-
-
 def _choose_features(
     examples: Examples, gold: Gold, settings: Settings, is_isolating: bool
 ) -> tuple[Array, Array]:
@@ -249,28 +258,27 @@ def _choose_features(
     # Where rows are narrow and endings say little, a word seen once is worth its weights.
     of_tags = 1 if is_isolating else least
     tag_keys = [
-        _frequent(examples.tag_features, np.repeat(uses, len(ROLES)), of_tags),
-        _frequent(examples.pair_features, np.ones(words, int), of_tags),
+        frequent(examples.tag_features, np.repeat(uses, len(ROLES)), of_tags),
+        frequent(examples.pair_features, np.ones(words, int), of_tags),
     ]
     right = (examples.candidates[examples.instances] + gold.candidates)[gold.candidates >= 0]
     candidates = len(examples.candidate_hashes)
     lemma_keys = [
-        _frequent(examples.lemma_features, np.bincount(right, minlength=candidates), least)
+        frequent(examples.lemma_features, np.bincount(right, minlength=candidates), least)
     ]
     if settings.features == "extended":
         lemma_keys += [np.array([Template.SEEN_WITH_FORM])]
         lemma_keys += [
-            _frequent(examples.lemma_features, np.ones(candidates, int), _WRONG_CANDIDATES)
+            frequent(examples.lemma_features, np.ones(candidates, int), _WRONG_CANDIDATES)
         ]
     chosen = np.unique(np.concatenate(tag_keys)) if len(gold.tag_fields) > 1 else tag_keys[0][:0]
     return chosen, np.unique(np.concatenate(lemma_keys))
 
 
 def _with_rows(examples: Examples, tag_keys: Array, lemma_keys: Array) -> Examples:
+    """In place, so that each kind's hashes are freed before the next one's rows are made."""
     tag_table = table_of(tag_keys)
-    return replace(
-        examples,
-        tag_features=rows_of(tag_table, examples.tag_features),
-        pair_features=rows_of(tag_table, examples.pair_features),
-        lemma_features=rows_of(table_of(lemma_keys), examples.lemma_features),
-    )
+    examples.pair_features = rows_of(tag_table, examples.pair_features)
+    examples.tag_features = rows_of(tag_table, examples.tag_features)
+    examples.lemma_features = rows_of(table_of(lemma_keys), examples.lemma_features)
+    return examples

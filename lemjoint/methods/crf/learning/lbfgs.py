@@ -13,11 +13,12 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.hashing import mix, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, sparse_rows, take
-from lemjoint.methods.crf.learning.batches import bag_batch, pad
+from lemjoint.methods.crf.learning.batches import BagBatch, bag_arrays, pad
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE
 from lemjoint.methods.crf.learning.examples import Prepared
 from lemjoint.methods.crf.learning.model import JointCRF, row_gradients, sum_rows
 from lemjoint.methods.crf.settings import Settings
+from lemjoint.methods.crf.tensors import on_device
 
 _CANDIDATES_AT_ONCE = 4096
 
@@ -45,7 +46,8 @@ def fit_lemmatizer(model: JointCRF, prepared: Prepared, settings: Settings) -> f
         _conjoin(examples.lemma_features, candidates[s], columns, tag_of[s])[0] for s in spans
     )
     bags = concatenate([rows_of(table, piece) for piece in conjoined])
-    matrix = bag_batch(bags.items, bags.offsets, np.full(len(supported), -1, np.int32), device)
+    arrays = bag_arrays(bags.items, bags.offsets, np.full(len(supported), -1, np.int32))
+    matrix = BagBatch._make([*on_device(arrays, device), 1.0])
 
     grid_, present_, right_, counts_ = (
         torch.as_tensor(array, device=device) for array in (grid, present, right, counts)

@@ -9,12 +9,19 @@ from torch.nn import functional
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import lay_out
 from lemjoint.methods.crf.learning.batches import BagBatch, Batch, GoldBatch
-from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_partition, log_sum
-from lemjoint.methods.crf.learning.transitions import Transitions, pick
+from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_sum
+from lemjoint.methods.crf.learning.pruned import best, dots_at, lemma_terms
+from lemjoint.methods.crf.learning.transitions import Transitions
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
+from lemjoint.methods.crf.tensors import pick
 
 _SMOOTHING = 0.02
+_OF_TAGS = _TAG_VECTORS, _LEMMA_VECTORS, _BIAS = (
+    "tag_vectors.of_tag",
+    "lemma_vectors.of_tag",
+    "tag_bias",
+)
 
 
 def sum_rows(rows: Tensor, bags: BagBatch) -> Tensor:
@@ -41,11 +48,12 @@ class Sums(NamedTuple):
 
     tags: Tensor  # (2 * words, tag width)
     lemmas: Tensor  # (candidates, lemma width)
+    of_tags: dict[str, Tensor]  # the batch's tags' rows of each parameter that has such
     encoded: Tensor | None = None  # (words, tag width)
 
 
 class Pruning(NamedTuple):
-    by_form: Tensor  # (words, all tags)
+    by_form: Tensor  # (words, the batch's tags)
     shortlist: Tensor  # (words, shortlist): tags
     in_context: Tensor  # (words, shortlist)
 
@@ -53,8 +61,7 @@ class Pruning(NamedTuple):
 class Lattice(NamedTuple):
     tags: Tensor  # (words, K)
     scores: Tensor  # (words, K): all but the transitions
-    lemma_scores: Tensor  # (words, candidates, K)
-    factors: Tensor  # (sentences, length, K ** order, K)
+    right_lemmas: Tensor  # (words, K): log p(the gold lemma | word, tag)
     pruning: Pruning
 
 
@@ -81,11 +88,13 @@ class TagVectors(nn.Module):
         self.of_part, self.of_tag = noise(parts.shape[1]), noise(len(parts))
         self.width = columns.shape[1] + rank
 
-    def learned(self) -> Tensor:
-        return self.parts @ self.of_part + self.of_tag
+    def halves(self, of_tag: Tensor, tags: Tensor | None) -> tuple[Tensor, Tensor]:
+        """The fixed and the learned columns of some tags or of all, given their own rows."""
+        learned = torch.addmm(of_tag, _sampled(self.parts, tags), self.of_part)
+        return _sampled(self.columns, tags), learned
 
-    def forward(self) -> Tensor:
-        return torch.cat([self.columns, self.learned()], 1)
+    def learned(self) -> Tensor:
+        return self.halves(self.of_tag, None)[1]
 
 
 class JointCRF(nn.Module):
@@ -128,65 +137,73 @@ class JointCRF(nn.Module):
         return Sums(
             sum_rows(self.tag_rows, batch.tag_features),
             sum_rows(self.lemma_rows, batch.lemma_features),
+            {name: _sampled(self.get_parameter(name), batch.tags) for name in _OF_TAGS},
         )
 
-    def form_scores(self, own: Tensor, vectors: Tensor, seen_tags: Tensor) -> Tensor:
-        """(words, tags): each tag's score from the form alone."""
-        tags, kinds = seen_tags.clamp(min=0).unbind(2)
-        bonuses = pick(self.hint_weights, kinds) * (seen_tags[:, :, 0] >= 0)
-        return torch.addmm(self.tag_bias, own, vectors.T).scatter_add(1, tags, bonuses)
+    def vectors(self, sums: Sums, batch: Batch) -> tuple[Tensor, Tensor]:
+        """The fixed and the learned columns of the batch's tags."""
+        return self.tag_vectors.halves(sums.of_tags[_TAG_VECTORS], batch.tags)
 
-    def lemma_scores(self, sums: Tensor, batch: Batch, tags: Tensor) -> Tensor:
-        """(words, candidates, tags of each word): f(l, w, m) · θ, and h_w(l) as IMPOSSIBLE."""
-        scores = pick(sums, batch.candidate_grid) @ pick(self.lemma_vectors(), tags).transpose(1, 2)
-        return scores.masked_fill(~batch.candidate_present[:, :, None], IMPOSSIBLE)
+    def vectors_for_lemmas(self, sums: Sums, batch: Batch) -> Tensor:
+        return torch.cat(self.lemma_vectors.halves(sums.of_tags[_LEMMA_VECTORS], batch.tags), 1)
+
+    def form_scores(self, sums: Sums, vectors: tuple[Tensor, Tensor], batch: Batch) -> Tensor:
+        """(words, the batch's tags): each tag's score from the form alone."""
+        tags, kinds = batch.seen_tags.clamp(min=0).unbind(2)
+        bonuses = pick(self.hint_weights, kinds) * (batch.seen_tags[:, :, 0] >= 0)
+        # Apart, so that no gradient is worked out for the fixed columns.
+        first, second = sums.tags[: len(tags)].split([half.shape[1] for half in vectors], 1)
+        fixed = torch.addmm(sums.of_tags[_BIAS], first, vectors[0].T)
+        return fixed.addmm_(second, vectors[1].T).scatter_add_(1, tags, bonuses)
 
     def lattice(self, sums: Sums, batch: Batch, width: int, joint: bool) -> Lattice:
         """Prune coarse to fine: by the form, then by its context and lemmas.
 
         In training the gold tag survives, and is each word's first.
         """
-        own, context = sums.tags.chunk(2)
+        vectors, context = self.vectors(sums, batch), sums.tags[len(batch.words) :]
         if sums.encoded is not None:
             context = context + sums.encoded
-        vectors = self.tag_vectors()
-        by_form = self.form_scores(own, vectors, batch.seen_tags)
-        shortlist = _best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
-        local = by_form.gather(1, shortlist) + (context @ vectors.T).gather(1, shortlist)
-        lemma_scores = self.lemma_scores(sums.lemmas, batch, shortlist)
-        in_context = local + lemma_messages(lemma_scores) if joint else local
-        kept = _best(in_context, width, batch.gold and torch.zeros_like(batch.gold.tags))
-        tags, scores = shortlist.gather(1, kept), in_context.gather(1, kept)
-        return Lattice(
-            tags,
-            scores,
-            lemma_scores.gather(2, kept[:, None].expand(-1, lemma_scores.shape[1], -1)),
-            self.transitions(pick(tags, batch.grid), batch.present) + _spread(scores, batch),
-            Pruning(by_form, shortlist, in_context),
-        )
+        by_form = self.form_scores(sums, vectors, batch)
+        shortlist = best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
+        local = by_form.gather(1, shortlist) + dots_at(context, torch.cat(vectors, 1), shortlist)
+        for_lemmas = self.vectors_for_lemmas(sums, batch)
+        messages, right_lemmas = lemma_terms(sums.lemmas, for_lemmas, shortlist, batch)
+        in_context = local + messages if joint else local
+        kept = best(in_context, width, batch.gold and torch.zeros_like(batch.gold.tags))
+        tags, scores, right = (of.gather(1, kept) for of in (shortlist, in_context, right_lemmas))
+        return Lattice(tags, scores, right, Pruning(by_form, shortlist, in_context))
 
     def loss(self, sums: Sums, batch: Batch, joint: bool) -> Loss:
         """Summed over the batch. Whatever is not annotated is summed out."""
         gold = batch.gold
         assert gold is not None, "a training batch has its annotation"
         lattice = self.lattice(sums, batch, max(self.structure.beam - 2, 2), joint)
+        tags = lattice.tags if batch.tags is None else pick(batch.tags, lattice.tags)
         # p(tags, lemmas) is p(tags) times each word's p(lemma | tag).
-        right_lemmas = lemma_log_probabilities(lattice.lemma_scores, gold)
-        if gold.allowed is None:
-            annotated = lattice.factors[:, :, 0, 0].sum() + right_lemmas[:, 0].sum()
-        else:
+        right_lemmas = lattice.right_lemmas
+        first_path = self.transitions.first_path_loss(tags, lattice.scores, batch)
+        likelihood = first_path - right_lemmas[:, 0].sum()
+        if gold.allowed is not None:
+            # p(annotation) = p(first path) / p(first path | annotation)
             fitting = right_lemmas.masked_fill(~gold.allowed.gather(1, lattice.tags), IMPOSSIBLE)
-            annotated = log_partition(lattice.factors + _spread(fitting, batch)).sum()
-        likelihood = log_partition(lattice.factors).sum() - annotated
-        auxiliary = pruning_loss(lattice.pruning, gold)
+            given = self.transitions.first_path_loss(tags, lattice.scores + fitting, batch)
+            likelihood = likelihood - given
+        pruning = lattice.pruning._replace(by_form=_counted(lattice.pruning.by_form, batch))
+        auxiliary = pruning_loss(pruning, gold)
         if sums.encoded is not None:
-            auxiliary = auxiliary + encoder_loss(sums.encoded @ self.tag_vectors().T, gold)
+            scores = _counted(sums.encoded @ torch.cat(self.vectors(sums, batch), 1).T, batch)
+            auxiliary = auxiliary + encoder_loss(scores, gold)
         return Loss(likelihood, auxiliary)
 
 
-def lemma_messages(lemma_scores: Tensor) -> Tensor:
-    """(words, tags): each lemma variable's message to its tag, the sum over its candidates."""
-    return log_sum(lemma_scores, 1)
+def _sampled(of_tags: Tensor, tags: Tensor | None) -> Tensor:
+    return of_tags if tags is None else of_tags.index_select(0, tags)
+
+
+def _counted(scores: Tensor, batch: Batch) -> Tensor:
+    """A sampled tag stands for those that were passed over."""
+    return scores if batch.log_counts is None else scores + batch.log_counts
 
 
 def pruning_loss(pruning: Pruning, gold: GoldBatch) -> Tensor:
@@ -205,27 +222,7 @@ def encoder_loss(scores: Tensor, gold: GoldBatch) -> Tensor:
     return (1 - _SMOOTHING) * _tag_loss(scores, gold.tags, gold.allowed) + _SMOOTHING * uniform
 
 
-def lemma_log_probabilities(lemma_scores: Tensor, gold: GoldBatch) -> Tensor:
-    """(words, K): log p(l | w, m) of the gold lemma under each tag; 0 where there is none."""
-    index = gold.candidates.clamp(min=0)[:, None, None].expand(-1, 1, lemma_scores.shape[2])
-    return lemma_scores.log_softmax(1).gather(1, index)[:, 0] * (gold.candidates >= 0)[:, None]
-
-
-def _best(scores: Tensor, count: int, forced: Tensor | None) -> Tensor:
-    """(words, count): the best columns of each row, with the forced one first."""
-    scores = scores.detach()
-    if forced is not None:
-        scores = scores.scatter(1, forced[:, None], torch.inf)
-    return scores.topk(min(count, scores.shape[1])).indices
-
-
 def _tag_loss(scores: Tensor, gold: Tensor, allowed: Tensor | None) -> Tensor:
     if allowed is None:
         return functional.cross_entropy(scores, gold, reduction="sum")
     return -log_sum(scores.log_softmax(1).masked_fill(~allowed, IMPOSSIBLE), 1).sum()
-
-
-def _spread(scores: Tensor, batch: Batch) -> Tensor:
-    """(words, K) -> (sentences, length, 1, K), where padding has only its first tag."""
-    padding = IMPOSSIBLE * torch.arange(scores.shape[1], device=scores.device).sign()
-    return torch.where(batch.present[..., None], pick(scores, batch.grid), padding)[:, :, None]

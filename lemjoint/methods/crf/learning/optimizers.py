@@ -3,16 +3,22 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+import numpy as np
 import torch
 from torch import Tensor
 
+from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import kernel, prefetch
+from lemjoint.methods.crf.inference.shortlist import dot
 from lemjoint.methods.crf.learning.model import JointCRF
+from lemjoint.methods.crf.learning.pruned import add_scaled
 from lemjoint.methods.crf.settings import Settings
+from lemjoint.methods.crf.tensors import as_array, has_kernels
 
 
-class RowGradient(NamedTuple):
-    rows: Tensor  # (distinct,)
-    values: Tensor  # (distinct, width)
+class Gradient(NamedTuple):
+    rows: Tensor | None  # (distinct,), or None for all
+    values: Tensor  # (distinct, ...)
 
 
 class Optimizer(ABC):
@@ -21,13 +27,35 @@ class Optimizer(ABC):
     def __init__(self, model: JointCRF, settings: Settings) -> None:
         self.model, self.settings = model, settings
         self.state: dict[str, Tensor] = {}
+        self.rate, self._parameters = settings.learning_rate, dict(model.named_parameters())
+
+    def advance(self, epochs: float, share: float) -> None:
+        """Before a step: how far training has come, and the step's share of an epoch."""
+        self.rate = self.settings.learning_rate
+
+    @torch.no_grad()
+    def follow(self, name: str, gradient: Gradient) -> None:
+        """Different weights may be moved by different threads."""
+        (rows, values), state = gradient, self.state[name]
+        if name not in self._parameters:
+            assert rows is not None, "a table is too large to move whole"
+            self._move_rows(self.model.get_buffer(name), state, rows, values)
+        elif rows is None:
+            self._move(name, self._parameters[name], state, values)
+        else:
+            weights = self._parameters[name]
+            moved, kept = weights.index_select(0, rows), state.index_select(0, rows)
+            self._move(name, moved, kept, values)
+            weights.index_copy_(0, rows, moved)
+            state.index_copy_(0, rows, kept)
 
     @abstractmethod
-    def step(self, row_gradients: dict[str, RowGradient], epochs: float, share: float) -> None:
-        """Also follow and clear the dense gradients.
+    def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
+        """A parameter, or some of its rows."""
 
-        `epochs` is how far training has come, and `share` the batch's share of an epoch.
-        """
+    @abstractmethod
+    def _move_rows(self, table: Tensor, state: Tensor, rows: Tensor, values: Tensor) -> None:
+        """A table of features."""
 
     @abstractmethod
     def importance(self, name: str) -> Tensor:
@@ -45,6 +73,8 @@ _ACTIVE_COLUMNS = 4
 _NEGLIGIBLE = 3e-3
 # The paper steps after each sentence. A batch's sum would throw the commonest features about.
 _STEEPEST = 1.0
+# For prefetching: rows, and the columns of a cache line.
+_AHEAD, _LINE = 4, 16
 
 
 class AdaGrad(Optimizer):
@@ -57,25 +87,34 @@ class AdaGrad(Optimizer):
         for name, table in model.row_tables():
             self.state[name] = table.new_full((len(table),), _FIRST_SQUARE)
 
-    @torch.no_grad()
-    def step(self, row_gradients: dict[str, RowGradient], epochs: float, share: float) -> None:
-        rate = self.settings.learning_rate
-        for name, weights in self.model.named_parameters():
-            if weights.grad is not None:
-                squares = self.state[name].addcmul_(weights.grad, weights.grad)
-                own_rate = rate * _RATES.get(name.rpartition(".")[2], _OTHER_RATE)
-                weights.addcmul_(weights.grad, squares.rsqrt(), value=-own_rate)
-                weights.grad = None
-        for name, (rows, values) in row_gradients.items():
-            norms = torch.linalg.vector_norm(values, dim=1)
-            squares = self.state[name].index_select(0, rows) + norms.square() / _ACTIVE_COLUMNS
-            self.state[name].index_copy_(0, rows, squares)
-            values *= (-rate * squares.rsqrt())[:, None]
-            self.model.get_buffer(name).index_add_(0, rows, values)
+    def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
+        rate = self.rate * _RATES.get(name.rpartition(".")[2], _OTHER_RATE)
+        weights.addcmul_(gradient, state.addcmul_(gradient, gradient).rsqrt(), value=-rate)
+
+    def _move_rows(self, table: Tensor, state: Tensor, rows: Tensor, values: Tensor) -> None:
+        if has_kernels(table):
+            return _move_each(
+                as_array(table), as_array(state), as_array(rows), as_array(values), self.rate
+            )
+        norms = torch.linalg.vector_norm(values, dim=1)
+        squares = state.index_select(0, rows).addcmul_(norms, norms, value=1 / _ACTIVE_COLUMNS)
+        state.index_copy_(0, rows, squares)
+        table.index_add_(0, rows, values.mul_(squares.rsqrt_().mul_(-self.rate)[:, None]))
 
     def importance(self, name: str) -> Tensor:
         norms = torch.linalg.vector_norm(self.model.get_buffer(name), dim=1)
         return norms * (self.state[name] - _FIRST_SQUARE + 1e-4).sqrt()
+
+
+@kernel
+def _move_each(table: Array, squares: Array, rows: Array, values: Array, rate: float) -> None:
+    for at, row in enumerate(rows):
+        coming = rows[min(at + _AHEAD, len(rows) - 1)]
+        prefetch(squares, coming)
+        for column in range(0, table.shape[1], _LINE):
+            prefetch(table[coming], column)
+        squares[row] += dot(values[at], values[at]) / _ACTIVE_COLUMNS
+        add_scaled(table[row], np.float32(-rate / np.sqrt(squares[row])), values[at])
 
 
 def apply_cumulative_penalty(weights: Tensor, received: Tensor, owed: Tensor) -> None:
@@ -103,23 +142,21 @@ class CumulativeL1(Optimizer):
             self.state[name] = torch.zeros_like(weights, requires_grad=False)
         self.state["owed"] = model.tag_rows.new_zeros(())
 
-    @torch.no_grad()
-    def step(self, row_gradients: dict[str, RowGradient], epochs: float, share: float) -> None:
-        rate, owed = self.settings.learning_rate / (1 + epochs), self.state["owed"]
-        owed += rate * self.settings.l1_penalty * share
-        for name, weights in self.model.named_parameters():
-            if weights.grad is not None:
-                weights.sub_(weights.grad.clamp_(-_STEEPEST, _STEEPEST), alpha=rate)
-                apply_cumulative_penalty(weights, self.state[name], owed)
-                weights.grad = None
-        for name, (rows, values) in row_gradients.items():
-            cells, gradients = _moved_cells(rows, values)
-            table, state = self.model.get_buffer(name).view(-1), self.state[name].view(-1)
-            touched, received = table.index_select(0, cells), state.index_select(0, cells)
-            gradients.clamp_(-_STEEPEST, _STEEPEST)
-            apply_cumulative_penalty(touched.sub_(gradients, alpha=rate), received, owed)
-            table.index_copy_(0, cells, touched)
-            state.index_copy_(0, cells, received)
+    def advance(self, epochs: float, share: float) -> None:
+        self.rate = self.settings.learning_rate / (1 + epochs)
+        self.state["owed"] += self.rate * self.settings.l1_penalty * share
+
+    def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
+        weights.sub_(gradient.clamp(-_STEEPEST, _STEEPEST), alpha=self.rate)
+        apply_cumulative_penalty(weights, state, self.state["owed"])
+
+    def _move_rows(self, table: Tensor, state: Tensor, rows: Tensor, values: Tensor) -> None:
+        cells, gradients = _moved_cells(rows, values)
+        table, state = table.view(-1), state.view(-1)
+        touched, received = table.index_select(0, cells), state.index_select(0, cells)
+        self._move("", touched, received, gradients)
+        table.index_copy_(0, cells, touched)
+        state.index_copy_(0, cells, received)
 
     def importance(self, name: str) -> Tensor:
         return torch.linalg.vector_norm(self.model.get_buffer(name), dim=1)

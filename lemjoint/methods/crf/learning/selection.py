@@ -18,16 +18,19 @@ from lemjoint.evaluation.scores import (
 from lemjoint.methods.crf.calibration import fit_curves
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.decoder import Read
+from lemjoint.methods.crf.learning.snapshot import detached
 from lemjoint.methods.crf.runtime import CRF
-from lemjoint.methods.crf.sparse import shrink
 
 _SHOWN = ("upos", "tag", "lemma_ci", "joint")
+# In points. An epoch that gains less is idle.
+_LEAST_GAIN = 0.05
 
 
 class Selector:
     def __init__(self, extractor: Extractor, dev: Sequence[Sentence]) -> None:
         self.extractor, self.dev = extractor, dev
         self.best: ModelData | None = None
+        self.idle_epochs = 0
         self._columns = [*extractor.tags.inventory.columns, *["lemma"] * extractor.structure.lemmas]
         applicable = measures_of(self._columns, dev) if dev else []
         # The last one decides.
@@ -40,21 +43,27 @@ class Selector:
         if not self.measures:
             lack = "dev has none of the model's columns" if self.dev else "there is no dev file"
             data.meta["selection"] = f"epoch {epoch}, the last, as {lack} to choose by"
-            self.best = shrink(data)
-            return {}, self.best
+            return {}, self._keep(data)
         runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
         scores = without_unannotated(score(self.dev, predicted), self._columns, self.dev)
         measure = self.measures[-1]
-        if self.best is not None and scores[measure] < self.best.value("merit", float):
+        gain = scores[measure] - self.best.value("merit", float) if self.best else np.inf
+        self.idle_epochs = 0 if gain >= _LEAST_GAIN else self.idle_epochs + 1
+        if gain < 0:
             return scores, None
         data.arrays["calibration"] = self._calibration(predicted, measure)
         data.meta |= {
             "merit": scores[measure],
             "selection": f"epoch {epoch}, the best on dev by {measure}",
         }
-        self.best = shrink(data)
-        return scores, self.best
+        return scores, self._keep(data)
+
+    def _keep(self, data: ModelData) -> ModelData:
+        # The old one goes first, as it may be a gigabyte.
+        self.best = None
+        self.best = detached(data)
+        return self.best
 
     def _calibration(self, predicted: Predictions, measure: str) -> Array:
         """From the words whose annotation can tell whether a confidence came true."""

@@ -14,9 +14,11 @@ from lemjoint.lemmas.pieces import save_pieces
 from lemjoint.lexicons.fingerprints import save_lists
 from lemjoint.lexicons.lexicon import save_lexicons
 from lemjoint.methods.crf.calibration import UNCALIBRATED
+from lemjoint.methods.crf.compaction import ROW_TABLES
 from lemjoint.methods.crf.learning.examples import Prepared
 from lemjoint.methods.crf.learning.optimizers import Optimizer
 from lemjoint.methods.crf.settings import Settings
+from lemjoint.methods.crf.sparse import shrink
 from lemjoint.methods.crf.tensors import as_array
 
 
@@ -51,7 +53,7 @@ def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Set
 
 
 def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
-    """A copy of the model as it is now, without the feature rows that are all zero."""
+    """The model as it is now. Its tables may be the live ones, until it is `detached`."""
     model = optimizer.model
     dense = {
         "tag_vectors": model.tag_vectors.learned(),
@@ -62,9 +64,15 @@ def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
     }
     arrays = fixed.arrays | {name: as_array(weights).copy() for name, weights in dense.items()}
     for name, table in model.row_tables():
-        rows = as_array(table)
-        importance = as_array(optimizer.importance(name))
-        used = importance > 0
-        arrays[name], arrays[f"{name}.keys"] = rows[used], arrays[f"{name}.keys"][used]
-        arrays[f"{name}.importance"] = importance[used]
+        arrays[name] = as_array(table)
+        arrays[f"{name}.importance"] = as_array(optimizer.importance(name))
     return ModelData(arrays, dict(fixed.meta))
+
+
+def detached(data: ModelData) -> ModelData:
+    """With a copy of the feature rows that are not all zero."""
+    arrays = dict(data.arrays)
+    for name in ROW_TABLES:
+        used = arrays[f"{name}.importance"] > 0
+        arrays |= {key: arrays[key][used] for key in (name, f"{name}.keys", f"{name}.importance")}
+    return shrink(ModelData(arrays, data.meta))

@@ -1,12 +1,14 @@
 """Which epochs a config asks for, and one gradient step of an epoch."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
+import torch
 from torch import Tensor
 
 from lemjoint.methods.crf.learning.batches import Batch
-from lemjoint.methods.crf.learning.model import row_gradients
-from lemjoint.methods.crf.learning.optimizers import Optimizer, RowGradient
+from lemjoint.methods.crf.learning.model import JointCRF, row_gradients
+from lemjoint.methods.crf.learning.optimizers import Gradient, Optimizer
 from lemjoint.methods.crf.settings import Settings
 
 
@@ -33,26 +35,53 @@ def plan(settings: Settings) -> list[Epoch]:
     return epochs
 
 
+def gradients_of(
+    model: JointCRF, batch: Batch, epoch: Epoch, encoded: Tensor | None
+) -> tuple[Tensor, dict[str, Gradient]]:
+    """The batch's loss, and the gradients by the names of their weights. It changes no weight."""
+    sums = model.sums(batch)._replace(encoded=encoded)
+    bags = {"tag_rows": batch.tag_features, "lemma_rows": batch.lemma_features}
+    inputs = {**dict(model.named_parameters()), **sums.of_tags, "tag_rows": sums.tags}
+    inputs |= {"lemma_rows": sums.lemmas} if epoch.lemmas else {}
+    inputs |= {} if encoded is None else {"encoded": encoded}
+    wanted = {name: tensor.requires_grad_() for name, tensor in inputs.items() if tensor.numel()}
+    loss = model.loss(sums, batch, epoch.joint)
+    found = torch.autograd.grad(
+        loss.likelihood + loss.auxiliary, [*wanted.values()], allow_unused=True
+    )
+    gradients = {}
+    for name, values in zip(wanted, found, strict=True):
+        if name == "encoded":
+            wanted[name].backward(values)
+        elif name in bags:
+            gradients[name] = Gradient(bags[name].distinct_rows, row_gradients(values, bags[name]))
+        elif values is not None:
+            gradients[name] = Gradient(batch.tags if name in sums.of_tags else None, values)
+    return loss.likelihood.detach(), gradients
+
+
 def take_step(
     optimizer: Optimizer,
-    batch: Batch,
+    batches: Sequence[Batch],
     epoch: Epoch,
     span: tuple[float, float],
     encoded: Tensor | None = None,
-) -> Tensor:
-    """Returns the batch's loss. `span` is where in the epoch, from 0 to 1, it starts and ends."""
-    model = optimizer.model
-    sums = model.sums(batch)._replace(encoded=encoded)
-    tables = {
-        "tag_rows": (sums.tags.requires_grad_(), batch.tag_features),
-        "lemma_rows": (sums.lemmas.requires_grad_(epoch.lemmas), batch.lemma_features),
-    }
-    loss = model.loss(sums, batch, epoch.joint)
-    (loss.likelihood + loss.auxiliary).backward()
-    gradients = {
-        name: RowGradient(bags.distinct_rows, row_gradients(summed.grad, bags))
-        for name, (summed, bags) in tables.items()
-        if summed.grad is not None
-    }
-    optimizer.step(gradients, epoch.age + span[0], span[1] - span[0])
-    return loss.likelihood.detach()
+    each: Callable[..., Iterable[Any]] = map,
+) -> list[Tensor]:
+    """Returns the batches' losses. `span` is where in the epoch, from 0 to 1, they start and end.
+
+    All gradients are taken before any is followed, and each weight follows its own in order. So
+    `each` may map on any number of threads, with one result.
+    """
+    found = list(each(lambda batch: gradients_of(optimizer.model, batch, epoch, encoded), batches))
+    optimizer.advance(epoch.age + span[0], span[1] - span[0])
+
+    def follow(of_tag_rows: bool) -> None:
+        for _, gradients in found:
+            for name, gradient in gradients.items():
+                if (name == "tag_rows") == of_tag_rows:
+                    optimizer.follow(name, gradient)
+
+    # That table takes about as long as all the rest.
+    list(each(follow, (True, False)))
+    return [loss for loss, _ in found]

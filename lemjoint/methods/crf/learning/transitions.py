@@ -3,13 +3,13 @@
 import torch
 from torch import Tensor, nn
 
+from lemjoint.kernels.ragged import offsets_of
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, Layout
+from lemjoint.methods.crf.learning.batches import Batch
+from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_partition
+from lemjoint.methods.crf.learning.compiled_chain import FirstPathLoss, chain_tags
 from lemjoint.methods.crf.tagset import COARSE_CLASSES, TagSet
-
-
-def pick(table: Tensor, indices: Tensor) -> Tensor:
-    """`table[indices]`, by the operation whose gradient is cheapest."""
-    return table.index_select(0, indices.flatten()).view(*indices.shape, *table.shape[1:])
+from lemjoint.methods.crf.tensors import has_kernels, pick
 
 
 class Transitions(nn.Module):
@@ -22,12 +22,27 @@ class Transitions(nn.Module):
         self.coarse = torch.tensor(tags.coarse, device=device)
         self.values = torch.tensor(layout.agreement_values, device=device)
         self.codes = torch.tensor(layout.ngram_codes, device=device)
+        self.on_cpu = chain_tags(tags, layout)
         parts, attributes = self.parts.shape[1], self.values.shape[1]
         # The first dimension is the distance back to the other word, less one.
         self.part_pairs = nn.Parameter(torch.zeros(self.order, parts, parts, device=device))
         shape = self.order, COARSE_CLASSES, COARSE_CLASSES, attributes, AGREEMENT_STATES
         self.agreement = nn.Parameter(torch.zeros(shape, device=device))
         self.ngrams = nn.Parameter(torch.zeros(NGRAM_SLOTS, device=device))
+
+    def first_path_loss(self, tags: Tensor, scores: Tensor, batch: Batch) -> Tensor:
+        """-log p(every word has its first tag), from (words, K) tags and their other scores."""
+        if not has_kernels(scores):
+            factors = self.factors(tags, scores, batch)
+            return log_partition(factors).sum() - factors[:, :, 0, 0].sum()
+        fixed = self.on_cpu, tags.contiguous().numpy(), offsets_of(batch.lengths)
+        return FirstPathLoss.apply(*fixed, scores, self.part_pairs, self.agreement, self.ngrams)
+
+    def factors(self, tags: Tensor, scores: Tensor, batch: Batch) -> Tensor:
+        """(sentences, length, K ** order, K), where padding has only its first tag."""
+        padding = IMPOSSIBLE * torch.arange(scores.shape[1], device=scores.device).sign()
+        spread = torch.where(batch.present[..., None], pick(scores, batch.grid), padding)
+        return self(pick(tags, batch.grid), batch.present) + spread[:, :, None]
 
     def forward(self, lattice: Tensor, present: Tensor) -> Tensor:
         """(sentences, length, K) tags -> (sentences, length, K ** order, K) scores."""
@@ -38,7 +53,7 @@ class Transitions(nn.Module):
         positions = torch.arange(length, device=lattice.device)
         for span in range(1, self.order + 1):
             earlier = lattice.roll(span, 1)
-            pairs = pick(self.parts @ self.part_pairs[span - 1], earlier) @ parts.transpose(2, 3)
+            pairs = parts.roll(span, 1) @ self.part_pairs[span - 1] @ parts.transpose(2, 3)
             pairs = pairs + self._agreement(span, earlier, lattice)
             between = (1,) * (span - 1)
             scores = pairs.view(sentences, length, width, *between, width)
