@@ -98,7 +98,7 @@ def field_of(code: Code, record: Value, name: str) -> Value:
     return Value(ArrayType(dtype.base, dtype.ndim), (address, *map(str, dtype.shape)))
 
 
-def _access(code: Code, dtype: np.dtype[Any]) -> str:
+def access(code: Code, dtype: np.dtype[Any]) -> str:
     """Tells LLVM that arrays of different types do not overlap."""
     name = code.module.metadata
     kind = name(f'!"{numbers.memory_type(dtype)}", ' + name('!"arrays"'))
@@ -112,7 +112,7 @@ def read(code: Code, viewed: Value) -> Value:
     if kind.dtype.names:
         return Value(RecordType(kind.dtype), viewed.leaves)
     loaded = f"{numbers.memory_type(kind.dtype)}, ptr {viewed.leaves[0]}"
-    leaf = code.emit(f"load {loaded}, {_access(code, kind.dtype)}")
+    leaf = code.emit(f"load {loaded}, {access(code, kind.dtype)}")
     return numbers.widened(code, leaf, kind.dtype)
 
 
@@ -125,7 +125,7 @@ def write(code: Code, viewed: Value, value: Value) -> None:
         code.call("void", "llvm.memmove.p0.p0.i64", target, *value.typed, size, "i1 false")
         return
     stored = f"{numbers.memory_type(kind.dtype)} {numbers.narrowed(code, value, kind.dtype)}"
-    code.do(f"store {stored}, {target}, {_access(code, kind.dtype)}")
+    code.do(f"store {stored}, {target}, {access(code, kind.dtype)}")
 
 
 def allocate(code: Code, shape: Sequence[Value], dtype: np.dtype[Any], zeroed: bool) -> Value:

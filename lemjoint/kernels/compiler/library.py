@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lemjoint.kernels import native
-from lemjoint.kernels.compiler import arrays, numbers, values
+from lemjoint.kernels.compiler import arrays, numbers, values, vectors
 from lemjoint.kernels.compiler.code import Code, Value
 from lemjoint.kernels.compiler.types import (
     FLOAT,
@@ -125,6 +125,7 @@ FUNCTIONS: dict[Any, Callable[..., Value]] = {
     np.zeros: partial(_new, True),
     np.empty_like: partial(_like, False),
     np.zeros_like: partial(_like, True),
+    **vectors.FUNCTIONS,
     native.prefetch: _prefetch,
     native.array_at: _array_at,
     native.call_at: _call_at,

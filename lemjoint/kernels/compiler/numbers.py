@@ -13,6 +13,7 @@ from lemjoint.kernels.compiler.types import (
     FLOAT32,
     INT,
     UINT,
+    VECTOR,
     Number,
     Unsupported,
     join,
@@ -20,7 +21,7 @@ from lemjoint.kernels.compiler.types import (
     type_of,
 )
 
-FLOATS = (FLOAT32, FLOAT)
+FLOATS = (FLOAT32, FLOAT, VECTOR)
 # Sums may be reordered, which lets them use vector instructions. Infinities keep their meaning.
 _REORDERED = "reassoc contract nsz arcp"
 _ARITHMETIC: dict[type, str] = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul"}
@@ -55,6 +56,14 @@ def cast(code: Code, value: Value, to: Number) -> str:
     source, (leaf,) = number_type(value), value.leaves
     if source.llvm == to.llvm:
         return leaf
+    if source == VECTOR:
+        raise Unsupported(f"lanes are no {to.name}")
+    if to == VECTOR:
+        first = code.emit(
+            f"insertelement {to.llvm} poison, float {cast(code, value, FLOAT32)}, i32 0"
+        )
+        everywhere = f"{to.llvm.replace('float', 'i32')} zeroinitializer"
+        return code.emit(f"shufflevector {to.llvm} {first}, {to.llvm} poison, {everywhere}")
     if to == BOOL:
         zero = f"fcmp une {source.llvm} 0.0" if source in FLOATS else "icmp ne i64 0"
         return code.emit(f"{zero}, {leaf}")
@@ -142,6 +151,8 @@ def _divided(code: Code, dividend: str, divisor: str, kind: Number) -> tuple[str
 
 def compare(code: Code, operator: type, left: Value, right: Value) -> Value:
     kind = number_type(left, right)
+    if kind == VECTOR:
+        raise Unsupported("lanes are compared by `bits_above`")
     kind = INT if kind == BOOL else kind
     first, second, order = cast(code, left, kind), cast(code, right, kind), _ORDERS.get(operator)
     if kind in FLOATS:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from lemjoint.kernels.lanes import LANES
+
 
 class Unsupported(TypeError):
     """A kernel does what the compiler cannot translate."""
@@ -19,8 +21,9 @@ class Number:
 
 BOOL, INT, UINT = Number("bool", "i1"), Number("int64", "i64"), Number("uint64", "i64")
 FLOAT32, FLOAT = Number("float32", "float"), Number("float64", "double")
+VECTOR = Number("lanes", f"<{LANES} x float>")
 # Two numbers combine as the later of these.
-_RANKS = [BOOL, INT, UINT, FLOAT32, FLOAT]
+_RANKS = [BOOL, INT, UINT, FLOAT32, FLOAT, VECTOR]
 
 
 @dataclass(frozen=True)

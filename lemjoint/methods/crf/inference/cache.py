@@ -30,7 +30,7 @@ _NO_SALTS = np.empty(0, np.int64)
 class Held(NamedTuple):
     """A row for each form. Row 0 is the sentence boundary."""
 
-    vectors: Array  # (forms * roles, tag width) float32
+    vectors: Array  # (forms, roles but its own, tag width) float32
     signatures: Array  # (forms, SIGNATURES) int64
     shortlists: Shortlists
     casings: Array  # (forms,) int32
@@ -47,7 +47,7 @@ class FormCache:
         self._model = knowledge, weights, pruning
         casings, kinds = np.empty((2, CAPACITY), np.int32)
         self.held = Held(
-            np.empty((CAPACITY * len(ROLES), weights.tag_rows.values.shape[1]), np.float32),
+            np.empty((CAPACITY, len(ROLES) - 1, weights.tag_rows.values.shape[1]), np.float32),
             np.empty((CAPACITY, SIGNATURES), np.int64),
             empty_shortlists(CAPACITY, pruning.shortlist),
             casings,
@@ -131,8 +131,7 @@ def _add(
     shortlists = Shortlists(
         sizes[first:stop], tags[first:], scores[first:], lemmas[first:], probabilities[first:]
     )
-    vectors = held.vectors[first * len(ROLES) : stop * len(ROLES)]
-    score_forms(weights, pruning, described, allowed, vectors, shortlists)
+    score_forms(weights, pruning, described, allowed, held.vectors[first:], shortlists)
     for form in range(len(chosen)):
         copy_into(held.signatures[first + form], 0, described.tagger.signatures[form])
         held.known[first + form] = described.tagger.uses[form] > 0

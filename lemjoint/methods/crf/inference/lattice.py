@@ -20,7 +20,13 @@ from lemjoint.methods.crf.inference.shortlist import (
     keep_best,
     sum_at,
 )
-from lemjoint.methods.crf.inference.weights import Rows, TagWeights, Weights, sum_rows
+from lemjoint.methods.crf.inference.weights import (
+    Rows,
+    TagWeights,
+    Weights,
+    prefetch_rows,
+    sum_rows,
+)
 
 
 class Text(NamedTuple):
@@ -56,11 +62,12 @@ def _narrow_each(
     out: Shortlists,
 ) -> None:
     vectors, shortlists = held.vectors, held.shortlists
-    context = np.empty(vectors.shape[1], np.float32)
+    context = np.empty(vectors.shape[2], np.float32)
     room = np.empty(shortlists.tags.shape[1], np.float32)
     for sentence in range(len(text.starts) - 1):
         first, stop = text.starts[sentence], text.starts[sentence + 1]
         for word in range(first, stop):
+            prefetch_rows(rows, row_at(pair_rows, min(word + 1, len(text.words) - 1)))
             form = text.words[word]
             scores = room[: shortlists.sizes[form]]
             scores[0] = 0
@@ -69,7 +76,7 @@ def _narrow_each(
                 sum_rows(rows, row_at(pair_rows, word), context)
                 for role in range(1, len(ROLES)):
                     neighbour = word_at(text.words, first, stop, word + ROLES[role])
-                    added = vectors[neighbour * len(ROLES) + role]
+                    added = vectors[neighbour, role - 1]
                     for column in range(len(context)):
                         context[column] += added[column]
                 if len(text.encoded):

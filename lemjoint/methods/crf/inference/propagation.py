@@ -17,6 +17,7 @@ from lemjoint.methods.crf.inference.weights import ChainWeights
 from lemjoint.methods.crf.layout import NGRAM_SLOTS
 
 _SLOT = NGRAM_SLOTS - 1
+_MOST_PAIRS, _TAG_BITS, _SCATTER = 1 << 14, 24, 0x1E3779B97F4A7C15
 
 
 class _Scratch(NamedTuple):
@@ -26,6 +27,9 @@ class _Scratch(NamedTuple):
     messages: Array
     backward: Array  # (2, most histories)
     pairs: Array  # (3, beam, beam): the factors with the word one, two and three back
+    # The pair last met at each slot, and its factor.
+    pair_keys: Array
+    pair_factors: Array
 
 
 class Window(NamedTuple):
@@ -62,6 +66,9 @@ def room_for_chains(chain: ChainWeights, lattice: Shortlists, starts: Array) -> 
         widest = max(widest, size)
     for _ in range(len(chain.ngram_codes)):
         histories *= widest
+    slots = 256
+    while slots < min(8 * len(lattice.sizes), _MOST_PAIRS):
+        slots *= 2
     return _Scratch(
         np.zeros(longest + 1, np.int64),
         np.zeros(longest + 2, np.int64),
@@ -69,6 +76,8 @@ def room_for_chains(chain: ChainWeights, lattice: Shortlists, starts: Array) -> 
         np.empty((longest + 1) * histories),
         np.empty((2, histories)),
         np.empty((3, beam, beam)),
+        np.zeros(slots, np.int64),
+        np.empty(slots),
     )
 
 
@@ -89,7 +98,7 @@ def propagate(
         count = len(arriving) * lattice.sizes[first + place]
         work.entries[place + 1] = work.entries[place] + count
         factor = work.factors[work.entries[place] : work.entries[place + 1]]
-        _fill_factor(chain, Window(lattice, first + place, min(place, order)), work.pairs, factor)
+        _fill_factor(chain, Window(lattice, first + place, min(place, order)), work, factor)
         oldest = lattice.sizes[first + place - order] if place >= order else 1
         work.histories[place + 2] = work.histories[place + 1] + count // oldest
         leaving = work.messages[work.histories[place + 1] : work.histories[place + 2]]
@@ -202,7 +211,7 @@ def tag_at(window: Window, back: int, slot: int) -> int:
 
 
 @helper
-def _fill_factor(chain: ChainWeights, window: Window, pairs: Array, factor: Array) -> None:
+def _fill_factor(chain: ChainWeights, window: Window, work: _Scratch, factor: Array) -> None:
     """For the word's tag t₀ and those before it, with s from 1 to the window's reach:
 
     factor[t₃, t₂, t₁, t₀] = exp(score(t₀)) · ∏ exp(pair score(tₛ, t₀)) · n-gram(tₛ … t₀)
@@ -212,8 +221,8 @@ def _fill_factor(chain: ChainWeights, window: Window, pairs: Array, factor: Arra
     if len(factor) == 1:
         factor[0] = 1
         return
-    _fill_pairs(chain, window, pairs)
-    entry = 0
+    _fill_pairs(chain, window, work)
+    entry, pairs = 0, work.pairs
     for third in range(size_at(window, 3)):
         for second in range(size_at(window, 2)):
             for last in range(size_at(window, 1)):
@@ -234,18 +243,30 @@ def _fill_factor(chain: ChainWeights, window: Window, pairs: Array, factor: Arra
 
 
 @helper
-def _fill_pairs(chain: ChainWeights, window: Window, pairs: Array) -> None:
-    """The pair with the previous word also takes the bigram and the word's own score."""
-    scores, width = window.lattice.scores[window.word], size_at(window, 0)
+def _fill_pairs(chain: ChainWeights, window: Window, work: _Scratch) -> None:
+    """The pair with the previous word also takes the word's own score."""
+    scores, width, pairs = window.lattice.scores[window.word], size_at(window, 0), work.pairs
     for span in range(1, max(window.reach, 1) + 1):
         # A weight that all entries share changes no belief.
         matters = span <= window.reach and size_at(window, span) * width > 1
-        for other in range(size_at(window, span)):
-            for slot in range(width):
-                earlier, own = tag_at(window, span, other), tag_at(window, 0, slot)
-                score, bigram = scores[slot] - scores[0] if span == 1 else 0.0, 1.0
-                if matters:
-                    score += _pair_score(chain, span, earlier, own)
-                if matters and span == 1:
-                    bigram = _ngram_factor(chain, 1, (own, earlier, own, own))
-                pairs[span - 1, other, slot] = bigram * np.exp(score)
+        for slot in range(width):
+            own = tag_at(window, 0, slot)
+            alone = np.exp(float(scores[slot] - scores[0])) if span == 1 and slot else 1.0
+            for other in range(size_at(window, span)):
+                pair = span, tag_at(window, span, other), own
+                pairs[span - 1, other, slot] = (
+                    alone * _pair_factor(chain, pair, work) if matters else alone
+                )
+
+
+@helper
+def _pair_factor(chain: ChainWeights, pair: tuple[int, int, int], work: _Scratch) -> float:
+    """With the bigram, if the two are neighbours. Most pairs have been met before."""
+    span, earlier, own = pair
+    key = (earlier << _TAG_BITS | own) << 2 | span
+    slot = np.uint64(key * _SCATTER >> 32 & len(work.pair_keys) - 1)
+    if work.pair_keys[slot] != key:
+        bigram = _ngram_factor(chain, 1, (own, earlier, own, own)) if span == 1 else 1.0
+        work.pair_factors[slot] = bigram * np.exp(float(_pair_score(chain, span, earlier, own)))
+        work.pair_keys[slot] = key
+    return work.pair_factors[slot]

@@ -6,12 +6,33 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.hashing import rows_of
+from lemjoint.kernels.lanes import (
+    LANES,
+    Lanes,
+    bits_above,
+    lanes_at,
+    lanes_max,
+    lanes_of,
+    lanes_sum,
+    larger,
+    lowest_bit,
+    put_lanes,
+)
+from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.methods.crf.features.description import Description
-from lemjoint.methods.crf.features.tags import ROLES, SEEN_TAGS
-from lemjoint.methods.crf.inference.weights import TagWeights, Weights, sum_features, sum_into
+from lemjoint.methods.crf.features.tags import ROLES
+from lemjoint.methods.crf.inference.form_tags import Forms, choose_tags
+from lemjoint.methods.crf.inference.weights import (
+    Rows,
+    Weights,
+    prefetch_rows,
+    sum_features,
+    sum_rows,
+)
 
 # Differences in log score.
-_FORBIDDEN, _NEGLIGIBLE = 1e6, -14
+_NEGLIGIBLE, _TINY = -20, 1e-30
 # The form alone says less than the form in context, so it must rule a tag out more firmly.
 _FORM_MARGIN = 1.5
 
@@ -33,14 +54,6 @@ class Shortlists(NamedTuple):
     lemma_probabilities: Array  # (forms, most) float32: p(that lemma | form, tag)
 
 
-class FormScores(NamedTuple):
-    vectors: Array  # (forms * roles, tag width) float32
-    seen_tags: Array  # (forms, SEEN_TAGS, 2) int32
-    allowed: Array  # (forms or 0, tags) bool: the user's constraints
-    candidates: Array  # (forms + 1,) int32 offsets
-    lemma_sums: Array  # (candidates, lemma width) float32
-
-
 @helper
 def empty_shortlists(forms: int, most: int) -> Shortlists:
     whole, real = np.zeros((2, forms, most), np.int32), np.zeros((2, forms, most), np.float32)
@@ -56,37 +69,52 @@ def score_forms(
     vectors: Array,
     out: Shortlists,
 ) -> Array:
-    """Fill in the forms' vectors and shortlists. Returns their candidates' feature sums."""
-    sum_into(weights.tag_rows, described.tagger.hashes, vectors)
+    """Fill in the forms' shortlists, and their vectors for their neighbours.
+
+    Returns their candidates' feature sums.
+    """
+    own = np.empty((len(out.sizes), weights.tag_rows.values.shape[1]), np.float32)
+    _sum_roles(
+        weights.tag_rows, rows_of(weights.tag_rows.table, described.tagger.hashes), own, vectors
+    )
+    forms, margin = Forms(own, described.tagger.seen_tags, allowed), _FORM_MARGIN * pruning.margin
+    choose_tags(weights.tags, forms, margin, (out.sizes, out.tags, out.scores))
     sums = sum_features(weights.lemma_rows, described.lemma_features)
-    seen_tags, candidates = described.tagger.seen_tags, described.candidates.offsets
-    forms = FormScores(vectors, seen_tags, allowed, candidates, sums)
-    room = max(len(weights.tags.bias) + len(weights.tags.nodes), len(sums))
-    margin = _FORM_MARGIN * pruning.margin
-    _shortlist_each(weights.tags, forms, pruning.joint, margin, np.empty(room, np.float32), out)
+    _add_lemmas(weights.tags.lemma_vectors, sums, described.candidates.offsets, pruning.joint, out)
     return sums
 
 
 @kernel
-def _shortlist_each(
-    weights: TagWeights,
-    forms: FormScores,
-    joint: bool,
-    margin: float,
-    scratch: Array,
-    out: Shortlists,
+def _sum_roles(rows: Rows, chosen: Ragged, own: Array, vectors: Array) -> None:
+    for form in range(len(own)):
+        first, coming = form * len(ROLES), min(form + 1, len(own) - 1) * len(ROLES)
+        for role in range(len(ROLES)):
+            prefetch_rows(rows, row_at(chosen, coming + role))
+            sum_rows(
+                rows, row_at(chosen, first + role), vectors[form, role - 1] if role else own[form]
+            )
+
+
+@kernel
+def _add_lemmas(
+    vectors: Array, sums: Array, candidates: Array, joint: bool, out: Shortlists
 ) -> None:
+    """Each tag's best candidate and its message, with the form's candidates side by side."""
+    most = 0
     for form in range(len(out.sizes)):
-        scores = scratch[: len(weights.bias)]
-        _form_scores(weights, forms.vectors[form * len(ROLES)], forms.seen_tags[form], scratch)
-        if len(forms.allowed):
-            for tag in range(len(scores)):
-                scores[tag] -= np.float32(0 if forms.allowed[form, tag] else _FORBIDDEN)
-        out.sizes[form] = keep_best(scores, margin, out.tags[form], out.scores[form])
-        first, stop = forms.candidates[form], forms.candidates[form + 1]
+        most = max(most, candidates[form + 1] - candidates[form])
+    columns = np.zeros((sums.shape[1], most + LANES), np.float32)
+    scores, absent = np.empty(most + LANES, np.float32), np.zeros(most + LANES, np.float32)
+    for form in range(len(out.sizes)):
+        first, count = candidates[form], candidates[form + 1] - candidates[form]
+        for rank in range(count):
+            absent[rank] = 0
+            for column, value in enumerate(sums[first + rank]):
+                columns[column, rank] = value
+        put_lanes(absent, count, lanes_of(-np.inf))
         for slot in range(out.sizes[form]):
-            tag_vector = weights.lemma_vectors[out.tags[form, slot]]
-            best, top, total = _lemma_message(forms.lemma_sums[first:stop], tag_vector, scratch)
+            vector = vectors[out.tags[form, slot]]
+            best, top, total = _lemma_message(columns, vector, absent[: count + LANES], scores)
             out.lemmas[form, slot], out.lemma_probabilities[form, slot] = first + best, 1 / total
             if joint:
                 out.scores[form, slot] += top + np.log(total)
@@ -106,24 +134,6 @@ def sum_at(vector: Array, columns: Array) -> np.float32:
     for column in columns:
         total += vector[np.uint32(column)]
     return total
-
-
-@helper
-def _form_scores(weights: TagWeights, vector: Array, seen_tags: Array, scratch: Array) -> None:
-    """Write each tag's score at the start of `scratch`: bias + vector · its columns + its bonus."""
-    scores, sums = scratch[: len(weights.bias)], scratch[len(weights.bias) :]
-    sums[0] = 0
-    for node in range(1, len(weights.nodes)):
-        sums[node] = sums[weights.nodes[node, 0]] + vector[weights.nodes[node, 1]]
-    for tag in range(len(scores)):
-        scores[tag] = weights.bias[tag] + sums[weights.leaves[tag]]
-    for column in range(len(weights.learned_by_column)):
-        value, learned = vector[weights.fixed_width + column], weights.learned_by_column[column]
-        for tag in range(len(scores)):
-            scores[tag] += value * learned[tag]
-    for rank in range(SEEN_TAGS):
-        if seen_tags[rank, 0] >= 0:
-            scores[seen_tags[rank, 0]] += weights.seen_tag_bonuses[seen_tags[rank, 1]]
 
 
 @helper
@@ -149,15 +159,35 @@ def keep_best(scores: Array, margin: float, indices: Array, kept: Array) -> int:
 
 
 @helper
-def _lemma_message(sums: Array, tag_vector: Array, scores: Array) -> tuple[int, float, np.float32]:
+def _lemma_message(
+    columns: Array, vector: Array, absent: Array, scores: Array
+) -> tuple[int, np.float32, np.float32]:
     """The best candidate, its score, and the sum over candidates of exp(score - that score)."""
-    best = 0
-    for candidate in range(len(sums)):
-        scores[candidate] = dot(sums[candidate], tag_vector)
-        best = candidate if scores[candidate] > scores[best] else best
-    total = np.float32(1)
-    for candidate in range(len(sums)):
-        gap = scores[candidate] - scores[best]
-        if candidate != best and gap > _NEGLIGIBLE:
-            total += np.exp(gap)
-    return best, scores[best], total
+    count, tops = len(absent) - LANES, lanes_of(-np.inf)
+    for at in range(0, count, LANES):
+        even, odd = lanes_at(absent, at), lanes_of(0)
+        for column in range(0, len(vector) - 1, 2):
+            even += vector[column] * lanes_at(columns[column], at)
+            odd += vector[column + 1] * lanes_at(columns[column + 1], at)
+        if len(vector) % 2:
+            even += vector[-1] * lanes_at(columns[-1], at)
+        put_lanes(scores, at, even + odd)
+        tops = larger(tops, even + odd)
+    top, totals, best = lanes_max(tops), lanes_of(0), count
+    for at in range(0, count, LANES):
+        gaps = lanes_at(scores, at) - top
+        totals += _exp(gaps)
+        at_top = bits_above(gaps, -_TINY)
+        best = min(best, at + lowest_bit(at_top) if at_top else count)
+    return best % count, top, lanes_sum(totals)
+
+
+@helper
+def _exp(gaps: Lanes) -> Lanes:
+    """Of numbers up to 0, within 1e-6: the series for a thirty-second, squared five times."""
+    small = larger(gaps, _NEGLIGIBLE) / 32
+    # Less 1, which would swallow its digits.
+    less = small * (1 + small * (1 / 2 + small * (1 / 6 + small * (1 / 24 + small / 120))))
+    for _ in range(5):
+        less *= 2 + less
+    return 1 + less

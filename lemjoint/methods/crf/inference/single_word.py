@@ -33,7 +33,7 @@ def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     described = extractor.describe(encode([form]))
     shortlist = empty_shortlists(1, decoder.pruning.shortlist)
     masks = UNCONSTRAINED if allowed is None else allowed[None]
-    vectors = np.empty((len(ROLES), weights.tag_rows.values.shape[1]), np.float32)
+    vectors = np.empty((1, len(ROLES) - 1, weights.tag_rows.values.shape[1]), np.float32)
     sums = score_forms(weights, decoder.pruning, described, masks, vectors, shortlist)
     tags, scores = (
         shortlist.tags[0, : shortlist.sizes[0]],

@@ -9,6 +9,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.hashing import rows_of, table_of
+from lemjoint.kernels.lanes import LANES, lanes_at, lanes_of, put_lanes
 from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
@@ -33,7 +34,6 @@ class TagWeights(NamedTuple):
     leaves: Array  # (tags,) uint32
     fixed_width: int
     learned: Array  # (tags, rank) float32
-    learned_by_column: Array  # (rank, tags) float32
     bias: Array  # (tags,) float32
     seen_tag_bonuses: Array  # (SEEN_TAG_KINDS,) float32
     lemma_vectors: Array  # (tags, lemma width) float32
@@ -76,7 +76,6 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             *_trie(columns),
             fixed_width,
             learned,
-            learned.T.copy(),
             floats("tag_bias", len(tags)),
             floats("hint_weights", SEEN_TAG_KINDS),
             lemma_vectors,
@@ -123,30 +122,47 @@ def _load_rows(data: ModelData, name: str, width: int) -> Rows:
 def sum_features(rows: Rows, hashes: Ragged) -> Array:
     """(things, width): the sum of the rows of each thing's features."""
     out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
-    sum_into(rows, hashes, out)
-    return out
-
-
-@helper
-def sum_into(rows: Rows, hashes: Ragged, out: Array) -> None:
     _sum_each(rows, rows_of(rows.table, hashes), out)
+    return out
 
 
 @kernel
 def _sum_each(rows: Rows, chosen: Ragged, out: Array) -> None:
     for thing in range(len(out)):
-        for row in row_at(chosen, min(thing + 1, len(out) - 1)):
-            prefetch(rows.scales, row)
-            for column in range(0, rows.values.shape[1], _CACHE_LINE):
-                prefetch(rows.values[row], column)
+        prefetch_rows(rows, row_at(chosen, min(thing + 1, len(out) - 1)))
         sum_rows(rows, row_at(chosen, thing), out[thing])
 
 
 @helper
-def sum_rows(rows: Rows, chosen: Array, total: Array) -> None:
-    for column in range(len(total)):
-        total[column] = 0
+def prefetch_rows(rows: Rows, chosen: Array) -> None:
     for row in chosen:
-        values, scale = rows.values[row], rows.scales[row]
+        prefetch(rows.scales, row)
+        for column in range(0, rows.values.shape[1] + _CACHE_LINE - 1, _CACHE_LINE):
+            prefetch(rows.values[np.uint32(row)], column)
+
+
+@helper
+def sum_rows(rows: Rows, chosen: Array, total: Array) -> None:
+    """A few columns at a time, whose sums stay in registers. The last few overlap the others."""
+    if len(total) >= 4 * LANES:
+        for first in range(0, len(total), 4 * LANES):
+            at = min(first, len(total) - 4 * LANES)
+            _sum_columns(rows, chosen, (at, at + LANES, at + 2 * LANES, at + 3 * LANES), total)
+    elif len(total) >= LANES:
+        last = len(total) - LANES
+        _sum_columns(rows, chosen, (0, min(LANES, last), min(2 * LANES, last), last), total)
+    else:
         for column in range(len(total)):
-            total[column] += scale * np.float32(values[column])
+            total[column] = 0
+            for row in chosen:
+                total[column] += rows.scales[row] * np.float32(rows.values[row, column])
+
+
+@helper
+def _sum_columns(rows: Rows, chosen: Array, starts: tuple[int, ...], total: Array) -> None:
+    sums = tuple(lanes_of(0) for _ in starts)
+    for row in chosen:
+        values, scale = rows.values[np.uint32(row)], rows.scales[np.uint32(row)]
+        sums = tuple(sums[at] + scale * lanes_at(values, starts[at]) for at in (0, 1, 2, 3))
+    for at in range(4):
+        put_lanes(total, starts[at], sums[at])

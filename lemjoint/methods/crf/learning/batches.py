@@ -16,8 +16,8 @@ from lemjoint.methods.crf.learning.examples import Examples, Gold
 from lemjoint.methods.crf.learning.tag_sample import TagSample, sample_tags
 from lemjoint.methods.crf.tensors import on_device
 
-# A sample is about twice its extra tags, and must be much smaller than the whole to pay.
-_SAMPLED_BEYOND = 4
+# A sample must be much smaller than the whole to be worth its noise.
+_SAMPLED_BEYOND = 3
 
 
 class BagBatch(NamedTuple):

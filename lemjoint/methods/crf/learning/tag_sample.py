@@ -1,9 +1,10 @@
 """The tags that one step scores, so that its cost does not grow with the tag set.
 
-They are the tags that the batch's words have or were seen with, the commonest ones, and every n-th
-of the others. Each of those counts n times, so that the sum over all tags is right on average.
+They are the tags that the batch's words have or were seen with, the c commonest, and the tag of
+rank r with a chance of c / r. It counts r / c times, so that a sum over tags is right on average.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +23,19 @@ class TagSample(NamedTuple):
 
 def sample_tags(tags: int, needed: Array, extra: int, random: np.random.Generator) -> TagSample:
     """`needed`, and about `extra` more. Tags are numbered from the commonest."""
-    common = extra // 2
-    stride = -(-(tags - common) // (extra - common))
+    common = _certain_ranks(tags, extra)
     certain = np.union1d(needed[needed >= 0], np.arange(common))
-    drawn = np.arange(common + random.integers(stride), tags, stride)
+    # Even steps in the logarithm of the rank.
+    steps = np.arange(random.random(), common * np.log(tags / common))
+    drawn = np.minimum(common * np.exp(steps / common), tags - 1).astype(np.int64)
     chosen = np.union1d(certain, drawn).astype(np.int64)
-    log_counts = np.full(len(chosen), np.log(stride), np.float32)
+    log_counts = -np.log(common * np.log1p(1 / np.maximum(chosen, 1))).astype(np.float32)
     log_counts[chosen.searchsorted(certain)] = 0
     return TagSample(chosen, log_counts)
+
+
+@cache
+def _certain_ranks(tags: int, extra: int) -> int:
+    """The largest c for which c + c · log(tags / c) is within `extra`."""
+    ranks = np.arange(1, tags + 1)
+    return max(1, int((ranks * (1 + np.log(tags / ranks)) <= extra).sum()))
