@@ -49,6 +49,22 @@ def hash_of(codes: Array) -> Any:
 
 
 @helper
+def roll_beginnings(codes: Array, out: Array) -> None:
+    """For `roll_over`: (letters + 1, 2), each beginning's state and the power of its length."""
+    out[0, 0], out[0, 1] = 0, 1
+    for index, code in enumerate(codes):
+        out[index + 1, 0] = roll(out[index, 0], code)
+        out[index + 1, 1] = np.int64(np.uint64(out[index, 1]) * _ROLL)
+
+
+@helper
+def roll_over(state: Any, beginnings: Array, start: int, length: int) -> Any:
+    """`roll` over a stretch of a string, in one step."""
+    before, after = beginnings[np.uint64(start), 0], beginnings[np.uint64(start + length), 0]
+    return (state - before) * beginnings[np.uint64(length), 1] + after
+
+
+@helper
 def magnitude(count: Any) -> int:
     """A count's bucket: 0, 1, 2, 3-4, 5-8 and so on."""
     bucket = min(count, 1)

@@ -22,13 +22,13 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import DIGIT, Alphabet, class_of
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import NUMBER, OPAQUE, PLAIN, Folded
-from lemjoint.kernels.hashing import find, hash_of
+from lemjoint.kernels.hashing import find, hash_of, roll_beginnings
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, shared_prefix
-from lemjoint.lemmas.entries import LEMMA, TREE, USES
+from lemjoint.lemmas.entries import LEMMA, MOST_TREES, TREE, USES
 from lemjoint.lemmas.evidence import EVIDENCE, analogy_strength, start_evidence
 from lemjoint.lemmas.kinship import Kinship, alternate, may_apply
-from lemjoint.lemmas.programs import run
+from lemjoint.lemmas.programs import hash_run, run
 from lemjoint.lemmas.tree_index import (
     ANALOGIES,
     ANCHORS,
@@ -52,6 +52,7 @@ ITSELF, PAPER, WIDE, CAUTIOUS = range(4)
 MOST = 1, 256, 24, 24
 # A tree writes at most two letters for each that a lemma may have, and copies the stem.
 _LONGEST_DRAFT = 3 * LONGEST_WORD
+_SLOTS = 256
 
 # Saved models were trained with these limits, and find their candidates by them.
 _PAPER_LEAST_PAIRS = 2
@@ -127,6 +128,18 @@ class _Word(NamedTuple):
     most: int
     kinship: Kinship
     is_cautious: bool
+    beginnings: Array  # see `roll_beginnings`
+    # Many analogies name the same few trees. By a tree's last bits: which form and tree were last
+    # tried, and with what result.
+    tried: Array  # (slots, 4) int64
+    entered: Array  # (slots,) int32: the last candidate whose hash ends in these bits
+
+
+class _Found(NamedTuple):
+    length: int
+    key: int
+    string: int  # among the vocabulary's, or -1
+    tree: int
 
 
 @kernel
@@ -138,10 +151,18 @@ def _propose_each(
     most: int,
     out: Candidates,
 ) -> None:
+    beginnings = np.empty((LONGEST_WORD + 1, 2), np.int64)
+    tried, entered = np.empty((_SLOTS, 4), np.int64), np.empty(_SLOTS, np.int32)
+    for slot in range(_SLOTS):
+        tried[slot, 0] = entered[slot] = -1
     for number in range(len(forms.kinds)):
         form = row_at(forms.strings, number)
         is_cautious, is_listed = search.kind == CAUTIOUS, search.listed[number]
-        word = _Word(number, form, int(forms.kinds[number]), most, search.kinship, is_cautious)
+        kind = int(forms.kinds[number])
+        word = _Word(
+            number, form, kind, most, search.kinship, is_cautious, beginnings, tried, entered
+        )
+        roll_beginnings(form[:LONGEST_WORD], beginnings)
         out.offsets[number + 1] = out.offsets[number]
         string = find(vocabulary.table, hash_of(form))
         if search.kind != ITSELF:
@@ -177,18 +198,29 @@ def _admit(
     vocabulary: Vocabulary, word: _Word, length: int, tree: int, only_known: bool, out: Candidates
 ) -> int:
     """Keep the draft, or find its twin. Returns the candidate's index, or -1."""
-    first, new = out.offsets[word.number], out.offsets[word.number + 1]
     key = hash_of(_draft(word, out)[:length])
-    for twin in range(first, new):
-        if out.hashes[twin] == key:
-            if out.evidence[twin].tree < 0:
-                out.evidence[twin].tree = tree
-            return twin
-    string = find(vocabulary.table, key)
+    found = _Found(length, key, find(vocabulary.table, key), tree)
+    return _enter(vocabulary, word, found, only_known, out)
+
+
+@helper
+def _enter(
+    vocabulary: Vocabulary, word: _Word, found: _Found, only_known: bool, out: Candidates
+) -> int:
+    """`_admit`, for a lemma whose letters need not be in the draft until it has been let in."""
+    length, key, string, tree = found
+    first, new = out.offsets[word.number], out.offsets[word.number + 1]
+    slot = np.uint64(key & _SLOTS - 1)
+    if word.entered[slot] >= first:
+        for twin in range(word.entered[slot], first - 1, -1):
+            if out.hashes[twin] == key:
+                if out.evidence[twin].tree < 0:
+                    out.evidence[twin].tree = tree
+                return twin
     is_known = string >= 0 and vocabulary.lemma_uses[string] > 0
     if new - first == word.most or length > LONGEST_WORD or (only_known and not is_known):
         return -1
-    out.offsets[word.number + 1] = new + 1
+    out.offsets[word.number + 1], word.entered[slot] = new + 1, new
     out.lemmas.offsets[new + 1] = out.lemmas.offsets[new] + length
     out.hashes[new] = key
     start_evidence(out.evidence[new], tree, string)
@@ -220,17 +252,37 @@ def _admit_tree(
     only_known: bool,
     out: Candidates,
 ) -> int:
-    draft = _draft(word, out)
-    length = run(vocabulary.programs, tree, word.form, draft)
+    tried, name = word.tried[np.uint64(tree & _SLOTS - 1)], word.number * MOST_TREES + tree
+    if tried[0] != name:
+        tried[0] = name
+        tried[1], tried[2], tried[3] = _try_tree(alphabet, vocabulary, word, tree, out)
+    if tried[1] == 0:
+        return -1
+    new, draft = out.offsets[word.number + 1], _draft(word, out)
+    found = _Found(tried[1], tried[2], tried[3], tree)
+    candidate = _enter(vocabulary, word, found, only_known, out)
+    if candidate == new:
+        run(vocabulary.programs, tree, word.form, draft)
+    return candidate
+
+
+@helper
+def _try_tree(
+    alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, tree: int, out: Candidates
+) -> tuple[int, int, int]:
+    """The first three fields of a `_Found`, whose length is 0 if the tree may not be used."""
+    length, key = hash_run(vocabulary.programs, tree, word.form, word.beginnings)
     if length == 0:
-        return -1
-    if word.is_cautious and not may_apply(
-        vocabulary, word.kinship, tree, word.form, draft[:length]
-    ):
-        return -1
-    if word.kind != PLAIN and _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
-        return -1
-    return _admit(vocabulary, word, length, tree, only_known, out)
+        return 0, 0, 0
+    string = find(vocabulary.table, key)
+    if word.is_cautious and not may_apply(vocabulary, word.kinship, tree, word.form, string):
+        return 0, 0, 0
+    if word.kind != PLAIN:
+        draft = _draft(word, out)
+        run(vocabulary.programs, tree, word.form, draft)
+        if _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
+            return 0, 0, 0
+    return length, key, string
 
 
 @helper

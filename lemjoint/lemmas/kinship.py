@@ -101,8 +101,9 @@ def alternate(kinship: Kinship, form: Array, known: Array) -> bool:
 
 @helper
 def may_apply(
-    vocabulary: Vocabulary, kinship: Kinship, tree: int, form: Array, lemma: Array
+    vocabulary: Vocabulary, kinship: Kinship, tree: int, form: Array, string: int
 ) -> bool:
+    """`string` is the tree's result among the vocabulary's, or -1."""
     classes = kinship.tree_classes[tree]
     if classes == _ANY:
         return True
@@ -111,7 +112,6 @@ def may_apply(
         and len(form) - vocabulary.programs.fixed_lengths[tree] < _SHORTEST_STEM
     ):
         return False
-    string = find(vocabulary.table, hash_of(lemma))
     theirs = kinship.lemma_classes[string] if string >= 0 else 0
     return theirs == 0 or theirs & classes != 0
 

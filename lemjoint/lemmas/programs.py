@@ -12,6 +12,7 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper
+from lemjoint.kernels.hashing import mix, roll, roll_over
 from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 from lemjoint.lemmas.tree import Replace, Tree
 
@@ -71,3 +72,24 @@ def run(programs: Programs, tree: int, form: Array, lemma: Array) -> int:
                 read += 1
                 written += 1
     return written
+
+
+@helper
+def hash_run(programs: Programs, tree: int, form: Array, beginnings: Array) -> tuple[int, int]:
+    """The length and the hash of what `run` would write, from the form's `roll_beginnings`."""
+    stem = len(form) - programs.fixed_lengths[tree]
+    if stem < 0 or (stem > 0) != programs.has_stem[tree]:
+        return 0, 0
+    read = written = state = 0
+    for instruction in row_at(programs.instructions, tree):
+        if instruction >= 0:
+            state, written = roll(state, instruction), written + 1
+        elif instruction <= DELETE:
+            if form[np.uint64(read)] != DELETE - instruction:
+                return 0, 0
+            read += 1
+        else:
+            copied = stem if instruction == COPY_STEM else 1
+            state = roll_over(state, beginnings, read, copied)
+            read, written = read + copied, written + copied
+    return written, mix(state, 0)

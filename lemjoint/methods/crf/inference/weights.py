@@ -67,7 +67,7 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
     lemma_vectors = np.hstack([layout.lemma_columns, floats("lemma_vectors", len(tags), None)])
     fixed_width, parts = layout.tag_columns.shape[1], tags.parts.shape[1]
     attributes = layout.agreement_values.shape[1]
-    columns = sparse_rows(layout.tag_columns)
+    columns, of_tags = sparse_rows(layout.tag_columns), sparse_rows(tags.parts)
     return Weights(
         _load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
         _load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
@@ -81,8 +81,8 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             lemma_vectors,
         ),
         ChainWeights(
-            sparse_rows(tags.parts),
-            tags.parts @ floats("part_pairs", order, parts, parts),
+            of_tags,
+            _toward_parts(of_tags, floats("part_pairs", order, parts, parts)),
             tags.coarse,
             layout.agreement_values,
             floats(
@@ -92,6 +92,14 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             np.exp(np.clip(floats("ngrams", NGRAM_SLOTS), -20, 20)),
         ),
     )
+
+
+def _toward_parts(parts: Ragged, part_pairs: Array) -> Array:
+    """Not by a matrix product, after which BLAS's threads spin for a tenth of a second."""
+    toward = np.empty((len(part_pairs), len(parts.offsets) - 1, part_pairs.shape[2]), np.float32)
+    for pairs, out in zip(part_pairs, toward, strict=True):
+        _sum_each(Rows(np.empty(0, np.int64), pairs, np.ones(len(pairs), np.float32)), parts, out)
+    return toward
 
 
 def _trie(columns: Ragged) -> tuple[Array, Array]:

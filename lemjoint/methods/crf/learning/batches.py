@@ -17,7 +17,7 @@ from lemjoint.methods.crf.learning.tag_sample import TagSample, sample_tags
 from lemjoint.methods.crf.tensors import on_device
 
 # A sample must be much smaller than the whole to be worth its noise.
-_SAMPLED_BEYOND = 3
+_SAMPLED_BEYOND = 1.5
 
 
 class BagBatch(NamedTuple):
