@@ -49,19 +49,25 @@ def hash_of(codes: Array) -> Any:
 
 
 @helper
+def next_power(power: Any) -> Any:
+    """`roll` multiplies the state by this once a letter."""
+    return np.int64(np.uint64(power) * _ROLL)
+
+
+@helper
 def roll_beginnings(codes: Array, out: Array) -> None:
     """For `roll_over`: (letters + 1, 2), each beginning's state and the power of its length."""
     out[0, 0], out[0, 1] = 0, 1
     for index, code in enumerate(codes):
         out[index + 1, 0] = roll(out[index, 0], code)
-        out[index + 1, 1] = np.int64(np.uint64(out[index, 1]) * _ROLL)
+        out[index + 1, 1] = next_power(out[index, 1])
 
 
 @helper
 def roll_over(state: Any, beginnings: Array, start: int, length: int) -> Any:
     """`roll` over a stretch of a string, in one step."""
-    before, after = beginnings[np.uint64(start), 0], beginnings[np.uint64(start + length), 0]
-    return (state - before) * beginnings[np.uint64(length), 1] + after
+    before, after = beginnings[start, 0], beginnings[start + length, 0]
+    return (state - before) * beginnings[length, 1] + after
 
 
 @helper
@@ -122,6 +128,19 @@ def insert(table: Array, key: Any, index: int) -> None:
 def find(table: Array, key: Any) -> int:
     """The key's index, or -1."""
     return (table[_slot(table, key)] & _INDEX) - 1
+
+
+def sieve_of(keys: Array) -> Array:
+    """Sixteen bits or more for each key: small enough to stay in a cache that a table outgrows."""
+    bits = np.zeros(16 << len(keys).bit_length(), bool)
+    bits[keys >> INDEX_BITS & len(bits) - 1] = True
+    return np.packbits(bits, bitorder="little")
+
+
+@helper
+def may_have(sieve: Array, key: Any) -> bool:
+    bit = key >> INDEX_BITS & 8 * len(sieve) - 1
+    return sieve[bit >> 3] >> (bit & 7) & 1 == 1
 
 
 @helper

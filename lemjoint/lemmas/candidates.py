@@ -22,10 +22,10 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import DIGIT, Alphabet, class_of
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import NUMBER, OPAQUE, PLAIN, Folded
-from lemjoint.kernels.hashing import find, hash_of, roll_beginnings
-from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.hashing import find, hash_of, may_have, roll_beginnings
+from lemjoint.kernels.ragged import fill, row_at
 from lemjoint.kernels.strings import Strings, copy_into, shared_prefix
-from lemjoint.lemmas.entries import LEMMA, MOST_TREES, TREE, USES
+from lemjoint.lemmas.entries import LEMMA, TREE, USES
 from lemjoint.lemmas.evidence import EVIDENCE, analogy_strength, start_evidence
 from lemjoint.lemmas.kinship import Kinship, alternate, may_apply
 from lemjoint.lemmas.programs import hash_run, run
@@ -52,7 +52,7 @@ ITSELF, PAPER, WIDE, CAUTIOUS = range(4)
 MOST = 1, 256, 24, 24
 # A tree writes at most two letters for each that a lemma may have, and copies the stem.
 _LONGEST_DRAFT = 3 * LONGEST_WORD
-_SLOTS = 256
+_SLOTS = 1024
 
 # Saved models were trained with these limits, and find their candidates by them.
 _PAPER_LEAST_PAIRS = 2
@@ -129,9 +129,6 @@ class _Word(NamedTuple):
     kinship: Kinship
     is_cautious: bool
     beginnings: Array  # see `roll_beginnings`
-    # Many analogies name the same few trees. By a tree's last bits: which form and tree were last
-    # tried, and with what result.
-    tried: Array  # (slots, 4) int64
     entered: Array  # (slots,) int32: the last candidate whose hash ends in these bits
 
 
@@ -152,16 +149,13 @@ def _propose_each(
     out: Candidates,
 ) -> None:
     beginnings = np.empty((LONGEST_WORD + 1, 2), np.int64)
-    tried, entered = np.empty((_SLOTS, 4), np.int64), np.empty(_SLOTS, np.int32)
-    for slot in range(_SLOTS):
-        tried[slot, 0] = entered[slot] = -1
+    entered = np.empty(_SLOTS, np.int32)
+    fill(entered, -1)
     for number in range(len(forms.kinds)):
         form = row_at(forms.strings, number)
         is_cautious, is_listed = search.kind == CAUTIOUS, search.listed[number]
         kind = int(forms.kinds[number])
-        word = _Word(
-            number, form, kind, most, search.kinship, is_cautious, beginnings, tried, entered
-        )
+        word = _Word(number, form, kind, most, search.kinship, is_cautious, beginnings, entered)
         roll_beginnings(form[:LONGEST_WORD], beginnings)
         out.offsets[number + 1] = out.offsets[number]
         string = find(vocabulary.table, hash_of(form))
@@ -210,7 +204,7 @@ def _enter(
     """`_admit`, for a lemma whose letters need not be in the draft until it has been let in."""
     length, key, string, tree = found
     first, new = out.offsets[word.number], out.offsets[word.number + 1]
-    slot = np.uint64(key & _SLOTS - 1)
+    slot = key & _SLOTS - 1
     if word.entered[slot] >= first:
         for twin in range(word.entered[slot], first - 1, -1):
             if out.hashes[twin] == key:
@@ -252,37 +246,22 @@ def _admit_tree(
     only_known: bool,
     out: Candidates,
 ) -> int:
-    tried, name = word.tried[np.uint64(tree & _SLOTS - 1)], word.number * MOST_TREES + tree
-    if tried[0] != name:
-        tried[0] = name
-        tried[1], tried[2], tried[3] = _try_tree(alphabet, vocabulary, word, tree, out)
-    if tried[1] == 0:
+    length, key = hash_run(vocabulary.programs, tree, word.form, word.beginnings)
+    may_be_known, new = may_have(vocabulary.sieve, key), out.offsets[word.number + 1]
+    may_have_twin = word.entered[key & _SLOTS - 1] >= out.offsets[word.number]
+    if not (length > 0) & (may_be_known | may_have_twin | (not only_known)):
         return -1
-    new, draft = out.offsets[word.number + 1], _draft(word, out)
-    found = _Found(tried[1], tried[2], tried[3], tree)
-    candidate = _enter(vocabulary, word, found, only_known, out)
+    string, draft = find(vocabulary.table, key) if may_be_known else -1, _draft(word, out)
+    if word.is_cautious and not may_apply(vocabulary, word.kinship, tree, word.form, string):
+        return -1
+    if word.kind != PLAIN:
+        run(vocabulary.programs, tree, word.form, draft)
+        if _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
+            return -1
+    candidate = _enter(vocabulary, word, _Found(length, key, string, tree), only_known, out)
     if candidate == new:
         run(vocabulary.programs, tree, word.form, draft)
     return candidate
-
-
-@helper
-def _try_tree(
-    alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, tree: int, out: Candidates
-) -> tuple[int, int, int]:
-    """The first three fields of a `_Found`, whose length is 0 if the tree may not be used."""
-    length, key = hash_run(vocabulary.programs, tree, word.form, word.beginnings)
-    if length == 0:
-        return 0, 0, 0
-    string = find(vocabulary.table, key)
-    if word.is_cautious and not may_apply(vocabulary, word.kinship, tree, word.form, string):
-        return 0, 0, 0
-    if word.kind != PLAIN:
-        draft = _draft(word, out)
-        run(vocabulary.programs, tree, word.form, draft)
-        if _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
-            return 0, 0, 0
-    return length, key, string
 
 
 @helper

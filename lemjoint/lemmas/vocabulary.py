@@ -12,7 +12,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import fold_chosen
-from lemjoint.kernels.hashing import hashes_of, mix, roll, table_of
+from lemjoint.kernels.hashing import hashes_of, mix, roll, sieve_of, table_of
 from lemjoint.kernels.pairs import descending, distinct_pairs, pair_keys
 from lemjoint.kernels.ragged import offsets_of, row_at
 from lemjoint.kernels.strings import Strings, shared_prefix
@@ -28,6 +28,7 @@ class Vocabulary(NamedTuple):
 
     strings: Strings
     table: Array  # hash -> string
+    sieve: Array  # of the same hashes
     form_entries: Array  # (strings + 1,) int32 offsets
     fields: Array  # (entries, 4) int32: by form, then the commonest first
     counts: Array  # (entries, 3) int32
@@ -48,7 +49,7 @@ class VocabularyBuilder:
         self.entries, self.tag_classes = entries, tag_classes
         self.programs = prepare(entries.trees)
         hashes = hashes_of(entries.strings)
-        self.table = table_of(hashes)
+        self.table, self.sieve = table_of(hashes), sieve_of(hashes)
         self.skeletons = np.empty_like(hashes)
         _hash_skeletons(alphabet, entries.strings, self.skeletons)
         self.has_marks = self.skeletons != hashes
@@ -76,6 +77,7 @@ class VocabularyBuilder:
         return Vocabulary(
             self.entries.strings,
             self.table,
+            self.sieve,
             offsets_of(np.bincount(fields[:, FORM], minlength=strings)),
             fields,
             counts,

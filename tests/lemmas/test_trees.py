@@ -6,22 +6,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.hashing import hash_of, roll_beginnings
 from lemjoint.kernels.ragged import from_rows
 from lemjoint.kernels.strings import encode, text_of
 from lemjoint.lemmas import tree
-from lemjoint.lemmas.programs import flatten, prepare, run
+from lemjoint.lemmas.programs import flatten, hash_run, prepare, run
 
 words = st.text("abcé😀", min_size=1, max_size=9)
 
 
 @kernel
 def run_first(programs, form, lemma):
-    return run(programs, 0, form, lemma)
+    length, beginnings = run(programs, 0, form, lemma), np.empty((len(form) + 1, 2), np.int64)
+    roll_beginnings(form, beginnings)
+    return length, hash_of(lemma[:length]), hash_run(programs, 0, form, beginnings)
 
 
 def run_compiled(built, form):
     out = np.empty(50, np.int32)
-    length = run_first(prepare(from_rows([flatten(built)])), encode([form]).items, out)
+    length, key, hashed = run_first(prepare(from_rows([flatten(built)])), encode([form]).items, out)
+    assert hashed == (length, key) or hashed[0] == length == 0
     return text_of(out[:length]) or None
 
 
