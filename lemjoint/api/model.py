@@ -63,6 +63,8 @@ class Model:
         is not blank. A TokenList gives a tagged copy.
         """
         _checked(sentence)
+        if tags is None and input == "text" and _kind(sentence) == "words":
+            return self._analyser.analyse([sentence])[0]
         if tags is None:
             return self._tag_batch([sentence], Options(keep_tags, confidence), _by_line(input))[0]
         if _kind(sentence) != "words" or isinstance(tags, str) or len(tags) != len(sentence):

@@ -38,6 +38,7 @@ from lemjoint.lemmas.tree_index import (
     bucket_of,
     cut_key,
     family_of,
+    find_buckets,
 )
 from lemjoint.lemmas.vocabulary import (
     Vocabulary,
@@ -129,6 +130,7 @@ class _Word(NamedTuple):
     kinship: Kinship
     is_cautious: bool
     beginnings: Array  # see `roll_beginnings`
+    buckets: Array  # room for those of the anchors, or of the analogies
     entered: Array  # (slots,) int32: the last candidate whose hash ends in these bits
 
 
@@ -151,11 +153,14 @@ def _propose_each(
     beginnings = np.empty((LONGEST_WORD + 1, 2), np.int64)
     entered = np.empty(_SLOTS, np.int32)
     fill(entered, -1)
+    buckets = np.empty(max(ANCHORS, ANALOGIES), np.int64)
     for number in range(len(forms.kinds)):
         form = row_at(forms.strings, number)
         is_cautious, is_listed = search.kind == CAUTIOUS, search.listed[number]
         kind = int(forms.kinds[number])
-        word = _Word(number, form, kind, most, search.kinship, is_cautious, beginnings, entered)
+        word = _Word(
+            number, form, kind, most, search.kinship, is_cautious, beginnings, buckets, entered
+        )
         roll_beginnings(form[:LONGEST_WORD], beginnings)
         out.offsets[number + 1] = out.offsets[number]
         string = find(vocabulary.table, hash_of(form))
@@ -285,9 +290,11 @@ def _anchored_trees(
     out: Candidates,
 ) -> None:
     """The results of the applicable trees that serve at least `least` training pairs."""
-    index = vocabulary.tree_index
+    index, buckets = vocabulary.tree_index, word.buckets[:ANCHORS]
     for which in range(ANCHORS):
-        bucket = bucket_of(index, anchor_key(which, word.form, word.kind))
+        buckets[which] = anchor_key(which, word.form, word.kind)
+    find_buckets(index, buckets)
+    for bucket in buckets:
         if bucket < 0:
             continue
         start, end = index.offsets[bucket], index.offsets[bucket + 1]
@@ -303,14 +310,16 @@ def _analogous_trees(
 ) -> None:
     """The results of the commonest trees of the forms most like this one."""
     index, family, closer, limit = vocabulary.tree_index, -1, 0, 0
+    buckets = word.buckets[:ANALOGIES]
     for analogy in range(ANALOGIES):
+        buckets[analogy] = analogy_key(analogy, word.form, word.kind, vocabulary.pattern_letters)
+    find_buckets(index, buckets)
+    for analogy, bucket in enumerate(buckets):
         if family != family_of(analogy):
             family, closer = family_of(analogy), 0
             limit = out.offsets[word.number + 1] + (
                 _BEGINNING_QUOTA if family == BY_BEGINNING else quota
             )
-        key = analogy_key(analogy, word.form, word.kind, vocabulary.pattern_letters)
-        bucket = bucket_of(index, key)
         if bucket < 0:
             continue
         start, total = index.offsets[bucket], index.totals[bucket]

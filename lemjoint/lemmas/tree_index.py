@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.forms import NUMBER, Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3, table_of
 from lemjoint.kernels.pairs import descending, pair_keys
@@ -112,6 +112,20 @@ def _table_key(key: Any) -> Any:
 def bucket_of(index: TreeIndex, key: Any) -> int:
     """-1 if no tree is filed under the key."""
     return find(index.table, _table_key(key)) if key else -1
+
+
+@helper
+def find_buckets(index: TreeIndex, keys: Array) -> None:
+    """Put each key's `bucket_of` in its place. In stages, so that the waits for memory overlap."""
+    for key in keys:
+        prefetch(index.table, _table_key(key) & len(index.table) - 1)
+    for at, key in enumerate(keys):
+        keys[at] = bucket_of(index, key)
+        prefetch(index.offsets, keys[at])
+        prefetch(index.totals, keys[at])
+    for bucket in keys:
+        prefetch(index.trees, index.offsets[max(bucket, 0)])
+        prefetch(index.counts, index.offsets[max(bucket, 0)])
 
 
 def file_pairs(programs: Programs, forms: Folded, trees: Array, pattern_letters: Array) -> Array:

@@ -16,14 +16,17 @@ import numpy as np
 from lemjoint.base.casing import scorer_fold
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.types import Array
+from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.strings import copy_into, encode, text_of
 
 T = TypeVar("T")
 
 _BLOCK_FORMS = 128
-_BLOCKS_CACHED = 2048
+_BLOCKS_CACHED, _FORMS_CACHED = 2048, 1 << 14
 _BLOCKS_COUNTED = 1024
 # A count is written as one printable ASCII letter.
 _NONE_SHARED, _MOST_SHARED = ord("!"), 90
+_LINE_FEED = ord("\n")
 _LARGEST_BYTES = 1 << 29
 
 
@@ -50,13 +53,15 @@ class KnownForms:
         self._packed = blocks = text.split("\n\n")
         self._firsts = [block.partition("\n")[0][1:] for block in blocks]
         self._block = lru_cache(_BLOCKS_CACHED)(lambda index: _unpack_block(blocks[index]))
+        self.has = lru_cache(_FORMS_CACHED)(self.__contains__)
 
     def __contains__(self, form: str) -> bool:
         folded = scorer_fold(form)
-        return folded in self._block(bisect_right(self._firsts, folded) - 1)
+        block = self._block(bisect_right(self._firsts, folded) - 1)
+        return f"\n{folded}\n" in block and "\n" not in folded
 
     def __len__(self) -> int:
-        return (len(self._packed) - 1) * _BLOCK_FORMS + len(self._block(len(self._packed) - 1))
+        return (len(self._packed) - 1) * _BLOCK_FORMS + self._block(-1).count("\n") - 1
 
     @cached_property
     def letter_counts(self) -> dict[str, int]:
@@ -74,9 +79,8 @@ class KnownForms:
         """Forms with any of the letters, spread over the alphabet."""
         search = re.compile(f"[{re.escape(letters)}]").search
         blocks = _spread([at for at, block in enumerate(self._packed) if search(block)], most)
-        return _spread(
-            [form for at in blocks for form in sorted(self._block(at)) if search(form)], most
-        )
+        forms = "".join(map(self._block, blocks)).split("\n")
+        return _spread(list(filter(search, forms)), most)
 
 
 def _spread(items: list[T], most: int) -> list[T]:
@@ -94,9 +98,24 @@ def _pack_block(forms: list[str]) -> str:
     return "\n".join(lines)
 
 
-def _unpack_block(block: str) -> frozenset[str]:
-    forms, form = [], ""
-    for line in filter(None, block.split("\n")):
-        form = form[: ord(line[0]) - _NONE_SHARED] + line[1:]
-        forms.append(form)
-    return frozenset(forms)
+def _unpack_block(block: str) -> str:
+    """Its forms, each between two line feeds."""
+    return text_of(_unpacked(encode([block + "\n"]).items))
+
+
+@kernel
+def _unpacked(packed: Array) -> Array:
+    lines = 0
+    for code in packed:
+        lines += code == _LINE_FEED
+    out = np.empty(len(packed) + lines * _MOST_SHARED + 1, np.int32)
+    out[0], above, end, start = _LINE_FEED, 1, 1, 0
+    for at, code in enumerate(packed):
+        if code == _LINE_FEED and at > start:
+            shared = min(
+                max(packed[start] - _NONE_SHARED, 0), _MOST_SHARED, max(end - 1 - above, 0)
+            )
+            above, end = end, copy_into(out, end, out[above : above + shared])
+            end = copy_into(out, end, packed[start + 1 : at + 1])
+        start = at + 1 if code == _LINE_FEED else start
+    return out[:end]

@@ -121,7 +121,7 @@ class Analyser:
     def knows(self, forms: Sequence[str]) -> list[bool]:
         """Whether each form, in any casing, was trained on."""
         own = self.runtime.knows(forms)
-        return list(map(self.known.__contains__, forms)) if own is None else own
+        return list(map(self.known.has, forms)) if own is None else own
 
     def first_lemmas(self, forms: list[str], tags: Sequence[Tag | None] = ()) -> list[str]:
         """Each form's first lemma under `lemmatize`. There is a tag or None for each, or none."""

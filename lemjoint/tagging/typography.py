@@ -73,7 +73,7 @@ class Typography:
         """The places of the code points that are not plain."""
         states = self._states.take(codes)
         if not states.all():
-            for code in set(codes[states == _UNASKED].tolist()):
+            for code in np.flatnonzero(np.bincount(codes[states == _UNASKED])).tolist():
                 self._is_doubtful(chr(code))
             states = self._states.take(codes)
         return np.flatnonzero(states == _DOUBTFUL)
@@ -95,6 +95,9 @@ class Typography:
 
     def _may_change(self, letter: str) -> bool:
         if letter in " \n" or (letter.isascii() and letter.isalnum()):
+            return False
+        is_cased = unicodedata.category(letter) in ("Ll", "Lu")
+        if is_cased and unicodedata.is_normalized("NFKD", letter) and self._count(letter):
             return False
         return bool(
             variants.INVISIBLE.match(letter)

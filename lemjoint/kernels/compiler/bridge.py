@@ -176,7 +176,11 @@ def rebuilder(kind: Type) -> Callable[[Iterator[Any]], Any]:
             data = next(leaves)
             return np.ndarray([next(leaves) for _ in axes], dtype, data)
 
-        return array
+        def row(leaves: Iterator[Any]) -> Array:
+            data = next(leaves)
+            return np.ndarray(next(leaves), dtype, data)
+
+        return row if kind.ndim == 1 else array
     if kind == BOOL:
         return lambda leaves: bool(next(leaves))
     return next if isinstance(kind, Number) else lambda leaves: None

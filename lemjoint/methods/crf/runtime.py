@@ -107,12 +107,8 @@ class CRF(Runtime):
         decoded = self.decoder.decode(encode(forms), starts, given, with_analyses)
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
         confidences = self.confidences(decoded).tolist()
-        labels = map(self.tags.labels.__getitem__, decoded.tags.tolist())
-        columns = forms, lemmas, labels, confidences, decoded.known.tolist()
-        words = [
-            Word(form, lemma, upos, xpos, feats, confidence, known)
-            for form, lemma, (upos, xpos, feats), confidence, known in zip(*columns, strict=True)
-        ]
+        labels = zip(*map(self.tags.labels.__getitem__, decoded.tags.tolist()), strict=True)
+        words = list(map(Word, forms, lemmas, *labels, confidences, decoded.known.tolist()))
         return [words[first:stop] for first, stop in pairwise(starts.tolist())], decoded.analyses
 
     def tag_conllu(self, block: bytes) -> Tagged | None:

@@ -29,8 +29,8 @@ from lemjoint.methods.crf.features.tags import TagClasses
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
 
-# The most forms to describe at once, so that the buffers stay in the processor's cache.
-CHUNK = 128
+# The most forms to describe at once, which bounds the buffers.
+CHUNK = 512
 _FEW_FEATURES = 20
 
 

@@ -17,7 +17,7 @@ from lemjoint.methods.crf.inference.weights import ChainWeights
 from lemjoint.methods.crf.layout import NGRAM_SLOTS
 
 _SLOT = NGRAM_SLOTS - 1
-_MOST_PAIRS, _TAG_BITS, _SCATTER = 1 << 14, 24, 0x1E3779B97F4A7C15
+_MOST_PAIRS, _TAG_BITS, _SCATTER = 1 << 13, 24, 0x1E3779B97F4A7C15
 
 
 class _Scratch(NamedTuple):
@@ -27,9 +27,7 @@ class _Scratch(NamedTuple):
     messages: Array
     backward: Array  # (2, most histories)
     pairs: Array  # (3, beam, beam): the factors with the word one, two and three back
-    # The pair last met at each slot, and its factor.
-    pair_keys: Array
-    pair_factors: Array
+    met: Array  # (slots, 2): the pair last met at each slot, and its factor
 
 
 class Window(NamedTuple):
@@ -76,8 +74,7 @@ def room_for_chains(chain: ChainWeights, lattice: Shortlists, starts: Array) -> 
         np.empty((longest + 1) * histories),
         np.empty((2, histories)),
         np.empty((3, beam, beam)),
-        np.zeros(slots, np.int64),
-        np.empty(slots),
+        np.zeros((slots, 2)),
     )
 
 
@@ -264,9 +261,8 @@ def _pair_factor(chain: ChainWeights, pair: tuple[int, int, int], work: _Scratch
     """With the bigram, if the two are neighbours. Most pairs have been met before."""
     span, earlier, own = pair
     key = (earlier << _TAG_BITS | own) << 2 | span
-    slot = np.uint64(key * _SCATTER >> 32 & len(work.pair_keys) - 1)
-    if work.pair_keys[slot] != key:
+    met = work.met[key * _SCATTER >> 32 & len(work.met) - 1]
+    if met[0] != key:
         bigram = _ngram_factor(chain, 1, (own, earlier, own, own)) if span == 1 else 1.0
-        work.pair_factors[slot] = bigram * np.exp(float(_pair_score(chain, span, earlier, own)))
-        work.pair_keys[slot] = key
-    return work.pair_factors[slot]
+        met[0], met[1] = key, bigram * np.exp(float(_pair_score(chain, span, earlier, own)))
+    return met[1]

@@ -56,7 +56,7 @@ class Shortlists(NamedTuple):
 
 @helper
 def empty_shortlists(forms: int, most: int) -> Shortlists:
-    whole, real = np.zeros((2, forms, most), np.int32), np.zeros((2, forms, most), np.float32)
+    whole, real = np.empty((2, forms, most), np.int32), np.empty((2, forms, most), np.float32)
     return Shortlists(np.empty(forms, np.int32), whole[0], real[0], whole[1], real[1])
 
 
