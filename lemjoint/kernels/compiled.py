@@ -20,7 +20,7 @@ def kernel(function: Function) -> Function:
         for way in entrances:
             found = way.enter(*arguments)
             if found.__class__ is tuple:
-                return way.rebuild(iter(found))
+                return way.rebuild(found)
             if found:
                 raise way.error(found)
         from lemjoint.kernels.compiler.loading import entrance

@@ -37,6 +37,11 @@ def bits_above(lanes: Lanes, floor: Any) -> int:
     return int(np.packbits(lanes > np.float32(floor), bitorder="little")[0])
 
 
+def ones_above(lanes: Lanes, floor: Any) -> Lanes:
+    """1 in the lanes that are above the floor, and 0 in the others."""
+    return (lanes > np.float32(floor)).astype(np.float32)
+
+
 def lanes_sum(lanes: Lanes) -> np.float32:
     return lanes.sum()
 

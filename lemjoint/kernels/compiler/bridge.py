@@ -7,7 +7,8 @@ result out. It reads arrays by the layout that NumPy's C interface promises.
 
 import builtins
 import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -164,26 +165,26 @@ def _plan_result(kind: Type) -> list[tuple[int, ...]]:
     return [(_kind(kind), 0, 0, 0, 0, 0)] * len(leaves_of(kind))
 
 
-def rebuilder(kind: Type) -> Callable[[Iterator[Any]], Any]:
-    """A function from `_pack`'s leaves to the result."""
-    if isinstance(kind, TupleType):
-        parts, make = list(map(rebuilder, kind.items)), tuple.__new__
-        return lambda leaves: make(kind.kind, [part(leaves) for part in parts])
-    if isinstance(kind, ArrayType):
-        dtype, axes = kind.dtype, range(kind.ndim)
+def rebuilder(kind: Type) -> Callable[[tuple[Any, ...]], Any]:
+    """A function from `_pack`'s leaves to the result. As one expression, it is thrice as fast."""
+    named: dict[str, Any] = {"array": np.ndarray, "make": tuple.__new__}
+    leaves = (f"leaves[{at}]" for at in count())
 
-        def array(leaves: Iterator[Any]) -> Array:
-            data = next(leaves)
-            return np.ndarray([next(leaves) for _ in axes], dtype, data)
+    def name(value: Any) -> str:
+        named[key := f"value{len(named)}"] = value
+        return key
 
-        def row(leaves: Iterator[Any]) -> Array:
-            data = next(leaves)
-            return np.ndarray(next(leaves), dtype, data)
+    def expression(kind: Type) -> str:
+        if isinstance(kind, TupleType):
+            return f"make({name(kind.kind)}, [{', '.join(map(expression, kind.items))}])"
+        if isinstance(kind, ArrayType):
+            data, *shape = islice(leaves, 1 + kind.ndim)
+            return f"array([{', '.join(shape)}], {name(kind.dtype)}, {data})"
+        if isinstance(kind, Number):
+            return f"bool({next(leaves)})" if kind == BOOL else next(leaves)
+        return "None"
 
-        return row if kind.ndim == 1 else array
-    if kind == BOOL:
-        return lambda leaves: bool(next(leaves))
-    return next if isinstance(kind, Number) else lambda leaves: None
+    return eval(f"lambda leaves: {expression(kind)}", named)
 
 
 def error_at(address: int) -> Exception:

@@ -5,7 +5,7 @@ import json
 import logging
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -35,7 +35,7 @@ _lock = threading.Lock()
 
 class Entrance(NamedTuple):
     enter: Callable[..., Any]
-    rebuild: Callable[[Iterator[Any]], Any]
+    rebuild: Callable[[tuple[Any, ...]], Any]
     error: Callable[[int], Exception]
 
 

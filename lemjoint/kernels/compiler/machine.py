@@ -44,6 +44,8 @@ def optimised(text: str) -> tuple[Any, Any]:
     module.verify()
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization = options.slp_vectorization = True
+    # Most loops are over a word's few letters, where an unrolled one only takes longer to start.
+    options.loop_unrolling = False
     passes = llvm.create_pass_builder(machine, options)
     passes.getModulePassManager().run(module, passes)
     return machine, module

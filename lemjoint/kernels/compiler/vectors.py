@@ -62,6 +62,10 @@ def _bits_above(code: Code, value: Value, floor: Value) -> Value:
     return Value(INT, (code.emit(f"zext i{lanes.LANES} {bits} to i64"),))
 
 
+def _ones_above(code: Code, value: Value, floor: Value) -> Value:
+    return Value(VECTOR, (code.emit(f"uitofp {_above(code, value, floor)} to {VECTOR.llvm}"),))
+
+
 def _folded(join: Callable[[Code, Value, Value], Value], code: Code, value: Value) -> Value:
     """Each half joins the other, until one lane has all."""
     half = lanes.LANES // 2
@@ -87,6 +91,7 @@ FUNCTIONS: dict[Any, Callable[..., Value]] = {
     lanes.put_lanes: _store,
     lanes.larger: _larger,
     lanes.bits_above: _bits_above,
+    lanes.ones_above: _ones_above,
     lanes.lanes_sum: partial(_folded, _added),
     lanes.lanes_max: partial(_folded, _larger),
     lanes.count_bits: partial(_of_bits, "ctpop", ()),

@@ -53,8 +53,8 @@ class FormCache:
             casings,
             kinds,
             np.empty(CAPACITY, bool),
-            Strings(np.empty(1 << 20, np.int32), np.zeros(1 << 17, np.int32)),
-            np.empty(1 << 17, np.int64),
+            Strings(np.empty(1 << 18, np.int32), np.zeros(1 << 15, np.int32)),
+            np.empty(1 << 15, np.int64),
         )
         self.lookups = self.misses = 0
         self.clear()

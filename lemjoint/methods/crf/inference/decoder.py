@@ -21,7 +21,7 @@ from lemjoint.methods.crf.inference.lattice import Text, build_lattice
 from lemjoint.methods.crf.inference.propagation import beliefs
 from lemjoint.methods.crf.inference.shortlist import Pruning, Shortlists
 from lemjoint.methods.crf.inference.weights import ChainWeights, Weights
-from lemjoint.methods.crf.layout import cut_chains
+from lemjoint.methods.crf.layout import LONGEST_CHAIN, cut_chains
 
 # From forms and their sentences' offsets to the (words, tag width) that an encoder adds.
 Read = Callable[[Strings, Array], Array]
@@ -80,7 +80,8 @@ class Decoder:
         with_analyses: bool = False,
     ) -> Decoded:
         """`starts` holds the offsets of the sentences, which have at least one word in all."""
-        starts, pieces = cut_chains(starts), []
+        is_short = len(starts) == 2 and starts[1] <= LONGEST_CHAIN
+        starts, pieces = starts.astype(np.int64) if is_short else cut_chains(starts), []
         encoded = self._read(forms, starts) if self._read else NOT_ENCODED
         if starts[-1] <= SLICE:
             return self._decode(forms, starts, constraints, encoded, with_analyses)

@@ -11,12 +11,14 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.lanes import (
     LANES,
+    Lanes,
     bits_above,
     count_bits,
     lanes_at,
     lanes_of,
     larger,
     lowest_bit,
+    ones_above,
     put_lanes,
 )
 from lemjoint.methods.crf.inference.weights import TagWeights
@@ -26,6 +28,7 @@ _BLOCK = 2 * LANES
 _FORBIDDEN = 1e6
 # Halvings of the margin, after which two scores count as equal.
 _HALVINGS = 32
+_GROUPS, _ROUGH_HALVINGS = 96, 6
 
 
 class Forms(NamedTuple):
@@ -35,10 +38,11 @@ class Forms(NamedTuple):
 
 
 class _Near(NamedTuple):
-    """For each form of a block, the tags within the margin of its best."""
+    """For each form of a block, the tags that may be among its best."""
 
     counts: Array  # (block,) int32
     tops: Array  # (block,) float32
+    of_groups: Array  # (groups, LANES) float32
     tags: Array  # (block, tags) int32
     scores: Array  # (block, tags + LANES) float32
 
@@ -55,6 +59,7 @@ def choose_tags(
     near = _Near(
         np.empty(_BLOCK, np.int32),
         np.empty(_BLOCK, np.float32),
+        np.empty((_GROUPS, LANES), np.float32),
         np.empty((_BLOCK, count), np.int32),
         np.empty((_BLOCK, count + LANES), np.float32),
     )
@@ -70,7 +75,7 @@ def choose_tags(
                     scores[tag, lane] += weights.seen_tag_bonuses[kind]
             for tag in range(count if len(forms.allowed) else 0):
                 scores[tag, lane] -= 0 if forms.allowed[first + lane, tag] else _FORBIDDEN
-        _gather_near(scores, margin, size, near)
+        _gather_near(scores, margin, size, tags.shape[1], near)
         for lane in range(size):
             form = first + lane
             sizes[form] = _keep_highest(near, lane, margin, tags[form], kept[form])
@@ -104,13 +109,28 @@ def _score_all(weights: TagWeights, columns: Array, sums: Array, scores: Array) 
 
 
 @helper
-def _gather_near(scores: Array, margin: float, size: int, near: _Near) -> None:
-    left, right = lanes_at(scores[0], 0), lanes_at(scores[0], LANES)
-    for row in scores:
-        left, right = larger(left, lanes_at(row, 0)), larger(right, lanes_at(row, LANES))
-    put_lanes(near.tops, 0, left)
-    put_lanes(near.tops, LANES, right)
-    left, right = left - margin, right - margin
+def _floors(scores: Array, half: int, margin: float, room: int, near: _Near) -> Lanes:
+    """Scores that no tag worth keeping is below. The best of a few groups of tags show them."""
+    groups, tops = near.of_groups[: len(scores)], lanes_at(scores[0], half)
+    for group in range(len(groups)):
+        best = lanes_at(scores[group], half)
+        for tag in range(group + _GROUPS, len(scores), _GROUPS):
+            best = larger(best, lanes_at(scores[tag], half))
+        put_lanes(groups[group], 0, best)
+        tops = larger(tops, best)
+    put_lanes(near.tops, half, tops)
+    floors, step = tops - margin, margin / 2
+    for _ in range(_ROUGH_HALVINGS):
+        above = lanes_of(0)
+        for row in groups:
+            above += ones_above(lanes_at(row, 0), floors + step)
+        floors, step = floors + step * ones_above(above, room), step / 2
+    return floors
+
+
+@helper
+def _gather_near(scores: Array, margin: float, size: int, room: int, near: _Near) -> None:
+    left, right = _floors(scores, 0, margin, room, near), _floors(scores, LANES, margin, room, near)
     for lane in range(_BLOCK):
         near.counts[lane] = 0
     for tag, row in enumerate(scores):

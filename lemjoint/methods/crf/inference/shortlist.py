@@ -56,8 +56,9 @@ class Shortlists(NamedTuple):
 
 @helper
 def empty_shortlists(forms: int, most: int) -> Shortlists:
-    whole, real = np.empty((2, forms, most), np.int32), np.empty((2, forms, most), np.float32)
-    return Shortlists(np.empty(forms, np.int32), whole[0], real[0], whole[1], real[1])
+    tags, scores = np.empty((forms, most), np.int32), np.empty((forms, most), np.float32)
+    sizes = np.empty(forms, np.int32)
+    return Shortlists(sizes, tags, scores, np.empty_like(tags), np.empty_like(scores))
 
 
 @helper
