@@ -37,15 +37,20 @@ def target_machine() -> Any:
     return found.create_target_machine(_processor(), opt=2, reloc=relocation, jit=True)
 
 
+@cache
+def _set_once(option: str) -> None:
+    llvm.set_option("lemjoint", option)
+
+
 def optimised(text: str) -> tuple[Any, Any]:
     """The target machine, and the module."""
     machine, module = target_machine(), llvm.parse_assembly(text)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
+    # Most loops are over a word's few letters, where an unrolled one only takes longer to start.
+    _set_once("-unroll-runtime=false")
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization = options.slp_vectorization = True
-    # Most loops are over a word's few letters, where an unrolled one only takes longer to start.
-    options.loop_unrolling = False
     passes = llvm.create_pass_builder(machine, options)
     passes.getModulePassManager().run(module, passes)
     return machine, module
