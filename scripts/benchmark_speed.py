@@ -4,9 +4,12 @@ WORK holds the runs of benchmark_accuracy.py. UDPipe's models are trained into i
 """
 
 import argparse
+import os
 import statistics
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 from measuring import (
     LEMJOINT,
@@ -24,7 +27,8 @@ from ufal import udpipe
 import lemjoint
 from lemjoint.api.model import analyser_of
 
-REPEATS = 3
+REPEATS = 5
+_CACHES = ("LEMJOINT_CACHE_DIR", "XDG_CACHE_HOME", "TMPDIR")
 
 
 def hit_rate(model: lemjoint.Model) -> str:
@@ -78,18 +82,15 @@ def other_paths(options: argparse.Namespace, run: Path) -> list[tuple[str, str]]
         "`model.pipe`": lambda model: list(model.pipe(sentences)),
         "`model.tag`, one sentence a call": lambda model: list(map(model.tag, sentences)),
     }
-    rows = []
-    for name, tag in paths.items():
-        times = []
-        for _ in range(REPEATS):
+    times: dict[str, list[float]] = {name: [] for name in paths}
+    for _ in range(REPEATS):
+        for name, tag in paths.items():
             model = lemjoint.load(run)
             with Stopwatch() as watch:
                 tag(model)
-            times.append(watch.seconds)
-        rows.append(
-            (name, f"{round(count_words(text) / statistics.median(times), -2):,.0f} words/s")
-        )
-    return rows
+            times[name].append(watch.seconds)
+    rates = {name: count_words(text) / statistics.median(own) for name, own in times.items()}
+    return [(name, f"{round(rate, -2):,.0f} words/s") for name, rate in rates.items()]
 
 
 def whole_processes(options: argparse.Namespace, run: Path) -> list[tuple[str, str]]:
@@ -107,8 +108,7 @@ def whole_processes(options: argparse.Namespace, run: Path) -> list[tuple[str, s
 
     start = statistics.median(measure(*LEMJOINT, "tag", run, one).seconds for _ in range(7))
     pairs = [
-        [measure(*LEMJOINT, "tag", run, large, "--jobs", jobs) for jobs in (1, 2)]
-        for _ in range(REPEATS)
+        [measure(*LEMJOINT, "tag", run, large, "--jobs", jobs) for jobs in (1, 2)] for _ in range(3)
     ]
     seconds = statistics.median(single.seconds for single, _ in pairs)
     gain = statistics.median(single.seconds / double.seconds for single, double in pairs)
@@ -118,6 +118,18 @@ def whole_processes(options: argparse.Namespace, run: Path) -> list[tuple[str, s
         (f"Two million words ({hit_rate(model)} cache hits), whole process", f"{seconds:.1f} s"),
         ("The same with `--jobs 2`", f"{gain:.2f}× as fast"),
         ("Peak memory on 200,000 and on two million words", "{:.0f} and {:.0f} MB".format(*peaks)),
+    ]
+
+
+def first_run(options: argparse.Namespace) -> list[tuple[str, str]]:
+    """Of the shipped model on raw text, on all cores, with nothing compiled."""
+    text = options.work / "one.txt"
+    text.write_text("The children were flying.", "utf-8")
+    with TemporaryDirectory() as empty, patch.dict(os.environ, dict.fromkeys(_CACHES, empty)):
+        runs = [measure(*LEMJOINT, "tag", "en", text, one_thread=False).seconds for _ in range(8)]
+    return [
+        ("The first `tag en` on a machine", f"{runs[0]:.1f} s"),
+        ("Each later one", f"{statistics.median(runs[1:]):.2f} s"),
     ]
 
 
@@ -140,7 +152,8 @@ def main() -> None:
     header = "", "words/s", "UDPipe's", "ratio", "cache hits", "loading, s", "UDPipe's"
     print_table(header, [*rows, race(options, options.main, "train")])
     print(f"\nGeometric mean of the ratios on the test splits: {mean:.1f}")
-    print_table([options.main, ""], other_paths(options, run) + whole_processes(options, run))
+    further = other_paths(options, run) + whole_processes(options, run) + first_run(options)
+    print_table([options.main, ""], further)
 
 
 if __name__ == "__main__":

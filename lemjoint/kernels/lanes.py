@@ -19,12 +19,12 @@ def lanes_of(number: Any) -> Lanes:
 
 
 def lanes_at(array: Array, index: int) -> Lanes:
-    """From a row of float32 or of signed integers."""
+    """From a row of float32 or int8."""
     return array[index : index + LANES].astype(np.float32)
 
 
 def put_lanes(array: Array, index: int, lanes: Lanes) -> None:
-    """Into a row of float32, or of integers, which lose their fractions."""
+    """Into a row of float32."""
     array[index : index + LANES] = lanes
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from lemjoint.kernels import lanes
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.compiler import loading, workers
 from lemjoint.kernels.compiler.machine import object_file
@@ -158,6 +159,22 @@ def test_an_error_reaches_python_through_its_callers():
     assert failing(5) == 5
 
 
+@kernel
+def in_lanes(floats, small, at, out):
+    mixed = 2 * lanes.lanes_at(floats, at) - lanes.lanes_at(small, at) / 4 + lanes.lanes_of(at)
+    lanes.put_lanes(out, 0, lanes.larger(mixed, 1.5) + lanes.ones_above(mixed, floats[0]))
+    bits = lanes.bits_above(mixed, 3)
+    counted = bits, lanes.count_bits(bits), lanes.lowest_bit(bits)
+    return counted, lanes.lanes_sum(mixed), lanes.lanes_max(mixed), out[0], out[7]
+
+
+def test_lanes():
+    random = np.random.default_rng(0)
+    # Whole numbers, whose sums are the same in any order.
+    floats, small = (random.integers(-90, 9, 40).astype(kind) for kind in (np.float32, np.int8))
+    assert_agrees(in_lanes, [(floats, small, at, np.zeros(8, np.float32)) for at in range(33)])
+
+
 def item(items, index):
     return items[index]
 
@@ -165,8 +182,8 @@ def item(items, index):
 def test_indices_are_checked_on_request(monkeypatch):
     monkeypatch.setattr(loading, "CHECKS_INDICES", True)
     compiled = kernel(item)
-    assert compiled(PRIMES, -4) == 2
-    for index in (4, -5):
+    assert compiled(PRIMES, 3) == 7
+    for index in (4, -1):
         with pytest.raises(IndexError):
             compiled(PRIMES, index)
 

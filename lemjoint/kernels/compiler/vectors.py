@@ -19,7 +19,7 @@ def _vector(code: Code, value: Value) -> str:
 def _stretch(code: Code, array: Value, index: Value) -> tuple[str, str]:
     """How LLVM names the eight items in memory, and their address."""
     kind, (position,) = arrays.array_type(array), index.leaves
-    if kind.ndim != 1 or kind.strided or kind.dtype.name not in ("float32", "int8", "int16"):
+    if kind.ndim != 1 or kind.strided or kind.dtype.name not in ("float32", "int8"):
         raise Unsupported(f"lanes cannot lie in {kind}")
     if code.module.checks_indices:
         last = code.emit(f"add i64 {position}, {lanes.LANES - 1}")
@@ -42,7 +42,7 @@ def _load(code: Code, array: Value, index: Value) -> Value:
 def _store(code: Code, array: Value, index: Value, value: Value) -> Value:
     (stored, place), vector = _stretch(code, array, index), _vector(code, value)
     if stored != VECTOR.llvm:
-        vector = f"{stored} {code.emit(f'fptosi {vector} to {stored}')}"
+        raise Unsupported("lanes are put into float32")
     code.do(f"store {vector}, {place}")
     return Value(NONE)
 
