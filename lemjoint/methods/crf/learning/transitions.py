@@ -1,8 +1,12 @@
 """The scores of tag sequences: what makes the tagger a chain."""
 
+from functools import reduce
+
+import numpy as np
 import torch
 from torch import Tensor, nn
 
+from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, Layout
 from lemjoint.methods.crf.learning.batches import Batch
@@ -19,11 +23,11 @@ class Transitions(nn.Module):
         super().__init__()
         self.order = len(layout.ngram_codes)
         self.register_buffer("parts", torch.tensor(tags.parts, device=device), persistent=False)
-        self.coarse = torch.tensor(tags.coarse, device=device)
-        self.values = torch.tensor(layout.agreement_values, device=device)
+        self.as_earlier, self.as_later = torch.tensor(_agreement_terms(tags, layout), device=device)
         self.codes = torch.tensor(layout.ngram_codes, device=device)
+        self.backs = torch.arange(self.order + 1, device=device).view(-1, 1, 1, 1)
         self.on_cpu = chain_tags(tags, layout)
-        parts, attributes = self.parts.shape[1], self.values.shape[1]
+        parts, attributes = self.parts.shape[1], layout.agreement_values.shape[1]
         # The first dimension is the distance back to the other word, less one.
         self.part_pairs = nn.Parameter(torch.zeros(self.order, parts, parts, device=device))
         shape = self.order, COARSE_CLASSES, COARSE_CLASSES, attributes, AGREEMENT_STATES
@@ -49,39 +53,55 @@ class Transitions(nn.Module):
         sentences, length, width = lattice.shape
         # Axis 2 is the oldest tag and the last axis the word's own.
         total = self.ngrams.new_zeros((sentences, length) + (1,) * self.order + (width,))
-        parts = pick(self.parts, lattice)
-        positions = torch.arange(length, device=lattice.device)
-        for span in range(1, self.order + 1):
-            earlier = lattice.roll(span, 1)
-            pairs = parts.roll(span, 1) @ self.part_pairs[span - 1] @ parts.transpose(2, 3)
-            pairs = pairs + self._agreement(span, earlier, lattice)
+        if not self.order:
+            return total[:, :, None]
+        # (order + 1, sentences, length, K): the tags of the word so far back. All spans go at once.
+        window = torch.stack([lattice, *(lattice.roll(n + 1, 1) for n in range(self.order))])
+        parts = pick(self.parts, window)
+        toward = (parts[1:].flatten(1, 3) @ self.part_pairs).view_as(parts[1:])
+        pairs = toward @ parts[0].transpose(2, 3) + self._agreement(window)
+        reaches = present & (torch.arange(length, device=lattice.device) >= self.backs[1:, 0])
+        for span, of_pairs in enumerate(pairs, 1):
             between = (1,) * (span - 1)
-            scores = pairs.view(sentences, length, width, *between, width)
-            scores = scores + self._ngrams(span, lattice)
-            reaches = (present & (positions >= span)).view(sentences, length, *(1,) * self.order, 1)
+            scores = of_pairs.view(sentences, length, width, *between, width)
+            scores = scores + self._ngrams(span, window)
             older = (1,) * (self.order - span)
-            total = total + reaches * scores.view(sentences, length, *older, *scores.shape[2:])
+            total = total.addcmul(
+                reaches[span - 1].view(sentences, length, *(1,) * self.order, 1),
+                scores.view(sentences, length, *older, *scores.shape[2:]),
+            )
         return total.view(sentences, length, -1, width)
 
-    def _agreement(self, span: int, earlier: Tensor, later: Tensor) -> Tensor:
-        """(sentences, length, K, K): by the two parts of speech, each attribute's agreement."""
-        first, second = (
-            pick(self.values, earlier)[:, :, :, None],
-            pick(self.values, later)[:, :, None],
-        )
-        states = first.sign() + second.sign() + (first == second) * first.sign()
-        classes = pick(self.coarse, earlier)[..., None] * COARSE_CLASSES
-        classes = classes + pick(self.coarse, later)[:, :, None]
-        attributes = self.values.shape[1]
-        cells = classes[..., None] * attributes + torch.arange(attributes, device=later.device)
-        return pick(self.agreement[span - 1].flatten(), cells * AGREEMENT_STATES + states).sum(4)
+    def _agreement(self, window: Tensor) -> Tensor:
+        """(order, sentences, length, K, K): by the parts of speech, each attribute's agreement."""
+        first, first_cells = pick(self.as_earlier, window[1:])[:, :, :, :, None].unbind(-2)
+        second, second_cells = pick(self.as_later, window[0])[:, :, None].unbind(-2)
+        cells = (first_cells + second_cells + (first == second)).flatten(1)
+        weights = self.agreement.flatten(1).gather(1, cells)
+        return weights.view(*first.shape[:4], *second.shape[-2:]).sum(5)
 
-    def _ngrams(self, span: int, lattice: Tensor) -> Tensor:
+    def _ngrams(self, span: int, window: Tensor) -> Tensor:
         """(sentences, length, K, ..., K): the last span + 1 tags, whole and as parts of speech."""
-        sentences, length, width = lattice.shape
-        slots = self.codes.new_zeros(())
-        for back in range(span + 1):
-            codes = self.codes[span - 1, :, back][:, lattice.roll(back, 1)]
-            shape = 2, sentences, length, *(1,) * (span - back), width, *(1,) * back
-            slots = slots + codes.view(shape)
-        return pick(self.ngrams, (slots & (NGRAM_SLOTS - 1)).long()).sum(0)
+        _, sentences, length, width = window.shape
+        codes = self.codes[span - 1][:, self.backs[: span + 1], window[: span + 1]]
+        spread = (
+            of_back.view(2, sentences, length, *(1,) * (span - back), width, *(1,) * back)
+            for back, of_back in enumerate(codes.unbind(1))
+        )
+        return pick(self.ngrams, reduce(torch.add, spread) & NGRAM_SLOTS - 1).sum(0)
+
+
+def _agreement_terms(tags: TagSet, layout: Layout) -> Array:
+    """(earlier or later, tags, 2, attributes): each value, and the tag's share of a weight's place.
+
+    The place is the sum of the two tags' shares, plus 1 if their values are equal.
+    """
+    values, attributes = layout.agreement_values, layout.agreement_values.shape[1]
+    by_class = tags.coarse[:, None].astype(np.int64) * attributes * AGREEMENT_STATES
+    earlier = by_class * COARSE_CLASSES + np.arange(attributes) * AGREEMENT_STATES
+    # Two missing values are not equal.
+    terms = (
+        [values, earlier + (values > 0)],
+        [np.where(values, values, -1), by_class + (values > 0)],
+    )
+    return np.array(terms, np.int64).transpose(0, 2, 1, 3).copy()
