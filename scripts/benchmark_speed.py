@@ -6,6 +6,7 @@ WORK holds the runs of benchmark_accuracy.py. UDPipe's models are trained into i
 import argparse
 import os
 import statistics
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -127,6 +128,8 @@ def first_run(options: argparse.Namespace) -> list[tuple[str, str]]:
     text.write_text("The children were flying.", "utf-8")
     with TemporaryDirectory() as empty, patch.dict(os.environ, dict.fromkeys(_CACHES, empty)):
         runs = [measure(*LEMJOINT, "tag", "en", text, one_thread=False).seconds for _ in range(8)]
+        if not os.listdir(empty):
+            raise SystemExit(f"nothing was compiled; delete var/cache/lemjoint in {sys.prefix}")
     return [
         ("The first `tag en` on a machine", f"{runs[0]:.1f} s"),
         ("Each later one", f"{statistics.median(runs[1:]):.2f} s"),

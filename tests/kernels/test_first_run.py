@@ -6,6 +6,8 @@ import sys
 from support.commands import DEV, ROOT, TRAIN
 
 CODE = """
+import sys
+sys.prefix = "."
 import lemjoint
 from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.strings import encode

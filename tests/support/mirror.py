@@ -59,7 +59,7 @@ class FaultyMirror(Mirror):
         fault = self.faults.pop(0) if self.faults else None
         if fault is None:
             return super().answer(request, content)
-        status, headers = fault if isinstance(fault, tuple) else (200, {})
+        status, headers, fault = (*fault, None) if isinstance(fault, tuple) else (200, {}, fault)
         if fault == "gzip":
             content, headers = gzip.compress(content), {"Content-Encoding": "gzip"}
         half = len(content) // 2
