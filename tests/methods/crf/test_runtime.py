@@ -142,8 +142,7 @@ def test_a_given_tag_decides_the_lemma():
 
 def test_explain_shows_trees_and_groups(model):
     text = model.explain("jumped")
-    assert text.split("\n")[2].startswith(f"  {model.lemmatize('jumped')[0].lemma}  p=0.")
-    assert "\n  jump  p=0." in text
+    assert text.split("\n")[2].startswith("  jump  p=0.")
     assert all(part in text for part in ("ed → ε", "edittree +", "lemma ", "lexicon "))
 
 

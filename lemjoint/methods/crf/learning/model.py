@@ -10,7 +10,7 @@ from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import lay_out
 from lemjoint.methods.crf.learning.batches import BagBatch, Batch, GoldBatch
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_sum
-from lemjoint.methods.crf.learning.pruned import best, dots_at, lemma_terms
+from lemjoint.methods.crf.learning.pruned import dots_at, lemma_terms
 from lemjoint.methods.crf.learning.transitions import Transitions
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
@@ -165,12 +165,12 @@ class JointCRF(nn.Module):
         if sums.encoded is not None:
             context = context + sums.encoded
         by_form = self.form_scores(sums, vectors, batch)
-        shortlist = best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
+        shortlist = _best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
         local = by_form.gather(1, shortlist) + dots_at(context, torch.cat(vectors, 1), shortlist)
         for_lemmas = self.vectors_for_lemmas(sums, batch)
         messages, right_lemmas = lemma_terms(sums.lemmas, for_lemmas, shortlist, batch)
         in_context = local + messages if joint else local
-        kept = best(in_context, width, batch.gold and torch.zeros_like(batch.gold.tags))
+        kept = _best(in_context, width, batch.gold and torch.zeros_like(batch.gold.tags))
         tags, scores, right = (of.gather(1, kept) for of in (shortlist, in_context, right_lemmas))
         return Lattice(tags, scores, right, Pruning(by_form, shortlist, in_context))
 
@@ -220,6 +220,14 @@ def encoder_loss(scores: Tensor, gold: GoldBatch) -> Tensor:
     """
     uniform = -scores.log_softmax(1).mean(1).sum()
     return (1 - _SMOOTHING) * _tag_loss(scores, gold.tags, gold.allowed) + _SMOOTHING * uniform
+
+
+def _best(scores: Tensor, count: int, forced: Tensor | None) -> Tensor:
+    """(words, count): the best columns of each row, with the forced one first."""
+    scores = scores.detach()
+    if forced is not None:
+        scores = scores.scatter(1, forced[:, None], torch.inf)
+    return scores.topk(min(count, scores.shape[1])).indices
 
 
 def _tag_loss(scores: Tensor, gold: Tensor, allowed: Tensor | None) -> Tensor:

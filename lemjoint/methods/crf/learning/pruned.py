@@ -12,23 +12,13 @@ from torch import Tensor
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
-from lemjoint.methods.crf.inference.shortlist import dot, keep_best
+from lemjoint.methods.crf.inference.shortlist import dot
 from lemjoint.methods.crf.learning.batches import Batch
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_sum
 from lemjoint.methods.crf.tensors import as_array, has_kernels, pick
 
 # A smaller gradient is lost in the rounding of a sum.
 NEGLIGIBLE = 1e-7
-
-
-def best(scores: Tensor, count: int, forced: Tensor | None) -> Tensor:
-    """(words, count): the best columns of each row, with the forced one first."""
-    scores, count = scores.detach(), min(count, scores.shape[1])
-    if forced is not None:
-        scores = scores.scatter(1, forced[:, None], -IMPOSSIBLE)
-    if has_kernels(scores):
-        return torch.from_numpy(_best(as_array(scores), count))
-    return scores.topk(count).indices
 
 
 def dots_at(vectors: Tensor, table: Tensor, rows: Tensor) -> Tensor:
@@ -86,16 +76,6 @@ class _LemmaTerms(torch.autograd.Function):
         later = as_array(gradients[0].contiguous()), as_array(gradients[1].contiguous())
         _lemma_terms_backward(sums, vectors, words, context.shares, later, out)
         return *map(torch.from_numpy, out), None
-
-
-@kernel
-def _best(scores: Array, count: int) -> Array:
-    out, kept = np.empty((len(scores), count), np.int64), np.empty(count, scores.dtype)
-    for word in range(len(scores)):
-        # Where training has diverged, scores are no numbers, and none is kept.
-        for slot in range(keep_best(scores[word], np.inf, out[word], kept), count):
-            out[word, slot] = slot
-    return out
 
 
 @kernel
