@@ -51,9 +51,9 @@ def lanes_max(lanes: Lanes) -> np.float32:
 
 
 def count_bits(bits: int) -> int:
-    return bits.bit_count()
+    return int(bits).bit_count()
 
 
 def lowest_bit(bits: int) -> int:
     """Its number, or 64 if there is none."""
-    return (bits & -bits).bit_length() - 1 if bits else 64
+    return int(bits & -bits).bit_length() - 1 if bits else 64

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import helper, kernel
+from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.hashing import hash_of, hashes_of, mix, roll
-from lemjoint.kernels.ragged import Ragged, row_at, take
+from lemjoint.kernels.ragged import Ragged, fill, row_at, take
 from lemjoint.kernels.strings import Strings, shared_prefix
 
 # A letter is the low bits of its code point: no language has two that differ only above them.
 _LETTER = 0xFFFF
 NOWHERE = -1
+_AT_ONCE = 64
 
 
 class Automaton(NamedTuple):
@@ -33,6 +34,7 @@ class Automaton(NamedTuple):
 def step(automaton: Automaton, state: int, code: int) -> int:
     if state < 0:
         return NOWHERE
+    prefetch(automaton.targets, state + 1)
     letter, low, count = code & _LETTER, state + 1, int(automaton.letters[np.uint64(state)])
     if count == 0:
         return NOWHERE
@@ -61,9 +63,44 @@ def trace(automaton: Automaton, codes: Array, known: int, path: Array) -> None:
         path[place + 1] = step(automaton, int(path[place]), codes[place])
 
 
+@kernel
+def trace_each(automaton: Automaton, strings: Strings, wanted: Array) -> Ragged:
+    """The `trace` of each string that is wanted, or of all if `wanted` is empty.
+
+    Several strings take their steps in turn, so that their waits for memory overlap.
+    """
+    count, going = len(strings.offsets) - 1, np.empty(_AT_ONCE, np.int32)
+    paths = Ragged(np.empty(strings.offsets[-1] + count, np.int32), np.zeros(count + 1, np.int32))
+    fill(paths.items, NOWHERE)
+    for first in range(0, count, _AT_ONCE):
+        active = place = 0
+        for number in range(first, min(first + _AT_ONCE, count)):
+            paths.offsets[number + 1] = strings.offsets[number + 1] + number + 1
+            paths.items[paths.offsets[number]], going[active] = automaton.start, number
+            is_wanted = len(wanted) == 0 or wanted[number]
+            active += is_wanted and strings.offsets[number + 1] > strings.offsets[number]
+        while active:
+            turn, active = going[:active], 0
+            for number in turn:
+                at = strings.offsets[number] + place
+                state = step(automaton, paths.items[at + number], strings.items[at])
+                prefetch(automaton.letters, state)
+                prefetch(automaton.targets, state)
+                paths.items[at + number + 1], going[active] = state, number
+                active += (state >= 0) & (at + 1 < strings.offsets[number + 1])
+            place += 1
+    return paths
+
+
 @helper
 def list_at(automaton: Automaton, state: int) -> Array:
     return row_at(automaton.lists, automaton.targets[state] if state >= 0 else 0)
+
+
+@helper
+def letters_after(automaton: Automaton, state: int) -> Array:
+    count = automaton.letters[state] if state >= 0 else 0
+    return automaton.letters[state + 1 : state + 1 + count]
 
 
 @helper

@@ -16,7 +16,7 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
-from lemjoint.lexicons.automaton import is_final, list_at, step, trace, walk
+from lemjoint.lexicons.automaton import is_final, list_at, step, trace, trace_each, walk
 from lemjoint.lexicons.lexicon import (
     CASING,
     CIRCUMFIX,
@@ -105,10 +105,11 @@ def _look_up_each(
     out: Readings,
 ) -> None:
     tails, swaps = guesses
+    paths = trace_each(stems.automaton, words, np.empty(0, bool))
     for number in range(len(words.offsets) - 1):
         form, path, tried = row_at(words, number), work.paths[_FORM], 0
         out.offsets[number + 1] = out.offsets[number]
-        trace(stems.automaton, form, 0, path)
+        copy_into(path, 0, row_at(paths, number))
         # The form as it is, then with swapped letters, then as each compound.
         for attempt in range(-1, max(len(form) - _SHORTEST_TAIL + 1, 0) if len(form) else -1):
             head, word = max(attempt, 0), form

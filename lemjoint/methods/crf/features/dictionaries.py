@@ -6,6 +6,8 @@ of them means.
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import Folded
@@ -14,7 +16,7 @@ from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.vocabulary import Vocabulary
-from lemjoint.lexicons.automaton import list_at, walk
+from lemjoint.lexicons.automaton import list_at, trace_each
 from lemjoint.lexicons.lexicon import CASING, CUT_BACK, CUT_FRONT, FORBIDDEN, TAG, TRAITS, Stems
 from lemjoint.lexicons.readings import COMPOUND, PARTS, ROOT, Readings
 from lemjoint.methods.crf.features.tags import ROLES
@@ -188,6 +190,13 @@ def _describe_lemmas(
     said: Said, forms: Folded, candidates: Candidates, spelt: Strings, out: Ragged
 ) -> None:
     items, end, source, readings = out.items, 0, said.source, said.readings
+    sought = np.empty(len(candidates.hashes), bool)
+    for number in range(len(forms.kinds)):
+        own = candidates.evidence[candidates.offsets[number] : candidates.offsets[number + 1]]
+        for rank in range(len(own)):
+            is_given = own[rank].given >> source & 1
+            sought[candidates.offsets[number] + rank] = own[0].uses == 0 and not is_given
+    paths = trace_each(said.stems.automaton, spelt, sought)
     for number in range(len(forms.kinds)):
         form, status = row_at(forms.strings, number), _status(readings, number)
         first, stop = readings.offsets[number], readings.offsets[number + 1]
@@ -201,7 +210,7 @@ def _describe_lemmas(
                     end = emit(items, end, Template.GIVEN_BY, given, is_new)
                 end = _given(said, number, candidates.hashes[candidate], items, end)
             elif is_new:
-                tag, is_lemma = _entry_of(said.stems, lemma)
+                tag, is_lemma = _entry_of(said.stems, row_at(paths, candidate)[-1])
                 if is_lemma:
                     end = emit(items, end, Template.GIVEN, source, status, is_lemma, -1)
                     end = emit(items, end, Template.GIVEN, source, status, is_lemma, tag)
@@ -212,10 +221,10 @@ def _describe_lemmas(
 
 
 @helper
-def _entry_of(stems: Stems, word: Array) -> tuple[int, int]:
-    """The tag of the word's entry, and 2 if that is its own lemma, 1 if not, 0 if there is none."""
+def _entry_of(stems: Stems, state: int) -> tuple[int, int]:
+    """The tag of a word's entry, and 2 if that is its own lemma, 1 if not, 0 if there is none."""
     tag = found = 0
-    for number in list_at(stems.automaton, walk(stems.automaton, stems.automaton.start, word)):
+    for number in list_at(stems.automaton, state):
         entry = stems.entries[number]
         is_lemma = entry[CUT_FRONT] == entry[CUT_BACK] == len(row_at(stems.added, entry[-1])) == 0
         if 1 + is_lemma > found and not entry[TRAITS] & FORBIDDEN:

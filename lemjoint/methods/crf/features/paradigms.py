@@ -8,14 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import hash_of, magnitude
-from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
+from lemjoint.kernels.lanes import count_bits, lowest_bit
+from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.lemmas.candidates import Candidates
-from lemjoint.lexicons.automaton import Automaton, is_final, list_at, trace, walk
+from lemjoint.lexicons.automaton import (
+    Automaton,
+    is_final,
+    letters_after,
+    list_at,
+    trace_each,
+    walk,
+)
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import (
     RARE_USES,
@@ -28,7 +35,7 @@ from lemjoint.methods.crf.features.templates import (
 )
 
 _SHORTEST_STEM = 2
-_UNASKED = -1
+_UNASKED, _LETTERS = -1, 256
 _WORD_ROOM, _LEMMA_ROOM = room_for(Scope.WORD_IN_LEXICON), room_for(Scope.CANDIDATE_IN_LEXICON)
 
 
@@ -42,24 +49,23 @@ class Counted(NamedTuple):
 
 
 class _Stems(NamedTuple):
-    """Of each beginning of one form."""
+    """Of each beginning of each form."""
 
-    path: Array  # (letters + 1,) int32: its state
-    siblings: Array  # (letters + 1,) int64: a bit for each ending that it has, or _UNASKED
-
-
-@helper
-def _scratch() -> _Stems:
-    return _Stems(np.empty(LONGEST_WORD + 1, np.int32), np.empty(LONGEST_WORD + 1, np.int64))
+    paths: Ragged  # its state
+    siblings: Array  # int64 beside those: a bit for each ending that it has, or _UNASKED
+    # By a letter's last bits, a bit for each ending that starts so; and lastly for the empty ones.
+    starting: Array
 
 
 @helper
-def _start(counted: Counted, form: Array, stems: _Stems) -> int:
-    """Returns the form's band."""
-    trace(counted.automaton, form, 0, stems.path)
-    for length in range(len(form) + 1):
-        stems.siblings[length] = _UNASKED
-    return _band(counted.automaton, stems.path[len(form)])
+def _stems_of(counted: Counted, wanted: Array) -> _Stems:
+    paths = trace_each(counted.automaton, counted.forms, wanted)
+    siblings, starting = np.empty(len(paths.items), np.int64), np.zeros(_LETTERS + 1, np.int64)
+    fill(siblings, _UNASKED)
+    for number in range(len(counted.endings.offsets) - 1):
+        ending = row_at(counted.endings, number)
+        starting[ending[0] % _LETTERS if len(ending) else _LETTERS] |= 1 << number
+    return _Stems(paths, siblings, starting)
 
 
 @helper
@@ -73,46 +79,49 @@ def _band(automaton: Automaton, state: int) -> int:
 
 
 @helper
-def _siblings(counted: Counted, stems: _Stems, length: int) -> int:
-    if stems.siblings[length] == _UNASKED:
-        state, found = int(stems.path[length]), 0
-        for ending in range(len(counted.endings.offsets) - 1 if state >= 0 else 0):
+def _siblings(counted: Counted, stems: _Stems, form: int, length: int) -> int:
+    at = stems.paths.offsets[form] + length
+    if stems.siblings[at] == _UNASKED:
+        state, possible, found = int(stems.paths.items[at]), stems.starting[_LETTERS], 0
+        for letter in letters_after(counted.automaton, state):
+            possible |= stems.starting[letter % _LETTERS]
+        while possible:
+            ending, possible = lowest_bit(possible), possible & possible - 1
             reached = walk(counted.automaton, state, row_at(counted.endings, ending))
             found |= is_final(counted.automaton, reached) << ending
-        stems.siblings[length] = found
-    return stems.siblings[length]
+        stems.siblings[at] = found
+    return stems.siblings[at]
 
 
 @helper
 def word_features(counted: Counted, casings: Array, uses: Array) -> Ragged:
     """A row for each form in each role."""
     out = with_room(len(uses) * len(ROLES), len(uses) * _WORD_ROOM)
-    _describe_words(counted, casings, uses, _scratch(), out)
+    _describe_words(counted, casings, uses, out)
     return trimmed(out)
 
 
 @kernel
-def _describe_words(
-    counted: Counted, casings: Array, uses: Array, stems: _Stems, out: Ragged
-) -> None:
-    items, end, source = out.items, 0, counted.source
+def _describe_words(counted: Counted, casings: Array, uses: Array, out: Ragged) -> None:
+    items, end, source, is_rare = out.items, 0, counted.source, np.empty(len(uses), bool)
     for number in range(len(uses)):
-        if uses[number] <= RARE_USES:
+        is_rare[number] = uses[number] <= RARE_USES
+    stems = _stems_of(counted, is_rare)
+    for number in range(len(uses)):
+        if is_rare[number]:
             form, found = row_at(counted.forms, number), 0
-            band = _start(counted, form, stems)
+            band = _band(counted.automaton, row_at(stems.paths, number)[-1])
             end = emit(items, end, Template.IN_LEXICON, source, band, casings[number])
             for own in range(len(counted.endings.offsets) - 1):
                 ending = row_at(counted.endings, own)
                 stem = len(form) - len(ending)
                 if stem < _SHORTEST_STEM or shared_prefix(form[stem:], ending) < len(ending):
                     continue
-                others = _siblings(counted, stems, stem) & ~(1 << own)
+                others = _siblings(counted, stems, number, stem) & ~(1 << own)
                 end = emit(items, end, Template.SIBLING_SET, source, own, others)
-                start, other = end, 0
-                while others >> other and end - start < SIBLINGS:
-                    if others >> other & 1:
-                        end = emit(items, end, Template.SIBLING, source, own, other)
-                    other += 1
+                for _ in range(min(count_bits(others), SIBLINGS)):
+                    other, others = lowest_bit(others), others & others - 1
+                    end = emit(items, end, Template.SIBLING, source, own, other)
                 found += 1
                 if found == STEMS:
                     break
@@ -125,35 +134,34 @@ def lemma_features(counted: Counted, candidates: Candidates, spelt: Strings) -> 
     """A row for each candidate. `spelt` has their lemmas as the list spells them."""
     count = len(candidates.hashes)
     out = with_room(count, count * _LEMMA_ROOM)
-    _describe_lemmas(counted, candidates, spelt, _scratch(), out)
+    _describe_lemmas(counted, candidates, spelt, out)
     return trimmed(out)
 
 
 @kernel
-def _describe_lemmas(
-    counted: Counted, candidates: Candidates, spelt: Strings, stems: _Stems, out: Ragged
-) -> None:
+def _describe_lemmas(counted: Counted, candidates: Candidates, spelt: Strings, out: Ragged) -> None:
     items, end, source = out.items, 0, counted.source
-    for number in range(len(candidates.offsets) - 1):
-        form, first = row_at(counted.forms, number), candidates.offsets[number]
-        is_rare = candidates.evidence[first].uses <= RARE_USES
-        own_band = _start(counted, form, stems) if is_rare else 0
-        for candidate in range(first, candidates.offsets[number + 1]):
-            if is_rare:
+    is_rare = np.empty(len(candidates.offsets) - 1, bool)
+    for number in range(len(is_rare)):
+        is_rare[number] = candidates.evidence[candidates.offsets[number]].uses <= RARE_USES
+    stems = _stems_of(counted, is_rare)
+    for number in range(len(is_rare)):
+        form, path = row_at(counted.forms, number), row_at(stems.paths, number)
+        own_band = _band(counted.automaton, path[-1])
+        for candidate in range(candidates.offsets[number], candidates.offsets[number + 1]):
+            if is_rare[number]:
                 lemma = row_at(spelt, candidate)
                 stem = shared_prefix(form, lemma)
-                state = walk(counted.automaton, int(stems.path[stem]), lemma[stem:])
+                state = walk(counted.automaton, int(path[stem]), lemma[stem:])
                 band, suffix = _band(counted.automaton, state), hash_of(lemma[stem:])
                 is_form = stem == len(form) == len(lemma)
                 end = emit(items, end, Template.LEMMA_BAND, source, band, own_band, is_form)
                 end = emit(items, end, Template.LEMMA_BAND, source, band > 0, suffix)
                 if band and stem >= _SHORTEST_STEM:
-                    others = _siblings(counted, stems, stem)
-                    start, other, count = end, 0, 0
-                    while others >> other:
-                        count += others >> other & 1
-                        if others >> other & 1 and end - start < SIBLINGS:
-                            end = emit(items, end, Template.LEMMA_SIBLING, source, suffix, other)
-                        other += 1
+                    others = _siblings(counted, stems, number, stem)
+                    count = count_bits(others)
+                    for _ in range(min(count, SIBLINGS)):
+                        other, others = lowest_bit(others), others & others - 1
+                        end = emit(items, end, Template.LEMMA_SIBLING, source, suffix, other)
                     end = emit(items, end, Template.LEMMA_SIBLING, source, magnitude(count))
             out.offsets[candidate + 1] = end
