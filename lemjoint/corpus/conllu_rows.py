@@ -72,7 +72,7 @@ def _number(data: Array, start: int, end: int) -> int:
 
 @helper
 def _after_field(data: Array, start: int) -> int:
-    while data[np.uint64(start)] != _TAB and data[np.uint64(start)] != _NEWLINE:
+    while data[start] != _TAB and data[start] != _NEWLINE:
         start += 1
     return start
 
@@ -104,7 +104,7 @@ def _scan(out: Scanned) -> tuple[int, int]:
             sentences += 1
             out.starts[sentences] = words
         if data[place] == _NEWLINE or data[place] == _HASH:
-            while data[np.uint64(place)] != _NEWLINE:
+            while data[place] != _NEWLINE:
                 place += 1
             place += 1
             continue

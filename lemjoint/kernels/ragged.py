@@ -115,7 +115,7 @@ def fill(items: Array, value: Any) -> None:
 def put(items: Array, end: int, item: Any) -> int:
     """Append an item and return the new end. Past the room it only counts, for `trimmed` to see."""
     if end < len(items):
-        items[np.uint64(end)] = item
+        items[end] = item
     return end + 1
 
 

@@ -22,13 +22,23 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import DIGIT, Alphabet, class_of
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import NUMBER, OPAQUE, PLAIN, Folded
-from lemjoint.kernels.hashing import find, hash_of, may_have, roll_beginnings
+from lemjoint.kernels.hashing import find, hash_of, roll_beginnings
 from lemjoint.kernels.ragged import fill, row_at
-from lemjoint.kernels.strings import Strings, copy_into, shared_prefix
+from lemjoint.kernels.strings import copy_into, shared_prefix
 from lemjoint.lemmas.entries import LEMMA, TREE, USES
-from lemjoint.lemmas.evidence import EVIDENCE, analogy_strength, start_evidence
-from lemjoint.lemmas.kinship import Kinship, alternate, may_apply
-from lemjoint.lemmas.programs import hash_run, run
+from lemjoint.lemmas.evidence import analogy_strength
+from lemjoint.lemmas.gathering import (
+    TWIN_SLOTS,
+    Candidates,
+    Gathering,
+    admit,
+    admit_known,
+    admit_tree,
+    next_draft,
+    room_for_candidates,
+    used_candidates,
+)
+from lemjoint.lemmas.kinship import Kinship, alternate
 from lemjoint.lemmas.tree_index import (
     ANALOGIES,
     ANCHORS,
@@ -51,9 +61,6 @@ from lemjoint.lemmas.vocabulary import (
 # The searches, and the most candidates that each gives a form.
 ITSELF, PAPER, WIDE, CAUTIOUS = range(4)
 MOST = 1, 256, 24, 24
-# A tree writes at most two letters for each that a lemma may have, and copies the stem.
-_LONGEST_DRAFT = 3 * LONGEST_WORD
-_SLOTS = 1024
 
 # Saved models were trained with these limits, and find their candidates by them.
 _PAPER_LEAST_PAIRS = 2
@@ -68,13 +75,6 @@ _LONGEST_CUT, _SHORTEST_REST = 13, 2
 _SHORTEST_HEAD, _SHORTEST_TAIL, _TAILS = 2, 3, 2
 _TELLING_STEM = 5  # words that share so many letters seldom do so by chance
 _USUAL_CUT = 400  # more than one in so many entries lose a suffix that starts so
-
-
-class Candidates(NamedTuple):
-    offsets: Array  # (forms + 1,) int32
-    lemmas: Strings
-    hashes: Array  # (candidates,) int64
-    evidence: Array  # (candidates,) EVIDENCE
 
 
 class Search(NamedTuple):
@@ -102,45 +102,6 @@ def propose(
     return used_candidates(out)
 
 
-@helper
-def room_for_candidates(count: int, candidates: int) -> Candidates:
-    room = candidates + 1
-    letters = np.empty(room * LONGEST_WORD + _LONGEST_DRAFT, np.int32)
-    lemmas, offsets = Strings(letters, np.empty(room + 1, np.int32)), np.zeros(count + 1, np.int32)
-    out = Candidates(offsets, lemmas, np.empty(room, np.int64), np.empty(room, EVIDENCE))
-    lemmas.offsets[0] = 0
-    return out
-
-
-@helper
-def used_candidates(out: Candidates) -> Candidates:
-    offsets, lemmas = out.offsets, out.lemmas
-    used = offsets[-1]
-    lemmas = Strings(lemmas.items[: lemmas.offsets[used]], lemmas.offsets[: used + 1])
-    return Candidates(offsets, lemmas, out.hashes[:used], out.evidence[:used])
-
-
-class _Word(NamedTuple):
-    """The form whose candidates are being gathered."""
-
-    number: int
-    form: Array
-    kind: int
-    most: int
-    kinship: Kinship
-    is_cautious: bool
-    beginnings: Array  # see `roll_beginnings`
-    buckets: Array  # room for those of the anchors, or of the analogies
-    entered: Array  # (slots,) int32: the last candidate whose hash ends in these bits
-
-
-class _Found(NamedTuple):
-    length: int
-    key: int
-    string: int  # among the vocabulary's, or -1
-    tree: int
-
-
 @kernel
 def _propose_each(
     alphabet: Alphabet,
@@ -151,14 +112,14 @@ def _propose_each(
     out: Candidates,
 ) -> None:
     beginnings = np.empty((LONGEST_WORD + 1, 2), np.int64)
-    entered = np.empty(_SLOTS, np.int32)
+    entered = np.empty(TWIN_SLOTS, np.int32)
     fill(entered, -1)
     buckets = np.empty(max(ANCHORS, ANALOGIES), np.int64)
     for number in range(len(forms.kinds)):
         form = row_at(forms.strings, number)
         is_cautious, is_listed = search.kind == CAUTIOUS, search.listed[number]
         kind = int(forms.kinds[number])
-        word = _Word(
+        word = Gathering(
             number, form, kind, most, search.kinship, is_cautious, beginnings, buckets, entered
         )
         roll_beginnings(form[:LONGEST_WORD], beginnings)
@@ -170,7 +131,7 @@ def _propose_each(
         if search.kind == PAPER and word.kind != OPAQUE:
             _anchored_trees(alphabet, vocabulary, word, _PAPER_LEAST_PAIRS, False, out)
         if search.kind != PAPER or out.offsets[number + 1] == out.offsets[number]:
-            _admit(vocabulary, word, copy_into(_draft(word, out), 0, form), -1, False, out)
+            admit(vocabulary, word, copy_into(next_draft(word, out), 0, form), -1, False, out)
         if search.kind < WIDE or word.kind == OPAQUE:
             continue
         uses = count_of(vocabulary, string, USES)
@@ -187,95 +148,12 @@ def _propose_each(
 
 
 @helper
-def _draft(word: _Word, out: Candidates) -> Array:
-    """Where the next candidate is written, before it is admitted."""
-    return out.lemmas.items[out.lemmas.offsets[out.offsets[word.number + 1]] :]
-
-
-@helper
-def _admit(
-    vocabulary: Vocabulary, word: _Word, length: int, tree: int, only_known: bool, out: Candidates
-) -> int:
-    """Keep the draft, or find its twin. Returns the candidate's index, or -1."""
-    key = hash_of(_draft(word, out)[:length])
-    found = _Found(length, key, find(vocabulary.table, key), tree)
-    return _enter(vocabulary, word, found, only_known, out)
-
-
-@helper
-def _enter(
-    vocabulary: Vocabulary, word: _Word, found: _Found, only_known: bool, out: Candidates
-) -> int:
-    """`_admit`, for a lemma whose letters need not be in the draft until it has been let in."""
-    length, key, string, tree = found
-    first, new = out.offsets[word.number], out.offsets[word.number + 1]
-    slot = key & _SLOTS - 1
-    if word.entered[slot] >= first:
-        for twin in range(word.entered[slot], first - 1, -1):
-            if out.hashes[twin] == key:
-                if out.evidence[twin].tree < 0:
-                    out.evidence[twin].tree = tree
-                return twin
-    is_known = string >= 0 and vocabulary.lemma_uses[string] > 0
-    if new - first == word.most or length > LONGEST_WORD or (only_known and not is_known):
-        return -1
-    out.offsets[word.number + 1], word.entered[slot] = new + 1, new
-    out.lemmas.offsets[new + 1] = out.lemmas.offsets[new] + length
-    out.hashes[new] = key
-    start_evidence(out.evidence[new], tree, string)
-    return new
-
-
-@helper
-def _admit_known(
-    vocabulary: Vocabulary, word: _Word, string: int, tree: int, out: Candidates
-) -> int:
-    length = copy_into(_draft(word, out), 0, row_at(vocabulary.strings, string))
-    return _admit(vocabulary, word, length, tree, False, out)
-
-
-@helper
-def _digits(alphabet: Alphabet, string: Array) -> int:
-    count = 0
-    for code in string:
-        count += class_of(alphabet, code) == DIGIT
-    return count
-
-
-@helper
-def _admit_tree(
-    alphabet: Alphabet,
-    vocabulary: Vocabulary,
-    word: _Word,
-    tree: int,
-    only_known: bool,
-    out: Candidates,
-) -> int:
-    length, key = hash_run(vocabulary.programs, tree, word.form, word.beginnings)
-    may_be_known, new = may_have(vocabulary.sieve, key), out.offsets[word.number + 1]
-    may_have_twin = word.entered[key & _SLOTS - 1] >= out.offsets[word.number]
-    if not (length > 0) & (may_be_known | may_have_twin | (not only_known)):
-        return -1
-    string, draft = find(vocabulary.table, key) if may_be_known else -1, _draft(word, out)
-    if word.is_cautious and not may_apply(vocabulary, word.kinship, tree, word.form, string):
-        return -1
-    if word.kind != PLAIN:
-        run(vocabulary.programs, tree, word.form, draft)
-        if _digits(alphabet, draft[:length]) != _digits(alphabet, word.form):
-            return -1
-    candidate = _enter(vocabulary, word, _Found(length, key, string, tree), only_known, out)
-    if candidate == new:
-        run(vocabulary.programs, tree, word.form, draft)
-    return candidate
-
-
-@helper
-def _seen_lemmas(vocabulary: Vocabulary, word: _Word, string: int, out: Candidates) -> None:
+def _seen_lemmas(vocabulary: Vocabulary, word: Gathering, string: int, out: Candidates) -> None:
     start, end = entries_of(vocabulary, string)
     for entry in range(start, end):
         lemma = vocabulary.fields[entry, LEMMA]
         if lemma >= 0:
-            candidate = _admit_known(vocabulary, word, lemma, vocabulary.fields[entry, TREE], out)
+            candidate = admit_known(vocabulary, word, lemma, vocabulary.fields[entry, TREE], out)
             if candidate >= 0:
                 out.evidence[candidate].uses += vocabulary.counts[entry, USES]
 
@@ -284,7 +162,7 @@ def _seen_lemmas(vocabulary: Vocabulary, word: _Word, string: int, out: Candidat
 def _anchored_trees(
     alphabet: Alphabet,
     vocabulary: Vocabulary,
-    word: _Word,
+    word: Gathering,
     least: int,
     only_known: bool,
     out: Candidates,
@@ -301,12 +179,12 @@ def _anchored_trees(
         for filed in range(start, min(end, start + _TREES_AN_ANCHOR) if only_known else end):
             if index.counts[filed] < least:
                 break
-            _admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
+            admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
 
 
 @helper
 def _analogous_trees(
-    alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, quota: int, out: Candidates
+    alphabet: Alphabet, vocabulary: Vocabulary, word: Gathering, quota: int, out: Candidates
 ) -> None:
     """The results of the commonest trees of the forms most like this one."""
     index, family, closer, limit = vocabulary.tree_index, -1, 0, 0
@@ -326,7 +204,7 @@ def _analogous_trees(
         for filed in range(start, min(index.offsets[bucket + 1], start + _TREES_AN_ANALOGY)):
             count = index.counts[filed]
             only_known = out.offsets[word.number + 1] >= limit or count * _UNUSUAL_TREE < total
-            candidate = _admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
+            candidate = admit_tree(alphabet, vocabulary, word, index.trees[filed], only_known, out)
             if candidate >= 0 and out.evidence[candidate].analogies[family] == 0:
                 strength = analogy_strength(analogy, closer, count, total)
                 out.evidence[candidate].analogies[family] = strength
@@ -334,7 +212,9 @@ def _analogous_trees(
 
 
 @helper
-def _respellings(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
+def _respellings(
+    alphabet: Alphabet, vocabulary: Vocabulary, word: Gathering, out: Candidates
+) -> None:
     """Known lemmas that differ from a candidate only in their combining marks."""
     if len(vocabulary.skeleton_lemmas) == 0:
         return
@@ -345,12 +225,12 @@ def _respellings(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: C
         start, end = vocabulary.skeleton_offsets[group], vocabulary.skeleton_offsets[group + 1]
         for lemma in vocabulary.skeleton_lemmas[start : min(end, start + _RESPELLINGS)]:
             new = out.offsets[word.number + 1]
-            if _admit_known(vocabulary, word, lemma, -1, out) == new:
+            if admit_known(vocabulary, word, lemma, -1, out) == new:
                 out.evidence[new].is_respelt = 1
 
 
 @helper
-def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
+def _stem_mates(vocabulary: Vocabulary, word: Gathering, out: Candidates) -> None:
     """The lemmas of the known words that begin most as the form does."""
     strings, form = vocabulary.strings, word.form
     after = sorted_position(strings, form)
@@ -372,13 +252,13 @@ def _stem_mates(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
         is_kin = is_sure or alternate(word.kinship, form, row_at(strings, mate))
         if lemma >= 0 and is_kin:
             least = max(least, shared - _STEM_SLACK)
-            candidate = _admit_known(vocabulary, word, lemma, -1, out)
+            candidate = admit_known(vocabulary, word, lemma, -1, out)
             if candidate >= 0:
                 out.evidence[candidate].stem = max(out.evidence[candidate].stem, shared)
 
 
 @helper
-def _known_tails(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
+def _known_tails(vocabulary: Vocabulary, word: Gathering, out: Candidates) -> None:
     """The form's start, and then the lemma of each of the longest known forms that it ends in."""
     form, found = word.form, 0
     for head in range(_SHORTEST_HEAD, len(form) - _SHORTEST_TAIL + 1):
@@ -389,9 +269,9 @@ def _known_tails(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
         lemma = row_at(vocabulary.strings, vocabulary.fields[start, LEMMA])
         # A lemma that starts otherwise, as `went` has `go`, would make no word here.
         if lemma[0] == form[head]:
-            draft = _draft(word, out)
+            draft = next_draft(word, out)
             length = copy_into(draft, copy_into(draft, 0, form[:head]), lemma)
-            candidate = _admit(vocabulary, word, length, -1, False, out)
+            candidate = admit(vocabulary, word, length, -1, False, out)
             if candidate >= 0 and out.evidence[candidate].tail < 0:
                 out.evidence[candidate].tail = tail
             found += 1
@@ -400,7 +280,9 @@ def _known_tails(vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
 
 
 @helper
-def _truncations(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: Candidates) -> None:
+def _truncations(
+    alphabet: Alphabet, vocabulary: Vocabulary, word: Gathering, out: Candidates
+) -> None:
     """Beginnings of the form that are known lemmas, or that end where a suffix could start."""
     form = word.form
     for kept in range(len(form) - 1, max(len(form) - _LONGEST_CUT, _SHORTEST_REST) - 1, -1):
@@ -411,5 +293,5 @@ def _truncations(alphabet: Alphabet, vocabulary: Vocabulary, word: _Word, out: C
         if word.is_cautious and cuts == 0 and kept < _TELLING_STEM:
             continue
         is_likely = cuts * _USUAL_CUT > len(vocabulary.fields)
-        length = copy_into(_draft(word, out), 0, form[:kept])
-        _admit(vocabulary, word, length, -1, not is_likely, out)
+        length = copy_into(next_draft(word, out), 0, form[:kept])
+        admit(vocabulary, word, length, -1, not is_likely, out)

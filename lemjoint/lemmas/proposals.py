@@ -9,8 +9,8 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import find, hash_of
 from lemjoint.kernels.ragged import fill, row_at
 from lemjoint.kernels.strings import Strings, copy_into
-from lemjoint.lemmas.candidates import Candidates, room_for_candidates, used_candidates
 from lemjoint.lemmas.evidence import start_evidence
+from lemjoint.lemmas.gathering import Candidates, room_for_candidates, used_candidates
 from lemjoint.lemmas.vocabulary import Vocabulary
 from lemjoint.lexicons.readings import Readings
 

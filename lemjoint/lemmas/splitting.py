@@ -17,7 +17,7 @@ from lemjoint.kernels.forms import OPAQUE, Folded
 from lemjoint.kernels.hashing import find, mix, roll
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
-from lemjoint.lemmas.candidates import Candidates
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.pieces import (
     ALONE,
     BETWEEN,

@@ -35,15 +35,14 @@ def step(automaton: Automaton, state: int, code: int) -> int:
     if state < 0:
         return NOWHERE
     prefetch(automaton.targets, state + 1)
-    letter, low, count = code & _LETTER, state + 1, int(automaton.letters[np.uint64(state)])
+    letter, low, count = code & _LETTER, state + 1, int(automaton.letters[state])
     if count == 0:
         return NOWHERE
     while count > 1:
         half = count >> 1
-        low += half * (automaton.letters[np.uint64(low + half)] <= letter)
+        low += half * (automaton.letters[low + half] <= letter)
         count -= half
-    cell = np.uint64(low)
-    return int(automaton.targets[cell]) if automaton.letters[cell] == letter else NOWHERE
+    return int(automaton.targets[low]) if automaton.letters[low] == letter else NOWHERE
 
 
 @helper

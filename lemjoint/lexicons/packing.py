@@ -55,7 +55,7 @@ def _read(packed: Array, at: int) -> tuple[int, int]:
     """The number and the place after it, which lies past the end if the bytes ran out."""
     number = 0
     for index in range(min(_MOST_BYTES, len(packed) - at)):
-        byte = int(packed[np.uint64(at + index)])
+        byte = int(packed[at + index])
         number |= byte % _MORE << _BITS * index
         if byte < _MORE:
             return number, at + index + 1

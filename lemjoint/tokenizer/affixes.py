@@ -177,7 +177,7 @@ def _key(hashes: Array, at_end: bool) -> int:
 @helper
 def _extend(state: int, hashes: Array, start: int, end: int) -> int:
     for at in range(start, end):
-        state = extend_hash(state, hashes[np.uint64(at)])
+        state = extend_hash(state, hashes[at])
     return state
 
 

@@ -112,7 +112,7 @@ def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, siz
             for question in range(len(asked)):
                 item = asked[question]
                 other = np.uint64(min(max(item + offset, 0), len(paragraphs) - 1))
-                same = paragraphs[other] == paragraphs[np.uint64(item)]
+                same = paragraphs[other] == paragraphs[item]
                 others[question], near[question] = other, same & (other == item + offset)
         for question in range(len(asked)):
             values[reading, question] = column[others[question]] * near[question]

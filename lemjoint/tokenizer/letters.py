@@ -246,6 +246,6 @@ def _hash_spans(values: Array, starts: Array, ends: Array) -> Array:
     for span in range(len(starts)):
         state = 0
         for at in range(starts[span], min(ends[span], starts[span] + HASHED_LETTERS)):
-            state = extend_hash(state, values[np.uint64(at)])
+            state = extend_hash(state, values[at])
         hashes[span] = state >> 32
     return hashes

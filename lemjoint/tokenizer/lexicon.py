@@ -109,14 +109,14 @@ def _describe(
         end = ends[span]
         word = shape = ending = before = 0
         for at in range(start, min(end, start + HASHED_LETTERS)):
-            value, kind = hashes[np.uint64(at)], kinds[np.uint64(at)]
+            value, kind = hashes[at], kinds[at]
             word = extend_hash(word, value)
             # A shape has each sign, and the kind of each run of letters.
             value = kind if kind <= IDEOGRAPH else value
             if value != before:
                 shape, before = extend_hash(shape, value), value
         for at in range(max(start, end - 2), end):
-            ending = extend_hash(ending, hashes[np.uint64(at)])
+            ending = extend_hash(ending, hashes[at])
         entry = entry_of(words, entries, word >> 32 & 0xFFFFFFFF)
         out[0, span], out[1, span], out[2, span] = word >> 32, shape >> 32, ending >> 32
         out[3, span], out[4, span], out[5, span] = min(end - start, 6), kinds[start], kinds[end - 1]

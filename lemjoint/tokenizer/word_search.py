@@ -96,8 +96,8 @@ def _match(table: _Table, hashes: Array, units: Units, longest: int) -> _Matches
             stop += 1
         state, letter = 0, units.starts[first]
         for last in range(first, stop):
-            while letter < units.ends[np.uint64(last)]:
-                state = extend_hash(state, hashes[np.uint64(letter)])
+            while letter < units.ends[last]:
+                state = extend_hash(state, hashes[letter])
                 letter += 1
             key, at = state >> 32 & 0xFFFFFFFF, np.uint64(found)
             starts[at], ends[at], keys[at] = first, last + 1, key

@@ -108,11 +108,11 @@ def _paste(pool: Array, cells: Array, styles: Array, escapes: Array, out: Array)
             style, start, end = styles[column], cells[column, 0, row], cells[column, 1, row]
             if style == PLAIN:
                 for offset in range(end - start):
-                    out[np.uint64(at + offset)] = pool[np.uint64(start + offset)]
+                    out[at + offset] = pool[start + offset]
                 at += end - start
             elif style < INTEGER:
                 for place in range(start, end):
-                    code = out[np.uint64(at)] = pool[np.uint64(place)]
+                    code = out[at] = pool[place]
                     length = np.int64(escapes[style, code, 0])
                     for offset in range(length):
                         out[at + offset] = escapes[style, code, 1 + offset]

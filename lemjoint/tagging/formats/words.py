@@ -91,7 +91,7 @@ def _read_each(data: Array, key: Array, out: Array) -> int:
             if data[place] == _DASH:
                 covered, is_token = _number(data, place + 1)[0], True
             for field in range(MISC):
-                while data[np.uint64(place)] != _TAB and data[np.uint64(place)] != _NEWLINE:
+                while data[place] != _TAB and data[place] != _NEWLINE:
                     place += 1
                 place += data[place] == _TAB
                 if field <= FEATS:
@@ -103,7 +103,7 @@ def _read_each(data: Array, key: Array, out: Array) -> int:
             words += is_word
         elif data[place] != _HASH:
             is_open = False
-        while data[np.uint64(place)] != _NEWLINE:
+        while data[place] != _NEWLINE:
             place += 1
         place += 1
     return words

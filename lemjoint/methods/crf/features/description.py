@@ -14,7 +14,8 @@ from lemjoint.kernels.forms import Folded, fold_chosen
 from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import Strings
 from lemjoint.kernels.zipping import zipped
-from lemjoint.lemmas.candidates import ITSELF, Candidates, Search, propose
+from lemjoint.lemmas.candidates import ITSELF, Search, propose
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.kinship import Kinship
 from lemjoint.lemmas.pieces import Pieces
 from lemjoint.lemmas.proposals import with_readings

@@ -14,7 +14,7 @@ from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
-from lemjoint.lemmas.candidates import Candidates
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.vocabulary import Vocabulary
 from lemjoint.lexicons.automaton import list_at, trace_each
 from lemjoint.lexicons.lexicon import CASING, CUT_BACK, CUT_FRONT, FORBIDDEN, TAG, TRAITS, Stems

@@ -8,9 +8,9 @@ from lemjoint.kernels.forms import CASINGS, Folded
 from lemjoint.kernels.hashing import hash_of, magnitude, mix, mix3
 from lemjoint.kernels.ragged import Ragged, put, row_at, trimmed, with_room
 from lemjoint.kernels.strings import shared_prefix
-from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.entries import USES
 from lemjoint.lemmas.evidence import Evidence
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.programs import COPY, COPY_STEM, DELETE, Programs
 from lemjoint.lemmas.tree_index import BY_ENDING, FAMILIES
 from lemjoint.lemmas.vocabulary import LEMMA_CLASSES, Vocabulary, count_of

@@ -14,7 +14,7 @@ from lemjoint.kernels.hashing import hash_of, magnitude
 from lemjoint.kernels.lanes import count_bits, lowest_bit
 from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
-from lemjoint.lemmas.candidates import Candidates
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lexicons.automaton import (
     Automaton,
     is_final,

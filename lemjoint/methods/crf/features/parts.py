@@ -7,8 +7,8 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import PLAIN, Folded
 from lemjoint.kernels.hashing import find, hash_of, magnitude
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
-from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.entries import TAG
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.pieces import (
     BETWEEN,
     FIRST,

@@ -10,8 +10,8 @@ from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, UNCASED, Fol
 from lemjoint.kernels.hashing import MAGNITUDES, find, hash_of, magnitude, mix
 from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
 from lemjoint.kernels.strings import shared_prefix
-from lemjoint.lemmas.candidates import Candidates
 from lemjoint.lemmas.entries import INNER, INNER_CAPITALS, TAG, USES
+from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.vocabulary import Vocabulary, count_of, entries_of
 from lemjoint.lexicons.fingerprints import WordLists, facts_of
 from lemjoint.methods.crf.features.templates import (

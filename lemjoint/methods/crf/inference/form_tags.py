@@ -138,7 +138,7 @@ def _gather_near(scores: Array, margin: float, size: int, room: int, near: _Near
         bits &= (1 << size) - 1
         while bits:
             lane, bits = lowest_bit(bits), bits & bits - 1
-            at = np.uint32(near.counts[lane])
+            at = near.counts[lane]
             near.tags[lane, at], near.scores[lane, at], near.counts[lane] = tag, row[lane], at + 1
     # Scores may be no numbers, or the margin be lost in their rounding.
     for lane in range(size):

@@ -133,7 +133,7 @@ def dot(first: Array, second: Array) -> np.float32:
 def sum_at(vector: Array, columns: Array) -> np.float32:
     total = np.float32(0)
     for column in columns:
-        total += vector[np.uint32(column)]
+        total += vector[column]
     return total
 
 

@@ -146,7 +146,7 @@ def prefetch_rows(rows: Rows, chosen: Array) -> None:
     for row in chosen:
         prefetch(rows.scales, row)
         for column in range(0, rows.values.shape[1] + _CACHE_LINE - 1, _CACHE_LINE):
-            prefetch(rows.values[np.uint32(row)], column)
+            prefetch(rows.values[row], column)
 
 
 @helper
@@ -170,7 +170,7 @@ def sum_rows(rows: Rows, chosen: Array, total: Array) -> None:
 def _sum_columns(rows: Rows, chosen: Array, starts: tuple[int, ...], total: Array) -> None:
     sums = tuple(lanes_of(0) for _ in starts)
     for row in chosen:
-        values, scale = rows.values[np.uint32(row)], rows.scales[np.uint32(row)]
+        values, scale = rows.values[row], rows.scales[row]
         sums = tuple(sums[at] + scale * lanes_at(values, starts[at]) for at in (0, 1, 2, 3))
     for at in range(4):
         put_lanes(total, starts[at], sums[at])
