@@ -1,6 +1,7 @@
 """Many strings as one array of code points, which compiled code can read."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def text_of(codes: Array) -> str:
 def decode(strings: Strings) -> list[str]:
     bounds = strings.offsets.tolist()
     text = text_of(strings.items[: bounds[-1]])
-    return [text[bounds[index] : bounds[index + 1]] for index in range(len(bounds) - 1)]
+    return [text[start:end] for start, end in pairwise(bounds)]
 
 
 @helper

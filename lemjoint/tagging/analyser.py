@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import TYPE_CHECKING
 
 from lemjoint.base.casing import compose
@@ -97,17 +97,21 @@ class Analyser:
         tags: Tags | None,
         mark_known: bool,
     ) -> list[list[Word]]:
-        filled = [index for index, forms in enumerate(sentences) if len(forms)]
-        read = [self._read_all(sentences[index]) for index in filled]
-        given = [tags[index] for index in filled] if tags else None
-        analysed: list[list[Word]] = [[] for _ in sentences]
-        results = analyse([forms for forms, _ in read], given) if read else []
+        if not all(map(len, sentences)):
+            given = list(compress(tags, map(len, sentences))) if tags else None
+            found = iter(self._analyse(analyse, list(filter(len, sentences)), given, mark_known))
+            return [next(found) if len(forms) else [] for forms in sentences]
+        if not len(sentences):
+            return []
+        read, own = zip(*map(self._read_all, sentences), strict=True)
+        analysed = analyse(read, tags)
         if mark_known:
-            known = self.knows([form for forms, _ in read for form in forms])
-            for word, is_known in zip(chain.from_iterable(results), known, strict=True):
+            known = self.knows(list(chain.from_iterable(read)))
+            for word, is_known in zip(chain.from_iterable(analysed), known, strict=True):
                 word.known = is_known
-        for index, (forms, own_lemmas), words in zip(filled, read, results, strict=True):
-            for at, lemma in own_lemmas.items():
+        for index, words in enumerate(analysed):
+            forms = read[index]
+            for at, lemma in own[index].items():
                 words[at].lemma = lemma if "lemma" in self.runtime.columns else words[at].lemma
                 words[at].known &= lemma == forms[at]
             if forms is not sentences[index]:
@@ -115,7 +119,6 @@ class Analyser:
                     word.form = typed
             if self.overrides:
                 self._override(words, tags[index] if tags else None)
-            analysed[index] = words
         return analysed
 
     def knows(self, forms: Sequence[str]) -> list[bool]:

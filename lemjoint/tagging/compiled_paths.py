@@ -6,7 +6,7 @@ from lemjoint.base.types import Array
 from lemjoint.corpus.conllu_rows import Scanned, scan, with_scan
 from lemjoint.kernels.strings import Strings, encode, text_of
 from lemjoint.methods.protocol import Tagged
-from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.analyser import Analyser, clean_forms
 
 # It takes a model down each of its paths, so that all are compiled.
 VARIED_TEXT = (
@@ -21,7 +21,9 @@ def tag_conllu(analyser: Analyser, block: bytes) -> Tagged | None:
     if scanned is None:
         return None
     typed = _doubtful_forms(analyser, scanned.forms)
-    readings = {word: analyser.read(form) for word, form in typed.items()}
+    distinct = list(dict.fromkeys(typed.values()))
+    read = dict(zip(distinct, map(analyser.typography.read, clean_forms(distinct)), strict=True))
+    readings = {word: read[form] for word, form in typed.items()}
     changed = [word for word, reading in readings.items() if reading.form != typed[word]]
     if not changed:
         return analyser.runtime.tag_conllu(with_scan(block, scanned))

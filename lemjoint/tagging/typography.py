@@ -25,7 +25,8 @@ _STRAY = 0.005
 _PROBED_FORMS, _KEEPING_SHARE = 32, 0.2
 # The usual apostrophe stands in for one that is this many times rarer.
 _DOMINANCE = 4
-_CACHED_FORMS = 1 << 14
+_CACHED_FORMS, _RECENT_FORMS = 1 << 16, 256
+_APOSTROPHES, _HYPHENS = frozenset(variants.APOSTROPHES), frozenset(variants.HYPHENS + "–")
 _UNASKED, _PLAIN, _DOUBTFUL = range(3)
 
 
@@ -35,6 +36,17 @@ class Reading(NamedTuple):
     form: str
     # Set where `form` only stands in for an unseen sign, which is then its own lemma.
     lemma: str | None = None
+
+
+class _Letters(dict[int, str]):
+    """A table for `str.translate`, which asks a function about each letter once."""
+
+    def __init__(self, change: Callable[[str], str]) -> None:
+        self._change = change
+
+    def __missing__(self, code: int) -> str:
+        self[code] = changed = self._change(chr(code))
+        return changed
 
 
 class Typography:
@@ -52,11 +64,16 @@ class Typography:
         reads_vowels: bool = False,
     ) -> None:
         self._reads_vowels = reads_vowels
-        self._runtime, self._training, self._knows_each = runtime, cache(training), knows
+        self._runtime, self._training = runtime, cache(training)
         self._plain: set[str] = set()
+        self._doubtful: set[str] = set()
         self._states = np.zeros(0x110000, np.uint8)
         self._cached = lru_cache(_CACHED_FORMS)(self._read)
         self._is_optional = cache(self._decide_optional)
+        self._knows = lru_cache(_RECENT_FORMS)(lambda form: knows([form])[0])
+        self._compatibles, self._quotes = _Letters(self._compatible), _Letters(self._quote)
+        self._letters = _Letters(self._letter)
+        self._bold_letters = _Letters(lambda c: " " if c.isspace() else self._letter(c, True))
 
     def read(self, form: str) -> Reading:
         """`form` is composed and not empty. So is the reading."""
@@ -67,7 +84,9 @@ class Typography:
         """Whether any form made of these characters is read as it is typed."""
         if self._plain.issuperset(text):
             return True
-        return not any(self._is_doubtful(letter) for letter in set(text) - self._plain)
+        return self._doubtful.isdisjoint(text) and not any(
+            self._is_doubtful(letter) for letter in set(text) - self._plain
+        )
 
     def doubtful(self, codes: Array) -> Array:
         """The places of the code points that are not plain."""
@@ -83,12 +102,13 @@ class Typography:
         if self.is_plain(form):
             return form
         visible = variants.IDLE_JOINERS.sub("", variants.INVISIBLE.sub("", form)).strip()
-        return compose("".join(map(self._compatible, visible))) or form
+        return compose(visible.translate(self._compatibles)) or form
 
     def _is_doubtful(self, letter: str) -> bool:
         if self._states[ord(letter)] == _UNASKED:
             self._states[ord(letter)] = _DOUBTFUL if self._may_change(letter) else _PLAIN
         if self._states[ord(letter)] == _DOUBTFUL:
+            self._doubtful.add(letter)
             return True
         self._plain.add(letter)
         return False
@@ -119,14 +139,11 @@ class Typography:
             return Reading(self._with_usual_apostrophe(typed))
         form = self.legible(typed)
         for step in self._with_usual_signs, self._without_optional_marks, self._with_usual_letters:
-            if not self._knows(form):
-                form = compose(step(form)) or form
+            if not self._knows(form) and (changed := step(form)) != form:
+                form = compose(changed) or form
         form = self._with_usual_apostrophe(form)
         stand_in = None if self._knows(form) else self._stand_in(form)
         return Reading(stand_in, form) if stand_in else Reading(form)
-
-    def _knows(self, form: str) -> bool:
-        return self._knows_each([form])[0]
 
     def _count(self, letter: str) -> int:
         return self._training().letter_counts.get(letter.lower(), 0)
@@ -159,7 +176,9 @@ class Typography:
 
     def _with_usual_apostrophe(self, form: str) -> str:
         """Of a known form. A treebank's few `’s` have taught the model less than its many `'s`."""
-        usual = "".join(self._quote(c) if c in variants.APOSTROPHES else c for c in form)
+        if _APOSTROPHES.isdisjoint(form):
+            return form
+        usual = "".join(self._quote(c) if c in _APOSTROPHES else c for c in form)
         if usual == form or not self._knows(usual):
             return form
         is_distinct = not any(map(str.isalpha, form)) and self._lemmas([form]) == [form]
@@ -168,12 +187,16 @@ class Typography:
     def _with_usual_signs(self, form: str) -> str:
         if known := next(filter(self._knows, variants.SIGN_VARIANTS.get(form, ())), None):
             return known
+        if _HYPHENS.isdisjoint(form):
+            return form.translate(self._quotes)
         # Between numbers, an en dash is no hyphen.
         is_compound = not any(map(str.isdigit, form)) and not self._count("–")
         hyphens = variants.HYPHENS + "–" * is_compound
         return "".join("-" if letter in hyphens else self._quote(letter) for letter in form)
 
     def _without_optional_marks(self, form: str) -> str:
+        if variants.TATWEEL not in form and not any(map(self._is_optional, form)):
+            return form
         kept: list[str] = []
         for letter in form:
             if letter == variants.TATWEEL and self._count("ل"):
@@ -211,11 +234,10 @@ class Typography:
 
     def _with_usual_letters(self, form: str) -> str:
         """Foreign accents go only if that leaves a known word: `Dvořák` is no `Dvorak`."""
-        bold = "".join(self._letter(letter, boldly=True) for letter in form)
-        bold = "".join(" " if letter.isspace() else letter for letter in bold)
+        bold = form.translate(self._bold_letters)
         if self._knows(bold):
             return bold
-        return "".join(map(self._letter, form)) if form == form.lower() else form
+        return form.translate(self._letters) if form == form.lower() else form
 
     def _letter(self, letter: str, boldly: bool = False) -> str:
         """What the training forms write for a letter that they lack."""

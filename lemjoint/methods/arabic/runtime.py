@@ -94,7 +94,7 @@ class Pipeline(Runtime):
         for word in np.flatnonzero(np.diff(scanned.forms.offsets) > LONGEST_WORD).tolist():
             lemmas[word] = forms[word] if len(forms[word]) > LONGEST_WORD else lemmas[word]
         data = self._writer.write(scanned, decoded.tags, encode(lemmas))
-        return protocol.Tagged(data, confidences * self._word_tagger.confidences(decoded))
+        return protocol.Tagged(data, confidences * decoded.confidences)
 
     def hosts(self, forms: Sequence[str], tags: Sequence[str]) -> Tagged:
         """What is lemmatized: each word, or its host if it has a composite tag."""

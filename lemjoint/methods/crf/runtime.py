@@ -12,7 +12,6 @@ from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
-from lemjoint.base.types import Array
 from lemjoint.corpus.conllu_rows import RowWriter, scan
 from lemjoint.kernels.alphabet import load_alphabet
 from lemjoint.kernels.ragged import offsets_of
@@ -24,13 +23,12 @@ from lemjoint.lemmas.pieces import load_pieces
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import index_lists, load_lists
 from lemjoint.lexicons.lexicon import describe_lexicons, load_lexicons
-from lemjoint.methods.crf.calibration import calibrate
 from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference import single_word
 from lemjoint.methods.crf.inference.alternatives import Analysis
 from lemjoint.methods.crf.inference.constraints import TagMatcher
-from lemjoint.methods.crf.inference.decoder import Decoded, Decoder, Read
+from lemjoint.methods.crf.inference.decoder import Decoder, Read
 from lemjoint.methods.crf.inference.weights import load_weights
 from lemjoint.methods.crf.layout import lay_out
 from lemjoint.methods.crf.settings import Structure
@@ -66,12 +64,15 @@ class CRF(Runtime):
     def __init__(self, extractor: Extractor, data: ModelData, read: Read | None = None) -> None:
         structure, self.tags = extractor.structure, extractor.tags
         capitals = Capitals(extractor.alphabet, data)
-        self.decoder = Decoder(extractor, load_weights(data, structure, self.tags), capitals, read)
+        weights, curves = (
+            load_weights(data, structure, self.tags),
+            data.array("calibration", np.float32, 2, 2),
+        )
+        self.decoder = Decoder(extractor, weights, capitals, curves, read)
         self._read = read
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._lexicons = describe_lexicons(data)
-        self._curves = data.array("calibration", np.float32, 2, 2)
         self._writer = RowWriter(self.tags.labels, self.columns)
 
     @cached_property
@@ -102,13 +103,15 @@ class CRF(Runtime):
         forms = list(chain.from_iterable(sentences))
         if not forms:
             return [[] for _ in sentences], []
-        starts = offsets_of(list(map(len, sentences)))
+        starts = offsets_of(list(map(len, sentences)), np.int64)
         given = self._matcher.constrain(list(chain.from_iterable(tags))) if tags else None
         decoded = self.decoder.decode(encode(forms), starts, given, with_analyses)
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
-        confidences = self.confidences(decoded).tolist()
+        confidences = decoded.confidences.tolist()
         labels = zip(*map(self.tags.labels.__getitem__, decoded.tags.tolist()), strict=True)
         words = list(map(Word, forms, lemmas, *labels, confidences, decoded.known.tolist()))
+        if len(sentences) == 1:
+            return [words], decoded.analyses
         return [words[first:stop] for first, stop in pairwise(starts.tolist())], decoded.analyses
 
     def tag_conllu(self, block: bytes) -> Tagged | None:
@@ -120,10 +123,7 @@ class CRF(Runtime):
             forms = encode([compose(form) for form in decode(forms)])
         decoded = self.decoder.decode(forms, scanned.starts)
         data = self._writer.write(scanned, decoded.tags, decoded.lemmas)
-        return Tagged(data, self.confidences(decoded))
-
-    def confidences(self, decoded: Decoded) -> Array:
-        return calibrate(self._curves, decoded.probabilities, decoded.known)
+        return Tagged(data, decoded.confidences)
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         allowed = self._matcher.mask(tag) if tag else None

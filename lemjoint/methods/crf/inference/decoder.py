@@ -12,6 +12,7 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.capitals import Capitals, Choices, Rules, spell
+from lemjoint.methods.crf.calibration import calibrate
 from lemjoint.methods.crf.features.description import Context
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.alternatives import Analysis, Beliefs, likely_analyses
@@ -32,7 +33,7 @@ NOT_ENCODED = np.empty((0, 0), np.float32)
 class Decoded(NamedTuple):
     tags: Array  # (words,) int32
     lemmas: Strings
-    probabilities: Array  # (words,): of the UPOS, features and lemma together
+    confidences: Array  # (words,): in the UPOS, features and lemma together
     known: Array  # (words,) bool
     # For each word, if they were asked for.
     analyses: Sequence[list[Analysis]] = ()
@@ -51,17 +52,23 @@ class _Model(NamedTuple):
     capitals: Rules
     answers: Array  # (tags,): the same for those that differ only in XPOS
     is_viterbi: bool
+    curves: Array  # see `calibration.py`
 
 
 class Decoder:
     def __init__(
-        self, extractor: Extractor, weights: Weights, capitals: Capitals, read: Read | None
+        self,
+        extractor: Extractor,
+        weights: Weights,
+        capitals: Capitals,
+        curves: Array,
+        read: Read | None,
     ) -> None:
         self._read = read
         self.extractor, self.weights, self.capitals = extractor, weights, capitals
         on = extractor.structure
         self.pruning = Pruning(on.shortlist, on.beam, float(on.margin), on.joint)
-        rest = capitals.rules, extractor.tags.answers, on.decoding == "viterbi"
+        rest = capitals.rules, extractor.tags.answers, on.decoding == "viterbi", curves
         self._model = _Model(weights, self.pruning, extractor.context, *rest)
         self._threads = threading.local()
 
@@ -81,7 +88,7 @@ class Decoder:
     ) -> Decoded:
         """`starts` holds the offsets of the sentences, which have at least one word in all."""
         is_short = len(starts) == 2 and starts[1] <= LONGEST_CHAIN
-        starts, pieces = starts.astype(np.int64) if is_short else cut_chains(starts), []
+        starts, pieces = np.asarray(starts, np.int64) if is_short else cut_chains(starts), []
         encoded = self._read(forms, starts) if self._read else NOT_ENCODED
         if starts[-1] <= SLICE:
             return self._decode(forms, starts, constraints, encoded, with_analyses)
@@ -90,11 +97,11 @@ class Decoder:
             own = constraints and constraints._replace(keys=constraints.keys[words])
             part = sliced(forms, words), chains - chains[0], own, encoded[words]
             pieces.append(self._decode(*part, with_analyses))
-        tags, lemmas, probabilities, known, analyses = zip(*pieces, strict=True)
+        tags, lemmas, confidences, known, analyses = zip(*pieces, strict=True)
         return Decoded(
             np.concatenate(tags),
             concatenate(lemmas),
-            np.concatenate(probabilities),
+            np.concatenate(confidences),
             np.concatenate(known),
             list(chain.from_iterable(analyses)),
         )
@@ -158,7 +165,8 @@ def _decode(
     choices = Choices(
         forms, held.lemmas, held.lemma_hashes, chosen.lemmas, coarse, casings, kinds, initial
     )
-    return chosen.tags, spell(model.capitals, choices), chosen.probabilities, known
+    confidences = calibrate(model.curves, chosen.probabilities, known)
+    return chosen.tags, spell(model.capitals, choices), confidences, known
 
 
 @helper
