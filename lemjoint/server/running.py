@@ -17,7 +17,6 @@ from lemjoint.tagging.compiled_paths import VARIED_TEXT
 
 _log = logging.getLogger("lemjoint")
 
-# With odd signs and capitals, so that every kernel and table is loaded.
 _SWITCH_SECONDS = 2e-4
 # A client that never reads its answer must not keep the server from stopping.
 _GRACE_SECONDS = 300
