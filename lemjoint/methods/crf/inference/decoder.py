@@ -116,12 +116,12 @@ class Decoder:
     ) -> Decoded:
         cache, read = self.cache, self.extractor.uncased(forms, starts)
         text = Text(cache.rows_of(read, constraints), starts, encoded)
-        decoded = Decoded(*_decode(self._model, cache.held, text, forms))
         if not with_analyses:
-            return decoded
+            return Decoded(*_decode(self._model, cache.held, text, forms))
         lattice, initial = self.lattice(text), np.zeros(len(text.words), bool)
         initial[starts[:-1]] = True
         marginals = beliefs(self.weights.chain, lattice, starts, False)
+        decoded = Decoded(*_answers(self._model, cache.held, text, forms, lattice, marginals))
         held = Beliefs(forms, read, initial, lattice.tags, marginals)
         return decoded._replace(
             analyses=likely_analyses(self.extractor, self.weights, self.capitals, held)
@@ -147,9 +147,17 @@ def _decode(
     model: _Model, held: Held, text: Text, forms: Strings
 ) -> tuple[Array, Strings, Array, Array]:
     """In one call, since a call costs as much as a word does."""
-    chain, joint, words = model.weights.chain, model.pruning.joint, len(text.words)
     lattice = build_lattice(model.weights, model.pruning, model.context, held, text)
-    marginals = beliefs(chain, lattice, text.starts, False)
+    marginals = beliefs(model.weights.chain, lattice, text.starts, False)
+    return _answers(model, held, text, forms, lattice, marginals)
+
+
+@kernel
+def _answers(
+    model: _Model, held: Held, text: Text, forms: Strings, lattice: Shortlists, marginals: Array
+) -> tuple[Array, Strings, Array, Array]:
+    """The first four fields of a `Decoded`."""
+    chain, joint, words = model.weights.chain, model.pruning.joint, len(text.words)
     slots = np.empty(0, np.int64)
     if model.is_viterbi:
         slots = best_path(chain, lattice, text.starts, joint)
