@@ -208,6 +208,12 @@ def tag_at(window: Window, back: int, slot: int) -> int:
 
 
 @helper
+def tags_before(window: Window, last: int, second: int, third: int) -> tuple[int, int, int]:
+    """Those at these slots of the words one, two and three back."""
+    return tag_at(window, 1, last), tag_at(window, 2, second), tag_at(window, 3, third)
+
+
+@helper
 def _fill_factor(chain: ChainWeights, window: Window, work: _Scratch, factor: Array) -> None:
     """For the word's tag t₀ and those before it, with s from 1 to the window's reach:
 
@@ -223,11 +229,7 @@ def _fill_factor(chain: ChainWeights, window: Window, work: _Scratch, factor: Ar
     for third in range(size_at(window, 3)):
         for second in range(size_at(window, 2)):
             for last in range(size_at(window, 1)):
-                before = (
-                    tag_at(window, 1, last),
-                    tag_at(window, 2, second),
-                    tag_at(window, 3, third),
-                )
+                before = tags_before(window, last, second, third)
                 for slot in range(size_at(window, 0)):
                     ngram = tag_at(window, 0, slot), before[0], before[1], before[2]
                     weight = pairs[0, last, slot]

@@ -22,12 +22,16 @@ from lemjoint.methods.crf.inference.propagation import (
     room_for_chains,
     size_at,
     tag_at,
+    tags_before,
 )
 from lemjoint.methods.crf.inference.shortlist import Shortlists
 from lemjoint.methods.crf.inference.weights import ChainWeights
 from lemjoint.methods.crf.layout import Layout
-from lemjoint.methods.crf.learning.pruned import NEGLIGIBLE
+from lemjoint.methods.crf.learning.pruned import NEGLIGIBLE, add_scaled
 from lemjoint.methods.crf.tagset import TagSet
+
+# In single precision, so that a sum stays so.
+_ONCE = np.float32(1)
 
 
 class ChainTags(NamedTuple):
@@ -93,14 +97,8 @@ def _loss(
     for span in range(len(chain.ngram_codes)):
         for tag in range(len(used)):
             for part in row_at(chain.parts, tag):
-                _add(out.part_pairs[span, part], own.part_pairs[span, tag])
+                add_scaled(out.part_pairs[span, part], _ONCE, own.part_pairs[span, tag])
     return loss
-
-
-@helper
-def _add(total: Array, term: Array) -> None:
-    for index in range(len(total)):
-        total[index] += term[index]
 
 
 @helper
@@ -131,7 +129,7 @@ def _chain_of(tags: ChainTags, used: Array, given: _Variables) -> ChainWeights:
         copy_into(values[at], 0, tags.agreement_values[tag])
         for span in range(order):
             for part in own:
-                _add(toward[span, at], given.part_pairs[span, part])
+                add_scaled(toward[span, at], _ONCE, given.part_pairs[span, part])
             for back in range(order + 1):
                 for kind in range(2):
                     codes[span, kind, back, at] = tags.ngram_codes[span, kind, back, tag]
@@ -158,11 +156,7 @@ def _add_entries(
     for third in range(size_at(window, 3)):
         for second in range(size_at(window, 2)):
             for last in range(size_at(window, 1)):
-                before = (
-                    tag_at(window, 1, last),
-                    tag_at(window, 2, second),
-                    tag_at(window, 3, third),
-                )
+                before = tags_before(window, last, second, third)
                 for slot in range(width):
                     gradient, entry = entries[entry] / total - (entry == 0), entry + 1
                     if abs(gradient) > NEGLIGIBLE:
@@ -180,7 +174,7 @@ def _add_entries(
 def _add_pairs(chain: ChainWeights, window: Window, pairs: Array, out: _Variables) -> None:
     """`out.part_pairs` is the gradient of `chain.toward_parts`."""
     for last in range(size_at(window, 1)):
-        _add(out.scores[window.word], pairs[0, last])
+        add_scaled(out.scores[window.word], _ONCE, pairs[0, last])
     for span in range(1, window.reach + 1):
         for other in range(size_at(window, span)):
             for slot, gradient in enumerate(pairs[span - 1, other]):
