@@ -18,7 +18,6 @@ from torch.utils._python_dispatch import TorchDispatchMode
 import lemjoint
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.methods.config import resolve
-from lemjoint.methods.crf.learning.batches import group_sentences
 from lemjoint.methods.crf.learning.steps import take_step
 from lemjoint.methods.crf.trainer import Training
 from lemjoint.methods.protocol import Job
@@ -45,7 +44,7 @@ def count_step(treebank: Path) -> dict[str, float]:
     """The means over an epoch of the default config."""
     job = Job(resolve("default").settings, list(read_sentences(treebank)), device="meta")
     training, random = Training(job), np.random.default_rng(0)
-    groups = group_sentences(training.prepared.examples.starts, job.settings.batch_words, random)
+    groups = training.schedule.batches(1, random)
     with Counting() as counting:
         for sentences in groups:
             batch = training.batcher.batch(sentences, random)

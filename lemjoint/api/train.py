@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lemjoint import __version__, tokenizer
@@ -10,7 +11,7 @@ from lemjoint.api.model import Model, analyser_of, load
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Source
-from lemjoint.corpus.annotated import Data
+from lemjoint.corpus.annotated import Data, items_of
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
@@ -19,15 +20,20 @@ from lemjoint.methods.protocol import Job
 from lemjoint.methods.side_files import side_digests
 from lemjoint.methods.table import METHODS, require_torch
 from lemjoint.store import folder
+from lemjoint.store.folder import find_model
 from lemjoint.store.known import pack_forms
-from lemjoint.store.model_file import Header, ModelFile
+from lemjoint.store.model_file import CorpusFacts, Header, ModelFile
+from lemjoint.tagging.analyser import Analyser
 from lemjoint.training.fitting import fit
+from lemjoint.training.others import corpora_in, credit_of, read_others, test_split
+from lemjoint.training.parent import inherited_settings, own_files, parent_facts
 from lemjoint.training.run import Run
 from lemjoint.training.silver import teach
 from lemjoint.training.splits import SplitReader
 from lemjoint.training.survey import survey
 
 _log = logging.getLogger("lemjoint")
+_FURTHER = "It was then trained on further data, whose licence may apply too."
 
 
 def train(
@@ -46,6 +52,8 @@ def train(
     input: str = "auto",
     format: str | None = None,
     encoding: str | None = None,
+    also: Data | Iterable[Data] | None = None,
+    parent: Model | Source | None = None,
 ) -> Model:
     """Train into the folder `output`, and return the exported model.
 
@@ -53,30 +61,49 @@ def train(
     `ud:NAME` or a treebank's folder, whose own dev split is used unless `dev` is given. `set`
     overrides keys of the config, and `lexicons` adds to its key of that name.
     `input` is the kind of `unlabelled`, as in `Model.tag_files`.
+    `also` is one other corpus or several, to learn from while answering in the conventions of
+    `data`. `parent` is a finished model to go on from, as with the flag `--from`.
     """
-    run = Run(output)
-    resolved = _configured(config, set or {}, lexicons, run if resume else None)
-    method = METHODS[resolved.method]
+    run, start, overrides = Run(output), _parent(parent), set or {}
+    inherited = start.file if start else None
+    if start:
+        overrides = inherited_settings(start.file, start.name, config, overrides)
+    resolved = _configured(config, overrides, lexicons, run if resume else None)
+    if start and config == "default":
+        resolved = replace(resolved, name=start.file.header.config)
+    method, also = METHODS[resolved.method], corpora_in(also)
     require_torch(resolved.method, resolved.name)
     if not 0 <= seed < 2**32:
         raise LemjointError(f"--seed must be from 0 to {2**32 - 1}")
     if (teacher is None) != (unlabelled is None):
         raise LemjointError("--teacher and --unlabelled go together: a model, and text for it")
-    if teacher is not None and not method.takes_silver:
+    if teacher is not None and not method.takes_more_data:
         raise LemjointError(f"the {resolved.name} config cannot learn from a teacher; use default")
+    if also and not (method.takes_more_data and resolved.values["lemma_optimizer"] == "same"):
+        raise LemjointError(f"the {resolved.name} config takes no --also; use default or large")
     run.refuse_loss(resume)
-    side_files = side_digests(resolved.values, method.file_keys)
+    sources = own_files(resolved, inherited)
+    side_files = side_digests(sources, method.file_keys)
     has_encoder = bool(resolved.values.get("encoder"))
     device = training_device(device, resolved.method, resolved.name, has_encoder)
     job = Job(resolved.settings, (), seed=seed, device=device, scratch=run.scratch)
-    job.encoding = encoding
+    job.encoding, job.parent = encoding, inherited.data if inherited else None
 
-    corpus, dev_corpus, treebanks = SplitReader(format, encoding).for_training(data, dev)
+    reader = SplitReader(format, encoding)
+    data = items_of(data)
+    corpus, dev_corpus, treebanks, *_ = reader.for_training(data, dev)
     job.train, job.dev = corpus.sentences, dev_corpus.sentences if dev_corpus else ()
     seen = survey(job.train)
     _log.info("Training %s on %s.", resolved.name, seen.summary(corpus.is_list))
     for note in seen.gaps(corpus.is_list):
         _log.info(note)
+    others, corpora = [], []
+    if also:
+        held_out = [*job.dev, *test_split(data, reader)]
+        others = read_others(also, reader, job.train, held_out, resolved.values["also_words"])
+        job.others = [other.sentences for other in others]
+        treebanks = [*treebanks, *(other.treebank for other in others if other.treebank)]
+        corpora = [CorpusFacts(*credit_of(data), seen.facts.words, seen.facts.digest)]
     if teacher is not None and unlabelled is not None:
         job.silver = teach(analyser_of(teacher), unlabelled, input, encoding)
         _log.info("The teacher tagged %s words.", f"{sum(len(s.words) for s in job.silver):,}")
@@ -88,29 +115,51 @@ def train(
         training_data=seen.facts,
         dev_data=survey(job.dev).facts if job.dev else None,
         silver_data=survey(job.silver).facts if job.silver else None,
-        side_files=side_files or None,
+        corpora=corpora + [other.facts for other in others],
+        parent=parent_facts(start.file, start.name) if start else None,
+        side_files=((inherited and inherited.header.side_files) or {}) | side_files or None,
         made_by=f"lemjoint {__version__}",
-        **_attribution(treebanks, resolved.values.get("lexicons", ())),
+        **_attribution(treebanks, sources.get("lexicons", ()), inherited),
     )
     with run.open(header, resolved.to_toml(), resume):
         if run.finished:
             _log.info("This run is already finished.")
         else:
-            words = spelt_words(resolved.values.get("lexicons", ()), encoding)
-            learned = None if corpus.is_list else tokenizer.learn(job.train, job.dev, words)
+            learned = inherited.tokenizer if inherited else None
+            if learned is None and not corpus.is_list:
+                words = spelt_words(sources.get("lexicons", ()), encoding)
+                learned = tokenizer.learn(job.train, job.dev, words)
             frame = ModelFile(header, ModelData(), pack_forms(()), learned)
-            fit(run, job, frame, seen.forms, corpus.is_list, dev_corpus)
+            forms = seen.forms.union(*(one.forms for one in others), start.known if start else ())
+            fit(run, job, frame, forms, corpus.is_list, dev_corpus)
     return load(run.folder / folder.MODEL)
 
 
-def _attribution(treebanks: Sequence[Treebank], lexicons: Sequence[str]) -> dict[str, Any]:
-    """The header's licence and credit, as far as the catalogue knows them."""
-    if not treebanks:
+def _parent(model: Model | Source | None) -> Analyser | None:
+    """A run gives its weights at full precision."""
+    if model is None:
+        return None
+    return analyser_of(model if isinstance(model, Model) else find_model(model, True))
+
+
+def _attribution(
+    treebanks: Sequence[Treebank], lexicons: Sequence[str], parent: ModelFile | None
+) -> dict[str, Any]:
+    """The header's licence and credit: a parent's, and as much as the catalogue knows."""
+    licences, credits = [], [one.credit for one in treebanks]
+    if parent:
+        licences.append(parent.header.licence)
+        credits.insert(0, parent.header.credit)
+    if treebanks:
+        named = "; ".join(f"{one.marked_licence}, from UD {one.name}" for one in treebanks)
+        licences.append(f"{named}.")
+    if not licences:
         return {}
-    licences = "; ".join(f"{one.marked_licence}, from UD {one.name}" for one in treebanks)
-    others = f" It holds the words of {', '.join(lexicons)}, whose licences apply too."
-    credit = "; ".join(one.credit for one in treebanks)
-    return {"licence": f"{licences}.{others * bool(lexicons)}", "credit": credit}
+    if parent and not treebanks and _FURTHER not in parent.header.licence:
+        licences.append(_FURTHER)
+    if lexicons:
+        licences.append(f"It holds the words of {', '.join(lexicons)}, whose licences apply too.")
+    return {"licence": " ".join(licences), "credit": "; ".join(filter(None, credits))}
 
 
 def _configured(

@@ -88,3 +88,8 @@ class Lemma(NamedTuple):
 
     lemma: str
     confidence: float
+
+
+def is_sign(form: str) -> bool:
+    """Punctuation or a symbol: a form without a letter or a digit."""
+    return not form.isalnum() and not any(map(str.isalnum, form))

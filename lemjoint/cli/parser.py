@@ -116,6 +116,9 @@ def _train(parser: Parser) -> None:
         metavar="DEV",
         help="held-out data, to score the model and, in most methods, pick its epoch",
     )
+    also = "another corpus to learn from, in any conventions; DATA's are kept; repeatable"
+    add("--also", action="append", metavar="OTHER", help=also)
+    add("--from", dest="parent", metavar="MODEL", help="go on from a finished model, such as en")
     _config_and_device(parser)
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
     add("--lexicon", action="append", dest="lexicons", metavar="SOURCE", help=_LEXICON)
@@ -226,7 +229,8 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         _train,
         "train a model on treebanks or word lists",
         "lemjoint train train.conllu --dev dev.conllu -o run",
-        "lemjoint train ud:English-EWT mine.conllu -o run",
+        "lemjoint train mine.conllu --also ud:Latin-Perseus -o run",
+        "lemjoint train corrected.conllu --from en -o run",
         "lemjoint train pairs.tsv --config words --set epochs=4 -o run",
     ),
     "export": (

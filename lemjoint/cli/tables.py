@@ -31,6 +31,12 @@ def format_info(facts: Mapping[str, Any]) -> str:
     for number, lexicon in enumerate(flat.pop("lexicons", []), 1):
         size = f"{lexicon['entries']:,} entries, {lexicon['bytes'] / 1e6:.2f} MB"
         flat[f"lexicon {number}"] = f"{lexicon['source']}: {size}, SHA-256 {lexicon['digest']}"
+    for number, corpus in enumerate(flat.pop("corpora"), 1):
+        dropped = f", less {corpus['dropped']:,} repeated sentences" * bool(corpus["dropped"])
+        size = f"{corpus['words']:,} words{dropped}"
+        flat[f"corpus {number}"] = f"{corpus['name']}: {size}; licence: {corpus['licence']}"
+    if parent := flat["parent"]:
+        flat["parent"] = f"{parent['name']}: {parent['words']:,} words, SHA-256 {parent['digest']}"
     flat["settings"] = facts["settings"]
     shown = {key.replace("_", " "): v for key, v in flat.items() if v not in (None, "", {}, [])}
     indent = max(map(len, shown)) + 2

@@ -6,7 +6,7 @@ a corpus may have billions; each function here keeps the type that it is given.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,6 +46,11 @@ def ranges(starts: Array, lengths: Array) -> Array:
 def from_rows(rows: Sequence[Sequence[int]], offset_type: DTypeLike = np.int32) -> Ragged:
     items = np.fromiter(chain.from_iterable(rows), np.int32)
     return Ragged(items, offsets_of(list(map(len, rows)), offset_type))
+
+
+def to_rows(rows: Ragged) -> list[list[int]]:
+    items = rows.items.tolist()
+    return [items[first:stop] for first, stop in pairwise(rows.offsets.tolist())]
 
 
 def group(owners: Array, values: Array, rows: int) -> Ragged:

@@ -2,15 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from operator import eq
 
 import numpy as np
 
 from lemjoint.base.casing import fold
+from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.kernels.compiled import kernel
 from lemjoint.kernels.forms import UNCASED, UNCASED_MARK
+from lemjoint.kernels.hashing import rows_of
+from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import decode
 from lemjoint.lemmas.capitals import (
     ALL_CAPITALS,
@@ -23,9 +27,12 @@ from lemjoint.lemmas.capitals import (
     RULE_KEYS,
     RULE_SPELLINGS,
     SPELT_LETTERS,
+    Capitals,
     Choices,
+    Rules,
     choices_of,
     rule_key,
+    spell,
     spell_as,
 )
 
@@ -43,8 +50,12 @@ def learn_capitals(
     sentences: Sequence[Sentence],
     coarse_tags: Iterable[int],
     with_uncased: bool = False,
+    earlier: ModelData | None = None,
 ) -> dict[str, Array]:
-    """The arrays that `Capitals` loads. `coarse_tags` numbers each word's part of speech."""
+    """The arrays that `Capitals` loads. `coarse_tags` numbers each word's part of speech.
+
+    An `earlier` model keeps its rules, and gains some that name a lemma.
+    """
     placed = (pair for sentence in sentences for pair in enumerate(sentence.words))
     samples = Counter(
         (row.form, lemma, tag, place == 0)
@@ -54,10 +65,19 @@ def learn_capitals(
     uncased = Counter[_Sample]()
     for (form, lemma, tag, is_first), count in samples.items() if with_uncased else ():
         uncased[chr(UNCASED_MARK) + fold(form, turkic), lemma, tag, is_first] += count
-    return _arrays(_rules(alphabet, turkic, samples) | _rules(alphabet, turkic, uncased))
+    rules: dict[int, int] = {}
+    old = Capitals(alphabet, earlier).rules if earlier else None
+    if earlier:
+        keys, spellings = (earlier.arrays[name].tolist() for name in (RULE_KEYS, RULE_SPELLINGS))
+        rules = dict(zip(keys, spellings, strict=True))
+    for kind in samples, uncased:
+        rules |= _rules(alphabet, turkic, kind, old)
+    return _arrays(rules)
 
 
-def _rules(alphabet: Alphabet, turkic: bool, samples: Counter[_Sample]) -> dict[int, int]:
+def _rules(
+    alphabet: Alphabet, turkic: bool, samples: Counter[_Sample], earlier: Rules | None
+) -> dict[int, int]:
     """Level by level, each rule takes the spelling that is right for most of its words.
 
     It is kept if that beats what the more general rules make of them.
@@ -79,7 +99,9 @@ def _rules(alphabet: Alphabet, turkic: bool, samples: Counter[_Sample]) -> dict[
 
     rules: dict[int, int] = {}
     is_right, is_cased = right[0], choices.casings[0] != UNCASED
-    for level in range(LEVELS):
+    if earlier:
+        is_right = np.array(list(map(eq, decode(spell(earlier, choices)), lemmas)))
+    for level in range(BY_LEMMA if earlier else 0, LEVELS):
         distinct, rule_of = np.unique(keys[level], return_inverse=True)
         weights = rarity if level < BY_LEMMA else counts
         # The last option is the spelling of the rule's weightiest sample.
@@ -94,6 +116,10 @@ def _rules(alphabet: Alphabet, turkic: bool, samples: Counter[_Sample]) -> dict[
         would_be_right = right[best[rule_of], np.arange(len(forms))]
         gain = np.bincount(rule_of, weights * (would_be_right.astype(int) - is_right))
         kept = (gain > (1 if level == BY_KIND else 0)) | (level == BY_LEMMA and is_cased)
+        if earlier and level == BY_LEMMA:
+            # One `Good` in a title must not undo all that the earlier model saw of `good`.
+            known = rows_of(earlier.table, Ragged(distinct, np.arange(len(distinct) + 1)))
+            kept &= np.diff(known.offsets) == 0
         rules |= dict(zip(distinct[kept].tolist(), spellings[kept].tolist(), strict=True))
         is_right = np.where(kept[rule_of], would_be_right, is_right)
     return rules

@@ -10,8 +10,8 @@ from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
-from lemjoint.kernels.ragged import Ragged, from_rows
-from lemjoint.kernels.strings import Strings, encode
+from lemjoint.kernels.ragged import Ragged, from_rows, to_rows
+from lemjoint.kernels.strings import Strings, decode, encode
 from lemjoint.lemmas.joints import last_words
 from lemjoint.lemmas.programs import COPY, DELETE, Program, flatten
 from lemjoint.lemmas.tree import build
@@ -40,17 +40,27 @@ class Use(NamedTuple):
     teaches_tree: bool
 
 
-def collect(uses: Sequence[Use], marks: Array, joints: str = "") -> tuple[Entries, Array]:
+def collect(
+    uses: Sequence[Use], marks: Array, joints: str = "", earlier: Entries | None = None
+) -> tuple[Entries, Array]:
     """The entries, and each use's entry. `marks` (uses, 3) says what each adds to the counts.
 
     `joints` are the signs that part a compound's lemma. Its tree is that of its last word.
+    The entries of an `earlier` model are among them, and its trees keep their numbers.
     """
-    distinct = sorted(set(uses), key=lambda use: (use.form, use.tag, use.lemma or "", use[3]))
+    old = uses_in(earlier) if earlier else []
+    old_trees = list(map(tuple, to_rows(earlier.trees))) if earlier else []
+    programs = {
+        (use.form, use.lemma): old_trees[tree]
+        for use, tree in zip(old, earlier.fields[:, TREE].tolist() if earlier else (), strict=True)
+        if use.lemma and tree >= 0
+    }
+    distinct = sorted({*old, *uses}, key=lambda use: (use.form, use.tag, use.lemma or "", use[3]))
     strings = sorted({use.form for use in distinct} | {use.lemma for use in distinct if use.lemma})
     pairs = {(use.form, use.lemma) for use in distinct if use.lemma and use.teaches_tree}
-    programs = {pair: flatten(build(*last_words(*pair, joints))) for pair in pairs}
+    programs |= {pair: flatten(build(*last_words(*pair, joints))) for pair in pairs - {*programs}}
     served = Counter(programs.values())
-    trees = sorted(served, key=lambda program: (-served[program], program))
+    trees = old_trees + sorted(served.keys() - old_trees, key=lambda tree: (-served[tree], tree))
     if len(trees) >= MOST_TREES:
         raise LemjointError("over a million edit trees: are these really forms and their lemmas?")
 
@@ -67,14 +77,23 @@ def collect(uses: Sequence[Use], marks: Array, joints: str = "") -> tuple[Entrie
     ]
     entry_ids = {use: index for index, use in enumerate(distinct)}
     entry_of = np.array([entry_ids[use] for use in uses], np.int32)
+    counts = count_uses(entry_of, marks, len(distinct))
+    if earlier:
+        np.add.at(counts, np.array([entry_ids[use] for use in old], int), earlier.counts)
+    letters = earlier.pattern_letters if earlier else _pattern_letters(served)
     entries = Entries(
-        encode(strings),
-        from_rows(trees),
-        _pattern_letters(served),
-        np.array(fields, np.int32),
-        count_uses(entry_of, marks, len(distinct)),
+        encode(strings), from_rows(trees), letters, np.array(fields, np.int32), counts
     )
     return entries, entry_of
+
+
+def uses_in(entries: Entries) -> list[Use]:
+    """One for each entry."""
+    strings = decode(entries.strings)
+    return [
+        Use(strings[form], tag, strings[lemma] if lemma >= 0 else None, tree >= 0 or lemma < 0)
+        for form, tag, lemma, tree in entries.fields.tolist()
+    ]
 
 
 def count_uses(entry_of: Array, marks: Array, entries: int) -> Array:

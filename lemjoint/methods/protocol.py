@@ -186,3 +186,7 @@ class Job:
     scratch: Path | None = None
     # The code page of the files that the settings name.
     encoding: str | None = None
+    # Other corpora to learn from, each in its own conventions.
+    others: Sequence[Sequence[Sentence]] = ()
+    # A finished model of the same method, to go on from.
+    parent: ModelData | None = None

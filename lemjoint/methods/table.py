@@ -20,8 +20,8 @@ class Method(NamedTuple):
     # - a list is scored on a seeded tenth of the pairs, then refitted on all of them;
     # - a dictionary is given all of it.
     learns_from: Literal["treebank", "list", "dictionary"]
-    # Whether its trainer reads `Job.silver`. If not, --teacher is refused.
-    takes_silver: bool = False
+    # Whether its trainer reads `Job.silver` and `Job.others`. If not, their flags are refused.
+    takes_more_data: bool = False
     # The config keys whose values may be paths.
     file_keys: tuple[str, ...] = ()
     # Whether it trains with torch, which the runtime's install lacks.
@@ -42,7 +42,7 @@ class Method(NamedTuple):
 
 _CRF_FILES = ("lexicons", "word_lists", "tagger", "encoder")
 METHODS = {
-    "crf": Method("lemjoint.methods.crf", "treebank", takes_silver=True, file_keys=_CRF_FILES),
+    "crf": Method("lemjoint.methods.crf", "treebank", takes_more_data=True, file_keys=_CRF_FILES),
     "words": Method("lemjoint.methods.crf", "list", file_keys=_CRF_FILES),
     "simple": Method("lemjoint.methods.baselines.simple", "treebank", file_keys=("tagger",)),
     "jck": Method("lemjoint.methods.baselines.jck", "treebank", file_keys=("tagger",)),

@@ -7,7 +7,7 @@ line above and then gives the rest. Paradigms repeat, so xz takes this to a few 
 import lzma
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import TypeVar
 
@@ -59,6 +59,10 @@ class KnownForms:
         folded = scorer_fold(form)
         block = self._block(bisect_right(self._firsts, folded) - 1)
         return f"\n{folded}\n" in block and "\n" not in folded
+
+    def __iter__(self) -> Iterator[str]:
+        forms = (form for block in self._packed for form in _unpack_block(block).split("\n"))
+        return filter(None, forms)
 
     def __len__(self) -> int:
         return (len(self._packed) - 1) * _BLOCK_FORMS + self._block(-1).count("\n") - 1

@@ -22,6 +22,26 @@ class DataFacts(msgspec.Struct, frozen=True):
     words: int
 
 
+class CorpusFacts(msgspec.Struct, frozen=True):
+    """One of several corpora that a model learned from."""
+
+    name: str
+    licence: str
+    words: int
+    digest: str
+    # Sentences that the main corpus, or its dev or test data, has too.
+    dropped: int = 0
+
+
+class ParentFacts(msgspec.Struct, frozen=True):
+    """The model that training went on from: all the words that it learned, and its file's digest."""
+
+    name: str
+    licence: str
+    words: int
+    digest: str
+
+
 class Build(msgspec.Struct, frozen=True):
     """What `build` made a model for, and a digest of all that it was made from."""
 
@@ -40,6 +60,9 @@ class Header(msgspec.Struct, frozen=True, kw_only=True):
     training_data: DataFacts
     dev_data: DataFacts | None = None
     silver_data: DataFacts | None = None
+    # With `--also`: the main corpus, and then the others.
+    corpora: list[CorpusFacts] = []
+    parent: ParentFacts | None = None
     # The digest of each file or source that the settings name.
     side_files: dict[str, str] | None = None
     dev_scores: dict[str, Any] = {}

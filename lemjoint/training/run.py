@@ -166,6 +166,13 @@ def _refuse_other_run(started: Header, now: Header, folder: Path) -> None:
     ):
         if getattr(started, field) != getattr(now, field):
             changes.append(name)
+    if (started.parent and started.parent.digest) != (now.parent and now.parent.digest):
+        changes.insert(
+            0, f"--from {started.parent.name} as it was" if started.parent else "no --from"
+        )
+    if [one.digest for one in started.corpora[1:]] != [one.digest for one in now.corpora[1:]]:
+        others = " ".join(f"--also {one.name}" for one in started.corpora[1:])
+        changes.append(f"{others}, with other contents or in this order" if others else "no --also")
     for name, digest in (started.side_files or {}).items():
         if not changes and (now.side_files or {}).get(name) != digest:
             cause = f"cannot resume: {name} has changed since the run was started"

@@ -56,6 +56,9 @@ class SplitReader:
         ]
         return with_words(join(parts), name_of(items), "score")
 
+    def whole_split(self, data: Data, split: Split) -> Corpus:
+        return self.for_scoring(data, split)
+
     def _plain(self, data: Data, purpose: str) -> Corpus:
         return read_annotated(data, purpose, self.format, self.encoding)
 

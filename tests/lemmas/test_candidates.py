@@ -11,7 +11,7 @@ from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas import tree
-from lemjoint.methods.crf.learning.examples import prepare
+from lemjoint.methods.crf.learning.preparation import prepare
 
 
 def proposer(sentences, config="default"):

@@ -7,7 +7,7 @@ from support.crf import corpus, job, lemmas, trained
 
 from lemjoint.kernels.strings import decode, encode
 from lemjoint.lemmas.joints import last_words, learn_joints
-from lemjoint.methods.crf.learning.examples import prepare
+from lemjoint.methods.crf.learning.preparation import prepare
 
 HEADS = ["liha", "peruna", "kala", "talo", "koulu", "juna", "kesä", "metsä"]
 TAILS = ["pulla", "keitto", "kauppa", "asema", "loma", "kirja", "marja", "piha"]

@@ -5,7 +5,7 @@ import pytest
 from support.crf import DEV, TRAIN, job, trained
 
 from lemjoint.kernels.strings import decode, encode
-from lemjoint.methods.crf.learning.examples import prepare
+from lemjoint.methods.crf.learning.preparation import prepare
 
 
 @pytest.fixture(scope="module")

@@ -29,12 +29,17 @@ class Layout(NamedTuple):
     ngram_codes: Array  # (order, 2, order + 1, tags) int32
 
 
-def lay_out(structure: Structure, tags: TagSet) -> Layout:
+def column_groups(structure: Structure, tags: TagSet) -> tuple[list[Array], list[Array]]:
+    """The fixed columns of the tagger and of the lemmas, each in groups of (tags, columns)."""
     tag_columns = [tags.parts] + ([] if structure.tag_rank else [tags.conjunctions()])
     lemma_columns = [np.ones((len(tags), 1), np.float32)]
     if not structure.lemma_rank and len(tags) > 1:
         lemma_columns += [tags.parts_of_speech()] + [tags.conjunctions()] * structure.mrph
-    values = tags.agreement_values()
+    return tag_columns, lemma_columns
+
+
+def lay_out(structure: Structure, tags: TagSet) -> Layout:
+    (tag_columns, lemma_columns), values = column_groups(structure, tags), tags.agreement_values()
     return Layout(
         np.hstack(tag_columns),
         np.hstack(lemma_columns),

@@ -142,7 +142,7 @@ class CRF(Runtime):
             else {}
         )
         return encoder | {
-            "tags": len(self.tags),
+            "tags": len(self.tags.own),
             "edit_trees": len(extractor.vocabulary.programs.has_stem),
             "tag_features": len(weights.tag_rows.values),
             "lemma_features": len(weights.lemma_rows.values),

@@ -32,7 +32,7 @@ class Structure(Struct, kw_only=True):
     tag_rank: Rank
     lemma_rank: Rank
     # A key that is newer than the first release has a default: what that release did.
-    revision: Annotated[int, Meta(ge=1, le=2)] = 1
+    revision: Annotated[int, Meta(ge=1, le=3)] = 1
 
 
 class Settings(Structure, kw_only=True):
@@ -46,6 +46,7 @@ class Settings(Structure, kw_only=True):
     patience: Annotated[int, Meta(ge=0)] = 0
     extra_tags: Annotated[int, Meta(ge=0)] = 0
     words_a_core: Annotated[int, Meta(ge=0)] = 0
+    also_words: Annotated[int, Meta(ge=0)] = 0
     optimizer: Literal["adagrad", "sgd"]
     lemma_optimizer: Literal["same", "lbfgs"]
     learning_rate: Positive

@@ -1,7 +1,6 @@
 """The tags of a treebank, and the parts through which rare tags share weights with common ones."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -9,7 +8,6 @@ from msgspec import Struct
 
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
-from lemjoint.base.sentence import Row
 from lemjoint.base.types import Array
 from lemjoint.corpus.tags import features_of
 
@@ -19,11 +17,13 @@ Annotation = tuple[str | None, str | None, str | None]
 Item = TypeVar("Item", bound=Hashable)
 
 COARSE_CLASSES = 32
-_MOST_PARTS, _MOST_CONJUNCTIONS, _MOST_XPOS_PARTS, _AGREEING = 192, 400, 64, 6
-_XPOS = "XPOS="
+XPOS_PART = "XPOS="
+# No file can hold this. It starts the XPOS of another corpus's tag, which is never an answer.
+FOREIGN = "\0"
+FEW_FEATURES = 20
 
 
-class Inventory(Struct):
+class Inventory(Struct, omit_defaults=True):
     """What is learned about the tags before any weight; each list has its commonest first."""
 
     labels: list[Label]
@@ -34,10 +34,22 @@ class Inventory(Struct):
     agreeing: list[str]
     # The (UPOS, attribute) pairs, such as a noun's gender, that all forms of a lemma share.
     lexical: list[tuple[str, str]]
+    # The rest is read from the data since revision 3. Before that, UD's names decided.
+    # Each tag's part of speech, if some tags have no UPOS.
+    classes: list[str] = []
+    # The attribute of each feature that does not name its own, as the bare grammeme GEN does not.
+    attributes: dict[str, str] = {}
+    # What each part of speech does in a clause: see `features/clauses.py`.
+    clause_parts: dict[str, int] | None = None
+    isolating: bool | None = None
 
 
-def attribute_of(feature: str) -> str:
-    return feature.partition("=")[0]
+def attribute_of(feature: str, attributes: Mapping[str, str]) -> str:
+    return attributes.get(feature) or feature.partition("=")[0]
+
+
+def is_foreign(label: Annotation) -> bool:
+    return (label[1] or "").startswith(FOREIGN)
 
 
 def number(items: Iterable[Item]) -> Array:
@@ -50,16 +62,19 @@ class TagSet:
     def __init__(self, inventory: Inventory) -> None:
         self.inventory, self.labels = inventory, inventory.labels
         self.features = [features_of(feats) for _, _, feats in self.labels]
-        lexical = set(inventory.lexical)
+        self.classes = inventory.classes or [upos for upos, _, _ in self.labels]
+        # The tags that may be predicted.
+        self.own = np.flatnonzero([not is_foreign(label) for label in self.labels]).astype(np.int32)
+        lexical, named = set(inventory.lexical), inventory.attributes
         # Tags that differ only in XPOS are one answer.
         self.answers = number((upos, feats) for upos, _, feats in self.labels)
         self.lexical_classes = number(
-            (upos, *(feature for feature in features if (upos, attribute_of(feature)) in lexical))
-            for (upos, _, _), features in zip(self.labels, self.features, strict=True)
+            (upos, *(one for one in features if (upos, attribute_of(one, named)) in lexical))
+            for upos, features in zip(self.classes, self.features, strict=True)
         )
         coarse = {upos: index for index, upos in enumerate(inventory.parts_of_speech)}
         self.coarse = np.array(
-            [min(coarse.get(label[0], len(coarse)), COARSE_CLASSES - 1) for label in self.labels],
+            [min(coarse.get(upos, len(coarse)), COARSE_CLASSES - 1) for upos in self.classes],
             np.int32,
         )
         self.parts = self._indicators(inventory.parts)
@@ -67,15 +82,33 @@ class TagSet:
     def __len__(self) -> int:
         return len(self.labels)
 
+    @property
+    def is_isolating(self) -> bool:
+        """Whether tags have so few parts that words, rather than endings, must tell them."""
+        if self.inventory.isolating is not None:
+            return self.inventory.isolating
+        parts = self.inventory.parts
+        return sum("=" in part and not part.startswith(XPOS_PART) for part in parts) <= FEW_FEATURES
+
     def _indicators(self, columns: Sequence[Hashable]) -> Array:
         """(tags, columns) float32: whether a tag has each part, or each (UPOS, feature)."""
         column_of = {name: index for index, name in enumerate(columns)}
         table = np.zeros((len(self), len(columns)), np.float32)
-        for tag, (upos, xpos, _) in enumerate(self.labels):
-            features = self.features[tag]
-            names = (upos, _XPOS + xpos, *features, *((upos, feature) for feature in features))
+        for tag, (_, xpos, _) in enumerate(self.labels):
+            upos, features = self.classes[tag], self.features[tag]
+            names = (upos, XPOS_PART + xpos, *features, *((upos, feature) for feature in features))
             table[tag, [column_of[name] for name in names if name in column_of]] = 1
         return table
+
+    def foreign_parts(self) -> Array:
+        """(tags, parts) float32: the parts of foreign tags that are none of the model's own."""
+        names = (
+            name
+            for tag, label in enumerate(self.labels)
+            for name in ((self.classes[tag], *self.features[tag]) if is_foreign(label) else ())
+        )
+        own = set(self.inventory.parts)
+        return self._indicators([name for name in dict.fromkeys(names) if name not in own])
 
     def conjunctions(self) -> Array:
         return self._indicators(self.inventory.conjunctions)
@@ -90,89 +123,18 @@ class TagSet:
         ids: dict[str, int] = {}
         for tag, features in enumerate(self.features):
             for feature in features:
-                if (column := column_of.get(attribute_of(feature))) is not None:
+                column = column_of.get(attribute_of(feature, self.inventory.attributes))
+                if column is not None:
                     values[tag, column] = ids.setdefault(feature, len(ids) + 1)
         return values
 
     def fitting(self, annotation: Annotation) -> list[int]:
-        """The tags that agree with each field that is annotated."""
-        return [tag for tag, label in enumerate(self.labels) if _fits(label, annotation)]
+        """The tags of its own that agree with each field that is annotated."""
+        return [tag for tag in self.own.tolist() if fits(self.labels[tag], annotation)]
 
 
-def _fits(label: Label, annotation: Annotation) -> bool:
+def fits(label: Label, annotation: Annotation) -> bool:
     return all(given in (None, field) for field, given in zip(label, annotation, strict=True))
-
-
-def annotations_of(rows: Sequence[Row]) -> tuple[list[Annotation], list[str]]:
-    """Each row's tag fields, and the columns in use. A column that no row uses is "_" in all."""
-    raw = [(row.upos, row.xpos, "_" if row.feats == "" else row.feats) for row in rows]
-    distinct = set(raw)
-    used = [any(fields[column] is not None for fields in distinct) for column in range(3)]
-    filled = {
-        (upos, xpos, feats): (
-            upos if used[0] else "_",
-            xpos if used[1] else "_",
-            feats if used[2] else "_",
-        )
-        for upos, xpos, feats in distinct
-    }
-    columns = [name for name, use in zip(("upos", "xpos", "feats"), used, strict=True) if use]
-    return [filled[fields] for fields in raw], columns
-
-
-def learn_tags(
-    rows: Sequence[Row], annotations: Sequence[Annotation], columns: list[str]
-) -> TagSet:
-    counts: Counter[Label] = Counter()
-    for annotation, count in sorted(Counter(annotations).items(), key=lambda x: None in x[0]):
-        upos, xpos, feats = annotation
-        # A partly annotated word adds a tag only if no whole one fits it.
-        if None not in annotation or not any(_fits(label, annotation) for label in counts):
-            counts[upos or "_", xpos or "_", feats or "_"] += count
-
-    uposes, xposes, features = Counter[str](), Counter[str](), Counter[str]()
-    conjunctions, attributes = Counter[tuple[str, str]](), Counter[str]()
-    for (upos, xpos, feats), count in counts.items():
-        uposes[upos] += count
-        xposes[_XPOS + xpos] += count
-        for feature in features_of(feats):
-            features[feature] += count
-            conjunctions[upos, feature] += count
-            attributes[attribute_of(feature)] += count
-    parts = uposes + features
-    # A positional XPOS only repeats the features.
-    if 1 < len(xposes) <= _MOST_XPOS_PARTS:
-        parts += xposes
-    inventory = Inventory(
-        _commonest(counts, len(counts)),
-        columns,
-        _commonest(uposes, _MOST_PARTS),
-        _commonest(parts, _MOST_PARTS),
-        _commonest(conjunctions, _MOST_CONJUNCTIONS),
-        _commonest(attributes, _AGREEING),
-        _lexical_attributes(rows, annotations),
-    )
-    return TagSet(inventory)
-
-
-def _commonest(counts: Counter[Item], most: int) -> list[Item]:
-    return [item for item, _ in counts.most_common(most)]
-
-
-def _lexical_attributes(
-    rows: Sequence[Row], annotations: Sequence[Annotation]
-) -> list[tuple[str, str]]:
-    paradigms = defaultdict(set)
-    for row, (upos, _, feats) in zip(rows, annotations, strict=True):
-        if row.lemma and upos and feats:
-            paradigms[row.lemma, upos].add(feats)
-    steady, trials = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
-    for (_, upos), cells in paradigms.items():
-        if len(cells) > 1:
-            features = Counter(feature for feats in cells for feature in features_of(feats))
-            trials.update({(upos, attribute_of(feature)) for feature in features})
-            steady.update((upos, attribute_of(f)) for f, n in features.items() if n == len(cells))
-    return sorted(key for key, n in trials.items() if n >= 10 and steady[key] >= 0.8 * n)
 
 
 def load_tags(data: ModelData) -> TagSet:
@@ -184,4 +146,10 @@ def load_tags(data: ModelData) -> TagSet:
         raise DamagedModel("the tag set names an unknown column")
     if len(set(inventory.agreeing)) != len(inventory.agreeing):
         raise DamagedModel("the tag set repeats an attribute")
+    if inventory.classes and len(inventory.classes) != len(inventory.labels):
+        raise DamagedModel("the tag set's parts of speech do not fit its tags")
+    if all(map(is_foreign, inventory.labels)):
+        raise DamagedModel("the tag set has no tag of its own")
+    if not all(0 <= part < 256 for part in (inventory.clause_parts or {}).values()):
+        raise DamagedModel("the tag set names an unknown part of a clause")
     return TagSet(inventory)

@@ -12,14 +12,15 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.lexicons.word_lists import read_word_list
-from lemjoint.methods.crf.features.templates import Template
-from lemjoint.methods.crf.learning.batches import Batcher, group_sentences
-from lemjoint.methods.crf.learning.examples import Prepared, prepare
-from lemjoint.methods.crf.learning.head_start import copy_tagger
+from lemjoint.methods.crf.learning.batches import Batcher
 from lemjoint.methods.crf.learning.lanes import Lanes, count_lanes
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import JointCRF
-from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS
+from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS, AdaGrad
+from lemjoint.methods.crf.learning.parent import Parent, copy_tagger
+from lemjoint.methods.crf.learning.preparation import Prepared, prepare
+from lemjoint.methods.crf.learning.priors import set_priors
+from lemjoint.methods.crf.learning.schedule import Schedule
 from lemjoint.methods.crf.learning.selection import Selector
 from lemjoint.methods.crf.learning.snapshot import fixed_parts, snapshot
 from lemjoint.methods.crf.learning.steps import Epoch, plan, take_step
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
     from lemjoint.methods.crf.encoder.training import EncoderTraining
 
 _log = logging.getLogger("lemjoint")
-_TRUST_IN_SEEN_LEMMAS = 4.0
 
 
 def train(job: Job) -> ModelData:
@@ -44,44 +44,53 @@ def train(job: Job) -> ModelData:
 class Training:
     def __init__(self, job: Job) -> None:
         settings: Settings = job.settings
-        self.job, self.settings, self.epochs = job, settings, plan(settings)
+        self.job, self.settings, self.epochs = job, settings, plan(settings, bool(job.parent))
         sentences = [sentence for sentence in (*job.train, *job.silver) if sentence.words]
         _refuse_unannotated(sentences, settings)
-        sources, least = settings.word_lists if settings.dict else [], settings.word_list_min_count
-        lists = [read_word_list(source, least, job.encoding) for source in sources]
-        self.prepared = prepared = prepare(sentences, settings, lists, job.seed, job.encoding)
+        parent = Parent(job.parent) if job.parent else None
+        sources = settings.word_lists if settings.dict and not parent else []
+        lists = [read_word_list(one, settings.word_list_min_count, job.encoding) for one in sources]
+        self.prepared = prepared = prepare(
+            sentences, settings, lists, job.seed, job.encoding, job.others, parent
+        )
         _log.info(_summary(prepared, sentences))
 
-        extractor, device = prepared.extractor, torch.device(job.device)
-        rows = len(prepared.tag_keys), len(prepared.lemma_keys)
+        extractor, device, sharing = prepared.extractor, torch.device(job.device), prepared.sharing
+        keys = prepared.tag_keys, prepared.lemma_keys
+        rows = sharing.table_sizes() if sharing else (len(keys[0]), len(keys[1]))
         self.model = JointCRF(extractor.structure, extractor.tags, rows, job.seed, device)
-        # Little data has too few repeated irregular forms to teach this.
-        for row in np.flatnonzero(prepared.lemma_keys == Template.SEEN_WITH_FORM).tolist():
-            self.model.lemma_rows[row, 0] = _TRUST_IN_SEEN_LEMMAS
-        if settings.tagger:
-            copy_tagger(settings.tagger, self.model, prepared)
         self.optimizer = OPTIMIZERS[settings.optimizer](self.model, settings)
+        set_priors(self.model, prepared)
+        if parent:
+            assert isinstance(self.optimizer, AdaGrad), "`--from` refuses any other"
+            self.optimizer.settle(parent.hand_down(self.model, extractor.tags, keys), parent.words)
+        elif settings.tagger:
+            copy_tagger(settings.tagger, self.model, extractor.tags, prepared.tag_keys)
         self.batcher = Batcher(
-            prepared.examples, prepared.gold, device, settings.dropout, settings.extra_tags
+            prepared.examples, prepared.gold, device, settings.dropout, settings.extra_tags, sharing
         )
+        self.schedule = Schedule(prepared.examples.starts, sharing, settings, len(self.epochs))
         self.lanes = count_lanes(settings, len(prepared.examples.instances), device)
-        self.fixed = fixed_parts(prepared, sentences, settings)
+        self.fixed = fixed_parts(prepared, sentences, settings, parent)
         self.selector = Selector(extractor, job.dev)
         self.encoder: EncoderTraining | None = None
         if settings.encoder:
             from lemjoint.methods.crf.encoder import training
 
-            self.encoder = training.EncoderTraining(
-                job, prepared.text, self.model.tag_vectors.width
-            )
+            width = self.model.tag_vectors.width
+            self.encoder = training.EncoderTraining(job, prepared.text.sentences, width)
+            if parent:
+                columns = parent.places(self.model, extractor.tags)[0]
+                self.encoder.inherit(parent.data.part("encoder"), columns)
 
     def run(self) -> ModelData:
-        finished, words = self._resume(), len(self.prepared.examples.instances)
+        finished = self._resume()
+        words = [self.schedule.words(epoch.number) for epoch in self.epochs]
         # L-BFGS counts as one last epoch.
         last = len(self.epochs) + (self.settings.lemma_optimizer == "lbfgs")
         with tqdm(
-            total=len(self.epochs) * words,
-            initial=finished * words,
+            total=sum(words),
+            initial=sum(words[:finished]),
             desc="Training",
             unit=" words",
             unit_scale=True,
@@ -103,15 +112,15 @@ class Training:
         """A plan in stages, or an encoder's falling rate, must run to its end."""
         settings = self.settings
         is_staged = settings.tagger_epochs or settings.lemma_optimizer != "same" or self.encoder
+        is_staged = is_staged or self.job.others
         waited = self.selector.idle_epochs * len(self.prepared.examples.instances)
         return not is_staged and 0 < settings.patience <= waited
 
     def _train_epoch(self, epoch: Epoch, bar: tqdm) -> float:
         random = np.random.default_rng([self.job.seed, epoch.number])
         torch.manual_seed(self.job.seed << 16 | epoch.number)
-        starts = self.prepared.examples.starts
-        total, seen, words = self.model.tag_rows.new_zeros(()), 0, int(starts[-1])
-        groups = group_sentences(starts, self.settings.batch_words, random)
+        total, seen, words = self.model.tag_rows.new_zeros(()), 0, self.schedule.words(epoch.number)
+        groups = self.schedule.batches(epoch.number, random)
         made = (self.batcher.batch(sentences, random, epoch.lemmas) for sentences in groups)
         with Lanes(self.lanes) as lanes:
             for batches in lanes.ahead(made):
@@ -129,7 +138,7 @@ class Training:
         return float(total) / words
 
     def _end_epoch(self, number: int, last: int, loss: float) -> None:
-        data, encoder = snapshot(self.fixed, self.optimizer), self.encoder
+        data, encoder = snapshot(self.fixed, self.optimizer, self.prepared.sharing), self.encoder
         if encoder:
             data.put_part("encoder", encoder.snapshot())
         read = (lambda forms, starts: encoder.read_dev()) if encoder else None
@@ -176,11 +185,11 @@ def _refuse_unannotated(sentences: Sequence[Sentence], settings: Settings) -> No
 def _summary(prepared: Prepared, sentences: Sequence[Sentence]) -> str:
     examples, extractor = prepared.examples, prepared.extractor
     # Without XPOS, the count is the one that the survey of the data has given.
-    has_xpos = any(xpos != "_" for _, xpos, _ in extractor.tags.labels)
-    facts = [f"{len(extractor.tags):,} tags with XPOS"] if has_xpos else []
+    has_xpos = "xpos" in extractor.tags.inventory.columns
+    facts = [f"{len(extractor.tags.own):,} tags with XPOS"] if has_xpos else []
     rows = [row for sentence in sentences for row in sentence.words]
     lemmatized = sum(bool(row.lemma) for row in rows)
-    if extractor.structure.lemmas:
+    if extractor.structure.lemmas and lemmatized:
         candidates = np.diff(examples.candidates)[examples.instances].mean()
         coverage = 100 * (prepared.gold.candidates[: len(rows)] >= 0).sum() / lemmatized
         facts += [

@@ -10,7 +10,7 @@ from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.strings import encode
 from lemjoint.methods.crf import runtime
 from lemjoint.methods.crf.learning.chain import marginals
-from lemjoint.methods.crf.learning.examples import examples_of
+from lemjoint.methods.crf.learning.preparation import examples_of
 
 
 @pytest.mark.parametrize("joint", [True, False])

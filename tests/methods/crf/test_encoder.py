@@ -20,8 +20,8 @@ from lemjoint.methods.crf.encoder.pretrained import Encoder
 from lemjoint.methods.crf.encoder.reader import Reader
 from lemjoint.methods.crf.inference.lattice import Text
 from lemjoint.methods.crf.learning.batches import GoldBatch
-from lemjoint.methods.crf.learning.examples import examples_of
 from lemjoint.methods.crf.learning.model import encoder_loss
+from lemjoint.methods.crf.learning.preparation import examples_of
 from lemjoint.methods.protocol import Journal
 from lemjoint.store import container
 

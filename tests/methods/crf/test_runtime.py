@@ -32,7 +32,7 @@ from lemjoint.methods.crf.inference.decoder import NOT_ENCODED, best_path
 from lemjoint.methods.crf.inference.lattice import Text
 from lemjoint.methods.crf.inference.propagation import beliefs
 from lemjoint.methods.crf.learning import chain
-from lemjoint.methods.crf.learning.examples import examples_of
+from lemjoint.methods.crf.learning.preparation import examples_of
 
 SENTENCES = [sentence.forms for sentence in DEV]
 

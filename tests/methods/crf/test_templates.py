@@ -20,7 +20,7 @@ from lemjoint.methods.crf.features import (
 )
 from lemjoint.methods.crf.features.description import context_features
 from lemjoint.methods.crf.features.templates import Scope, Template
-from lemjoint.methods.crf.learning.examples import prepare
+from lemjoint.methods.crf.learning.preparation import prepare
 
 AMBIGUOUS = "Rounds/round/NOUN Rounds/round/VERB Rounds/round/ADJ Rounds/rounds/ADV Rounds/roun/ADP"
 FORMS = [

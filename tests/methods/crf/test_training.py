@@ -12,7 +12,7 @@ import lemjoint
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.methods.crf import trainer
 from lemjoint.methods.crf.calibration import calibrate, fit_curves
-from lemjoint.methods.crf.learning.examples import prepare
+from lemjoint.methods.crf.learning.preparation import prepare
 from lemjoint.methods.protocol import Journal
 
 FILES = {"data": SAMPLE / "train.conllu", "dev": SAMPLE / "dev.conllu"}

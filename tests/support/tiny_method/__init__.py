@@ -6,6 +6,6 @@ It remembers each form's commonest analysis. Run as a module, it is `lemjoint` w
 from lemjoint.methods.table import Method
 
 ROWS = {
-    "tiny": Method("support.tiny_method", "treebank", takes_silver=True),
+    "tiny": Method("support.tiny_method", "treebank", takes_more_data=True),
     "tiny-list": Method("support.tiny_method", "list"),
 }

@@ -18,7 +18,8 @@ from lemjoint.methods.baselines import perceptron as averaging
 from lemjoint.methods.baselines.morfette.features import Describer, Text, histories
 from lemjoint.methods.baselines.perceptron import MISTAKES, Choices
 from lemjoint.methods.baselines.speller import Speller, count_entries, learn_speller
-from lemjoint.methods.crf.tagset import Annotation, TagSet, annotations_of, learn_tags, number
+from lemjoint.methods.crf.inventory import annotations_of, learn_tags
+from lemjoint.methods.crf.tagset import Annotation, TagSet, number
 from lemjoint.methods.protocol import Job
 
 _log = logging.getLogger("lemjoint")

@@ -13,6 +13,7 @@ from torch import Tensor
 from torch.optim.adamw import adamw
 from tqdm import tqdm
 
+from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
@@ -21,7 +22,7 @@ from lemjoint.methods.crf.encoder.head import Head, read_sentences
 from lemjoint.methods.crf.encoder.pretrained import Encoder, Identity
 from lemjoint.methods.crf.layout import cut_chains
 from lemjoint.methods.crf.learning.batches import Batch
-from lemjoint.methods.crf.tensors import on_device, save_tensors
+from lemjoint.methods.crf.tensors import on_device, restore_tensors, save_tensors
 from lemjoint.methods.protocol import Job
 
 _HEAD_RATE, _ENCODER_RATE, _WEIGHT_DECAY = 1.5e-3, 3e-5, 0.05
@@ -67,6 +68,19 @@ class EncoderTraining:
                 self._moments[f"square.{name}"] = torch.zeros_like(weights)
                 self._moments[f"steps.{name}"] = torch.zeros((), device=self.device)
                 weights.requires_grad_()
+
+    @torch.no_grad()
+    def inherit(self, saved: ModelData, columns: Array) -> None:
+        """A parent's head and tuned layers. Its outputs are these columns of ours."""
+        if saved.value("identity", Identity).digest != self.identity.digest:
+            cause = f"{self.identity.name} is not the encoder that the parent was trained with"
+            raise LemjointError(f"{cause}; restore that one, or train anew")
+        head = saved.part("head")
+        outputs = np.zeros(self.head.output.weight.shape, np.float32)
+        outputs[columns] = head.arrays["output.weight"]
+        head.arrays["output.weight"] = outputs
+        restore_tensors(self.head.state_dict(), head)
+        restore_tensors(self.tuned, saved.part("tuned"))
 
     def state(self) -> dict[str, Tensor]:
         return {**self.head.state_dict(), **self.tuned, **self._moments}

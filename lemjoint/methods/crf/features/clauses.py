@@ -15,16 +15,19 @@ from lemjoint.methods.crf.features.tags import CLAUSE_PART, FORM, USUAL_TAG
 from lemjoint.methods.crf.features.templates import Scope, Template, emit, room_for
 from lemjoint.methods.crf.tagset import TagSet
 
-_OTHER, _ADPOSITION, _AUXILIARY, _VERB, _NOUN, _BREAK = range(6)
-_PARTS = {"ADP": _ADPOSITION, "AUX": _AUXILIARY, "VERB": _VERB, "PUNCT": _BREAK, "SCONJ": _BREAK}
-_PARTS |= dict.fromkeys(("NOUN", "PROPN", "PRON"), _NOUN)
+OTHER, ADPOSITION, AUXILIARY, VERB, NOUN, BREAK = range(6)
+# For the models of revision 2, which do not hold their own.
+_PARTS = {"ADP": ADPOSITION, "AUX": AUXILIARY, "VERB": VERB, "PUNCT": BREAK, "SCONJ": BREAK}
+_PARTS |= dict.fromkeys(("NOUN", "PROPN", "PRON"), NOUN)
 _REACH, _MOST_NOUNS = 10, 2
 _ROOM = room_for(Scope.CLAUSE)
 
 
 def clause_parts(tags: TagSet) -> Array:
     """(tags,) int32"""
-    return np.array([_PARTS.get(upos, _OTHER) for upos, _, _ in tags.labels], np.int32)
+    learned = tags.inventory.clause_parts
+    parts = _PARTS if learned is None else learned
+    return np.array([parts.get(upos, OTHER) for upos in tags.classes], np.int32)
 
 
 @helper
@@ -45,9 +48,9 @@ def _nearest(
         part = signatures[words[position], CLAUSE_PART]
         if part == wanted[0] or part == wanted[1]:
             return words[position], nouns
-        if part == _BREAK:
+        if part == BREAK:
             break
-        nouns = min(nouns + (part == _NOUN), _MOST_NOUNS)
+        nouns = min(nouns + (part == NOUN), _MOST_NOUNS)
     return 0, nouns
 
 
@@ -59,13 +62,13 @@ def _describe_each(signatures: Array, words: Array, starts: Array, out: Ragged) 
         for position in range(first, stop):
             left = position - 1, max(first, position - _REACH) - 1, -1
             right = position + 1, min(stop, position + _REACH + 1), 1
-            found, nouns = _nearest(signatures, words, left, (_ADPOSITION, _VERB))
-            if signatures[found, CLAUSE_PART] == _ADPOSITION:
+            found, nouns = _nearest(signatures, words, left, (ADPOSITION, VERB))
+            if signatures[found, CLAUSE_PART] == ADPOSITION:
                 end = emit(items, end, Template.ADPOSITION_BEFORE, signatures[found, FORM], nouns)
-            found, nouns = _nearest(signatures, words, left, (_AUXILIARY, _VERB))
-            kind = FORM if signatures[found, CLAUSE_PART] == _AUXILIARY else USUAL_TAG
+            found, nouns = _nearest(signatures, words, left, (AUXILIARY, VERB))
+            kind = FORM if signatures[found, CLAUSE_PART] == AUXILIARY else USUAL_TAG
             end = emit(items, end, Template.VERB_BEFORE, signatures[found, kind], nouns)
             before = signatures[found, CLAUSE_PART]
-            found, nouns = _nearest(signatures, words, right, (_AUXILIARY, _VERB))
+            found, nouns = _nearest(signatures, words, right, (AUXILIARY, VERB))
             end = emit(items, end, Template.VERB_AFTER, signatures[found, USUAL_TAG], nouns, before)
             out.offsets[position + 1] = end

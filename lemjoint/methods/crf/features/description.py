@@ -32,6 +32,7 @@ from lemjoint.methods.crf.features.dictionaries import Said
 from lemjoint.methods.crf.features.lemmas import Groups, lemma_features
 from lemjoint.methods.crf.features.pairs import Pairs, pair_features
 from lemjoint.methods.crf.features.paradigms import Counted
+from lemjoint.methods.crf.features.signs import sign_features
 from lemjoint.methods.crf.features.tags import TagClasses, TagFeatures, tag_features
 
 
@@ -54,6 +55,7 @@ class Knowledge(NamedTuple):
     search: int
     extended: bool
     revised: bool
+    marks_signs: bool
     groups: Groups
 
 
@@ -130,6 +132,8 @@ def _tag_features(known: Knowledge, heard: _Heard, candidates: Candidates) -> Ta
     rows, signatures, seen_tags, uses = found
     if known.revised:
         rows = zipped(rows, parts.word_features(vocabulary, classes, forms, candidates, uses))
+    if known.marks_signs:
+        rows = zipped(rows, sign_features(known.alphabet, forms, uses))
     for said in heard.said:
         rows = zipped(rows, dictionaries.word_features(vocabulary, said, forms, uses))
     for counted in heard.counted:

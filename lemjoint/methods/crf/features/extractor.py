@@ -31,7 +31,6 @@ from lemjoint.methods.crf.tagset import TagSet
 
 # The most forms to describe at once, which bounds the buffers.
 CHUNK = 512
-_FEW_FEATURES = 20
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,13 @@ class Extractor:
     def revised(self) -> bool:
         return self.extended and self.structure.revision > 1
 
+    @property
+    def marks_signs(self) -> bool:
+        return self.extended and self.structure.revision > 2
+
     @cached_property
     def is_isolating(self) -> bool:
-        """Whether tags have so few parts that words, rather than endings, must tell them."""
-        features = sum(
-            "=" in part and not part.startswith("XPOS=") for part in self.tags.inventory.parts
-        )
-        return self.revised and features <= _FEW_FEATURES
+        return self.revised and self.tags.is_isolating
 
     def uncased(self, forms: Strings, starts: Array) -> Strings:
         return uncase(self.alphabet, self.vocabulary, forms, starts) if self.revised else forms
@@ -95,6 +94,7 @@ class Extractor:
             ITSELF if not on.lemmas else PAPER if on.candidates == "paper" else wide,
             self.extended,
             self.revised,
+            self.marks_signs,
             self.groups,
         )
 

@@ -34,10 +34,11 @@ class Scope(Enum):
     WORD_IN_LEXICON = auto()  # the word, in one lexicon
     NEIGHBOUR_IN_LEXICON = auto()
     CANDIDATE_IN_LEXICON = auto()
+    SIGN = auto()  # a word without a letter or a digit
 
 
 WORD, WORD_IN_LIST, NEIGHBOUR, PAIR, CANDIDATE, CANDIDATE_IN_LIST, ALIGNED_LETTER = list(Scope)[:7]
-_CLAUSE, _PARTS, _LEMMA_PARTS, _PIECE, _LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA = list(Scope)[7:]
+_CLAUSE, _PARTS, _LEMMA_PARTS, _PIECE, _LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA = list(Scope)[7:-1]
 
 # A form that training has more often speaks for itself, and would drown what rare ones teach.
 RARE_USES = 10
@@ -136,6 +137,9 @@ class Template(IntEnum):
     SIBLING_SET = 79, _LISTED, STEMS, "that ending, and all such others"
     NEIGHBOUR_READINGS = 80, _LISTED_NEIGHBOUR, 1, "the tags of all its readings"
     NEIGHBOUR_GRAMMEME = 81, _LISTED_NEIGHBOUR, NEIGHBOUR_GRAMMEMES, "each grammeme, if adjacent"
+    # Revision 3. These numbers are whole features, so that the trainer can find their weights.
+    NEW_MARK = 0x51611A2C51611A2C, Scope.SIGN, 1, "nothing, of a punctuation mark never seen"
+    NEW_SIGN = 0x5161E5165161E516, Scope.SIGN, 1, "nothing, of any other sign never seen"
 
     # The group `edittree`. An edit is the tree or, where none is known, the change of suffix.
     TREE = 100, CANDIDATE, 1, "Paper: the edit tree"

@@ -25,7 +25,8 @@ class TagMatcher:
     def __init__(self, tags: TagSet) -> None:
         self._count = len(tags)
         self._credits: dict[str, dict[int, int]] = defaultdict(dict)
-        for tag, (upos, xpos, _) in enumerate(tags.labels):
+        for tag in tags.own.tolist():
+            upos, xpos, _ = tags.labels[tag]
             # A feature may be given whole or as its bare value; the UPOS outweighs them all.
             values = [feature.partition("=")[2] for feature in tags.features[tag]]
             for part in (xpos, *values, *tags.features[tag]):

@@ -1,6 +1,7 @@
 """Each form's likeliest tags, from the scores of all tags for a block of forms at once.
 
-A block's forms lie side by side, so that each operation on a tag serves all of them.
+A block's forms lie side by side, so that each operation on a tag serves all of them. Only
+the model's own tags are scored, and until the end each goes by its place among those.
 """
 
 from typing import NamedTuple
@@ -52,7 +53,7 @@ def choose_tags(
     weights: TagWeights, forms: Forms, margin: float, out: tuple[Array, Array, Array]
 ) -> None:
     """Fill in the sizes, tags and scores of shortlists. Tags stay in their own order."""
-    (sizes, tags, kept), count = out, len(weights.bias)
+    (sizes, tags, kept), count = out, len(weights.own)
     columns = np.zeros((forms.vectors.shape[1], _BLOCK), np.float32)
     sums = np.empty((len(weights.nodes), _BLOCK), np.float32)
     scores = np.empty((count, _BLOCK), np.float32)
@@ -71,14 +72,17 @@ def choose_tags(
         _score_all(weights, columns, sums, scores)
         for lane in range(size):
             for tag, kind in forms.seen_tags[first + lane]:
-                if tag >= 0:
-                    scores[tag, lane] += weights.seen_tag_bonuses[kind]
-            for tag in range(count if len(forms.allowed) else 0):
-                scores[tag, lane] -= 0 if forms.allowed[first + lane, tag] else _FORBIDDEN
+                if tag >= 0 and weights.places[tag] >= 0:
+                    scores[weights.places[tag], lane] += weights.seen_tag_bonuses[kind]
+            for place in range(count if len(forms.allowed) else 0):
+                tag = weights.own[place]
+                scores[place, lane] -= 0 if forms.allowed[first + lane, tag] else _FORBIDDEN
         _gather_near(scores, margin, size, tags.shape[1], near)
         for lane in range(size):
             form = first + lane
             sizes[form] = _keep_highest(near, lane, margin, tags[form], kept[form])
+            for slot in range(sizes[form]):
+                tags[form, slot] = weights.own[tags[form, slot]]
 
 
 @helper
@@ -96,9 +100,11 @@ def _score_all(weights: TagWeights, columns: Array, sums: Array, scores: Array) 
     # Four tags at a time keep the processor's multipliers busy.
     for first in range(0, len(scores), 4):
         tags = first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
-        rows = tuple(weights.learned[tag] for tag in tags)
-        left = tuple(lanes_at(sums[weights.leaves[t]], 0) + weights.bias[t] for t in tags)
-        right = tuple(lanes_at(sums[weights.leaves[t]], LANES) + weights.bias[t] for t in tags)
+        rows = tuple(weights.learned[weights.own[tag]] for tag in tags)
+        fixed = tuple(sums[weights.leaves[tag]] for tag in tags)
+        biases = tuple(weights.bias[weights.own[tag]] for tag in tags)
+        left = tuple(lanes_at(fixed[at], 0) + biases[at] for at in (0, 1, 2, 3))
+        right = tuple(lanes_at(fixed[at], LANES) + biases[at] for at in (0, 1, 2, 3))
         for column in range(len(learned)):
             low, high = lanes_at(learned[column], 0), lanes_at(learned[column], LANES)
             left = tuple(left[at] + low * rows[at][column] for at in (0, 1, 2, 3))

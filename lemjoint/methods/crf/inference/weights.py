@@ -1,6 +1,6 @@
 """A saved model's weights, checked and arranged for compiled code."""
 
-from itertools import pairwise
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.hashing import rows_of, table_of
 from lemjoint.kernels.lanes import LANES, lanes_at, lanes_of, put_lanes
-from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows
+from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows, take, to_rows
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
 from lemjoint.methods.crf.settings import Structure
@@ -31,12 +31,14 @@ class TagWeights(NamedTuple):
     columns: Ragged  # (tags): the fixed columns that each has
     # Those columns as a trie, since tags share most of them. Node 0 is its root.
     nodes: Array  # (nodes, 2) uint32: the parent, and the column added to it
-    leaves: Array  # (tags,) uint32
+    leaves: Array  # (own tags,) uint32
     fixed_width: int
     learned: Array  # (tags, rank) float32
     bias: Array  # (tags,) float32
     seen_tag_bonuses: Array  # (SEEN_TAG_KINDS,) float32
     lemma_vectors: Array  # (tags, lemma width) float32
+    own: Array  # (own tags,) int32: those that may be predicted
+    places: Array  # (tags,) int32: each one's place among those, or -1
 
 
 class ChainWeights(NamedTuple):
@@ -58,27 +60,27 @@ class Weights(NamedTuple):
 
 def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights:
     layout, order = lay_out(structure, tags), structure.order
-
-    def floats(name: str, *shape: int | None) -> Array:
-        stored = np.float16 if _is_of_type(data, name, np.float16) else np.float32
-        return data.array(name, stored, *shape).astype(np.float32, copy=False)
-
+    floats = partial(load_floats, data)
     learned = floats("tag_vectors", len(tags), structure.tag_rank)
     lemma_vectors = np.hstack([layout.lemma_columns, floats("lemma_vectors", len(tags), None)])
     fixed_width, parts = layout.tag_columns.shape[1], tags.parts.shape[1]
     attributes = layout.agreement_values.shape[1]
     columns, of_tags = sparse_rows(layout.tag_columns), sparse_rows(tags.parts)
+    places = np.full(len(tags), -1, np.int32)
+    places[tags.own] = np.arange(len(tags.own))
     return Weights(
-        _load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
-        _load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
+        load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
+        load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
         TagWeights(
             columns,
-            *_trie(columns),
+            *_trie(take(columns, tags.own)),
             fixed_width,
             learned,
             floats("tag_bias", len(tags)),
             floats("hint_weights", SEEN_TAG_KINDS),
             lemma_vectors,
+            tags.own,
+            places,
         ),
         ChainWeights(
             of_tags,
@@ -104,10 +106,9 @@ def _toward_parts(parts: Ragged, part_pairs: Array) -> Array:
 
 def _trie(columns: Ragged) -> tuple[Array, Array]:
     children, leaves = {(0, -1): 0}, []
-    listed = columns.items.tolist()
-    for first, stop in pairwise(columns.offsets.tolist()):
+    for row in to_rows(columns):
         node = 0
-        for column in listed[first:stop]:
+        for column in row:
             node = children.setdefault((node, column), len(children))
         leaves.append(node)
     return np.array(list(children)).astype(np.uint32), np.array(leaves, np.uint32)
@@ -117,7 +118,12 @@ def _is_of_type(data: ModelData, name: str, dtype: type) -> bool:
     return name in data.arrays and data.arrays[name].dtype == dtype
 
 
-def _load_rows(data: ModelData, name: str, width: int) -> Rows:
+def load_floats(data: ModelData, name: str, *shape: int | None) -> Array:
+    stored = np.float16 if _is_of_type(data, name, np.float16) else np.float32
+    return data.array(name, stored, *shape).astype(np.float32, copy=False)
+
+
+def load_rows(data: ModelData, name: str, width: int) -> Rows:
     keys = data.array(f"{name}.keys", np.int64, None)
     if _is_of_type(data, name, np.int8):
         scales = data.array(f"{name}.scales", np.float32, len(keys))

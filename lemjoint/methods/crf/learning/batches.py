@@ -13,6 +13,7 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import Ragged, offsets_of, row_at, trimmed
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.learning.examples import Examples, Gold
+from lemjoint.methods.crf.learning.sharing import Sharing, with_private
 from lemjoint.methods.crf.learning.tag_sample import TagSample, sample_tags
 from lemjoint.methods.crf.tensors import on_device
 
@@ -60,15 +61,6 @@ class Batch:
     log_counts: Tensor | None = None
 
 
-def group_sentences(starts: Array, words: int, random: np.random.Generator) -> list[Array]:
-    """Each batch's sentences, in a random order."""
-    lengths = np.diff(starts)
-    order = np.argsort(lengths * random.uniform(0.9, 1.1, len(lengths)), kind="stable")
-    batch_of = (np.cumsum(lengths[order]) - 1) // words
-    groups = np.split(order, np.flatnonzero(np.diff(batch_of)) + 1)
-    return [groups[index] for index in random.permutation(len(groups))]
-
-
 class Batcher:
     def __init__(
         self,
@@ -77,19 +69,27 @@ class Batcher:
         device: torch.device,
         dropout: float = 0,
         extra_tags: int = 0,
+        sharing: Sharing | None = None,
     ) -> None:
-        self.dropout, self.extra_tags = dropout, extra_tags
+        self._tags = sharing.tags if sharing else [np.arange(len(gold.tag_fields) if gold else 0)]
+        self.dropout, self.extra_tags, self.sharing = dropout, extra_tags, sharing
         self.examples, self.gold, self.device = examples, gold, device
         self.first_pair_bag = len(examples.tag_features.offsets) - 1
         stores = examples.tag_features, examples.pair_features, examples.lemma_features
         rows = max(store.items.max(initial=0) for store in stores)
+        rows = max(sharing.table_sizes()) if sharing else rows
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
 
     def batch(
         self, sentences: Array, random: np.random.Generator | None = None, lemmas: bool = True
     ) -> Batch:
-        """Without `random` no dropout or sample; without `lemmas`, one candidate a word."""
-        examples = self.examples
+        """Without `random` no dropout or sample; without `lemmas`, one candidate a word.
+
+        The sentences are of one corpus.
+        """
+        examples, sharing = self.examples, self.sharing
+        corpus = int(sharing.corpora[sentences[0]]) if sharing else 0
+        private = [rows[corpus] for rows in sharing.private] if sharing else [None, None]
         first = examples.starts[sentences]
         grid, present = pad(examples.starts[sentences + 1] - first)
         words = (first[:, None] + np.arange(grid.shape[1]))[present]
@@ -111,18 +111,12 @@ class Batcher:
         candidates = (first_candidate[:, None] + np.arange(candidate_grid.shape[1]))[
             candidate_present
         ]
-        seen_tags, sample = examples.seen_tags[instances].astype(np.int64), None
-        tag_bags = self._bags(examples.tag_features, sources, sizes, random)
-        lemma_bags = self._bags(
-            examples.lemma_features, candidates, np.ones_like(candidates), random
-        )
-        if (
-            random
-            and self.gold
-            and 0 < _SAMPLED_BEYOND * self.extra_tags < len(self.gold.tag_fields)
-        ):
-            needed = np.concatenate([self.gold.tags[words], seen_tags[:, :, 0].ravel()])
-            sample = sample_tags(len(self.gold.tag_fields), needed, self.extra_tags, random)
+        seen_tags = examples.seen_tags[instances].astype(np.int64)
+        tag_bags = self._bags(examples.tag_features, (sources, sizes), private[0], random)
+        of_candidates = candidates, np.ones_like(candidates)
+        lemma_bags = self._bags(examples.lemma_features, of_candidates, private[1], random)
+        sample = self._sample(words, seen_tags[:, :, 0], corpus, random)
+        if sample:
             seen_tags[:, :, 0] = sample.places(seen_tags[:, :, 0])
         grids = grid, present, candidate_grid, candidate_present, seen_tags
         groups = grids, tag_bags, lemma_bags, self._gold(words, lemmas, sample), sample or ()
@@ -140,6 +134,20 @@ class Batcher:
             *sampled,
         )
 
+    def _sample(
+        self, words: Array, seen_tags: Array, corpus: int, random: np.random.Generator | None
+    ) -> TagSample | None:
+        """The tags that the batch scores; None for all."""
+        if self.gold is None:
+            return None
+        among = self._tags[corpus]
+        whole = TagSample(among, np.zeros(len(among), np.float32))
+        if random and 0 < _SAMPLED_BEYOND * self.extra_tags < len(among):
+            needed = whole.places(np.concatenate([self.gold.tags[words], seen_tags.ravel()]))
+            sample = sample_tags(len(among), needed, self.extra_tags, random)
+            return sample._replace(tags=among[sample.tags])
+        return whole if len(among) < len(self.gold.tag_fields) else None
+
     def _gold(self, words: Array, lemmas: bool, sample: TagSample | None) -> list[Array]:
         if self.gold is None:
             return []
@@ -152,17 +160,22 @@ class Batcher:
         return arrays
 
     def _bags(
-        self, store: Ragged, sources: Array, sizes: Array, random: np.random.Generator | None
+        self,
+        store: Ragged,
+        runs: tuple[Array, Array],
+        private: Array | None,
+        random: np.random.Generator | None,
     ) -> list[Array]:
-        """Merge each run of `sizes` source bags into one, dropping features at random."""
-        stores = store, self.examples.pair_features
+        """Merge runs of source bags, of the given sizes, dropping features at random."""
+        stores, (sources, sizes) = (store, self.examples.pair_features), runs
         total = _count(stores, sources)
         kept = np.ones(total, bool)
         if random and self.dropout:
             kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * self.dropout)
         out = Ragged(np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32))
         _gather(stores, Ragged(sources, offsets_of(sizes)), kept, out)
-        return bag_arrays(*trimmed(out), self.slot_of_row)
+        rows = trimmed(out) if private is None else with_private(trimmed(out), private)
+        return bag_arrays(*rows, self.slot_of_row)
 
 
 def bag_arrays(rows: Array, offsets: Array, scratch: Array) -> list[Array]:

@@ -15,8 +15,8 @@ from lemjoint.kernels.hashing import mix, rows_of, table_of
 from lemjoint.kernels.ragged import Ragged, concatenate, offsets_of, row_at, sparse_rows, take
 from lemjoint.methods.crf.learning.batches import BagBatch, bag_arrays, pad
 from lemjoint.methods.crf.learning.chain import IMPOSSIBLE
-from lemjoint.methods.crf.learning.examples import Prepared
 from lemjoint.methods.crf.learning.model import JointCRF, row_gradients, sum_rows
+from lemjoint.methods.crf.learning.preparation import Prepared
 from lemjoint.methods.crf.settings import Settings
 from lemjoint.methods.crf.tensors import on_device
 

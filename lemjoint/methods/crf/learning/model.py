@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -112,9 +113,11 @@ class JointCRF(nn.Module):
         super().__init__()
         self.structure = structure
         layout, random = lay_out(structure, tags), torch.Generator().manual_seed(seed)
+        # A part that only foreign tags have gets a learned vector, but no column of every row.
+        every_part = np.hstack([tags.parts, tags.foreign_parts()])
         parts, tag_columns, lemma_columns = (
             torch.tensor(array, device=device)
-            for array in (tags.parts, layout.tag_columns, layout.lemma_columns)
+            for array in (every_part, layout.tag_columns, layout.lemma_columns)
         )
         lemma_rank = structure.lemma_rank if len(tags) > 1 else 0
         self.tag_vectors = TagVectors(tag_columns, parts, structure.tag_rank, random)

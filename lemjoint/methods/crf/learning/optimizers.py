@@ -1,6 +1,7 @@
 """Stochastic gradient steps that touch only the feature rows of the batch."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,8 +59,8 @@ class Optimizer(ABC):
         """A table of features."""
 
     @abstractmethod
-    def importance(self, name: str) -> Tensor:
-        """(rows,): how much the model would miss each row of a table."""
+    def importance(self, name: str, rows: Tensor) -> Tensor:
+        """(rows,): how much the model would miss each of these values of a table's first rows."""
 
 
 # How fast each dense weight learns, beside the feature rows.
@@ -67,6 +68,7 @@ _RATES = {"tag_bias": 2, "hint_weights": 2, "agreement": 2, "ngrams": 1.5, "part
 _OTHER_RATE = 0.5
 # Holds back the first steps of a rare feature, which would learn its few words by heart.
 _FIRST_SQUARE = 1.0
+_WORDS_A_SQUARE, _WORDS_A_DENSE_SQUARE = 4000, 200
 # About how many of a row's columns one word's gradient moves.
 _ACTIVE_COLUMNS = 4
 # SGD leaves a weight alone under a smaller gradient; its penalty waits for the next step.
@@ -87,6 +89,19 @@ class AdaGrad(Optimizer):
         for name, table in model.row_tables():
             self.state[name] = table.new_full((len(table),), _FIRST_SQUARE)
 
+    def settle(self, rows: Sequence[Array], words: int) -> None:
+        """The dense weights, and these rows of each table, have been trained on so many words.
+
+        A saved model has no sums of squares. Without these in their place, a few sentences would
+        overwrite what the model knows.
+        """
+        for name in self._parameters:
+            self.state[name] += words / _WORDS_A_DENSE_SQUARE
+        for (name, table), settled in zip(self.model.row_tables(), rows, strict=True):
+            self.state[name][torch.as_tensor(settled, device=table.device)] += (
+                words / _WORDS_A_SQUARE
+            )
+
     def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
         rate = self.rate * _RATES.get(name.rpartition(".")[2], _OTHER_RATE)
         weights.addcmul_(gradient, state.addcmul_(gradient, gradient).rsqrt(), value=-rate)
@@ -101,9 +116,9 @@ class AdaGrad(Optimizer):
         state.index_copy_(0, rows, squares)
         table.index_add_(0, rows, values.mul_(squares.rsqrt_().mul_(-self.rate)[:, None]))
 
-    def importance(self, name: str) -> Tensor:
-        norms = torch.linalg.vector_norm(self.model.get_buffer(name), dim=1)
-        return norms * (self.state[name] - _FIRST_SQUARE + 1e-4).sqrt()
+    def importance(self, name: str, rows: Tensor) -> Tensor:
+        norms = torch.linalg.vector_norm(rows, dim=1)
+        return norms * (self.state[name][: len(rows)] - _FIRST_SQUARE + 1e-4).sqrt()
 
 
 @kernel
@@ -158,8 +173,8 @@ class CumulativeL1(Optimizer):
         table.index_copy_(0, cells, touched)
         state.index_copy_(0, cells, received)
 
-    def importance(self, name: str) -> Tensor:
-        return torch.linalg.vector_norm(self.model.get_buffer(name), dim=1)
+    def importance(self, name: str, rows: Tensor) -> Tensor:
+        return torch.linalg.vector_norm(rows, dim=1)
 
 
 OPTIMIZERS: dict[str, type[Optimizer]] = {"adagrad": AdaGrad, "sgd": CumulativeL1}

@@ -33,8 +33,11 @@ class Selector:
         self.idle_epochs = 0
         self._columns = [*extractor.tags.inventory.columns, *["lemma"] * extractor.structure.lemmas]
         applicable = measures_of(self._columns, dev) if dev else []
-        # The last one decides.
-        self.measures = [measure for measure in applicable if measure in _SHOWN] or applicable
+        # The last one decides. Where XPOS is the whole tag, it and the lemma do so together.
+        is_opaque = "xpos" in applicable and "tag" not in applicable
+        shown = (*_SHOWN, "xpos") if is_opaque else _SHOWN
+        self.measures = [measure for measure in applicable if measure in shown] or applicable
+        self._deciding = self.measures if is_opaque else self.measures[-1:]
 
     def consider(
         self, data: ModelData, epoch: int, read: Read | None
@@ -47,15 +50,15 @@ class Selector:
         runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
         scores = without_unannotated(score(self.dev, predicted), self._columns, self.dev)
-        measure = self.measures[-1]
-        gain = scores[measure] - self.best.value("merit", float) if self.best else np.inf
+        merit = sum(scores[measure] for measure in self._deciding) / len(self._deciding)
+        gain = merit - self.best.value("merit", float) if self.best else np.inf
         self.idle_epochs = 0 if gain >= _LEAST_GAIN else self.idle_epochs + 1
         if gain < 0:
             return scores, None
-        data.arrays["calibration"] = self._calibration(predicted, measure)
+        data.arrays["calibration"] = self._calibration(predicted, self.measures[-1])
         data.meta |= {
-            "merit": scores[measure],
-            "selection": f"epoch {epoch}, the best on dev by {measure}",
+            "merit": merit,
+            "selection": f"epoch {epoch}, the best on dev by {' and '.join(self._deciding)}",
         }
         return scores, self._keep(data)
 

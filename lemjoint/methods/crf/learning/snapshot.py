@@ -15,15 +15,19 @@ from lemjoint.lexicons.fingerprints import save_lists
 from lemjoint.lexicons.lexicon import save_lexicons
 from lemjoint.methods.crf.calibration import UNCALIBRATED
 from lemjoint.methods.crf.compaction import ROW_TABLES
-from lemjoint.methods.crf.learning.examples import Prepared
 from lemjoint.methods.crf.learning.optimizers import Optimizer
+from lemjoint.methods.crf.learning.parent import Parent
+from lemjoint.methods.crf.learning.preparation import Prepared
+from lemjoint.methods.crf.learning.sharing import Sharing, main_rows
 from lemjoint.methods.crf.settings import Settings
 from lemjoint.methods.crf.sparse import shrink
 from lemjoint.methods.crf.tensors import as_array
 
 
-def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Settings) -> ModelData:
-    """All of the model that gradient steps do not change."""
+def fixed_parts(
+    prepared: Prepared, sentences: Sequence[Sentence], settings: Settings, parent: Parent | None
+) -> ModelData:
+    """All of the model that gradient steps do not change. Capitals are as in these sentences."""
     extractor = prepared.extractor
     data = ModelData(
         {"tag_rows.keys": prepared.tag_keys, "lemma_rows.keys": prepared.lemma_keys},
@@ -45,14 +49,15 @@ def fixed_parts(prepared: Prepared, sentences: Sequence[Sentence], settings: Set
     teaching: tuple[Sequence[Sentence], list[int]] = (
         (sentences, coarse) if settings.lemmas else ([], [])
     )
+    earlier = parent.data if parent and parent.structure.lemmas else None
     data.arrays |= learn_capitals(
-        extractor.alphabet, prepared.turkic, *teaching, with_uncased=extractor.revised
+        extractor.alphabet, prepared.turkic, *teaching, extractor.revised, earlier
     )
-    data.arrays["calibration"] = UNCALIBRATED
+    data.arrays["calibration"] = parent.data.arrays["calibration"] if parent else UNCALIBRATED
     return data
 
 
-def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
+def snapshot(fixed: ModelData, optimizer: Optimizer, sharing: Sharing | None = None) -> ModelData:
     """The model as it is now. Its tables may be the live ones, until it is `detached`."""
     model = optimizer.model
     dense = {
@@ -63,9 +68,10 @@ def snapshot(fixed: ModelData, optimizer: Optimizer) -> ModelData:
         **dict(model.transitions.named_parameters()),
     }
     arrays = fixed.arrays | {name: as_array(weights).copy() for name, weights in dense.items()}
-    for name, table in model.row_tables():
-        arrays[name] = as_array(table)
-        arrays[f"{name}.importance"] = as_array(optimizer.importance(name))
+    for at, (name, table) in enumerate(model.row_tables()):
+        rows = main_rows(table, sharing.private[at][0]) if sharing else table
+        arrays[name] = as_array(rows)
+        arrays[f"{name}.importance"] = as_array(optimizer.importance(name, rows))
     return ModelData(arrays, dict(fixed.meta))
 
 

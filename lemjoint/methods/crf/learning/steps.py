@@ -20,7 +20,7 @@ class Epoch(NamedTuple):
     joint: bool
 
 
-def plan(settings: Settings) -> list[Epoch]:
+def plan(settings: Settings, has_parent: bool = False) -> list[Epoch]:
     """The tagger alone, then tagger and lemmatizer. With no head start, they begin apart."""
     first = 0 if settings.tagger else settings.tagger_epochs
     if settings.lemma_optimizer != "same" and settings.tags and not settings.tagger:
@@ -30,7 +30,7 @@ def plan(settings: Settings) -> list[Epoch]:
     if settings.lemma_optimizer == "same":
         for index in range(settings.epochs):
             age = settings.tagger_epochs + index
-            joint = settings.joint and bool(first + index or settings.tagger)
+            joint = settings.joint and bool(first + index or settings.tagger or has_parent)
             epochs.append(Epoch(first + index + 1, age, settings.lemmas, joint))
     return epochs
 

@@ -17,8 +17,9 @@ class TagSample(NamedTuple):
     log_counts: Array  # (sampled,) float32
 
     def places(self, tags: Array) -> Array:
-        """Of tags that are in the sample. -1 stays."""
-        return np.where(tags < 0, -1, self.tags.searchsorted(tags))
+        """-1 for a tag that is not in the sample."""
+        places = np.minimum(self.tags.searchsorted(tags), len(self.tags) - 1)
+        return np.where(self.tags[places] == tags, places, -1)
 
 
 def sample_tags(tags: int, needed: Array, extra: int, random: np.random.Generator) -> TagSample:
