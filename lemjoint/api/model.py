@@ -194,6 +194,7 @@ class Model:
             "format_version": file.format_version,
             **msgspec.to_builtins(file.header),
             "columns": [c for c in ("lemma", "upos", "xpos", "feats") if c in runtime.columns],
+            "caveats": self._analyser.caveats,
             "tokenizer": "learned" if learned else "Unicode's rules",
             "model": runtime.describe(),
         }

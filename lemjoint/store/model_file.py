@@ -71,6 +71,8 @@ class Header(msgspec.Struct, frozen=True, kw_only=True):
     precision: Literal["full", "compact"] = "full"
     licence: str = "Derived from its training data, whose licence may apply to it."
     credit: str = ""
+    # What is wrong with the lemmas of its training data.
+    caveats: list[str] = []
     build: Build | None = None
     made_by: str = ""
 
