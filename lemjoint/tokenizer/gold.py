@@ -90,6 +90,7 @@ def mark_text(
     paragraphs: Sequence[bool],
     classes: dict[str | None, int],
     reader: LetterReader,
+    unpunctuated: bool,
 ) -> Gold:
     """`paragraphs` says which sentences start one."""
     parts, sentence_ends, token_ends, word_ends, kinds, contractions = [], [], [], [], [], {}
@@ -100,7 +101,8 @@ def mark_text(
         finite = row.feats and ("Mood=" in row.feats or "VerbForm=Fin" in row.feats)
         return FINITE_VERB if finite else classes[row.upos]
 
-    for tokens, separator in zip(sentences, _separators(sentences, paragraphs), strict=True):
+    separators = _separators(sentences, paragraphs, unpunctuated)
+    for tokens, separator in zip(sentences, separators, strict=True):
         parts.append(separator)
         at += len(separator)
         for index, (form, rows, space_after) in enumerate(tokens, 1):
@@ -137,7 +139,7 @@ def mark_text(
 
 
 def _separators(
-    sentences: Sequence[Sequence[GoldToken]], paragraphs: Sequence[bool]
+    sentences: Sequence[Sequence[GoldToken]], paragraphs: Sequence[bool], unpunctuated: bool
 ) -> Iterator[str]:
     """What stands before each sentence."""
     spaces = np.mean([token.space_after for tokens in sentences for token in tokens])
@@ -147,10 +149,12 @@ def _separators(
             yield "\n\n"
         else:
             # SpaceAfter=No on a last token is an artefact, unless the script has no spaces and a
-            # sign ends the sentence. Even then, texts differ.
+            # sign ends the sentence, or nothing does, as in Classical Chinese. Even then, texts
+            # differ.
             last = sentences[index - 1][-1]
             is_sign = unicodedata.category(last.form[-1:] or " ").startswith("P")
-            yield "" if spaces <= 0.5 and is_sign and index % 3 else " "
+            runs_on = unpunctuated and unicodedata.east_asian_width(last.form[-1:] or " ") == "W"
+            yield "" if spaces <= 0.5 and (is_sign or runs_on) and index % 3 else " "
 
 
 def _expansion(form: str, rows: Sequence[Row]) -> str:

@@ -14,6 +14,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.affix_learner import AffixLessons
+from lemjoint.tokenizer.bare_ends import ask_bare_ends, ask_finite_verbs, likeliest_ends
 from lemjoint.tokenizer.classifier import STEPS, Questions, fit
 from lemjoint.tokenizer.clitic_learner import learn_clitics
 from lemjoint.tokenizer.gold import (
@@ -27,6 +28,7 @@ from lemjoint.tokenizer.gold import (
 from lemjoint.tokenizer.letters import DIGIT, LOWER, UPPER, LetterReader
 from lemjoint.tokenizer.lexicon import (
     CONTRACTION,
+    FINITE_VERB,
     SEEN_CAPITAL,
     SEEN_LOWER,
     Index,
@@ -49,6 +51,11 @@ _FEWEST_SIGNS = 10
 # Words are searched for if this share of them ends where the script marks no end.
 _UNMARKED_SHARE = 0.05
 _UNCASED_SHARE = 0.1
+# Thai, which has no full stops, still has over twice this share of signs.
+_PUNCTUATED_SHARE = 0.003
+_FEWEST_SENTENCES = 20
+# A sign is a part of words if so many distinct ones have it.
+_FEWEST_WITH_SIGN = 3
 # Affixes are learned if so many rare tokens have respelt words.
 _FEWEST_RESPELT = 20
 # These bound the time and the size, whatever the treebank's.
@@ -94,7 +101,9 @@ def learn(
     spaced = sum(count for form, count in forms.items() if " " in form)
     # Without any token that touches the next, the treebank may not record its text's spacing.
     has_spacing = any(not token.space_after for row in tokens for token in row[:-1])
-    if not (has_spacing or spaced >= 3 or any(sentence.ranges for sentence in sentences)):
+    shows_tokens = has_spacing or spaced >= 3 or any(sentence.ranges for sentence in sentences)
+    unpunctuated = _is_unpunctuated(forms, len(sentences))
+    if not (shows_tokens or unpunctuated):
         return ModelData()
     settings = Settings(
         spaced_tokens=spaced >= 3,
@@ -102,22 +111,23 @@ def learn(
         syllabic=spaced >= max(_UNMARKED_SHARE * forms.total(), 100),
         marks=_marks(forms),
         stacking=stacking_clitics(sentences),
+        unpunctuated=unpunctuated,
+        word_signs=_word_signs(forms) if unpunctuated else "",
     )
     signs = plain_signs(lambda sign: sign == '"' or forms[sign] >= _FEWEST_SIGNS)
     reader = LetterReader(signs, settings.marks)
-    golds = _golds(sentences, tokens, reader, _FOLDS)
+    golds = _golds(sentences, tokens, reader, settings, _FOLDS)
     known, *others = _lexicons(golds, reader)
     folds = [_fold(gold, seen) for gold, seen in zip(golds, others, strict=True)]
 
     data = ModelData({"word_keys": known.lexicon.words.keys, "word_entries": known.lexicon.entries})
     _learn_token_ends(data, settings, folds, reader, words)
-    settings.by_clauses = _share_of_ends_by_rule(folds) < 0.5
-    data.arrays["sentence_weights"] = fit([_sentence_examples(f, settings) for f in folds], 1 << 17)
-    if settings.by_clauses and (dev := _sample(dev)):
-        (gold,) = _golds(dev, list(map(gold_tokens, dev)), reader, 1)
-        settings.threshold = _threshold(
-            _fold(gold, known), settings, data.arrays["sentence_weights"]
-        )
+    settings.by_clauses = not unpunctuated and _share_of_ends_by_rule(folds) < 0.5
+    dev_folds = []
+    if (settings.by_clauses or unpunctuated) and (dev := _sample(dev)):
+        dev_golds = _golds(dev, list(map(gold_tokens, dev)), reader, settings, 1)
+        dev_folds = [_fold(gold, known) for gold in dev_golds]
+    (_learn_bare_ends if unpunctuated else _learn_sentence_ends)(data, settings, folds, dev_folds)
     _learn_affixes(data, settings, folds, reader)
     _learn_contractions(data, folds)
     if settings.longest_word:
@@ -130,6 +140,25 @@ def _sample(sentences: Sequence[Sentence]) -> list[Sentence]:
     sentences = [s for s in sentences if any(map(str.isalnum, "".join(s.forms)))]
     step = -(-sum(len(sentence.words) for sentence in sentences) // _MOST_WORDS)
     return [sentence for index, sentence in enumerate(sentences) if index // 64 % step == 0]
+
+
+def _is_unpunctuated(forms: Counter[str], sentences: int) -> bool:
+    """Of running text: a few sentences, or single words, may lack signs by chance."""
+    signs = sum(count for form, count in forms.items() if not any(map(str.isalnum, form)))
+    is_text = sentences >= _FEWEST_SENTENCES and forms.total() >= 2 * sentences
+    return is_text and signs < _PUNCTUATED_SHARE * forms.total()
+
+
+def _word_signs(forms: Counter[str]) -> str:
+    """Such as the hyphen of a compound, or the apostrophe of an elided word."""
+    counts = Counter(
+        sign
+        for form in forms
+        if any(map(str.isalnum, form))
+        for sign in set(form)
+        if unicodedata.category(sign)[0] in "PS"
+    )
+    return "".join(sorted(sign for sign, count in counts.items() if count >= _FEWEST_WITH_SIGN))
 
 
 def _marks(forms: Counter[str]) -> str:
@@ -146,12 +175,16 @@ def _golds(
     sentences: Sequence[Sentence],
     tokens: Sequence[list[GoldToken]],
     reader: LetterReader,
+    settings: Settings,
     count: int,
 ) -> list[Gold]:
     classes, paragraphs = word_classes(sentences), [s.starts_paragraph for s in sentences]
     tokens = as_usually_spaced(tokens)
     bounds = sorted({len(tokens) * fold // count for fold in range(count + 1)})
-    return [mark_text(tokens[a:b], paragraphs[a:b], classes, reader) for a, b in pairwise(bounds)]
+    return [
+        mark_text(tokens[a:b], paragraphs[a:b], classes, reader, settings.unpunctuated)
+        for a, b in pairwise(bounds)
+    ]
 
 
 def _fold(gold: Gold, words: _Words) -> _Fold:
@@ -241,6 +274,56 @@ def _share_of_ends_by_rule(folds: Sequence[_Fold]) -> float:
         for gold, _, tokens, _ in folds
     ]
     return float(np.concatenate(found).mean())
+
+
+def _learn_sentence_ends(
+    data: ModelData, settings: Settings, folds: Sequence[_Fold], dev: Sequence[_Fold]
+) -> None:
+    weights = fit([_sentence_examples(fold, settings) for fold in folds], 1 << 17)
+    data.arrays["sentence_weights"] = weights
+    if dev:
+        settings.threshold = _threshold(dev[0], settings, weights)
+
+
+def _learn_bare_ends(
+    data: ModelData, settings: Settings, folds: Sequence[_Fold], dev: Sequence[_Fold]
+) -> None:
+    """The threshold is the one that gets the most whole sentences right, on text held out."""
+
+    def verbs_of(fold: _Fold) -> tuple[Questions, Array]:
+        gold = fold.gold
+        verbs = np.isin(fold.tokens.ends, gold.word_ends[gold.word_classes == FINITE_VERB])
+        return ask_finite_verbs(gold.letters, fold.tokens), verbs
+
+    data.arrays["verb_weights"] = verb_weights = fit(list(map(verbs_of, folds)), 1 << 16)
+
+    def examples_of(fold: _Fold) -> tuple[Questions, Array]:
+        questions = ask_bare_ends(fold.gold.letters, fold.tokens, verb_weights)
+        return questions, np.isin(fold.tokens.ends[questions.asked], fold.gold.sentence_ends)
+
+    examples = list(map(examples_of, folds))
+    data.arrays["sentence_weights"] = weights = fit(examples, 1 << 17)
+    # A dev file may be missing or tiny, so a quarter of the training data is held out too.
+    partial = fit([one for number, one in enumerate(examples) if number % 4], 1 << 17)
+    trials = [(*one, one[0].scores(partial)) for one in examples[::4]]
+    trials += [(*one, one[0].scores(weights)) for one in map(examples_of, dev)]
+    settings.threshold = max(
+        range(0, -4 * STEPS, -STEPS // 4), key=lambda at: _sentence_f1(trials, at)
+    )
+
+
+def _sentence_f1(trials: Sequence[tuple[Questions, Array, Array]], threshold: int) -> float:
+    right = total = 0
+    for questions, answers, scores in trials:
+        gold = np.ones(len(questions.paragraphs), bool)
+        found = gold.copy()
+        gold[questions.asked] = answers
+        found[questions.asked] = likeliest_ends(questions, scores, threshold)[questions.asked]
+        # A sentence is right if both its ends are, with no other between them.
+        agreed = (gold & found)[gold | found]
+        right += int((agreed & np.append(True, agreed[:-1])).sum())
+        total += int(gold.sum() + found.sum())
+    return 2 * right / total
 
 
 def _sentence_examples(fold: _Fold, settings: Settings) -> tuple[Questions, Array]:

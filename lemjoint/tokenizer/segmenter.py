@@ -16,6 +16,7 @@ from lemjoint.tokenizer.stored import completed
 from lemjoint.tokenizer.token_ends import ask_token_ends
 from lemjoint.tokenizer.typography import plain_signs
 from lemjoint.tokenizer.unmarked_ends import ask_unmarked_ends, unmarked
+from lemjoint.tokenizer.unpunctuated import Unpunctuated
 from lemjoint.tokenizer.word_search import WordSearch
 from lemjoint.tokenizer.word_splitter import WordSplitter
 
@@ -40,6 +41,9 @@ class Segmenter:
         self._lexicon = Lexicon(Index(words), data.array("word_entries", np.uint8, len(words)))
         self._reader = LetterReader(plain_signs(self._has_sign), self._settings.marks)
         self._periods = Periods(self._reader, self._lexicon)
+        self._unpunctuated = None
+        if self._settings.unpunctuated:
+            self._unpunctuated = Unpunctuated(data, self._settings, self._reader, self._lexicon)
         self._search = None
         if longest := self._settings.longest_word:
             costs = data.array("word_costs", np.uint8, len(words))
@@ -89,14 +93,21 @@ class Segmenter:
         places = (
             unmarked(atoms, self._settings.syllabic) if search else np.zeros(len(atoms.ends), bool)
         )
-        ends, questions = ask_token_ends(letters, atoms, self._settings.spaced_tokens, places)
+        rule, questions = ask_token_ends(letters, atoms, self._settings.spaced_tokens, places)
+        ends = rule.copy()
         ends[questions.asked] = questions.answer(self._token_weights)
         if search:
             questions = ask_unmarked_ends(letters, atoms, places, search)
             ends[questions.asked] = questions.answer(self._unmarked_weights)
+        if self._unpunctuated:
+            return self._unpunctuated.token_ends(letters, atoms, rule, ends)
         return ends
 
     def _sentence_ends(self, letters: Letters, tokens: Spans, verdicts: Array) -> Array:
-        ends, questions = ask_sentence_ends(letters, tokens, self._settings.by_clauses)
-        ends[questions.asked] = questions.scores(self._sentence_weights) > self._settings.threshold
+        if self._unpunctuated:
+            ends = self._unpunctuated.sentence_ends(letters, tokens, verdicts < 0)
+        else:
+            ends, questions = ask_sentence_ends(letters, tokens, self._settings.by_clauses)
+            scores = questions.scores(self._sentence_weights)
+            ends[questions.asked] = scores > self._settings.threshold
         return np.where(verdicts == 0, ends, verdicts > 0)

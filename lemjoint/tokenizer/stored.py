@@ -40,6 +40,7 @@ _LATER = {
     "affix_kept": np.uint8,
     "affix_texts": np.uint8,
 }
+_UNPUNCTUATED = {"verb_weights": np.int8}
 # Slots are computed in 32 bits.
 _LARGEST_ARRAY = 1 << 30
 
@@ -61,6 +62,9 @@ class Settings(msgspec.Struct):
     marks: str | None = None
     # The clitics of which a verb may have two, with a written stress, as in Spanish.
     stacking: Annotated[list[str], msgspec.Meta(max_length=MOST_CLITICS)] = []
+    # Whether the treebank has no punctuation, and if so, the signs that are parts of its words.
+    unpunctuated: bool = False
+    word_signs: str = ""
 
 
 def stored(arrays: dict[str, Array], settings: Settings) -> ModelData:
@@ -75,7 +79,7 @@ def completed(data: ModelData | None) -> tuple[ModelData, Settings]:
         raise DamagedModel("the tokenizer has an array of an impossible size")
     optional = _CLITICS if "affix_keys" in data.arrays else _LATER
     settings = ModelData(meta={"tokenizer": data.meta}).value("tokenizer", Settings)
-    return ModelData(_empty(optional) | data.arrays, data.meta), settings
+    return ModelData(_empty(optional | _UNPUNCTUATED) | data.arrays, data.meta), settings
 
 
 def _empty(types: Mapping[str, DTypeLike]) -> dict[str, Array]:
