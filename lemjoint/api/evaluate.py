@@ -1,5 +1,6 @@
 """`evaluate`: a model's scores on gold data, a comparison, and the report."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,14 @@ from lemjoint.corpus.formats import Corpus
 from lemjoint.corpus.textio import display_name
 from lemjoint.corpus.ud.catalogue import look_up
 from lemjoint.evaluation.calibration import expected_calibration_error
-from lemjoint.evaluation.scores import measures_of, only_scores_of, score, without_unannotated
+from lemjoint.evaluation.scores import (
+    lemmatized_table,
+    measures_of,
+    only_scores_of,
+    scorable_columns,
+    score,
+    without_unannotated,
+)
 from lemjoint.evaluation.significance import as_predictions, compare
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
 from lemjoint.store.folder import holds_model, read_metrics
@@ -20,6 +28,8 @@ from lemjoint.store.home import named_model
 from lemjoint.store.treebanks import treebank_at
 from lemjoint.tagging.predictions import predict, scored_columns
 from lemjoint.training.splits import SplitReader
+
+_log = logging.getLogger("lemjoint")
 
 
 def evaluate(
@@ -35,7 +45,7 @@ def evaluate(
 
     `gold` may be `ud:NAME` or a treebank's folder, for its test split.
     `against` is another model, or any tool's predictions; it adds differences and p-values under
-    "against". `report` names an HTML page to write. A method's own tables are under "tables".
+    "against". `report` names an HTML page to write. Further figures are under "tables".
     "measures" lists the scores that mean something for this model and data.
     """
     analyser = analyser_of(model)
@@ -48,12 +58,15 @@ def evaluate(
     sentences, columns = corpus.sentences, scored_columns(analyser, corpus)
     predicted = predict(analyser, corpus)
     scores: dict[str, Any] = without_unannotated(score(sentences, predicted), columns, sentences)
-    measures = measures_of(columns, sentences)
+    measures, scorable = measures_of(columns, sentences), scorable_columns(columns, sentences)
+    if thin := [column.upper() for column in columns if column not in scorable]:
+        _log.info("Not scored, as the gold data has next to none: %s.", ", ".join(thin))
     if corpus.is_list:
         scores = only_scores_of(scores, measures)
-    scores["ece"] = expected_calibration_error(sentences, predicted, columns)
+    scores["ece"] = expected_calibration_error(sentences, predicted, scorable or columns)
     scores["columns"], scores["measures"] = columns, measures
-    if tables := analyser.runtime.diagnose(sentences):
+    tables = lemmatized_table(sentences, predicted, measures) | analyser.runtime.diagnose(sentences)
+    if tables:
         scores["tables"] = tables
     differences = None
     if against is not None:
@@ -69,7 +82,7 @@ def evaluate(
             gold_name=display_name(gold)
             if isinstance(gold, str | os.PathLike)
             else "the gold data",
-            columns=columns,
+            columns=scorable,
             epochs=read_metrics(Path(analyser.name)),
             differences=differences,
             tables=tables,

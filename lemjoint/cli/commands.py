@@ -14,10 +14,11 @@ _log = logging.getLogger("lemjoint")
 
 
 def train(data: list[str], set: list[str], **options: Any) -> None:
+    from lemjoint.api.model import analyser_of
     from lemjoint.methods.config import parse_assignments
 
     try:
-        lemjoint.train(data, set=parse_assignments(set), **options)
+        analyser_of(lemjoint.train(data, set=parse_assignments(set), **options)).warn_of_caveats()
     except KeyboardInterrupt:
         _log.info("Interrupted. To continue, repeat the command with --resume.")
         raise

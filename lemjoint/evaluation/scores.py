@@ -13,13 +13,17 @@ import numpy as np
 from lemjoint.base.casing import scorer_fold
 from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.base.types import Array
+from lemjoint.corpus.annotation import COLUMNS, has_any, has_features, is_annotated, label_of
 from lemjoint.corpus.tags import features_of, sorted_feats
 
 Predictions = Sequence[Sequence[Word]]
 
 MEASURES = ("upos", "xpos", "feats", "ufeats", "tag", "lemma", "lemma_ci", "joint")
 UNKNOWN = "unk_"
-ALL_COLUMNS = frozenset({"lemma", "upos", "xpos", "feats"})
+ALL_COLUMNS = frozenset(COLUMNS)
+LEMMATIZED = "Only the words that have a gold lemma"
+# So few words without a lemma hardly flatter a score.
+_NEARLY_ALL = 0.98
 
 # The features that the CoNLL 2018 scorer looks at.
 _UNIVERSAL = frozenset(
@@ -102,11 +106,23 @@ def _counts(row: Row) -> tuple[bool, ...]:
     return upos, xpos, feats, feats, upos or feats, True, True, upos or feats
 
 
-def annotated_columns(gold: Sequence[Sentence]) -> set[str]:
-    def has(column: str) -> bool:
-        return any(getattr(row, column) not in (None, "_") for s in gold for row in s.words)
+def lemmatized_table(
+    gold: Sequence[Sentence], predicted: Predictions, measures: Collection[str]
+) -> dict[str, dict[str, float]]:
+    """Scores that do not count a word without a gold lemma as right, if there are many such."""
+    kept = [pair for pair in word_pairs(gold, predicted) if label_of(pair[0], "lemma")]
+    if "lemma" not in measures or len(kept) >= _NEARLY_ALL * sum(map(len, predicted)):
+        return {}
+    rows, words = map(list, zip(*kept, strict=True))
+    scores = score([Sentence(rows)], [words])
+    shown = ["words", *(key for key in ("lemma", "lemma_ci", "joint") if key in measures)]
+    return {LEMMATIZED: {key: scores[key] for key in shown}}
 
-    return set(filter(has, ALL_COLUMNS))
+
+def scorable_columns(columns: Collection[str], gold: Sequence[Sentence]) -> list[str]:
+    """Those of the columns of which the gold has more than next to nothing."""
+    annotated = (column for column in columns if is_annotated(gold, column))
+    return [column for column in annotated if column != "feats" or has_features(gold)]
 
 
 @lru_cache(maxsize=8192)
@@ -121,7 +137,7 @@ def _universal(feats: str | None) -> set[str]:
 def measures_of(columns: Collection[str], gold: Sequence[Sentence]) -> list[str]:
     """The measures that say something about a model that fills these columns, on this data."""
     if gold:
-        columns = annotated_columns(gold).intersection(columns)
+        columns = scorable_columns(columns, gold)
     tags = "upos" in columns or "feats" in columns
     applies = {
         "ufeats": "feats" in columns
@@ -137,9 +153,9 @@ def without_unannotated(
     scores: Mapping[str, float], columns: Collection[str], gold: Sequence[Sentence]
 ) -> dict[str, float]:
     """Less the scores of tags that the model predicts and the gold lacks, which would be 100."""
-    lacking = set(columns) - annotated_columns(gold) - {"lemma"}
+    lacking = {column for column in columns if column != "lemma" and not has_any(gold, column)}
     void = lacking | ({"ufeats"} if "feats" in lacking else set())
-    if lacking & {"upos", "feats"} and "tag" not in measures_of(columns, gold):
+    if (tags := {"upos", "feats"}.intersection(columns)) and tags <= lacking:
         void |= {"tag", "joint"}
     return only_scores_of(scores, set(MEASURES) - void)
 

@@ -1,5 +1,6 @@
 """A runtime, and what holds for every method: typography, known forms, long tokens, overrides."""
 
+import logging
 import re
 import reprlib
 from collections.abc import Callable, Collection, Sequence
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 # No file can put these in a form, but a Python caller can.
 _UNWRITABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
 _SAMPLED_SPELLINGS = 20_000
+_NO_LEMMAS = "This model cannot lemmatize, as it learned no lemmas: it only tags."
+
+_log = logging.getLogger("lemjoint")
 
 
 class Analyser:
@@ -40,6 +44,7 @@ class Analyser:
             self.runtime.move_to(tagging_device(device, "encoder" in file.data.meta))
         reads_vowels = file.header.method == "arabic"
         self.typography = Typography(self.runtime, self._training_forms, self.knows, reads_vowels)
+        self._has_warned = False
 
     def __reduce__(self) -> tuple[object, ...]:
         return restore_analyser, (self.file.to_bytes(), self.name, self.overrides, self.device)
@@ -57,6 +62,18 @@ class Analyser:
         with naming_damage(self.name):
             tokenizer = Tokenizer(self.file.tokenizer)
         return Splitter(tokenizer, self._segment if self.implements("segment") else None)
+
+    @property
+    def caveats(self) -> list[str]:
+        """What someone who asks for lemmas should know."""
+        return [_NO_LEMMAS] if "lemma" not in self.runtime.columns else self.file.header.caveats
+
+    def warn_of_caveats(self) -> None:
+        """Only the first call says anything."""
+        if not self._has_warned:
+            self._has_warned = True
+            for caveat in self.caveats:
+                _log.warning("%s", caveat)
 
     def implements(self, name: str) -> bool:
         """Whether the runtime has its own version of one of the protocol's optional methods."""
@@ -128,6 +145,7 @@ class Analyser:
 
     def first_lemmas(self, forms: list[str], tags: Sequence[Tag | None] = ()) -> list[str]:
         """Each form's first lemma under `lemmatize`. There is a tag or None for each, or none."""
+        self.warn_of_caveats()
         if self.overrides:
             given = tags or [None] * len(forms)
             return [self.lemmatize(*pair)[0].lemma for pair in zip(forms, given, strict=True)]
@@ -138,6 +156,7 @@ class Analyser:
         return lemmas
 
     def lemmatize(self, typed: str, tag: Tag | None = None) -> list[Lemma]:
+        self.warn_of_caveats()
         (form,), own_lemmas = self._read_all([typed])
         ranked = [Lemma(own_lemmas[0], 1.0)] if own_lemmas else self.runtime.lemmatize(form, tag)
         fixed = self._fixed_lemma(typed, tag.parts if tag else (), ranked[0].lemma.islower())

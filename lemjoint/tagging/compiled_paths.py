@@ -40,6 +40,7 @@ def lemmatize_lines(analyser: Analyser, text: str) -> str | None:
     """As `Runtime.lemmatize_lines`."""
     if not analyser.implements("lemmatize_lines"):
         return None
+    analyser.warn_of_caveats()
     answer = analyser.runtime.lemmatize_lines(text)
     codes = encode([text]).items
     if answer is None or not len(places := analyser.typography.doubtful(codes)):

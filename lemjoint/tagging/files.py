@@ -48,6 +48,7 @@ class FileTagger:
             # A wrong name should not show only after hours of work on the files before it.
             if source != "-" and (os.path.isdir(source) or not os.path.exists(source)):
                 open_binary(source).close()
+        self.analyser.warn_of_caveats()
         if output is None or output == "-":
             if self.scheduler:
                 raise LemjointError("--scheduler writes a file for each input; name a folder by -o")

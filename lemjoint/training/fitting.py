@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from lemjoint.base.model_data import ModelData
+from lemjoint.corpus.annotation import glosses
 from lemjoint.corpus.formats import Corpus
 from lemjoint.methods.protocol import Job, Journal
 from lemjoint.methods.table import METHODS, compacted
@@ -19,12 +20,18 @@ from lemjoint.training.run import Run
 
 _log = logging.getLogger("lemjoint")
 
+_GLOSSES = "This model's lemmas may be glosses: in its training data, many are unlike their forms."
+
 
 def fit(
     run: Run, job: Job, frame: ModelFile, forms: Iterable[str], is_list: bool, dev: Corpus | None
 ) -> None:
     """`frame` is the model file, but for the method's data and the known forms."""
     method = METHODS[frame.header.method]
+    if unlike := glosses(job.train):
+        examples = ", ".join(f"{form} → {lemma}" for form, lemma in unlike[:3])
+        _log.warning("Many lemmas are unlike their forms (%s). They may be glosses.", examples)
+        frame = frame.with_header(caveats=[*frame.header.caveats, _GLOSSES])
     if dev is None and method.learns_from == "list" and len(job.train) >= FEWEST_SENTENCES:
         if run.held_out is None:
             run.keep_held_out(_score_on_tenth(job, frame, is_list))

@@ -1,10 +1,12 @@
 """The corpora that DATA, --dev and GOLD name: files, TokenLists, or splits of treebanks."""
 
 import logging
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from lemjoint.corpus.annotated import Data, items_of, name_of, read_annotated, with_words
+from lemjoint.corpus.annotation import COLUMNS, has_any, is_annotated, label_of
 from lemjoint.corpus.formats import Corpus, join, read_corpus
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.store.treebanks import Split, TreebankFiles, treebank_at
@@ -32,7 +34,7 @@ class SplitReader:
         given = None if dev is None else self.for_scoring(dev, "dev")
         if not any(named):
             whole = read_annotated(items, "train on", self.format, self.encoding)
-            return TrainingData(whole, given, [])
+            return TrainingData(_without_strays(whole, name_of(items)), given, [])
         parts, dev_parts = [], []
         for item, treebank in zip(items, named, strict=True):
             part = self._split(treebank, "train") if treebank else self._plain(item, "train on")
@@ -42,7 +44,7 @@ class SplitReader:
             parts.append(part)
         joined = given or join(dev_parts)
         entries = [treebank.entry for treebank in named if treebank and treebank.entry]
-        whole = with_words(join(parts), name_of(items), "train on")
+        whole = _without_strays(with_words(join(parts), name_of(items), "train on"), name_of(items))
         return TrainingData(whole, joined if joined.sentences else None, entries)
 
     def for_scoring(self, gold: Data, split: Split) -> Corpus:
@@ -74,3 +76,18 @@ class SplitReader:
         kept, held = split_in_runs(whole.sentences)
         _log.info("%s has no dev split, so %d sentences are held out.", treebank.name, len(held))
         return Corpus(kept, False), Corpus(held, False)
+
+
+def _without_strays(corpus: Corpus, name: str) -> Corpus:
+    """Less each column that next to no words have. A model would only pretend to know it."""
+    sentences = corpus.sentences
+    for column in () if corpus.is_list else COLUMNS:
+        if has_any(sentences, column) and not is_annotated(sentences, column):
+            rows = [row for s in sentences for row in s.words if getattr(row, column) is not None]
+            forms = Counter(row.form for row in rows if label_of(row, column) is not None)
+            examples = " ".join(form for form, _ in forms.most_common(5))
+            cause = f"next to no words have {column.upper()}, so it is left out"
+            _log.warning("%s: %s. The commonest that have it are: %s", name, cause, examples)
+            for row in rows:
+                setattr(row, column, None)
+    return with_words(corpus, name, "train on")

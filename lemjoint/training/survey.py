@@ -42,6 +42,8 @@ class Survey:
             for column, count in missing.items()
             if count
         ]
+        if self.unlemmatized == self.facts.words:
+            notes.append("This data cannot teach a model to lemmatize.")
         if self.irregular:
             notes.append(f"{self.irregular:,} typos and goeswith pieces will teach no lemma rule.")
         return notes

@@ -67,6 +67,7 @@ def _origins(texts: Sequence[str]) -> Array:
 def _tagged(
     analyser: Analyser, texts: Sequence[str], lines: bool
 ) -> Iterator[tuple[bytes, Words, Array]]:
+    analyser.warn_of_caveats()
     # As paragraphs of one text, they do not affect each other.
     whole = "\u2029".join([*texts, ""])
     for block in analyser.splitter.text_as_conllu([whole], 1, lines, ranges=True):
