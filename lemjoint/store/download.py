@@ -26,10 +26,20 @@ MOST_BYTES = 128 << 20
 _REMEDY = "try again later, or set LEMJOINT_UD_URL to a mirror"
 
 
+class NotFound(LemjointError):
+    """The server has no such file."""
+
+
 class _Failure(Exception):
-    def __init__(self, cause: str, tries: int = _TRIES, pause: float = 0) -> None:
+    def __init__(
+        self,
+        cause: str,
+        tries: int = _TRIES,
+        pause: float = 0,
+        error: type[LemjointError] = LemjointError,
+    ) -> None:
         super().__init__(cause)
-        self.tries, self.pause = tries, pause
+        self.tries, self.pause, self.error = tries, pause, error
 
 
 def download(url: str, blob: str, target: Path) -> None:
@@ -44,7 +54,7 @@ def download(url: str, blob: str, target: Path) -> None:
         except _Failure as failure:
             if attempt >= failure.tries:
                 cause = f"cannot be downloaded: {failure}; {_REMEDY}"
-                raise LemjointError(cause, _without_password(url)) from None
+                raise failure.error(cause, _without_password(url)) from None
             pause = min(max(failure.pause, FIRST_PAUSE * 2 ** (attempt - 1)), LONGEST_PAUSE)
             _log.warning("%s: %s. Trying again in %.0f s.", target.name, failure, pause)
             time.sleep(pause)
@@ -67,8 +77,10 @@ def _check_status(reply: requests.Response) -> None:
     if status == 429 or status >= 500:
         pause = _seconds(reply.headers.get("Retry-After", ""))
         raise _Failure(f"the server answered {status}", _TRIES_IF_BUSY, pause)
+    if status == 404:
+        raise _Failure("the server answered 404, not found", tries=1, error=NotFound)
     if status != 200:
-        raise _Failure(f"the server answered {status}{', not found' * (status == 404)}", tries=1)
+        raise _Failure(f"the server answered {status}", tries=1)
 
 
 def _read(reply: requests.Response, name: str) -> bytearray:

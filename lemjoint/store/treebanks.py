@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -30,10 +31,14 @@ class TreebankFiles(NamedTuple):
     def has(self, split: Split) -> bool:
         return bool(_of_split(self.file_names, split))
 
+    def require(self, split: Split) -> None:
+        if not self.has(split):
+            raise LemjointError(self._lack_of(split), self.name)
+
     def get(self, split: Split) -> list[Path]:
         """The split's files, which are downloaded unless they are here, and whole."""
-        if not (names := _of_split(self.file_names, split)):
-            raise LemjointError(self._lack_of(split), self.name)
+        self.require(split)
+        names = _of_split(self.file_names, split)
         if self.entry:
             for name in names:
                 _have(self.entry, self.folder / name)
@@ -78,7 +83,12 @@ def _have(entry: Treebank, path: Path) -> None:
     blob = entry.files[path.name]
     if path.is_file() and catalogue.blob_id(path.read_bytes()) == blob:
         return
-    from lemjoint.store.download import download
+    from lemjoint.store.download import NotFound, download
 
     base = (os.environ.get("LEMJOINT_UD_URL") or _UD_URL).rstrip("/")
-    download(f"{base}/UD_{entry.name}/{entry.commit}/{path.name}", blob, path)
+    repositories = catalogue.repositories_of(entry.name)
+    *older, newest = (f"{base}/{name}/{entry.commit}/{path.name}" for name in repositories)
+    for url in older:
+        with suppress(NotFound):
+            return download(url, blob, path)
+    download(newest, blob, path)

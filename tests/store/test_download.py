@@ -94,6 +94,14 @@ def test_retry_after_is_honoured(mirror, pauses, header, pause):
     assert pauses == [pause]
 
 
+def test_a_renamed_treebank_is_sought_under_its_new_name(mirror):
+    mirror.files = {key.replace("-UJaen/", "-PC/"): path for key, path in mirror.files.items()}
+    (path,) = treebank_at("ud:Egyptian-UJaen").get("test")
+    asked = [request.split("/")[1] for request in mirror.requests]
+    assert asked == ["UD_Egyptian-UJaen", "UD_Egyptian-PC"]
+    assert treebank_at("ud:Egyptian-PC").get("test") == [path] and len(mirror.requests) == 2
+
+
 def test_too_long_a_reply_is_dropped(mirror, monkeypatch):
     monkeypatch.setattr(download, "MOST_BYTES", 100)
     with pytest.raises(LemjointError, match="too long"):

@@ -27,6 +27,9 @@ SPLITS = {
     "English-GUM": _WHOLE,
     "English-EWT": _WHOLE,
     "Tamil-TTB": _WHOLE,
+    "Egyptian-UJaen": _WHOLE,
+    "Latin-Perseus": {"train": "".join(SENTENCES[7:30]), "test": _WHOLE["test"]},
+    "Latin-PROIEL": _WHOLE | {"train": "".join(SENTENCES[30:])},
     "Erzya-JR": {"train": _WHOLE["train"], "test": _WHOLE["test"]},
 }
 

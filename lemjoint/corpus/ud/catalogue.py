@@ -16,6 +16,10 @@ LANGUAGES = Path(__file__).with_name("languages.tsv")
 # Codes and names in common use that are not UD's.
 _ALIASES = {"nb": "no", "bokmaal": "no", "bokmål": "no", "nynorsk": "nn", "se": "sme"}
 _ALIASES |= {"farsi": "fa", "slovene": "sl", "mandarin": "zh"}
+# The names and codes that treebanks have been given since the release that is pinned.
+_RENAMED = {"Egyptian-UJaen": ("Egyptian-PC", "egy_pc")}
+# What an earlier release built these languages from.
+FORMER_DEFAULTS = {"la": "Latin-PROIEL", "grc": "Ancient_Greek-PROIEL"}
 
 
 class Treebank(NamedTuple):
@@ -24,7 +28,7 @@ class Treebank(NamedTuple):
     release: str
     commit: str
     licence: str
-    # How these columns were made, in the words of the treebank's README.
+    # How these columns were made: in the README's words, unless the data is known to belie them.
     lemmas: str
     features: str
     train_words: int
@@ -36,7 +40,7 @@ class Treebank(NamedTuple):
 
     @property
     def is_non_commercial(self) -> bool:
-        return "-NC" in self.licence
+        return "NC" in terms_of(self.licence)
 
     @property
     def marked_licence(self) -> str:
@@ -44,7 +48,8 @@ class Treebank(NamedTuple):
 
     @property
     def credit(self) -> str:
-        home = f"https://github.com/UniversalDependencies/UD_{self.name}/tree/{self.commit}"
+        repository = repositories_of(self.name)[-1]
+        home = f"https://github.com/UniversalDependencies/{repository}/tree/{self.commit}"
         return f"UD {self.name} {self.release}, annotated by the contributors named at {home}"
 
 
@@ -127,6 +132,23 @@ def relatives(treebank: Treebank) -> list[Treebank]:
     return sorted(same, key=lambda other: -other.train_words)
 
 
+def repositories_of(name: str) -> list[str]:
+    """A treebank's repository at the pinned release, then what it has been called since."""
+    return [f"UD_{called}" for called in (name, *_RENAMED.get(name, ())[:1])]
+
+
+def terms_of(licence: str) -> frozenset[str]:
+    """What a licence asks of its users, such as BY, NC and SA. More terms are stricter.
+
+    Any licence that is not Creative Commons is a term of its own.
+    """
+    if found := re.match(r"CC ([A-Z-]+)", licence):
+        return frozenset(found[1].split("-"))
+    return (
+        frozenset() if licence == "PD" or licence.startswith("CC0") else frozenset({"BY", licence})
+    )
+
+
 def blob_id(content: bytes | bytearray) -> str:
     """The name that git gives a file with this content."""
     digest = hashlib.sha1(b"blob %d\0" % len(content), usedforsecurity=False)
@@ -156,7 +178,7 @@ def _by_name() -> dict[str, Language | Treebank]:
     for alias, code in _ALIASES.items():
         keyed([alias], languages()[code])
     for treebank in treebanks().values():
-        keyed([treebank.name, treebank.code], treebank)
+        keyed([treebank.name, treebank.code, *_RENAMED.get(treebank.name, ())], treebank)
     for treebank in treebanks().values():
         keyed([treebank.language_name, treebank.code.partition("_")[0]], treebank)
     return by_name
