@@ -25,13 +25,16 @@ def train(data: list[str], set: list[str], **options: Any) -> None:
 
 
 def build(language: str, **options: Any) -> None:
+    from lemjoint.api.model import analyser_of
     from lemjoint.cli.tables import format_evaluation
 
     try:
-        facts = lemjoint.build(language, **options).info()
+        model = lemjoint.build(language, **options)
     except KeyboardInterrupt:
         _log.info("Interrupted. To continue, repeat the command.")
         raise
+    analyser_of(model).warn_of_caveats()
+    facts = model.info()
     print(f"Scores on the test split of {facts['build']['treebank']}:")
     print(format_evaluation(facts["test_scores"]))
 

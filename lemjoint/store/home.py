@@ -29,7 +29,7 @@ def built_models() -> dict[str, Path]:
 
 
 def choose(code: str, name: str) -> None:
-    """Let a language's code stand for this built model."""
+    """Let a language's or a treebank's code stand for this built model."""
     write_atomically(built_path(code).with_suffix(_CHOICE), f"{name}\n".encode())
 
 
@@ -46,9 +46,10 @@ def named_model(name: str) -> Path | None:
 def _own_or_shipped(name: str) -> Path | None:
     if not _NAME.fullmatch(name):
         return None
-    built = name
+    chosen = name
     with suppress(OSError, UnicodeError):
-        built = built_path(name).with_suffix(_CHOICE).read_text("utf-8").strip()
-    if _NAME.fullmatch(built) and os.path.isfile(built_path(built)):
-        return built_path(built)
+        chosen = built_path(name).with_suffix(_CHOICE).read_text("utf-8").strip()
+    for built in chosen, name:
+        if _NAME.fullmatch(built) and os.path.isfile(built_path(built)):
+            return built_path(built)
     return shipped("checkpoints", _MODEL).get(name)

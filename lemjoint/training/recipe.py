@@ -1,11 +1,14 @@
-"""What `build` trains a language with: the lexicons that are here, and a word on its treebank."""
+"""What `build` trains a language with: the lexicons that are here, and its treebanks."""
 
 import logging
+from collections.abc import Sequence
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.affix_files import find_files, read_dictionary
 from lemjoint.corpus.ud.catalogue import Language, Treebank, relatives
+from lemjoint.corpus.ud.companions import companions
 from lemjoint.lexicons.sources import files_of, split_source
+from lemjoint.store.treebanks import files_of as treebank_files
 
 _log = logging.getLogger("lemjoint")
 
@@ -48,7 +51,9 @@ def introduce(treebank: Treebank) -> None:
     _log.info("Licence: %s. It may apply to the model too.", treebank.marked_licence)
     for column, how in ("lemmas", treebank.lemmas), ("features", treebank.features):
         if how == "not available":
-            _log.info("It has few or no %s, so the model will lack them too.", column)
+            _log.info("It is listed without %s. Training goes by what its data holds.", column)
+        elif how == "glosses":
+            _log.info("Its %s are glosses in another language, and the model's will be.", column)
         elif how == "automatic":
             _log.info("Its %s were made by a program, not by hand.", column)
     others = [other for other in relatives(treebank) if other.train_words]
@@ -56,6 +61,39 @@ def introduce(treebank: Treebank) -> None:
         _suggest("Free for any use", [other for other in others if not other.is_non_commercial])
     if treebank.train_words > _MANY_WORDS:
         _suggest("Quicker to build", [other for other in others if other.train_words < _MANY_WORDS])
+
+
+def plan_companions(treebank: Treebank) -> list[Treebank]:
+    """The other treebanks that a language's model learns from. Say why each of the rest is not."""
+    planned = []
+    for other, objection in companions(treebank):
+        if objection:
+            _log.info("Left out: UD %s, as %s.", other.name, objection)
+        else:
+            planned.append(other)
+    return planned
+
+
+def downloaded(planned: Sequence[Treebank]) -> list[Treebank]:
+    """Those whose training files are here or can be fetched. A model can do without the rest."""
+    found = []
+    for other in planned:
+        try:
+            treebank_files(other).get("train")
+            found.append(other)
+        except LemjointError as error:
+            _log.warning("Going on without UD %s, until the next build. %s", other.name, error)
+    return found
+
+
+def introduce_companions(others: Sequence[Treebank], most_words: int) -> None:
+    for other in others:
+        size = f"{other.train_words:,} training words"
+        _log.info(
+            "Also used: UD %s %s, %s, %s.", other.name, other.release, size, other.marked_licence
+        )
+    if sum(other.train_words for other in others) > most_words:
+        _log.info("At most %s of those words are taken.", f"{most_words:,}")
 
 
 def _suggest(reason: str, others: list[Treebank]) -> None:

@@ -7,6 +7,7 @@ from support.commands import DEV, column
 
 import lemjoint
 from lemjoint.corpus import affix_files
+from lemjoint.store import home as home_folder
 from lemjoint.training.run import Run
 
 
@@ -93,6 +94,53 @@ def test_a_code_follows_only_the_builds_that_name_the_language(mirror, tiny_conf
     assert treebank_of("en") == "English-EWT"
     for row in lemjoint.models():
         assert row["state"] == "buildable" or row["path"] in repr(lemjoint.load(row["name"]))
+
+
+def path_of(name):
+    return home_folder.named_model(name).name
+
+
+def test_a_language_uses_its_other_treebanks_and_a_treebank_only_itself(mirror, cli):
+    said = cli("build", "la").err
+    assert "Also used: UD Latin-PROIEL" in said and "Left out: UD Latin-ITTB, as it is" in said
+    assert [name for name in mirror.names if "perseus" not in name] == ["la_proiel-ud-train.conllu"]
+    facts = lemjoint.load("la").info()
+    assert "Latin-PROIEL" in facts["licence"] and facts["settings"]["also_words"] > 0
+    names = "la", "Latin", "la_perseus", "Latin-Perseus", "la_proiel", "Latin-PROIEL"
+    assert set(map(path_of, names)) == {"la_perseus.all.lemjoint"}
+
+    assert "PROIEL" not in cli("build", "Latin-Perseus").err
+    assert "Latin-PROIEL" not in lemjoint.load("la_perseus").info()["licence"]
+    assert "built already" in cli("build", "la").err and lemjoint.load("la").info() == facts
+    assert path_of("Latin-Perseus") == "la_perseus.lemjoint"
+
+
+def test_a_model_of_the_former_default_keeps_its_names(mirror, cli, tiny_config):
+    cli("build", "Latin-PROIEL")
+    assert path_of("la") == "la_proiel.lemjoint"
+    cli("build", "la")
+    assert (treebank_of("la"), treebank_of("la_proiel")) == ("Latin-Perseus", "Latin-PROIEL")
+    assert "alone" in cli("build", "la", "--config", tiny_config).err
+    assert [path_of("la"), path_of("la_perseus")] == [
+        "la_perseus-tiny.lemjoint",
+        "la_perseus.all.lemjoint",
+    ]
+
+
+def test_a_missing_other_treebank_waits_for_the_next_build(mirror, cli):
+    every = mirror.files
+    mirror.files = {key: path for key, path in every.items() if "PROIEL" not in key}
+    said = cli("build", "la").err
+    assert "Going on without UD Latin-PROIEL" in said and "Also used" not in said
+    assert "built already" in cli("build", "la").err
+    mirror.files = every
+    assert "Epoch" in cli("build", "la").err
+    assert "Latin-PROIEL" in lemjoint.load("la").info()["licence"]
+
+
+def test_a_treebank_with_a_stricter_licence_is_not_even_fetched(mirror, cli):
+    assert "Left out: UD English-GUM, as its licence" in cli("build", "en").err
+    assert all("ewt" in name for name in mirror.names)
 
 
 def test_two_builds_at_once_give_one_model(mirror, home, tiny_config):

@@ -1,9 +1,11 @@
+import re
 import subprocess
 
 import pytest
 
 from lemjoint import LemjointError
 from lemjoint.corpus.ud import catalogue
+from lemjoint.corpus.ud.companions import COMPANIONS, companions
 from lemjoint.lexicons.sources import files_of
 from lemjoint.store import treebanks
 
@@ -19,7 +21,9 @@ NOTES = {row["code"]: row["note"].strip("-") for row in catalogue.read_table(cat
         ("UD_German-GSD", "de", "German-GSD"),
         ("ud:german-gsd", "de", "German-GSD"),
         ("de_gsd", "de", "German-GSD"),
-        ("Ancient Greek", "grc", "Ancient_Greek-PROIEL"),
+        ("Ancient Greek", "grc", "Ancient_Greek-Perseus"),
+        ("Latin", "la", "Latin-Perseus"),
+        ("Egyptian-PC", "egy", "Egyptian-UJaen"),
         ("Norwegian", "no", "Norwegian-Bokmaal"),
         ("nb", "no", "Norwegian-Bokmaal"),
         ("Norwegian-Nynorsk", "nn", "Norwegian-Nynorsk"),
@@ -62,6 +66,47 @@ def test_a_default_that_another_treebank_beats_says_why(language):
 
     rivals = [one for one in catalogue.relatives(language.treebank) if one.train_words > 5000]
     assert merits(language.treebank) == max(map(merits, rivals)) or NOTES[language.code]
+
+
+def test_a_note_calls_free_only_what_is():
+    claims = [
+        (f"{language.treebank.name.partition('-')[0]}-{name}", claim)
+        for language in catalogue.languages().values()
+        for name, claim in re.findall(r"(\w+) is (free|non-commercial)", NOTES[language.code])
+        if name != "licence"
+    ]
+    wrong = [n for n, said in claims if catalogue.find(n).is_non_commercial == (said == "free")]
+    assert len(claims) > 3 and not wrong
+
+
+@pytest.mark.parametrize(
+    ("code", "used"),
+    [
+        ("tr", ["Penn", "Kenet", "BOUN", "FrameNet"]),
+        ("la", ["PROIEL"]),
+        ("fr", ["ParisStories", "Rhapsodie"]),
+        ("ru", ["GSD", "Poetry"]),
+        ("is", ["Modern"]),
+        *((code, []) for code in ("en", "es", "gl", "pl", "zh", "no", "nn", "hu")),
+    ],
+)
+def test_companions_suit_the_default_in_licence_script_and_period(code, used):
+    judged = companions(catalogue.languages()[code].treebank)
+    assert [other.name.partition("-")[2] for other, objection in judged if not objection] == used
+
+
+def test_each_possible_companion_has_been_judged():
+    defaults = (language.treebank for language in catalogue.languages().values())
+    possible = {other.name for default in defaults for other, _ in companions(default)}
+    assert possible == {row["treebank"] for row in catalogue.read_table(COMPANIONS)}
+
+
+def test_an_unjudged_or_huge_treebank_is_no_companion(monkeypatch):
+    known = catalogue.treebanks()
+    monkeypatch.setitem(known, "German-New", known["German-GSD"]._replace(name="German-New"))
+    monkeypatch.setitem(known, "German-GSD", known["German-GSD"]._replace(train_words=2_800_000))
+    objections = {other.name: why for other, why in companions(known["German-HDT"])}
+    assert "checked" in objections["German-New"] and "download" in objections["German-GSD"]
 
 
 def test_the_packages_have_the_lexicons_that_the_table_names():
