@@ -118,7 +118,10 @@ def inflect(model: str, lemma: str, tag: str | None) -> None:
 
 
 def explain(model: str, words: list[str]) -> None:
+    from lemjoint.api.model import analyser_of
+
     loaded = lemjoint.load(model)
+    analyser_of(loaded).warn_of_caveats()
     print("\n\n".join(loaded.explain(_decoded(word)).rstrip("\n") for word in words))
 
 

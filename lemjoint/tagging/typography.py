@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.casing import compose
+from lemjoint.base.elision import ELISION_MARK, ELISION_SIGNS
 from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.methods.protocol import Runtime
@@ -128,6 +129,7 @@ class Typography:
             or compose(letter) != letter
             or self._compatible(letter) != letter
             or self._quote(letter) != letter
+            or (letter in ELISION_SIGNS and self._count(ELISION_MARK))
             or self._letter(letter, boldly=True) != letter
             or self._is_optional(letter)
             or (letter in variants.HYPHENS or letter == "–")
@@ -187,6 +189,10 @@ class Typography:
     def _with_usual_signs(self, form: str) -> str:
         if known := next(filter(self._knows, variants.SIGN_VARIANTS.get(form, ())), None):
             return known
+        if form[-1] in ELISION_SIGNS and form[1:] and self._count(ELISION_MARK):
+            elided = compose(form[:-1] + ELISION_MARK)
+            if self._knows(elided):
+                return elided
         if _HYPHENS.isdisjoint(form):
             return form.translate(self._quotes)
         # Between numbers, an en dash is no hyphen.

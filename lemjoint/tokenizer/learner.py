@@ -17,6 +17,7 @@ from lemjoint.tokenizer.affix_learner import AffixLessons
 from lemjoint.tokenizer.bare_ends import ask_bare_ends, ask_finite_verbs, likeliest_ends
 from lemjoint.tokenizer.classifier import STEPS, Questions, fit
 from lemjoint.tokenizer.clitic_learner import learn_clitics
+from lemjoint.tokenizer.elision import marks_elision
 from lemjoint.tokenizer.gold import (
     Gold,
     GoldToken,
@@ -111,6 +112,7 @@ def learn(
         syllabic=spaced >= max(_UNMARKED_SHARE * forms.total(), 100),
         marks=_marks(forms),
         stacking=stacking_clitics(sentences),
+        marks_elision=marks_elision(forms),
         unpunctuated=unpunctuated,
         word_signs=_word_signs(forms) if unpunctuated else "",
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
+from lemjoint.tokenizer.elision import before_elision_signs
 from lemjoint.tokenizer.letters import BLANK_LINE, GLUED, SPACED, LetterReader, Letters, code_points
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
 from lemjoint.tokenizer.periods import Periods
@@ -100,7 +101,9 @@ class Segmenter:
             questions = ask_unmarked_ends(letters, atoms, places, search)
             ends[questions.asked] = questions.answer(self._unmarked_weights)
         if self._unpunctuated:
-            return self._unpunctuated.token_ends(letters, atoms, rule, ends)
+            ends = self._unpunctuated.token_ends(letters, atoms, rule, ends)
+        if self._settings.marks_elision:
+            ends[before_elision_signs(letters, atoms)] = False
         return ends
 
     def _sentence_ends(self, letters: Letters, tokens: Spans, verdicts: Array) -> Array:

@@ -65,6 +65,8 @@ class Settings(msgspec.Struct):
     # Whether the treebank has no punctuation, and if so, the signs that are parts of its words.
     unpunctuated: bool = False
     word_signs: str = ""
+    # Whether the treebank writes Greek elision with a combining mark.
+    marks_elision: bool = False
 
 
 def stored(arrays: dict[str, Array], settings: Settings) -> ModelData:
