@@ -1,4 +1,7 @@
-"""`lemjoint build` from a mirror on loopback: each language's time, size and test scores."""
+"""`lemjoint build` from a mirror on loopback: each language's time, size and test scores.
+
+A language's other treebanks are used if the folder has their training files.
+"""
 
 import argparse
 import os
@@ -25,12 +28,14 @@ def main() -> None:
         for language in options.languages:
             cost = measure(*LEMJOINT, "build", language, one_thread=False)
             facts = lemjoint.load(language).info()
-            scores = [facts["test_scores"].get(key, "-") for key in MEASURES]
+            tested = facts["test_scores"]
+            scores = [tested[key] if key in tested["measures"] else "-" for key in MEASURES]
             size = next(row["bytes"] for row in lemjoint.models() if row["name"] == language)
             sources = " ".join(source[0].upper() for source in facts["settings"]["lexicons"])
-            name = facts["build"]["treebank"]
+            others = (corpus["name"].partition("-")[2] for corpus in facts["corpora"][1:])
+            name = " + ".join([facts["build"]["treebank"], *others])
             rows.append([language, name, sources, round(cost.seconds), size / 1e6, *scores])
-    print_table(["", "Treebank", "Lexicons", "Seconds", "MB", *MEASURES], rows)
+    print_table(["", "Treebanks", "Lexicons", "Seconds", "MB", *MEASURES], rows)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ from lemjoint.training.recipe import (
 
 _log = logging.getLogger("lemjoint")
 
-# Of a language's other treebanks together. They add about two minutes to a build.
+# Of a language's other treebanks together. They add two to three minutes to a build.
 _OTHER_WORDS = 150_000
 # Follows the main treebank's code, where the model has learned from others too.
 _WITH_OTHERS = ".all"
@@ -118,13 +118,17 @@ def _planned(found: Language | Treebank, config: Source) -> _Recipe:
     takes_lexicons = takes_more and not resolved.values["lexicons"]
     lexicons = installed_lexicons(catalogue.language_of(found)) if takes_lexicons else []
     others = []
-    if isinstance(found, Language) and takes_more and resolved.method == "crf":
+    if isinstance(found, Language) and takes_more and _takes_others(resolved):
         others = plan_companions(treebank)
     elif isinstance(found, Language) and companions(treebank):
         _log.info("The %s config learns from this treebank alone.", resolved.name)
     values = resolved.values | ({"lexicons": lexicons} if lexicons else {})
     side_files = side_digests(values, METHODS[resolved.method].file_keys)
     return _Recipe(treebank, others, config, resolved, lexicons, side_files)
+
+
+def _takes_others(config: Config) -> bool:
+    return config.method == "crf" and config.values["lemma_optimizer"] == "same"
 
 
 def _download(treebank: Treebank) -> None:

@@ -31,7 +31,7 @@ def fit(
     if unlike := glosses(job.train):
         examples = ", ".join(f"{form} → {lemma}" for form, lemma in unlike[:3])
         _log.warning("Many lemmas are unlike their forms (%s). They may be glosses.", examples)
-        frame = frame.with_header(caveats=[*frame.header.caveats, _GLOSSES])
+        frame = frame.with_header(caveats=[_GLOSSES])
     if dev is None and method.learns_from == "list" and len(job.train) >= FEWEST_SENTENCES:
         if run.held_out is None:
             run.keep_held_out(_score_on_tenth(job, frame, is_list))

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,14 +28,19 @@ class SplitReader:
     format: str | None = None
     encoding: str | None = None
 
-    def for_training(self, data: Data, dev: Data | None) -> TrainingData:
-        """Without `dev`, each treebank gives its own dev split, or a part of its training data."""
+    def for_training(
+        self, data: Data, dev: Data | None, learned: Collection[str] = ()
+    ) -> TrainingData:
+        """Without `dev`, each treebank gives its own dev split, or a part of its training data.
+
+        `learned` are the columns that the model knows already, of which even one label is of use.
+        """
         items = items_of(data)
         named = list(map(treebank_at, items))
         given = None if dev is None else self.for_scoring(dev, "dev")
         if not any(named):
             whole = read_annotated(items, "train on", self.format, self.encoding)
-            return TrainingData(_without_strays(whole, name_of(items)), given, [])
+            return TrainingData(_without_strays(whole, name_of(items), learned), given, [])
         parts, dev_parts = [], []
         for item, treebank in zip(items, named, strict=True):
             part = self._split(treebank, "train") if treebank else self._plain(item, "train on")
@@ -44,7 +50,7 @@ class SplitReader:
             parts.append(part)
         joined = given or join(dev_parts)
         entries = [treebank.entry for treebank in named if treebank and treebank.entry]
-        whole = _without_strays(with_words(join(parts), name_of(items), "train on"), name_of(items))
+        whole = _without_strays(join(parts), name_of(items), learned)
         return TrainingData(whole, joined if joined.sentences else None, entries)
 
     def for_scoring(self, gold: Data, split: Split) -> Corpus:
@@ -78,11 +84,15 @@ class SplitReader:
         return Corpus(kept, False), Corpus(held, False)
 
 
-def _without_strays(corpus: Corpus, name: str) -> Corpus:
+def _without_strays(corpus: Corpus, name: str, learned: Collection[str] = ()) -> Corpus:
     """Less each column that next to no words have. A model would only pretend to know it."""
     sentences = corpus.sentences
     for column in () if corpus.is_list else COLUMNS:
-        if has_any(sentences, column) and not is_annotated(sentences, column):
+        if (
+            column not in learned
+            and has_any(sentences, column)
+            and not is_annotated(sentences, column)
+        ):
             rows = [row for s in sentences for row in s.words if getattr(row, column) is not None]
             forms = Counter(row.form for row in rows if label_of(row, column) is not None)
             examples = " ".join(form for form, _ in forms.most_common(5))
