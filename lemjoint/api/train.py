@@ -91,7 +91,8 @@ def train(
 
     reader = SplitReader(format, encoding)
     data = items_of(data)
-    corpus, dev_corpus, treebanks, *_ = reader.for_training(data, dev)
+    columns = start.runtime.columns if start else ()
+    corpus, dev_corpus, treebanks, *_ = reader.for_training(data, dev, columns)
     job.train, job.dev = corpus.sentences, dev_corpus.sentences if dev_corpus else ()
     seen = survey(job.train)
     _log.info("Training %s on %s.", resolved.name, seen.summary(corpus.is_list))
@@ -118,6 +119,7 @@ def train(
         corpora=corpora + [other.facts for other in others],
         parent=parent_facts(start.file, start.name) if start else None,
         side_files=((inherited and inherited.header.side_files) or {}) | side_files or None,
+        caveats=inherited.header.caveats if inherited else [],
         made_by=f"lemjoint {__version__}",
         **_attribution(treebanks, sources.get("lexicons", ()), inherited),
     )
