@@ -65,7 +65,8 @@ class SplitReader:
         return with_words(join(parts), name_of(items), "score")
 
     def whole_split(self, data: Data, split: Split) -> Corpus:
-        return self.for_scoring(data, split)
+        """To train on, with no part held out."""
+        return _without_strays(self.for_scoring(data, split), name_of(items_of(data)))
 
     def _plain(self, data: Data, purpose: str) -> Corpus:
         return read_annotated(data, purpose, self.format, self.encoding)

@@ -4,7 +4,7 @@ import json
 import random
 
 import pytest
-from support.commands import DEV, TRAIN, column
+from support.commands import DEV, TRAIN, column, sentence
 
 import lemjoint
 from lemjoint.base.sentence import Row, Sentence
@@ -95,10 +95,25 @@ def test_glosses_are_called_so(cli, write, tiny_config, tmp_path):
     assert "glosses" in cli("info", run).out and "glosses" in cli("tag", run, stdin="geese").err
 
 
+def test_a_finished_model_learns_from_even_one_lemma_and_keeps_its_caveats(cli, write, tmp_path):
+    glossed = write("glossed", changed(TRAIN, LEMMA, lambda row: "qzx"))
+    parent = lemjoint.train(glossed, output=tmp_path / "parent", set={"epochs": 1})
+    data = write("data", changed(DEV, LEMMA, lambda _: "_") + sentence(("glorps", "glorp")))
+    said = cli("train", data, "--from", tmp_path / "parent", "-o", tmp_path / "run").err
+    assert "left out" not in said and " 1 lemmas" in said
+    assert lemjoint.load(tmp_path / "run").info()["caveats"] == parent.info()["caveats"] != []
+
+
+def test_another_corpus_is_judged_too(cli, write, tmp_path):
+    other = write("other.conllu", on_punctuation(DEV, LEMMA))
+    said = cli("train", TRAIN, "--also", other, "-o", tmp_path / "run", "--set", "epochs=1").err
+    assert "other.conllu: next to no words have LEMMA" in said and "cannot lemmatize" not in said
+
+
 def test_lemmas_in_another_script_are_no_glosses():
     sentences = list(read_sentences(TRAIN))
     cyrillic = str.maketrans("abcdefghijklmnopqrstuvwxyz", "абцдефгхийклмнопкрстуввхыз")
-    for row in (row for sentence in sentences for row in sentence.words):
+    for row in (row for one in sentences for row in one.words):
         row.lemma = row.lemma.lower().translate(cyrillic)
     assert not glosses(sentences)
 
