@@ -28,6 +28,7 @@ from lemjoint.store import folder, home
 from lemjoint.store.lock import locked
 from lemjoint.store.model_file import Build, ModelFile
 from lemjoint.store.treebanks import files_of
+from lemjoint.training.others import takes_others
 from lemjoint.training.recipe import (
     downloaded,
     installed_lexicons,
@@ -118,17 +119,13 @@ def _planned(found: Language | Treebank, config: Source) -> _Recipe:
     takes_lexicons = takes_more and not resolved.values["lexicons"]
     lexicons = installed_lexicons(catalogue.language_of(found)) if takes_lexicons else []
     others = []
-    if isinstance(found, Language) and takes_more and _takes_others(resolved):
+    if isinstance(found, Language) and takes_more and takes_others(resolved):
         others = plan_companions(treebank)
     elif isinstance(found, Language) and companions(treebank):
         _log.info("The %s config learns from this treebank alone.", resolved.name)
     values = resolved.values | ({"lexicons": lexicons} if lexicons else {})
     side_files = side_digests(values, METHODS[resolved.method].file_keys)
     return _Recipe(treebank, others, config, resolved, lexicons, side_files)
-
-
-def _takes_others(config: Config) -> bool:
-    return config.method == "crf" and config.values["lemma_optimizer"] == "same"
 
 
 def _download(treebank: Treebank) -> None:

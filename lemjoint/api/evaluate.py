@@ -25,6 +25,7 @@ from lemjoint.evaluation.significance import as_predictions, compare
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
 from lemjoint.store.folder import holds_model, read_metrics
 from lemjoint.store.home import named_model
+from lemjoint.store.model_file import CorpusFacts, Header, ParentFacts
 from lemjoint.store.treebanks import treebank_at
 from lemjoint.tagging.predictions import predict, scored_columns
 from lemjoint.training.splits import SplitReader
@@ -86,9 +87,19 @@ def evaluate(
             epochs=read_metrics(Path(analyser.name)),
             differences=differences,
             tables=tables,
+            corpora=_corpora(analyser.file.header),
         )
         write_atomically(report, page.encode(errors="replace"))
     return scores
+
+
+def _corpora(header: Header) -> list[tuple[str, str, int, str]]:
+    roles = ["Main corpus", *["Other corpus"] * len(header.corpora)]
+    listed: list[tuple[str, CorpusFacts | ParentFacts]] = [
+        *zip(roles, header.corpora, strict=False)
+    ]
+    listed += [("Parent model", header.parent)] if header.parent else []
+    return [(role, one.name, one.words, one.licence) for role, one in listed]
 
 
 def _other(against: Model | Data, gold: Corpus, encoding: str | None) -> list[list[Word]]:

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Data, items_of
-from lemjoint.corpus.ud.catalogue import Treebank
+from lemjoint.corpus.annotation import COLUMNS
 from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
 from lemjoint.methods.devices import training_device
@@ -22,18 +22,18 @@ from lemjoint.methods.table import METHODS, require_torch
 from lemjoint.store import folder
 from lemjoint.store.folder import find_model
 from lemjoint.store.known import pack_forms
-from lemjoint.store.model_file import CorpusFacts, Header, ModelFile
+from lemjoint.store.model_file import Header, ModelFile
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.training.fitting import fit
-from lemjoint.training.others import corpora_in, credit_of, read_others, test_split
-from lemjoint.training.parent import inherited_settings, own_files, parent_facts
+from lemjoint.training.others import corpora_in, read_others, sentences_to_test, takes_others
+from lemjoint.training.parent import inherited_settings, own_files
+from lemjoint.training.provenance import attribution, corpus_facts, parent_facts
 from lemjoint.training.run import Run
 from lemjoint.training.silver import teach
 from lemjoint.training.splits import SplitReader
 from lemjoint.training.survey import survey
 
 _log = logging.getLogger("lemjoint")
-_FURTHER = "It was then trained on further data, whose licence may apply too."
 
 
 def train(
@@ -79,11 +79,13 @@ def train(
         raise LemjointError("--teacher and --unlabelled go together: a model, and text for it")
     if teacher is not None and not method.takes_more_data:
         raise LemjointError(f"the {resolved.name} config cannot learn from a teacher; use default")
-    if also and not (method.takes_more_data and resolved.values["lemma_optimizer"] == "same"):
+    if also and not takes_others(resolved):
         raise LemjointError(f"the {resolved.name} config takes no --also; use default or large")
     run.refuse_loss(resume)
     sources = own_files(resolved, inherited)
     side_files = side_digests(sources, method.file_keys)
+    if inherited:
+        side_files = (inherited.header.side_files or {}) | side_files
     has_encoder = bool(resolved.values.get("encoder"))
     device = training_device(device, resolved.method, resolved.name, has_encoder)
     job = Job(resolved.settings, (), seed=seed, device=device, scratch=run.scratch)
@@ -91,8 +93,11 @@ def train(
 
     reader = SplitReader(format, encoding)
     data = items_of(data)
-    columns = start.runtime.columns if start else ()
-    corpus, dev_corpus, treebanks, *_ = reader.for_training(data, dev, columns)
+    columns: Collection[str] = start.runtime.columns if start else ()
+    if resume and run.is_of_earlier_release:
+        # It kept even a column that next to no words have.
+        columns = COLUMNS
+    corpus, dev_corpus, treebanks = reader.for_training(data, dev, columns)
     job.train, job.dev = corpus.sentences, dev_corpus.sentences if dev_corpus else ()
     seen = survey(job.train)
     _log.info("Training %s on %s.", resolved.name, seen.summary(corpus.is_list))
@@ -100,11 +105,11 @@ def train(
         _log.info(note)
     others, corpora = [], []
     if also:
-        held_out = [*job.dev, *test_split(data, reader)]
+        held_out = [*job.dev, *sentences_to_test(data, reader)]
         others = read_others(also, reader, job.train, held_out, resolved.values["also_words"])
         job.others = [other.sentences for other in others]
         treebanks = [*treebanks, *(other.treebank for other in others if other.treebank)]
-        corpora = [CorpusFacts(*credit_of(data), seen.facts.words, seen.facts.digest)]
+        corpora = [corpus_facts(data, seen.facts)]
     if teacher is not None and unlabelled is not None:
         job.silver = teach(analyser_of(teacher), unlabelled, input, encoding)
         _log.info("The teacher tagged %s words.", f"{sum(len(s.words) for s in job.silver):,}")
@@ -118,10 +123,10 @@ def train(
         silver_data=survey(job.silver).facts if job.silver else None,
         corpora=corpora + [other.facts for other in others],
         parent=parent_facts(start.file, start.name) if start else None,
-        side_files=((inherited and inherited.header.side_files) or {}) | side_files or None,
+        side_files=side_files or None,
         caveats=inherited.header.caveats if inherited else [],
         made_by=f"lemjoint {__version__}",
-        **_attribution(treebanks, sources.get("lexicons", ()), inherited),
+        **attribution(treebanks, sources.get("lexicons", ()), inherited),
     )
     with run.open(header, resolved.to_toml(), resume):
         if run.finished:
@@ -144,26 +149,6 @@ def _parent(model: Model | Source | None) -> Analyser | None:
     return analyser_of(model if isinstance(model, Model) else find_model(model, True))
 
 
-def _attribution(
-    treebanks: Sequence[Treebank], lexicons: Sequence[str], parent: ModelFile | None
-) -> dict[str, Any]:
-    """The header's licence and credit: a parent's, and as much as the catalogue knows."""
-    licences, credits = [], [one.credit for one in treebanks]
-    if parent:
-        licences.append(parent.header.licence)
-        credits.insert(0, parent.header.credit)
-    if treebanks:
-        named = "; ".join(f"{one.marked_licence}, from UD {one.name}" for one in treebanks)
-        licences.append(f"{named}.")
-    if not licences:
-        return {}
-    if parent and not treebanks and _FURTHER not in parent.header.licence:
-        licences.append(_FURTHER)
-    if lexicons:
-        licences.append(f"It holds the words of {', '.join(lexicons)}, whose licences apply too.")
-    return {"licence": " ".join(licences), "credit": "; ".join(filter(None, credits))}
-
-
 def _configured(
     name: Source,
     overrides: Mapping[str, Any],
@@ -174,6 +159,8 @@ def _configured(
     if resumed and (started := resumed.started_with(config.method)):
         # A run of an earlier release goes on as it began.
         older = {key: off for key, off in newer_keys(config.method).items() if key not in started}
+        if resumed.is_of_earlier_release and "revision" in started:
+            older["revision"] = started["revision"]
         overrides = {**older, **overrides}
     if sources := [lexicons] if isinstance(lexicons, str | os.PathLike) else list(lexicons or ()):
         if "lexicons" not in config.values:

@@ -34,7 +34,7 @@ class CorpusFacts(msgspec.Struct, frozen=True):
 
 
 class ParentFacts(msgspec.Struct, frozen=True):
-    """The model that training went on from: all the words that it learned, and its file's digest."""
+    """The model that training went on from, with all the words that it learned from."""
 
     name: str
     licence: str

@@ -1,20 +1,19 @@
-"""The finished model that `train --from` goes on from: its config, and what its child inherits."""
+"""The finished model that `train --from` goes on from, and the settings that it passes on."""
 
-import hashlib
 from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Any
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 from lemjoint.methods.config import Config, newer_keys, resolve
-from lemjoint.store import folder
-from lemjoint.store.model_file import ModelFile, ParentFacts
+from lemjoint.store.model_file import ModelFile
 
 # What the weights were learned for, and what travels in the model.
-_KEPT = ("tags", "lemmas", "joint", "order", "candidates", "features", "revision", "edittree")
-_KEPT += ("align", "lemma", "dict", "tag_rank", "lemma_rank", "mrph", "word_lists")
-_KEPT += ("encoder", "encoder_layers", "encoder_int8", "finetune_layers")
+_KEPT = (
+    *("tags", "lemmas", "joint", "order", "candidates", "features", "revision", "edittree"),
+    *("align", "lemma", "dict", "tag_rank", "lemma_rank", "mrph", "word_lists", "encoder"),
+    *("encoder_layers", "encoder_int8", "finetune_layers", "optimizer", "lemma_optimizer"),
+)
 # The parent is the head start.
 _UNSTAGED = {"tagger": "", "tagger_epochs": 0}
 
@@ -24,10 +23,11 @@ def inherited_settings(
 ) -> dict[str, Any]:
     """Overrides of `config` for a child. The default config gives way to all of the parent's."""
     header = parent.header
-    if header.method != "crf" or header.settings.get("optimizer") != "adagrad":
+    optimizers = header.settings.get("optimizer"), header.settings.get("lemma_optimizer")
+    if header.method != "crf" or optimizers != ("adagrad", "same"):
         cause = f"--from takes a model of default or large, and this is one of {header.config}"
         raise LemjointError(cause, name)
-    theirs = newer_keys(header.method) | header.settings | _UNSTAGED
+    theirs: dict[str, Any] = {**newer_keys(header.method), **header.settings, "also_words": 0}
     asked = resolve(config, overrides)
     if asked.method != header.method:
         raise LemjointError(f"the {asked.name} config cannot go on from a model; use default", name)
@@ -49,12 +49,3 @@ def own_files(config: Config, parent: ModelFile | None) -> dict[str, Any]:
         return config.values
     held = len(parent.header.settings.get("lexicons", ()))
     return config.values | {"word_lists": [], "lexicons": config.values["lexicons"][held:]}
-
-
-def parent_facts(parent: ModelFile, name: str) -> ParentFacts:
-    path, header = PurePath(name), parent.header
-    called = path.parent.name if path.name in folder.RUN_FILES else path.stem
-    words = header.training_data.words + (header.parent.words if header.parent else 0)
-    words += sum(corpus.words for corpus in header.corpora[1:])
-    digest = hashlib.sha256(parent.to_bytes()).hexdigest()
-    return ParentFacts(called or path.stem, header.licence, words, digest)

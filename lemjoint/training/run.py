@@ -25,6 +25,8 @@ class _State(msgspec.Struct):
     header: Header
     # A list method's scores on its held-out tenth, kept so that a resumed run only refits.
     held_out: dict[str, Any] | None = None
+    # That of the release that started the run, or 2 for any release that did not say.
+    format_version: int = 2
 
 
 class Run(Journal):
@@ -43,6 +45,12 @@ class Run(Journal):
         """The settings of the run that is here, if it is one of this method."""
         header = self._read_state().header if self._has(files.STATE) else None
         return header.settings if header and header.method == method else None
+
+    @property
+    def is_of_earlier_release(self) -> bool:
+        return (
+            self._has(files.STATE) and self._read_state().format_version < container.FORMAT_VERSION
+        )
 
     @property
     def held_out(self) -> dict[str, Any] | None:
@@ -78,7 +86,7 @@ class Run(Journal):
                 self._state = self._read_state()
                 _refuse_other_run(self._state.header, header, self.folder)
             else:
-                self._state = _State(header)
+                self._state = _State(header, format_version=container.FORMAT_VERSION)
                 self._write_state()
                 shutil.rmtree(self.scratch, ignore_errors=True)
             if not self.finished:
@@ -172,7 +180,7 @@ def _refuse_other_run(started: Header, now: Header, folder: Path) -> None:
         )
     if [one.digest for one in started.corpora[1:]] != [one.digest for one in now.corpora[1:]]:
         others = " ".join(f"--also {one.name}" for one in started.corpora[1:])
-        changes.append(f"{others}, with other contents or in this order" if others else "no --also")
+        changes.append(f"{others} as it was then" if others else "no --also")
     for name, digest in (started.side_files or {}).items():
         if not changes and (now.side_files or {}).get(name) != digest:
             cause = f"cannot resume: {name} has changed since the run was started"

@@ -1,6 +1,7 @@
 """The corpora that DATA, --dev and GOLD name: files, TokenLists, or splits of treebanks."""
 
 import logging
+import os
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from lemjoint.corpus.formats import Corpus, join, read_corpus
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.store.treebanks import Split, TreebankFiles, treebank_at
 from lemjoint.training.held_out import FEWEST_SENTENCES, split_in_runs
+from lemjoint.training.mismatch import warn_of_conventions
 
 _log = logging.getLogger("lemjoint")
 
@@ -38,35 +40,44 @@ class SplitReader:
         items = items_of(data)
         named = list(map(treebank_at, items))
         given = None if dev is None else self.for_scoring(dev, "dev")
-        if not any(named):
-            whole = read_annotated(items, "train on", self.format, self.encoding)
+        if not all(isinstance(item, str | os.PathLike) for item in items):
+            whole = self._plain(items, "train on")
             return TrainingData(_without_strays(whole, name_of(items), learned), given, [])
         parts, dev_parts = [], []
         for item, treebank in zip(items, named, strict=True):
-            part = self._split(treebank, "train") if treebank else self._plain(item, "train on")
+            if treebank is None:
+                part = read_corpus(item, self.format, self.encoding)
+            else:
+                part = self._split(treebank, "train")
             if treebank and not given:
                 part, own = self._with_dev(treebank, part)
                 dev_parts.append(own)
             parts.append(part)
+        texts = zip(items, parts, strict=True)
+        warn_of_conventions([(name_of([i]), p.sentences) for i, p in texts if not p.is_list])
         joined = given or join(dev_parts)
         entries = [treebank.entry for treebank in named if treebank and treebank.entry]
         whole = _without_strays(join(parts), name_of(items), learned)
         return TrainingData(whole, joined if joined.sentences else None, entries)
 
     def for_scoring(self, gold: Data, split: Split) -> Corpus:
-        items = items_of(gold)
+        return self._whole(gold, split, "score")
+
+    def whole_split(self, data: Data) -> Corpus:
+        """To train on, with no part held out."""
+        items = items_of(data)
+        return _without_strays(self._whole(items, "train", "train on"), name_of(items))
+
+    def _whole(self, data: Data, split: Split, purpose: str) -> Corpus:
+        items = items_of(data)
         named = list(map(treebank_at, items))
         if not any(named):
-            return self._plain(items, "score")
+            return self._plain(items, purpose)
         parts = [
-            self._split(treebank, split) if treebank else self._plain(item, "score")
+            self._split(treebank, split) if treebank else self._plain(item, purpose)
             for item, treebank in zip(items, named, strict=True)
         ]
-        return with_words(join(parts), name_of(items), "score")
-
-    def whole_split(self, data: Data, split: Split) -> Corpus:
-        """To train on, with no part held out."""
-        return _without_strays(self.for_scoring(data, split), name_of(items_of(data)))
+        return with_words(join(parts), name_of(items), purpose)
 
     def _plain(self, data: Data, purpose: str) -> Corpus:
         return read_annotated(data, purpose, self.format, self.encoding)

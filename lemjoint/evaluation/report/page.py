@@ -46,11 +46,13 @@ def render_report(
     epochs: Sequence[Mapping[str, float]] = (),
     differences: Mapping[str, Difference] | None = None,
     tables: Mapping[str, Mapping[str, float]] | None = None,
+    corpora: Sequence[tuple[str, str, int, str]] = (),
 ) -> str:
     """The whole page.
 
     `columns` are those that the model fills, `epochs` the metrics of its training, `differences`
-    the result of `compare`, and `tables` that of the runtime's `diagnose`.
+    the result of `compare`, and `tables` that of the runtime's `diagnose`. Each of `corpora`
+    is the role, name, words and licence of something that the model learned from.
     """
     model_name, gold_name = _short(model_name), _short(gold_name)
     scores, measures = score(gold, predicted), measures_of(columns, gold)
@@ -61,6 +63,7 @@ def render_report(
         sections = {
             "Scores": _scores(scores, confidence_intervals(gold, predicted), measures),
             "Comparison": _comparison(differences, measures) if differences else "",
+            "Training data": _corpora(corpora) if corpora else "",
             "Learning curves": _curves(epochs, measures),
             "Parts of speech": confusion_section(pairs) if "upos" in columns else "",
             "Features": feature_section(pairs) if "feats" in columns else "",
@@ -78,6 +81,19 @@ def render_report(
         ),
     ]
     return _page(f"{model_name} on {gold_name}", header, {k: v for k, v in sections.items() if v})
+
+
+def _corpora(corpora: Sequence[tuple[str, str, int, str]]) -> Content:
+    rows = (
+        [
+            element("td", role),
+            element("td", isolated(name)),
+            figure(f"{words:,}"),
+            element("td", licence),
+        ]
+        for role, name, words, licence in corpora
+    )
+    return table(["Role", "Name", ">Words", "Licence"], rows)
 
 
 def _short(name: str) -> str:

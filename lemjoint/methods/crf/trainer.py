@@ -111,8 +111,8 @@ class Training:
     def _has_stalled(self) -> bool:
         """A plan in stages, or an encoder's falling rate, must run to its end."""
         settings = self.settings
-        is_staged = settings.tagger_epochs or settings.lemma_optimizer != "same" or self.encoder
-        is_staged = is_staged or self.job.others
+        stages = settings.tagger_epochs, settings.lemma_optimizer != "same", self.job.others
+        is_staged = any(stages) or self.encoder
         waited = self.selector.idle_epochs * len(self.prepared.examples.instances)
         return not is_staged and 0 < settings.patience <= waited
 

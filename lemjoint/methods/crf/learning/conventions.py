@@ -55,15 +55,12 @@ class Conventions:
         self.forms = Counter(row.form.lower() for row in rows)
         self.of_lemma: dict[str, Counter[Label]] = defaultdict(Counter)
         self.of_answer: dict[tuple[str, str], Counter[Label]] = defaultdict(Counter)
-        # By distinct words, so that a new word gets the XPOS of the many and not of the common.
-        for key, tag in dict.fromkeys(
-            (_key(row), tag) for row, tag in zip(rows, tags, strict=True)
-        ):
-            if tag in self.labels:
-                self.of_answer[tag[0], tag[2]][tag] += 1
+        whole: dict[Annotation, Label] = {label: label for label in self.labels}
         for row, tag in zip(rows, tags, strict=True):
-            if tag in self.labels:
-                self.of_lemma[_key(row)][tag] += 1
+            if label := whole.get(tag):
+                # By distinct lemmas: a new word is like the many, and not like the common.
+                self.of_answer[label[0], label[2]][label] += label not in self.of_lemma[_key(row)]
+                self.of_lemma[_key(row)][label] += 1
 
     def convert(self, other: Sequence[Sentence]) -> tuple[list[Sentence], list[Annotation]]:
         """The sentences with their lemmas in the main corpus's style, and each word's tag."""
@@ -92,7 +89,7 @@ class _Rewriter:
         steady, trials = steadiness(main.rows, main.tags, Grammar(attributes=self.names))
         self.lexical = {key for key, n in trials.items() if steady[key] >= _STEADY * (n + 0.5)}
         # How often the main corpus would have each (part of speech, feature) if it agreed.
-        self.expected: Counter[tuple[str | None, str]] = Counter()
+        self.expected: dict[tuple[str | None, str], float] = defaultdict(float)
         self.classes: dict[str, Counter[str | None]] = defaultdict(Counter)
         forms = Counter(row.form.lower() for row in rows)
         for row in rows:
@@ -100,7 +97,7 @@ class _Rewriter:
             if ours := main.forms[row.form.lower()]:
                 for feature in features_of(row.feats):
                     self.expected[row.upos, feature] += ours / forms[row.form.lower()]
-        self._fitted = cache(self._fit)
+        self._fitted, self._nearest = cache(self._fit), cache(self._find_nearest)
 
     def _values(self, feats: str | None) -> dict[str, str]:
         values: dict[str, str] = {}
@@ -168,20 +165,24 @@ class _Rewriter:
     def _fit(self, upos: str, given: Values, is_new: bool, is_whole: bool) -> str | None:
         """The likeliest FEATS with these values. A value that `is_new` implies no others."""
         kind, values = self.kinds[upos], dict(given)
-        likeness: Counter[Values] = Counter()
+        if is_new:
+            return _joined(given)
+        likeness: dict[Values, float] = defaultdict(float)
         for model, count in kind.tags:
-            result = {name: values.get(name, "" if is_new else one) for name, one in model.items()}
+            result = {name: values.get(name, one) for name, one in model.items()}
             differing = sum(one != model[name] for name, one in result.items())
             lost = sum(bool(one) and name not in model for name, one in given)
             cells = tuple((name, result.get(name, "")) for name in kind.attributes)
             likeness[cells] += count * _DIFFERING**differing * _LOST**lost
-        if is_new:
-            return _joined(given)
         for cells in likeness:
             likeness[cells] *= math.exp(-_surprise(kind, cells))
-        (cells, most), total = likeness.most_common(1)[0], likeness.total()
+        cells = max(likeness, key=likeness.__getitem__)
         is_guess = not is_whole or any(one and name not in values for name, one in cells)
-        return None if is_guess and most < _SURE * total else _joined(cells)
+        return (
+            None
+            if is_guess and likeness[cells] < _SURE * sum(likeness.values())
+            else _joined(cells)
+        )
 
     def _xpos(self, answer: tuple[str, str], xpos: str | None, known: Counter[Label]) -> str:
         """That of the same tag in the main corpus, or else of the nearest."""
@@ -190,8 +191,7 @@ class _Rewriter:
             return theirs[0]
         return max(labels, key=lambda label: (known[label], labels[label]))[1]
 
-    @cache
-    def _nearest(self, answer: tuple[str, str]) -> Counter[Label]:
+    def _find_nearest(self, answer: tuple[str, str]) -> Counter[Label]:
         wanted = set(features_of(answer[1]))
         gaps = {
             other: len(wanted.symmetric_difference(features_of(other[1])))

@@ -60,7 +60,8 @@ def _among_features(tags: Sequence[Label]) -> dict[Annotation, str]:
         chosen, options = stack.pop()
         if not options:
             return chosen
-        for feature in sorted(min(options.values(), key=len), key=lambda one: len(holders[one])):
+        fewest = min(options.values(), key=len)
+        for feature in sorted(fewest, key=lambda one: len(holders[one])):
             taken = holders[feature]
             barred = {other for tag in taken for other in options[tag]}
             left = {

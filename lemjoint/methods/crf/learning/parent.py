@@ -1,5 +1,6 @@
 """Starting from a finished model: all of it, or its tagger alone."""
 
+import logging
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from torch import Tensor
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import Row
 from lemjoint.base.types import Array
 from lemjoint.corpus.tags import features_of
 from lemjoint.kernels.alphabet import load_alphabet
@@ -16,7 +18,7 @@ from lemjoint.lemmas.entries import USES, load_entries
 from lemjoint.lexicons.fingerprints import load_lists
 from lemjoint.lexicons.lexicon import load_lexicons
 from lemjoint.methods.crf.inference.weights import load_floats, load_rows
-from lemjoint.methods.crf.inventory import Grammar
+from lemjoint.methods.crf.inventory import COLUMNS, Grammar
 from lemjoint.methods.crf.layout import column_groups
 from lemjoint.methods.crf.learning.model import JointCRF
 from lemjoint.methods.crf.settings import Structure
@@ -25,6 +27,8 @@ from lemjoint.methods.crf.tagset import Annotation, TagSet, load_tags
 from lemjoint.store.folder import find_model
 from lemjoint.store.model_file import ModelFile
 
+_log = logging.getLogger("lemjoint")
+_MANY_WORDS = 0.25
 _TAGGER_KEYS = ("order", "features", "tag_rank")
 
 
@@ -49,13 +53,28 @@ class Parent:
 
     def grammar(self, annotations: Sequence[Annotation]) -> Grammar:
         """Its own. Without a UPOS, a new tag has the part of speech of the nearest old one."""
-        inventory, classes = self.tags.inventory, {}
+        inventory = self.tags.inventory
+        classes: dict[Annotation, str] = {}
         if inventory.classes:
-            classes = dict(zip(self.tags.labels, inventory.classes, strict=True))
+            classes.update(zip(self.tags.labels, inventory.classes, strict=True))
             for tag in dict.fromkeys(annotations):
                 if tag[0] == "_" and tag not in classes:
                     classes[tag] = inventory.classes[self.nearest(tag)]
         return Grammar(classes, inventory.attributes)
+
+    def warn_of_misfits(self, rows: Sequence[Row], tags: TagSet, given: Array) -> None:
+        """Of a child's data, whose words have the `given` ones of its tags."""
+        for column in COLUMNS:
+            if column not in tags.inventory.columns and any(getattr(row, column) for row in rows):
+                _log.warning("The parent predicts no %s, so it is not learned.", column.upper())
+        new_parts = tags.parts[:, self.tags.parts.shape[1] :].sum(1)
+        if (share := np.mean(new_parts[given] > 0)) > _MANY_WORDS:
+            _log.warning(
+                "%.0f%% of the words have a part of speech or a feature that the parent lacks, so "
+                "the model will mix two tag sets. To keep yours, train anew, with the parent's "
+                "treebank as --also.",
+                100 * share,
+            )
 
     def nearest(self, tag: Annotation) -> int:
         """Its tag that is most like this one."""
@@ -72,7 +91,7 @@ class Parent:
         return list(map(set, self.tags.features))
 
     def places(self, model: JointCRF, tags: TagSet) -> tuple[Array, Array]:
-        """Where its tag columns and its lemma columns lie among those of a child with these tags."""
+        """Where its tag columns and its lemma columns lie among a child's, which has these tags."""
         vectors = model.tag_vectors, model.lemma_vectors
         ranks = (
             self.structure.tag_rank,

@@ -84,6 +84,9 @@ def prepare(
     )
     alphabet, turkic = _alphabet(sentences, parent)
     commonest_tags, fields, tag_fields = gold_tags(tags, annotations)
+    if parent:
+        own = [row for sentence in sentences for row in sentence.words]
+        parent.warn_of_misfits(own, tags, commonest_tags[: len(own)])
     whole_tags = np.where((fields >= 0).all(1), commonest_tags, -1)
     uses, marks = _uses(rows, alphabet, whole_tags, settings.lemmas, turkic), _marks(corpora, rows)
 

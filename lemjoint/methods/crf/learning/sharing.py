@@ -68,7 +68,7 @@ def with_private(bags: Ragged, private: Array) -> Ragged:
 
 
 def main_rows(table: Tensor, private: Array) -> Tensor:
-    """(shared rows, width): what the main corpus, whose private rows these are, makes of a table."""
+    """(shared rows, width): a table as it is for the main corpus, with these private rows."""
     shared = np.flatnonzero(private >= 0)
     places, own = on_device([shared, private[shared]], table.device)
     return table[: len(private)].index_add(0, places, table.index_select(0, own))

@@ -1,4 +1,4 @@
-"""The text that is trained on: the corpora end to end, and then altered copies of some sentences."""
+"""The text that is trained on: the corpora end to end, then altered copies of some sentences."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -61,7 +61,9 @@ def lay_out_text(
     folds = [_folds(corpus, number, settings, seed) for number, corpus in enumerate(corpora)]
     numbers = np.repeat(np.arange(len(corpora), dtype=np.int32), list(map(len, folds)))
     # Each copied word's original, and the word whose fold it shares.
-    copies, origins, places = [], [], []
+    origins: list[int] = []
+    places: list[int] = []
+    copies = []
     for at in _cased(sentences) if turkic is not None else ():
         copies.append([fold(form, bool(turkic)) for form in sentences[at].forms])
         origins += range(starts[at], starts[at + 1])
