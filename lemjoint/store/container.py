@@ -65,7 +65,7 @@ def _pieces(data: ModelData, version: int) -> list[bytes | memoryview]:
     """What `safetensors.numpy.save` gives, without its three copies of every array."""
     arrays = {name: np.require(array, requirements="C") for name, array in data.arrays.items()}
     content = msgspec.json.encode(data.meta, enc_hook=_plain)
-    envelope = _Envelope(version, _checksum(content, arrays), msgspec.Raw(content))
+    envelope = _Envelope(version, _checksum(version, content, arrays), msgspec.Raw(content))
     header: dict[str, Any] = {"__metadata__": {_KEY: msgspec.json.encode(envelope).decode()}}
     types = {name: _type_name(array) for name, array in arrays.items()}
     names, end = sorted(arrays, key=lambda name: (_TYPES.index(types[name]), name)), 0
@@ -115,7 +115,7 @@ def decode(file: bytes, name: Source) -> Contents:
         arrays = dict(sorted(safetensors.numpy.load(file).items()))
     except (ValueError, KeyError, TypeError, RecursionError, safetensors.SafetensorError):
         raise _corrupted(name, "its header does not fit its contents") from None
-    if version < 1 or envelope.checksum != _checksum(bytes(envelope.content), arrays):
+    if version < 1 or envelope.checksum != _checksum(version, bytes(envelope.content), arrays):
         raise _corrupted(name, "its checksum does not match")
     return Contents(arrays, meta, version)
 
@@ -155,8 +155,9 @@ def _refuse_foreign(head: bytes, name: Source) -> None:
     raise LemjointError(f"not a lemjoint model; {kind}", name)
 
 
-def _checksum(content: bytes, arrays: dict[str, Array]) -> int:
-    checksum = zlib.crc32(content)
+def _checksum(version: int, content: bytes, arrays: dict[str, Array]) -> int:
+    # From version 3 on it starts from the version, which a flipped bit could make an older one.
+    checksum = zlib.crc32(content, version if version > 2 else 0)
     for name, array in sorted(arrays.items()):
         label = f"{name} {array.dtype.name} {','.join(map(str, array.shape))}\n"
         checksum = zlib.crc32(label.encode(), checksum)

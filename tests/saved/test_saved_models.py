@@ -70,7 +70,11 @@ def test_a_saved_model_with_an_encoder_gives_its_old_output(fixture, tmp_path, m
         archive.extractall(tmp_path, filter="data")
     monkeypatch.chdir(tmp_path)
     expected = fixture.with_name("large.conllu").read_text("utf-8")
-    assert_same(tagged("large.lemjoint", tmp_path), expected)
+    if fixture.parent.name == "format-1":
+        assert_same(tagged("large.lemjoint", tmp_path), expected)
+    else:
+        lemjoint.load("large.lemjoint").tag_files(HERE / "text.txt", "out.conllu", confidence=True)
+        assert_same((tmp_path / "out.conllu").read_text("utf-8"), expected)
 
 
 @pytest.mark.parametrize("fixture", sorted(HERE.glob("format-*/unfinished-run.tar.xz")))

@@ -48,7 +48,7 @@ def randomised(sentences=TRAIN, config="default", scale=0.15, **settings):
 
 
 def saved(training):
-    return detached(snapshot(training.fixed, training.optimizer))
+    return detached(snapshot(training.fixed, training.optimizer, training.prepared.sharing))
 
 
 def whole_batch(examples, gold=None):

@@ -240,3 +240,21 @@ def test_the_hub_is_asked_only_for_a_revision_not_on_disk(folder, monkeypatch, i
     monkeypatch.setattr(transformers.AutoConfig, "from_pretrained", load_config)
     Encoder(folder, [1], "0" * 40)
     assert list(dict.fromkeys(seen)) == tries
+
+
+def test_it_learns_from_other_corpora_and_a_child_inherits_its_head(folder, tmp_path):
+    settings = {"encoder": folder, "encoder_layers": [1, 2], "epochs": 3}
+    files = {"data": SAMPLE / "dev.conllu", "also": SAMPLE / "train.conllu"}
+    parent = lemjoint.train(**files, output=tmp_path / "parent", config="large", set=settings)
+    assert parent.tag(["The", "geese", "flew"])[1].lemma == "goose"
+    (new := tmp_path / "new.conllu").write_text(
+        "1\tzounds\tzounds\tOATH\tZZ\tStyle=Arch\t_\t_\t_\t_\n"
+    )
+    child = lemjoint.train(new, parent=tmp_path / "parent", output=tmp_path / "child")
+    old, now = (analyser_of(model).file.data.part("encoder").arrays for model in (parent, child))
+    assert child.info()["config"] == "large"
+    assert len(now["head/output.weight"]) == len(old["head/output.weight"]) + 3
+    # The learned columns come last.
+    np.testing.assert_allclose(
+        now["head/output.weight"][-32:], old["head/output.weight"][-32:], atol=0.01
+    )

@@ -29,7 +29,11 @@ def test_a_shortlist_has_the_best_tags_within_the_margin(tags, forms, room, marg
 
     parts = random.random((tags, PARTS)) < 0.4
     columns, learned, bias, bonuses = sparse_rows(parts), whole(tags, RANK), whole(tags), whole(2)
-    model = TagWeights(columns, *weights._trie(columns), PARTS, learned, bias, bonuses, learned)
+    # The others are foreign.
+    is_own = (random.random(tags) < 0.8) | (np.arange(tags) == 0)
+    own_tags, places = np.flatnonzero(is_own), np.where(is_own, is_own.cumsum() - 1, -1)
+    trie, numbers = weights._trie(sparse_rows(parts[is_own])), map(np.int32, (own_tags, places))
+    model = TagWeights(columns, *trie, PARTS, learned, bias, bonuses, learned, *numbers)
     vectors, seen = whole(forms, PARTS + RANK), np.array([[[0, 1], [-1, 0]]] * forms, np.int32)
     allowed = (random.random((forms, tags)) < 0.8) | (np.arange(tags) == 0)
     sizes, chosen = np.empty(forms, np.int32), np.empty((forms, room), np.int32)
@@ -37,7 +41,7 @@ def test_a_shortlist_has_the_best_tags_within_the_margin(tags, forms, room, marg
     choose_tags(model, Forms(vectors, seen, allowed), margin, (sizes, chosen, kept))
 
     scores = vectors @ np.hstack([parts, learned]).T + bias + bonuses[1] * (np.arange(tags) == 0)
-    for form, own in enumerate(np.where(allowed, scores, -np.inf)):
+    for form, own in enumerate(np.where(allowed & is_own, scores, -np.inf)):
         best = np.argsort(-own, kind="stable")[:room]
         expected = np.sort(best[own[best] > own.max() - margin])
         assert chosen[form, : sizes[form]].tolist() == expected.tolist()

@@ -43,6 +43,7 @@ FORMS = [
 COMPOUNDS = " ".join(f"{a}horses/{a}#horse/NOUN" for a in ("sea", "war", "race", "cart"))
 # These are no hash of a number and values, so they do not go through `emit`.
 BY_HAND = {Template.ALIGNED, Template.SEEN_WITH_FORM, *pairs._JOINED}
+BY_HAND |= {Template.NEW_MARK, Template.NEW_SIGN}
 
 
 def extractor_of(config, more=AMBIGUOUS, **settings):

@@ -81,7 +81,7 @@ def test_a_trained_tagger_is_carried_whole(tmp_path):
 def test_a_word_is_described_without_its_own_fold():
     sentences = corpus("rare/rare/ADJ both/both/DET", "both/both/DET other/other/ADJ")
     examples = prepare(sentences, job(folds=2).settings, [], 0).examples
-    assert (examples.seen_tags[examples.instances, 0, 0] >= 0).tolist() == [
+    assert (examples.seen_tags[examples.instances[:4], 0, 0] >= 0).tolist() == [
         False,
         True,
         True,
@@ -119,12 +119,13 @@ def test_folding_changes_no_letter(line, forms, expected):
 def test_five_thousand_tags_train():
     rows = [Row(f"w{n}", f"w{n}", "X", None, f"A={n % 70}|B={n // 70}") for n in range(5000)]
     model = trained([Sentence(rows[at : at + 10]) for at in range(0, 5000, 10)], epochs=1)
-    assert model.describe()["tags"] == 5000 and model.analyse([["w7"]])[0][0].upos == "X"
+    # One more is for signs.
+    assert model.describe()["tags"] == 5001 and model.analyse([["w7"]])[0][0].upos == "X"
 
 
 def test_unannotated_words_add_no_tag_and_no_lemma():
     model = trained(corpus(*["the/the/DET dogs/dog/NOUN", "the// cats//NOUN rats/rat/"] * 6))
-    assert model.describe()["tags"] == 2
+    assert [upos for upos, _, _ in model.tags.labels] == ["NOUN", "DET", "PUNCT"]
     words = model.analyse([["the", "cats", "rats"]])[0]
     assert [(w.lemma, w.upos) for w in words] == [("the", "DET"), ("cat", "NOUN"), ("rat", "NOUN")]
 

@@ -3,8 +3,9 @@
 So `NOUN` with `Case=Gen`, UniMorph's `N;GEN` and a tag set of one's own all learn alike.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.tags import features_of
@@ -30,7 +31,7 @@ def learn_grammar(sentences: Sequence[Sentence], annotations: Sequence[Annotatio
     for foreign in False, True:
         unnamed = [t for t, _ in labels.most_common() if t[0] == "_" and is_foreign(t) == foreign]
         if len(unnamed) > 1:
-            classes |= _among_features(unnamed) or _by_lemmas(unnamed, lemmas)
+            classes |= _among_features(unnamed, lemmas) or _by_lemmas(unnamed, lemmas)
     grammar = Grammar(classes)
     own = [label for label in labels if not is_foreign(label)]
     attributes = learn_attributes((grammar.class_of(tag), grammar.features_of(tag)) for tag in own)
@@ -41,7 +42,9 @@ def learn_grammar(sentences: Sequence[Sentence], annotations: Sequence[Annotatio
     return grammar._replace(clause_parts=learn_clause_parts(sentences, annotations, grammar))
 
 
-def _among_features(tags: Sequence[Label]) -> dict[Annotation, str]:
+def _among_features(
+    tags: Sequence[Label], lemmas: dict[Annotation, set[str]]
+) -> dict[Annotation, str]:
     """Features of which each tag has exactly one, as `N` in `N;GEN;SG`; empty if there are none.
 
     This is an exact cover, sought as in Knuth's Algorithm X.
@@ -50,6 +53,15 @@ def _among_features(tags: Sequence[Label]) -> dict[Annotation, str]:
     for tag in tags:
         for feature in features_of(tag[2]):
             holders[feature].add(tag)
+    cells = Counter(lemma for tag in tags for lemma in lemmas[tag])
+
+    @cache
+    def promise(feature: str) -> tuple[bool, int]:
+        """A part of speech is common, and a lemma seldom has forms both with it and without."""
+        within = Counter(lemma for tag in holders[feature] for lemma in lemmas[tag])
+        whole = [count == cells[lemma] for lemma, count in within.items() if cells[lemma] > 1]
+        return 2 * sum(whole) >= len(whole), len(holders[feature])
+
     # Each is the tags' choices so far, and the features that the other tags may still take.
     stack: list[tuple[dict[Annotation, str], dict[Label, list[str]]]] = [
         ({}, {tag: features_of(tag[2]) for tag in tags if features_of(tag[2])})
@@ -61,7 +73,7 @@ def _among_features(tags: Sequence[Label]) -> dict[Annotation, str]:
         if not options:
             return chosen
         fewest = min(options.values(), key=len)
-        for feature in sorted(fewest, key=lambda one: len(holders[one])):
+        for feature in sorted(fewest, key=promise):
             taken = holders[feature]
             barred = {other for tag in taken for other in options[tag]}
             left = {

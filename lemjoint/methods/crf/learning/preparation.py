@@ -90,6 +90,10 @@ def prepare(
     whole_tags = np.where((fields >= 0).all(1), commonest_tags, -1)
     uses, marks = _uses(rows, alphabet, whole_tags, settings.lemmas, turkic), _marks(corpora, rows)
 
+    if has_added_sign:
+        # It stays unknown, like all the signs that it stands for.
+        marks[sum(len(sentence.words) for sentence in sentences)] = 0
+
     inherited = uses_in(parent.entries) if parent else []
     pairs = _pairs([*inherited, *uses])
     lexicons = parent.lexicons if parent else ()
