@@ -1,0 +1,158 @@
+"""What other corpora and a parent model gain and cost, and whether a tag set's names matter.
+
+Training is a whole process on one thread. DATA holds the files that docs/corpora.md names.
+"""
+
+import argparse
+import hashlib
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmark_lexicons import costs, sources_of
+from measuring import LEMJOINT, Cost, measure, print_table, sentences_of
+
+import lemjoint
+
+
+class Case(NamedTuple):
+    train: str
+    others: tuple[str, ...]
+    lexicons: Sequence[str] = ()
+
+
+def _with_lexicons(language: str, *treebanks: str) -> Case:
+    others = tuple(f"ud-also/{language}-{name}.conllu.xz" for name in treebanks)
+    return Case(f"ud/{language}/train.conllu", others, sources_of(language))
+
+
+CASES = {
+    "proiel-1000": Case("own/proiel/train-1000.conllu", ("ud/la/train.conllu",)),
+    "proiel-5000": Case("own/proiel/train-5000.conllu", ("ud/la/train.conllu",)),
+    "proiel-5000-hu": Case("own/proiel/train-5000.conllu", ("ud/hu/train.conllu",)),
+    "la": _with_lexicons("la", "proiel", "udante"),
+    "ru": _with_lexicons("ru", "taiga", "pud"),
+    "de": _with_lexicons("de", "pud", "lit"),
+    "tr": _with_lexicons("tr", "boun", "kenet"),
+}
+_NEW_SENTENCES = 200
+
+# From a word's UPOS and features to its columns UPOS, XPOS and FEATS.
+Spelling = Callable[[str, list[str]], tuple[str, str, str]]
+
+
+def _code(name: str) -> str:
+    return "x" + hashlib.sha256(name.encode()).hexdigest()[:8]
+
+
+def _renamed(feature: str) -> str:
+    return f"{_code(feature.partition('=')[0])}={_code(feature)}"
+
+
+SPELLINGS: dict[str, Spelling] = {
+    "UD's names": lambda upos, features: (upos, "_", "|".join(features)),
+    "Renamed": lambda upos, features: (_code(upos), "_", "|".join(map(_renamed, features))),
+    "Bare": lambda upos, features: (upos, "_", "|".join(map(_code, features))),
+    "Opaque": lambda upos, features: ("_", _code(f"{upos}{features}"), "_"),
+}
+
+
+def train(run: Path, *arguments: object) -> Cost:
+    shutil.rmtree(run, ignore_errors=True)
+    return measure(*LEMJOINT, "train", *arguments, "-o", run)
+
+
+def report_others(options: argparse.Namespace) -> None:
+    rows = []
+    for name in options.cases:
+        case = CASES[name]
+        main = options.data / case.train
+        gold = main.with_name(f"{options.split}.conllu")
+        runs = [options.work / f"{name}-alone", options.work / f"{name}-also"]
+        flags = [f"--dev={main.with_name('dev.conllu')}", f"--config={options.config}"]
+        flags += (f"--lexicon={source}" for source in case.lexicons)
+        others = (f"--also={options.data / other}" for other in case.others)
+        spent = train(runs[0], main, *flags), train(runs[1], main, *flags, *others)
+        scores = [lemjoint.evaluate(run, gold) for run in runs]
+        pairs = [
+            *([f"{one[key]:.2f}" for one in scores] for key in ("joint", "xpos")),
+            [f"{cost.cpu_seconds:.0f}" for cost in spent],
+            [f"{cost.megabytes:.0f}" for cost in spent],
+            [f"{(run / 'model.lemjoint').stat().st_size / 1e6:.1f}" for run in runs],
+        ]
+        rows.append([name, *map(" → ".join, pairs), costs(runs, gold)[0]])
+    print_table(["", "joint", "xpos", "CPU seconds", "Peak MB", "Model MB", "Speed ×"], rows)
+
+
+def report_parent(options: argparse.Namespace) -> None:
+    """The new sentences are the first of GUM's dev file, and the split `dev` is its others."""
+    sentences = sentences_of(options.data / "gum/dev.conllu")
+    new, gold = options.work / "new.conllu", options.work / "rest.conllu"
+    new.write_text("".join(sentences[:_NEW_SENTENCES]), "utf-8")
+    gold.write_text("".join(sentences[_NEW_SENTENCES:]), "utf-8")
+    if options.split == "test":
+        gold = options.data / "gum/test.conllu"
+    old = options.data / "ud/en/train.conllu"
+    ways = {
+        "EWT": [old],
+        "EWT NEW": [old, new],
+        "NEW --also EWT": [new, "--also", old],
+        "NEW --from (EWT)": [new, "--from", options.work / "way-0"],
+        "NEW --from en": [new, "--from", "en"],
+    }
+
+    def scores(model: Path | str) -> list[float]:
+        return [lemjoint.evaluate(model, gold)[key] for key in ("joint", "xpos", "lemma")]
+
+    rows: list[list[object]] = [["en", "-", *scores("en")]]
+    for number, (name, arguments) in enumerate(ways.items()):
+        run = options.work / f"way-{number}"
+        rows.append([name, round(train(run, *arguments).seconds), *scores(run)])
+    print_table(["", "Seconds", "joint", "xpos", "lemma"], rows)
+
+
+def respelled(source: Path, spelling: Spelling, target: Path) -> Path:
+    lines = [line.split("\t") for line in source.read_text("utf-8").split("\n")]
+    for cells in lines:
+        if cells[0].isdigit():
+            features = [] if cells[5] == "_" else cells[5].split("|")
+            cells[3:6] = (cell or "_" for cell in spelling(cells[3], features))
+    target.write_text("\n".join(map("\t".join, lines)), "utf-8")
+    return target
+
+
+def report_tag_sets(options: argparse.Namespace) -> None:
+    ways = [*((name, []) for name in SPELLINGS), ("Opaque", ["--set=revision=1"])]
+    rows, run = [], options.work / "respelled"
+    for language in options.languages:
+        rows.append([language])
+        for name, flags in ways:
+            data, dev, gold = (
+                respelled(
+                    options.data / "ud" / language / file, SPELLINGS[name], options.work / file
+                )
+                for file in ("train.conllu", "dev.conllu", f"{options.split}.conllu")
+            )
+            train(run, data, "--dev", dev, *flags)
+            rows[-1].append(lemjoint.evaluate(run, gold)["xpos" if name == "Opaque" else "tag"])
+    print_table(["Whole tags", *SPELLINGS, "Opaque, revision 1"], rows)
+
+
+def main() -> None:
+    reports = {"others": report_others, "parent": report_parent, "tag-sets": report_tag_sets}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("report", choices=reports)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("work", type=Path, help="a folder for the runs, which replace earlier ones")
+    parser.add_argument("--split", choices=("dev", "test"), default="test")
+    parser.add_argument("--cases", nargs="+", default=list(CASES), choices=CASES, help="of others")
+    parser.add_argument("--config", default="default", help="of others")
+    parser.add_argument("--languages", nargs="+", default=["la", "ru", "de", "hu", "cs"])
+    options = parser.parse_args()
+    options.work.mkdir(parents=True, exist_ok=True)
+    reports[options.report](options)
+
+
+if __name__ == "__main__":
+    main()
