@@ -63,7 +63,9 @@ class Training:
         set_priors(self.model, prepared)
         if parent:
             assert isinstance(self.optimizer, AdaGrad), "`--from` refuses any other"
-            self.optimizer.settle(parent.hand_down(self.model, extractor.tags, keys), parent.words)
+            inherited = parent.hand_down(self.model, extractor.tags, keys)
+            new_words = len(prepared.examples.instances)
+            self.optimizer.settle(inherited, len(parent.tags), parent.words, new_words)
         elif settings.tagger:
             copy_tagger(settings.tagger, self.model, extractor.tags, prepared.tag_keys)
         self.batcher = Batcher(

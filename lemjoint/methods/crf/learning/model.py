@@ -18,7 +18,7 @@ from lemjoint.methods.crf.tagset import TagSet
 from lemjoint.methods.crf.tensors import pick
 
 _SMOOTHING = 0.02
-_OF_TAGS = _TAG_VECTORS, _LEMMA_VECTORS, _BIAS = (
+OF_TAGS = _TAG_VECTORS, _LEMMA_VECTORS, _BIAS = (
     "tag_vectors.of_tag",
     "lemma_vectors.of_tag",
     "tag_bias",
@@ -140,7 +140,7 @@ class JointCRF(nn.Module):
         return Sums(
             sum_rows(self.tag_rows, batch.tag_features),
             sum_rows(self.lemma_rows, batch.lemma_features),
-            {name: _sampled(self.get_parameter(name), batch.tags) for name in _OF_TAGS},
+            {name: _sampled(self.get_parameter(name), batch.tags) for name in OF_TAGS},
         )
 
     def vectors(self, sums: Sums, batch: Batch) -> tuple[Tensor, Tensor]:

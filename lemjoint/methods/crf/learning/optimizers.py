@@ -11,7 +11,7 @@ from torch import Tensor
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel, prefetch
 from lemjoint.methods.crf.inference.shortlist import dot
-from lemjoint.methods.crf.learning.model import JointCRF
+from lemjoint.methods.crf.learning.model import OF_TAGS, JointCRF
 from lemjoint.methods.crf.learning.pruned import add_scaled
 from lemjoint.methods.crf.settings import Settings
 from lemjoint.methods.crf.tensors import as_array, has_kernels
@@ -68,7 +68,8 @@ _RATES = {"tag_bias": 2, "hint_weights": 2, "agreement": 2, "ngrams": 1.5, "part
 _OTHER_RATE = 0.5
 # Holds back the first steps of a rare feature, which would learn its few words by heart.
 _FIRST_SQUARE = 1.0
-_WORDS_A_SQUARE, _WORDS_A_DENSE_SQUARE = 4000, 200
+# The sums of squares that a parent's weights start with, if the new data is next to none.
+_FIRM_ROWS, _FIRM_DENSE = 500.0, 2000.0
 # About how many of a row's columns one word's gradient moves.
 _ACTIVE_COLUMNS = 4
 # SGD leaves a weight alone under a smaller gradient; its penalty waits for the next step.
@@ -89,18 +90,18 @@ class AdaGrad(Optimizer):
         for name, table in model.row_tables():
             self.state[name] = table.new_full((len(table),), _FIRST_SQUARE)
 
-    def settle(self, rows: Sequence[Array], words: int) -> None:
-        """The dense weights, and these rows of each table, have been trained on so many words.
+    def settle(self, rows: Sequence[Array], tags: int, words: int, new_words: int) -> None:
+        """The dense weights, the first `tags` and these rows of each table were trained on `words`.
 
         A saved model has no sums of squares. Without these in their place, a few sentences would
-        overwrite what the model knows.
+        overwrite what the model knows. Many sentences may, so the sums fall as `new_words` rise.
         """
+        firmness = words / (words + new_words)
         for name in self._parameters:
-            self.state[name] += words / _WORDS_A_DENSE_SQUARE
+            # A new tag that learned slowly would leave its errors to the weights of all tags.
+            self.state[name][: tags if name in OF_TAGS else None] += _FIRM_DENSE * firmness
         for (name, table), settled in zip(self.model.row_tables(), rows, strict=True):
-            self.state[name][torch.as_tensor(settled, device=table.device)] += (
-                words / _WORDS_A_SQUARE
-            )
+            self.state[name][torch.as_tensor(settled, device=table.device)] += _FIRM_ROWS * firmness
 
     def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
         rate = self.rate * _RATES.get(name.rpartition(".")[2], _OTHER_RATE)

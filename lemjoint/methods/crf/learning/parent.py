@@ -29,6 +29,8 @@ from lemjoint.store.model_file import ModelFile
 
 _log = logging.getLogger("lemjoint")
 _MANY_WORDS = 0.25
+# Without it, a new tag would take half the words of the old one that it starts as.
+_NEW_TAG_HANDICAP = 2.0
 _TAGGER_KEYS = ("order", "features", "tag_rank")
 
 
@@ -139,6 +141,7 @@ class Parent:
             vectors.get_parameter("of_part")[:, : learned.shape[1]] = 0
             _fill(vectors.get_parameter("of_tag"), learned)
         _fill(model.tag_bias, load_floats(self.data, "tag_bias", old)[like])
+        model.tag_bias[old:] -= _NEW_TAG_HANDICAP
         dense = {"hint_weights": model.hint_weights, **dict(model.transitions.named_parameters())}
         for name, weights in dense.items():
             _fill(weights, load_floats(self.data, name, *[None] * weights.dim()))
