@@ -21,6 +21,7 @@ from lemjoint.lemmas.tree_index import MOST_TREES
 FORM, TAG, LEMMA, TREE = range(4)
 # The columns of `Entries.counts`: all uses, those inside a sentence, and those with a capital.
 USES, INNER, INNER_CAPITALS = range(3)
+_LONE = "lexicon.lone_trees"
 
 
 class Entries(NamedTuple):
@@ -29,6 +30,9 @@ class Entries(NamedTuple):
     pattern_letters: Array  # (10,) or (0,) int32; see `_pattern_letters`
     fields: Array  # (entries, 4) int32, sorted by form
     counts: Array  # (entries, 3) int32
+    # int32: the trees that serve one word of another corpus, and are tried on no other form.
+    # Trying them would slow tagging by a tenth, and gain nothing.
+    lone_trees: Array
 
 
 class Use(NamedTuple):
@@ -41,12 +45,17 @@ class Use(NamedTuple):
 
 
 def collect(
-    uses: Sequence[Use], marks: Array, joints: str = "", earlier: Entries | None = None
+    uses: Sequence[Use],
+    marks: Array,
+    joints: str = "",
+    earlier: Entries | None = None,
+    own: int | None = None,
 ) -> tuple[Entries, Array]:
     """The entries, and each use's entry. `marks` (uses, 3) says what each adds to the counts.
 
     `joints` are the signs that part a compound's lemma. Its tree is that of its last word.
     The entries of an `earlier` model are among them, and its trees keep their numbers.
+    The uses after the first `own` are other corpora's.
     """
     old = uses_in(earlier) if earlier else []
     old_trees = list(map(tuple, to_rows(earlier.trees))) if earlier else []
@@ -81,10 +90,13 @@ def collect(
     if earlier:
         np.add.at(counts, np.array([entry_ids[use] for use in old], int), earlier.counts)
     letters = earlier.pattern_letters if earlier else _pattern_letters(served)
-    entries = Entries(
-        encode(strings), from_rows(trees), letters, np.array(fields, np.int32), counts
-    )
-    return entries, entry_of
+    own_pairs = {(use.form, use.lemma) for use in uses[:own]}
+    borrowed = {tree_ids[tree] for pair, tree in programs.items() if pair not in own_pairs}
+    if earlier:
+        borrowed -= {*range(len(old_trees))} - {*earlier.lone_trees.tolist()}
+    lone = np.array(sorted(tree for tree in borrowed if served[trees[tree]] == 1), np.int32)
+    table = np.array(fields, np.int32)
+    return Entries(encode(strings), from_rows(trees), letters, table, counts, lone), entry_of
 
 
 def uses_in(entries: Entries) -> list[Use]:
@@ -122,6 +134,8 @@ def save_entries(entries: Entries, data: ModelData) -> None:
         "lexicon.fields": entries.fields,
         "lexicon.counts": entries.counts,
     }
+    if len(entries.lone_trees):
+        data.arrays[_LONE] = entries.lone_trees
 
 
 def load_entries(data: ModelData, tags: int) -> Entries:
@@ -151,4 +165,5 @@ def load_entries(data: ModelData, tags: int) -> Entries:
         data.array("lexicon.pattern_letters", np.int32, None),
         fields,
         data.indices("lexicon.counts", np.int32, len(fields), 3, below=2**31),
+        data.array(_LONE, np.int32, None) if _LONE in data.arrays else np.zeros(0, np.int32),
     )

@@ -54,8 +54,9 @@ class VocabularyBuilder:
         _hash_skeletons(alphabet, entries.strings, self.skeletons)
         self.has_marks = self.skeletons != hashes
 
-        self.has_tree = entries.fields[:, TREE] >= 0
-        taught = entries.fields[self.has_tree]
+        trees = entries.fields[:, TREE]
+        self.is_filed = (trees >= 0) & ~np.isin(trees, entries.lone_trees)
+        taught = entries.fields[self.is_filed]
         forms, trees, self.pair_of = distinct_pairs(taught[:, FORM], taught[:, TREE])
         folded = fold_chosen(alphabet, entries.strings, forms)
         self.filings = file_pairs(self.programs, folded, trees, entries.pattern_letters)
@@ -63,7 +64,7 @@ class VocabularyBuilder:
     def build(self, counts: Array) -> Vocabulary:
         strings = len(self.skeletons)
         present = counts[:, USES] > 0
-        pairs_present = np.bincount(self.pair_of, present[self.has_tree], len(self.filings)) > 0
+        pairs_present = np.bincount(self.pair_of, present[self.is_filed], len(self.filings)) > 0
         fields, counts = self.entries.fields[present], counts[present]
         order = np.argsort(pair_keys(fields[:, FORM], descending(counts[:, USES])), kind="stable")
         fields, counts = fields[order], counts[order]

@@ -90,8 +90,8 @@ OTHERS = {
 }
 
 
-def training(rewrite, main=TRAIN[:25], **settings):
-    other = [Sentence(list(map(rewrite, sentence.words))) for sentence in TRAIN[25:]]
+def training(rewrite, main=TRAIN[:25], copies=1, **settings):
+    other = [Sentence(list(map(rewrite, sentence.words))) for sentence in TRAIN[25:]] * copies
     return trainer.Training(replace(job(main, **settings), others=[other]))
 
 
@@ -117,9 +117,19 @@ def test_an_irregular_word_is_learned_from_the_other_corpus(kind):
         for row in rows_of(TRAIN[25:])
         if row.form not in main and row.form.islower() and not row.form.startswith(row.lemma[:-1])
     }
-    model = runtime.load(training(OTHERS[kind]).run())
+    # In so little data, a lemma seen once barely outweighs the regular one, even in one corpus.
+    model = runtime.load(training(OTHERS[kind], copies=2).run())
     assert len(pairs) > 3
     assert {(form, model.lemmatize(form)[0].lemma) for form, _ in pairs} == pairs
+
+
+def test_a_tree_of_another_corpus_must_serve_two_words():
+    main = corpus("geese/goose/NOUN")
+    other = corpus("mice/mouse/NOUN cities/city/NOUN flies/fly/NOUN geese/goose/NOUN")
+    model = runtime.load(trainer.Training(replace(job(main), others=[other])).run())
+    proposed = {form: model.explain(form) for form in ("meese", "skies", "lice")}
+    assert "moose " in proposed["meese"] and "sky " in proposed["skies"]
+    assert "louse " not in proposed["lice"] and model.lemmatize("mice")[0].lemma == "mouse"
 
 
 def test_the_saved_rows_are_those_that_the_main_corpus_trains_with():

@@ -84,15 +84,15 @@ def prepare(
     )
     alphabet, turkic = _alphabet(sentences, parent)
     commonest_tags, fields, tag_fields = gold_tags(tags, annotations)
+    own = sum(len(sentence.words) for sentence in sentences)
     if parent:
-        own = [row for sentence in sentences for row in sentence.words]
-        parent.warn_of_misfits(own, tags, commonest_tags[: len(own)])
+        parent.warn_of_misfits(rows[:own], tags, commonest_tags[:own])
     whole_tags = np.where((fields >= 0).all(1), commonest_tags, -1)
     uses, marks = _uses(rows, alphabet, whole_tags, settings.lemmas, turkic), _marks(corpora, rows)
 
     if has_added_sign:
         # It stays unknown, like all the signs that it stands for.
-        marks[sum(len(sentence.words) for sentence in sentences)] = 0
+        marks[own] = 0
 
     inherited = uses_in(parent.entries) if parent else []
     pairs = _pairs([*inherited, *uses])
@@ -101,7 +101,7 @@ def prepare(
         read_lexicon(name, alphabet, pairs, encoding) for name in settings.lexicons[len(lexicons) :]
     )
     is_revised = settings.revision > 1 and settings.candidates == "wide"
-    own_pairs = _pairs([*inherited, *uses[: sum(len(one.words) for one in sentences)]])
+    own_pairs = _pairs([*inherited, *uses[:own]])
     joints = learn_joints((own_pairs or pairs) if is_revised else [])
     if is_revised:
         doubtful = doubtful_typos(uses, alphabet, lexicons)
@@ -110,7 +110,7 @@ def prepare(
             use._replace(lemma=None) if no else use for use, no in zip(uses, doubtful, strict=True)
         ]
     signs = joints.signs if joints.of_compounds else ""
-    entries, entry_of = collect(uses, marks, signs, parent.entries if parent else None)
+    entries, entry_of = collect(uses, marks, signs, parent.entries if parent else None, own)
     builder = VocabularyBuilder(entries, alphabet, tags.lexical_classes)
     stored = parent.lists if parent else compile_lists(alphabet, lists)
     structure = msgspec.convert(settings, Structure, from_attributes=True)
