@@ -101,14 +101,17 @@ def test_a_model_that_is_saved_again_keeps_its_version(tmp_path):
     assert lemjoint.load(tmp_path / "again").info()["format_version"] == 1
 
 
-@pytest.mark.parametrize("name", ["default", "en"])
-def test_a_model_of_the_second_format_gives_its_old_output(name, tmp_path):
-    """`default` has three kinds of lexicon, and lemmas with joints; `en` is the shipped model."""
-    model, saved = name, HERE / "format-2" / f"{name}.lemjoint.xz"
-    if name != "en":
+@pytest.mark.parametrize("name", ["format-2/default", "format-2/en", "format-3/default"])
+def test_a_model_of_a_later_format_gives_its_old_output(name, tmp_path):
+    """The second format's `default` has three kinds of lexicon, and lemmas with joints.
+
+    The third's has bare grammemes, and another corpus's foreign tags. `en` is the shipped model.
+    """
+    model = "en"
+    if not name.endswith("/en"):
         model = tmp_path / "model"
-        model.write_bytes(lzma.decompress(saved.read_bytes()))
+        model.write_bytes(lzma.decompress((HERE / f"{name}.lemjoint.xz").read_bytes()))
     texts = [HERE / "text.txt", HERE / "format-2" / "text.txt"]
     lemjoint.load(model).tag_files(texts, tmp_path / "out.conllu", confidence=True)
-    expected = (HERE / "format-2" / f"{name}.conllu").read_text("utf-8")
+    expected = (HERE / f"{name}.conllu").read_text("utf-8")
     assert_same((tmp_path / "out.conllu").read_text("utf-8"), expected)

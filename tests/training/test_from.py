@@ -54,7 +54,7 @@ def test_a_child_takes_in_what_is_new_and_keeps_the_rest(parent, cli, write, tmp
     assert "sample: 422 words" in cli("info", tmp_path / "run").out
 
 
-@pytest.mark.parametrize("name", ["format-1/default", "format-2/default", None])
+@pytest.mark.parametrize("name", ["format-1/default", "format-2/default", "format-3/default", None])
 def test_a_child_starts_exactly_as_its_parent(parent, name, write, tmp_path):
     """Its only word is new, has new parts, and is in none of the sentences that are compared."""
     if name:
