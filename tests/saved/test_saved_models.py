@@ -73,6 +73,11 @@ def test_a_saved_model_with_an_encoder_gives_its_old_output(fixture, tmp_path, m
     if fixture.parent.name == "format-1":
         assert_same(tagged("large.lemjoint", tmp_path), expected)
     else:
+        from lemjoint.methods.crf.encoder import reader
+
+        # It names its encoder's folder by an absolute path. The digest shows this to be the same.
+        encoder = reader.Encoder
+        monkeypatch.setattr(reader, "Encoder", lambda _, *rest: encoder("encoder", *rest))
         lemjoint.load("large.lemjoint").tag_files(HERE / "text.txt", "out.conllu", confidence=True)
         assert_same((tmp_path / "out.conllu").read_text("utf-8"), expected)
 
