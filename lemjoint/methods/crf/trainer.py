@@ -12,6 +12,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.lexicons.word_lists import read_word_list
+from lemjoint.methods.crf.learning.averaging import RunningMean
 from lemjoint.methods.crf.learning.batches import Batcher
 from lemjoint.methods.crf.learning.lanes import Lanes, count_lanes
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
@@ -75,6 +76,10 @@ class Training:
         self.lanes = count_lanes(settings, len(prepared.examples.instances), device)
         self.fixed = fixed_parts(prepared, sentences, settings, parent)
         self.selector = Selector(extractor, job.dev)
+        # Several corpora pull the weights to and fro. An encoder's head fits only the latest ones.
+        self.mean: RunningMean | None = None
+        if sharing and not settings.encoder:
+            self.mean = RunningMean(snapshot(self.fixed, self.optimizer, sharing), self.fixed)
         self.encoder: EncoderTraining | None = None
         if settings.encoder:
             from lemjoint.methods.crf.encoder import training
@@ -143,6 +148,9 @@ class Training:
         data, encoder = snapshot(self.fixed, self.optimizer, self.prepared.sharing), self.encoder
         if encoder:
             data.put_part("encoder", encoder.snapshot())
+        if self.mean:
+            # The first epoch of tags and lemmas is too far from the rest to count.
+            self.mean.blend(data, max(number - self.settings.tagger_epochs - 1, 1))
         read = (lambda forms, starts: encoder.read_dev()) if encoder else None
         scores, best = self.selector.consider(data, number, read)
         shown = ", ".join(f"{key} {scores[key]:.2f}" for key in self.selector.measures if scores)
@@ -160,6 +168,7 @@ class Training:
 
     def _states(self) -> dict[str, dict[str, torch.Tensor]]:
         states = {"model": self.model.state_dict(), "optimizer": self.optimizer.state}
+        states |= {"mean": self.mean.state} if self.mean else {}
         return states | ({"encoder": self.encoder.state()} if self.encoder else {})
 
     def _resume(self) -> int:

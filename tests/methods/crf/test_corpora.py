@@ -15,6 +15,7 @@ from lemjoint.methods.crf.learning.conventions import Conventions
 from lemjoint.methods.crf.learning.lemma_style import restyle_lemmas
 from lemjoint.methods.crf.learning.model import sum_rows
 from lemjoint.methods.crf.learning.sharing import with_private
+from lemjoint.methods.crf.sparse import expand
 from lemjoint.methods.crf.tagset import is_foreign
 
 MAIN = corpus(
@@ -145,6 +146,23 @@ def test_the_saved_rows_are_those_that_the_main_corpus_trains_with():
         shared_only = made.batcher.batch(sentences, lemmas=False)
         made.batcher.sharing = prepared.sharing
         assert torch.allclose(found, sum_rows(rows, shared_only.tag_features), atol=1e-4) == is_main
+
+
+def test_the_model_is_the_mean_of_all_epochs_but_the_first(monkeypatch):
+    run, epochs = training(replace, epochs=4), []
+
+    def snapshot(*arguments, take=trainer.snapshot):
+        data = take(*arguments)
+        epochs.append({name: array.copy() for name, array in data.arrays.items()})
+        return data
+
+    monkeypatch.setattr(trainer, "snapshot", snapshot)
+    found = expand(run.run()).arrays
+    for name in "tag_bias", "tag_vectors", "lemma_rows":
+        mean = np.mean([arrays[name] for arrays in epochs[1:]], 0)
+        if name == "lemma_rows":
+            mean = mean[np.isin(epochs[0]["lemma_rows.keys"], found["lemma_rows.keys"])]
+        assert found[name] == pytest.approx(mean, abs=1e-6)
 
 
 def test_private_rows_are_only_for_the_features_that_a_corpus_has():
