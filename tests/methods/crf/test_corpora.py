@@ -61,6 +61,12 @@ def test_a_tag_is_rewritten_where_that_is_sure(word, expected):
     assert converted(word) == expected
 
 
+def test_a_word_with_nothing_in_common_does_not_get_the_empty_tag():
+    rows = [Row(sign, sign, feats="") for sign in ".,;!?"] + [Row("rosa", "rosa", feats="N|NOM")]
+    conventions = Conventions(rows, *annotations_of(rows), None)
+    assert is_foreign(conventions.convert(corpus("via/via/NOUN/Case=Nom"))[1][0])
+
+
 def test_lemmas_take_the_main_corpus_style():
     main = corpus(
         "vir/uir/NOUN via/uia/NOUN novus/nouus/ADJ", *["vos/tu/PRON"] * 3, "sine/sine/ADP"

@@ -159,6 +159,9 @@ class _Rewriter:
         for name in kind.attributes if own else ():
             if (upos, name) in self.lexical and len({one.get(name) for one in own}) == 1:
                 values[name] = own[0].get(name, "")
+        # With no part of speech and no value to go by, any word would get the empty tag.
+        if upos == "_" and not any(values.values()) and all(own):
+            return None
         feats = self._fitted(upos, tuple(sorted(values.items())), is_new, tag[2] is not None)
         return None if feats is None else (upos, feats)
 
