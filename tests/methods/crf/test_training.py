@@ -80,7 +80,8 @@ def test_a_trained_tagger_is_carried_whole(tmp_path):
 
 def test_a_word_is_described_without_its_own_fold():
     sentences = corpus("rare/rare/ADJ both/both/DET", "both/both/DET other/other/ADJ")
-    examples = prepare(sentences, job(folds=2).settings, [], 0).examples
+    # The third fold has the full stop that an unpunctuated corpus is given.
+    examples = prepare(sentences, job(folds=3).settings, [], 0).examples
     assert (examples.seen_tags[examples.instances[:4], 0, 0] >= 0).tolist() == [
         False,
         True,
