@@ -18,6 +18,7 @@ from measuring import (
     print_table,
     sentences_of,
     split_at_word,
+    train_anew,
 )
 
 import lemjoint
@@ -27,11 +28,10 @@ SAMPLE = Path(__file__).with_name("sample")
 
 
 def train(options: argparse.Namespace, data: Path, dev: Path, run: Path) -> Cost:
-    shutil.rmtree(run, ignore_errors=True)
     language = dev.parent.name
     settings = [f"--set={setting.replace('{lang}', language)}" for setting in options.set]
-    command = "train", data, "--dev", dev, "-o", run, "--config", options.config, *settings
-    return measure(*LEMJOINT, *command, one_thread=not options.all_threads)
+    arguments = data, "--dev", dev, "--config", options.config, *settings
+    return train_anew(run, *arguments, one_thread=not options.all_threads)
 
 
 def report(options: argparse.Namespace) -> None:

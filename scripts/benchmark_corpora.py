@@ -1,17 +1,16 @@
 """What other corpora and a parent model gain and cost, and whether a tag set's names matter.
 
-Training is a whole process on one thread. DATA holds the files that docs/corpora.md names.
+Training is a whole process on one thread. DATA holds the files that are named below.
 """
 
 import argparse
 import hashlib
-import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmark_lexicons import costs, sources_of
-from measuring import LEMJOINT, Cost, measure, print_table, sentences_of
+from measuring import print_table, sentences_of, train_anew
 
 import lemjoint
 
@@ -58,11 +57,6 @@ SPELLINGS: dict[str, Spelling] = {
 }
 
 
-def train(run: Path, *arguments: object) -> Cost:
-    shutil.rmtree(run, ignore_errors=True)
-    return measure(*LEMJOINT, "train", *arguments, "-o", run)
-
-
 def report_others(options: argparse.Namespace) -> None:
     rows = []
     for name in options.cases:
@@ -73,7 +67,7 @@ def report_others(options: argparse.Namespace) -> None:
         flags = [f"--dev={main.with_name('dev.conllu')}", f"--config={options.config}"]
         flags += (f"--lexicon={source}" for source in case.lexicons)
         others = (f"--also={options.data / other}" for other in case.others)
-        spent = train(runs[0], main, *flags), train(runs[1], main, *flags, *others)
+        spent = train_anew(runs[0], main, *flags), train_anew(runs[1], main, *flags, *others)
         scores = [lemjoint.evaluate(run, gold) for run in runs]
         pairs = [
             *([f"{one[key]:.2f}" for one in scores] for key in ("joint", "xpos")),
@@ -103,12 +97,13 @@ def report_parent(options: argparse.Namespace) -> None:
     }
 
     def scores(model: Path | str) -> list[float]:
-        return [lemjoint.evaluate(model, gold)[key] for key in ("joint", "xpos", "lemma")]
+        found = lemjoint.evaluate(model, gold)
+        return [found[key] for key in ("joint", "xpos", "lemma")]
 
     rows: list[list[object]] = [["en", "-", *scores("en")]]
     for number, (name, arguments) in enumerate(ways.items()):
         run = options.work / f"way-{number}"
-        rows.append([name, round(train(run, *arguments).seconds), *scores(run)])
+        rows.append([name, round(train_anew(run, *arguments).seconds), *scores(run)])
     print_table(["", "Seconds", "joint", "xpos", "lemma"], rows)
 
 
@@ -134,7 +129,7 @@ def report_tag_sets(options: argparse.Namespace) -> None:
                 )
                 for file in ("train.conllu", "dev.conllu", f"{options.split}.conllu")
             )
-            train(run, data, "--dev", dev, *flags)
+            train_anew(run, data, "--dev", dev, *flags)
             rows[-1].append(lemjoint.evaluate(run, gold)["xpos" if name == "Opaque" else "tag"])
     print_table(["Whole tags", *SPELLINGS, "Opaque, revision 1"], rows)
 

@@ -4,11 +4,10 @@ Training is a whole process on one thread. Tagging is of the split, by a model j
 """
 
 import argparse
-import shutil
 from pathlib import Path
 
 from benchmark_hunspell import DICTIONARIES
-from measuring import LEMJOINT, Stopwatch, measure, print_table
+from measuring import LEMJOINT, Stopwatch, measure, print_table, train_anew
 
 import lemjoint
 
@@ -27,10 +26,9 @@ def sources_of(language: str) -> list[str]:
 
 
 def train(folder: Path, run: Path, config: str, sources: list[str]) -> float:
-    shutil.rmtree(run, ignore_errors=True)
     data = folder / "train.conllu", "--dev", folder / "dev.conllu", "--config", config
     flags = (f"--lexicon={source}" for source in sources)
-    return measure(*LEMJOINT, "train", *data, "-o", run, *flags).cpu_seconds
+    return train_anew(run, *data, *flags).cpu_seconds
 
 
 def tagging_seconds(run: Path, text: bytes) -> float:

@@ -1,6 +1,7 @@
 """What the benchmarks of whole processes share."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -41,6 +42,12 @@ def measure(*command: object, one_thread: bool = True) -> Cost:
         raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
     seconds, cpu_seconds, peak = map(float, done.stdout.split())
     return Cost(seconds, cpu_seconds, peak * (1e-6 if sys.platform == "darwin" else 1024e-6))
+
+
+def train_anew(run: Path, *arguments: object, one_thread: bool = True) -> Cost:
+    """`lemjoint train` into this folder, in place of what it holds."""
+    shutil.rmtree(run, ignore_errors=True)
+    return measure(*LEMJOINT, "train", *arguments, "-o", run, one_thread=one_thread)
 
 
 class Stopwatch:

@@ -12,7 +12,7 @@ import msgspec
 from lemjoint.api.cells import texts_of
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
-from lemjoint.base.sentence import LONGEST_WORD, Lemma, Tag, Word
+from lemjoint.base.sentence import COLUMNS, LONGEST_WORD, Lemma, Tag, Word
 from lemjoint.base.types import Array, Source
 from lemjoint.corpus import token_lists
 from lemjoint.corpus.tags import parse_tag
@@ -193,7 +193,7 @@ class Model:
         return {
             "format_version": file.format_version,
             **msgspec.to_builtins(file.header),
-            "columns": [c for c in ("lemma", "upos", "xpos", "feats") if c in runtime.columns],
+            "columns": [c for c in COLUMNS if c in runtime.columns],
             "caveats": self._analyser.caveats,
             "tokenizer": "learned" if learned else "Unicode's rules",
             "model": runtime.describe(),

@@ -10,9 +10,9 @@ from lemjoint import __version__, tokenizer
 from lemjoint.api.model import Model, analyser_of, load
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import COLUMNS
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Data, items_of
-from lemjoint.corpus.annotation import COLUMNS
 from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
 from lemjoint.methods.devices import training_device

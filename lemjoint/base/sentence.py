@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 # A longer token is its own lemma, in every method.
 LONGEST_WORD = 100
+# What a model may predict, in the order of CoNLL-U.
+COLUMNS = ("lemma", "upos", "xpos", "feats")
 
 
 @dataclass(slots=True)

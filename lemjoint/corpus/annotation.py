@@ -7,8 +7,6 @@ from itertools import islice
 
 from lemjoint.base.sentence import Row, Sentence
 
-COLUMNS = ("lemma", "upos", "xpos", "feats")
-
 # A column is annotated if it covers so many distinct forms, or this share of them.
 _ENOUGH_FORMS, _ENOUGH_SHARE = 200, 0.05
 # Features may belong to a few common words, such as pronouns, so their share is of running words.

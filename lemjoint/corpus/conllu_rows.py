@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lemjoint.base.sentence import COLUMNS
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import offsets_of, row_at
@@ -12,7 +13,6 @@ from lemjoint.kernels.strings import Strings, copy_into
 
 _TAB, _NEWLINE, _HASH, _DASH, _DOT, _ZERO, _NINE = map(ord, "\t\n#-.09")
 _SHORTEST_ROW = 12
-COLUMNS = ("lemma", "upos", "xpos", "feats")
 
 
 class Scanned(NamedTuple):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.casing import scorer_fold
-from lemjoint.base.sentence import Row, Sentence, Word
+from lemjoint.base.sentence import COLUMNS, Row, Sentence, Word
 from lemjoint.base.types import Array
-from lemjoint.corpus.annotation import COLUMNS, has_any, has_features, is_annotated, label_of
+from lemjoint.corpus.annotation import has_any, has_features, is_annotated, label_of
 from lemjoint.corpus.tags import features_of, sorted_feats
 
 Predictions = Sequence[Sequence[Word]]

@@ -90,13 +90,22 @@ def collect(
     if earlier:
         np.add.at(counts, np.array([entry_ids[use] for use in old], int), earlier.counts)
     letters = earlier.pattern_letters if earlier else _pattern_letters(served)
-    own_pairs = {(use.form, use.lemma) for use in uses[:own]}
-    borrowed = {tree_ids[tree] for pair, tree in programs.items() if pair not in own_pairs}
-    if earlier:
-        borrowed -= {*range(len(old_trees))} - {*earlier.lone_trees.tolist()}
-    lone = np.array(sorted(tree for tree in borrowed if served[trees[tree]] == 1), np.int32)
+    rare = {pair: tree_ids[tree] for pair, tree in programs.items() if served[tree] == 1}
+    lone = _lone_trees(rare, uses[:own], earlier)
     table = np.array(fields, np.int32)
     return Entries(encode(strings), from_rows(trees), letters, table, counts, lone), entry_of
+
+
+def _lone_trees(
+    rare: dict[tuple[str, str], int], own: Sequence[Use], earlier: Entries | None
+) -> Array:
+    """Of the trees that serve one pair each: those that neither `own` nor `earlier` tries."""
+    own_pairs = {(use.form, use.lemma) for use in own}
+    lone = {tree for pair, tree in rare.items() if pair not in own_pairs}
+    if earlier:
+        tried = set(range(len(earlier.trees.offsets) - 1)) - set(earlier.lone_trees.tolist())
+        lone -= tried
+    return np.array(sorted(lone), np.int32)
 
 
 def uses_in(entries: Entries) -> list[Use]:

@@ -11,7 +11,7 @@ import regex
 
 from lemjoint.base.casing import looks_turkic
 from lemjoint.base.model_data import ModelData
-from lemjoint.base.sentence import Sentence
+from lemjoint.base.sentence import Sentence, is_sign
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.affix_learner import AffixLessons
 from lemjoint.tokenizer.bare_ends import ask_bare_ends, ask_finite_verbs, likeliest_ends
@@ -139,14 +139,14 @@ def learn(
 
 def _sample(sentences: Sequence[Sentence]) -> list[Sentence]:
     """Evenly spread runs of sentences, if there are more than enough."""
-    sentences = [s for s in sentences if any(map(str.isalnum, "".join(s.forms)))]
+    sentences = [s for s in sentences if not is_sign("".join(s.forms))]
     step = -(-sum(len(sentence.words) for sentence in sentences) // _MOST_WORDS)
     return [sentence for index, sentence in enumerate(sentences) if index // 64 % step == 0]
 
 
 def _is_unpunctuated(forms: Counter[str], sentences: int) -> bool:
     """Of running text: a few sentences, or single words, may lack signs by chance."""
-    signs = sum(count for form, count in forms.items() if not any(map(str.isalnum, form)))
+    signs = sum(count for form, count in forms.items() if is_sign(form))
     is_text = sentences >= _FEWEST_SENTENCES and forms.total() >= 2 * sentences
     return is_text and signs < _PUNCTUATED_SHARE * forms.total()
 
@@ -156,7 +156,7 @@ def _word_signs(forms: Counter[str]) -> str:
     counts = Counter(
         sign
         for form in forms
-        if any(map(str.isalnum, form))
+        if not is_sign(form)
         for sign in set(form)
         if unicodedata.category(sign)[0] in "PS"
     )

@@ -77,21 +77,21 @@ def _read(
         taken = f"only {_LONGEST_LIST:,} of its pairs are taken"
         _log.warning("%s: %s. A model holds all of them if it is a --lexicon.", name, taken)
         sentences = [sentences[n * len(sentences) // _LONGEST_LIST] for n in range(_LONGEST_LIST)]
-    kept = [sentence for sentence in sentences if sentence.words]
+    kept = [(sentence, _text(sentence)) for sentence in sentences if sentence.words]
     before = len(kept)
     for texts, where in (scored, "dev or test data"), (repeated, "main corpus"):
-        left = [sentence for sentence in kept if _text(sentence) not in texts]
+        left = [(sentence, text) for sentence, text in kept if text not in texts]
         if count := len(kept) - len(left):
             dropped = f"{count:,} sentence{'s' * (count > 1)}"
             _log.info("%s: dropped %s that the %s has too.", name, dropped, where)
         kept = left
     if not kept:
         _log.warning("%s: no sentence is left of it, so it is not used.", name)
-    return kept, before - len(kept)
+    return [sentence for sentence, _ in kept], before - len(kept)
 
 
 def sentences_to_test(data: Data, reader: SplitReader) -> list[Sentence]:
-    """That of each treebank that DATA names."""
+    """The test split of each treebank that DATA names."""
     named = [item for item in items_of(data) if (files := treebank_at(item)) and files.has("test")]
     return [sentence for item in named for sentence in reader.for_scoring(item, "test").sentences]
 

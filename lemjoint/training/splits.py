@@ -7,8 +7,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lemjoint.base.sentence import COLUMNS
 from lemjoint.corpus.annotated import Data, items_of, name_of, read_annotated, with_words
-from lemjoint.corpus.annotation import COLUMNS, has_any, is_annotated, label_of
+from lemjoint.corpus.annotation import has_any, is_annotated, label_of
 from lemjoint.corpus.formats import Corpus, join, read_corpus
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.store.treebanks import Split, TreebankFiles, treebank_at

@@ -101,7 +101,7 @@ def prepare(
         read_lexicon(name, alphabet, pairs, encoding) for name in settings.lexicons[len(lexicons) :]
     )
     is_revised = settings.revision > 1 and settings.candidates == "wide"
-    own_pairs = _pairs([*inherited, *uses[:own]])
+    own_pairs = _pairs([*inherited, *uses[:own]]) if others else pairs
     joints = learn_joints((own_pairs or pairs) if is_revised else [])
     if is_revised:
         doubtful = doubtful_typos(uses, alphabet, lexicons)
@@ -168,13 +168,12 @@ def _annotate(
         main, rows = [*main, Sentence([sign])], [*rows, sign]
         annotations += annotations_of([sign], columns)[0]
     corpora = [main]
-    conventions = Conventions(rows[:], annotations[:], columns, sign) if others else None
-    for other in others:
-        assert conventions is not None
-        converted, theirs = conventions.convert(other)
-        corpora.append(converted)
-        rows += (row for sentence in converted for row in sentence.words)
-        annotations += theirs
+    if others:
+        conventions = Conventions(rows[:], annotations[:], columns, sign)
+        for converted, theirs in map(conventions.convert, others):
+            corpora.append(converted)
+            rows += (row for sentence in converted for row in sentence.words)
+            annotations += theirs
     sentences = [sentence for corpus in corpora for sentence in corpus]
     if parent:
         grammar = parent.grammar(annotations)

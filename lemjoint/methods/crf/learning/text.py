@@ -10,6 +10,7 @@ from lemjoint.base.casing import fold
 from lemjoint.base.sentence import Row, Sentence, is_sign
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
+from lemjoint.methods.crf.inventory import COLUMNS
 from lemjoint.methods.crf.layout import cut_chains
 from lemjoint.methods.crf.settings import Settings
 
@@ -39,7 +40,7 @@ def missing_sign(sentences: Sequence[Sentence], columns: Sequence[str]) -> Row |
     if not columns or signs.total() * _UNPUNCTUATED >= len(rows) or len(rows) == len(sentences):
         return None
     of_words = {(row.upos, row.xpos, row.feats) for row in rows if not is_sign(row.form)}
-    named = (_PUNCTUATION if columns[0] == name else "_" for name in ("upos", "xpos", "feats"))
+    named = (_PUNCTUATION if columns[0] == name else "_" for name in COLUMNS)
     own = (tag for tag, _ in signs.most_common() if tag not in of_words and any(tag))
     upos, xpos, feats = next(own, named)
     return Row(".", None, upos, xpos, feats)
