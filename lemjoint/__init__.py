@@ -58,6 +58,9 @@ for _former_home in "corpus.sentence", "errors", "model":
 
 
 def __getattr__(name: str) -> Any:
+    # It imports torch, so `import *` leaves it out.
+    if name == "nn":
+        return import_module("lemjoint.nn")
     if name not in _HOMES:
         raise AttributeError(f"module 'lemjoint' has no attribute {name!r}")
     return getattr(import_module(f"lemjoint.{_HOMES[name]}"), name)

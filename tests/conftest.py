@@ -40,6 +40,8 @@ def no_home_and_no_host(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LEMJOINT_HOME", str(tmp_path_factory.mktemp("home")))
         patch.setenv("LEMJOINT_UD_URL", "http://127.0.0.1:1")
+        patch.setenv("HF_HOME", str(tmp_path_factory.mktemp("hub")))
+        patch.setenv("HF_HUB_OFFLINE", "1")
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
         yield

@@ -5,6 +5,7 @@ import os
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
+from importlib import import_module
 from numbers import Integral
 from typing import Any, ParamSpec, TypeVar
 
@@ -37,6 +38,18 @@ def _whole(name: str, value: Any) -> int:
 def _settings(name: str, value: Any) -> Any:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
         raise wrong(name, value, 'a dictionary of config keys, such as {"epochs": 5}')
+    return value
+
+
+def _callable(name: str, value: Any) -> Any:
+    if not callable(value):
+        raise wrong(name, value, "a function of an epoch's metrics")
+    return value
+
+
+def _module(name: str, value: Any) -> Any:
+    if not isinstance(value, type) or not issubclass(value, import_module("lemjoint.nn").JointCRF):
+        raise wrong(name, value, "a subclass of lemjoint.nn.JointCRF")
     return value
 
 
@@ -87,7 +100,9 @@ _CHECKS: dict[str, Check] = {
     **dict.fromkeys(["batch_size", "jobs", "nbest", "port", "seed"], _whole),
     "against": lambda name, value: value if _is_model(value) else _data(name, value),
     "also": _several(_data),
+    "callback": _callable,
     "models": _models,
+    "module": _module,
     "set": _settings,
     "unlabelled": _path,
 }

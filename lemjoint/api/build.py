@@ -26,11 +26,13 @@ from lemjoint.methods.config import Config, resolve
 from lemjoint.methods.side_files import side_digests
 from lemjoint.methods.table import METHODS, require_torch
 from lemjoint.store import folder, home
+from lemjoint.store.encoders import encoder_files
 from lemjoint.store.lock import locked
 from lemjoint.store.model_file import Build, ModelFile
 from lemjoint.store.treebanks import files_of
 from lemjoint.training.others import takes_others
 from lemjoint.training.recipe import (
+    choose_config,
     downloaded,
     installed_lexicons,
     introduce,
@@ -55,10 +57,14 @@ class _Recipe(NamedTuple):
     lexicons: list[str]
     # The digest of each lexicon, and of any other file that the config names.
     side_files: dict[str, str]
+    # Whether the config is our choice, which the model's name then leaves out.
+    is_chosen: bool
+    lacks_subwords: bool = False
 
     @property
     def suffix(self) -> str:
-        return re.sub(r"\W", "-", f"-{self.config.name}") * (self.config.name != "default")
+        is_usual = self.is_chosen or self.config.name == "default"
+        return "" if is_usual else re.sub(r"\W", "-", f"-{self.config.name}")
 
     @property
     def name(self) -> str:
@@ -66,9 +72,10 @@ class _Recipe(NamedTuple):
 
     @property
     def overrides(self) -> dict[str, Any]:
-        if not self.others:
-            return {}
-        return {"also_words": self.config.values["also_words"] or _OTHER_WORDS}
+        overrides: dict[str, Any] = {"subwords": ""} if self.lacks_subwords else {}
+        if self.others:
+            overrides["also_words"] = self.config.values["also_words"] or _OTHER_WORDS
+        return overrides
 
     def digest(self) -> str:
         values = self.config.values | self.overrides
@@ -85,14 +92,18 @@ class _Recipe(NamedTuple):
 
 
 @checked
-def build(language: str, *, config: Source = "default", device: str = "auto") -> Model:
+def build(language: str, *, config: Source | None = None, device: str = "auto") -> Model:
     """Download a language's treebanks, or one that is named, and train and store a model.
 
     From then on, `load` knows it by that name. Its scores are `info()["test_scores"]`. An
     interrupted build resumes, and a finished one is repeated only if something has changed.
+    Without a `config`, that is `medium` if it trains in about ten minutes, and else `default`.
     """
     found = catalogue.find(language)
     spoken, recipe = catalogue.language_of(found), _planned(found, config)
+    if (encoder := recipe.config.values.get("subwords")) and not recipe.is_built():
+        # A later build tries again, and trains anew if it gets them.
+        recipe = recipe._replace(lacks_subwords=encoder_files(encoder) is None)
     if recipe.others and not recipe.is_built():
         # The main treebank comes first, as the others are of no use without it.
         if not recipe._replace(others=[]).is_built():
@@ -111,7 +122,8 @@ def build(language: str, *, config: Source = "default", device: str = "auto") ->
     return load(path)
 
 
-def _planned(found: Language | Treebank, config: Source) -> _Recipe:
+def _planned(found: Language | Treebank, asked: Source | None) -> _Recipe:
+    config = "default" if asked is None else asked
     treebank, resolved = catalogue.treebank_of(found), resolve(config, {})
     require_torch(resolved.method, resolved.name)
     files_of(treebank).require("train")
@@ -125,9 +137,13 @@ def _planned(found: Language | Treebank, config: Source) -> _Recipe:
         others = plan_companions(treebank)
     elif isinstance(found, Language) and companions(treebank):
         _log.info("The %s config learns from this treebank alone.", resolved.name)
+    if asked is None:
+        other_words = min(sum(other.train_words for other in others), _OTHER_WORDS)
+        config = choose_config(treebank.train_words + other_words)
+        resolved = resolve(config, {})
     values = resolved.values | ({"lexicons": lexicons} if lexicons else {})
     side_files = side_digests(values, METHODS[resolved.method].file_keys)
-    return _Recipe(treebank, others, config, resolved, lexicons, side_files)
+    return _Recipe(treebank, others, config, resolved, lexicons, side_files, asked is None)
 
 
 def _download(treebank: Treebank) -> None:

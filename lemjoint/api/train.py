@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -33,6 +33,7 @@ from lemjoint.training.run import Run
 from lemjoint.training.silver import teach
 from lemjoint.training.splits import SplitReader
 from lemjoint.training.survey import survey
+from lemjoint.training.watchers import tensorboard_watcher
 
 _log = logging.getLogger("lemjoint")
 
@@ -56,6 +57,9 @@ def train(
     encoding: str | None = None,
     also: Data | Iterable[Data] | None = None,
     parent: Model | Source | None = None,
+    callback: Callable[[dict[str, float]], object] | None = None,
+    tensorboard: bool = False,
+    module: type | None = None,
 ) -> Model:
     """Train into the folder `output`, and return the exported model.
 
@@ -65,6 +69,8 @@ def train(
     `input` is the kind of `unlabelled`, as in `Model.tag_files`.
     `also` is one other corpus or several, to learn from while answering in the conventions of
     `data`. `parent` is a finished model to go on from, as with the flag `--from`.
+    `callback` is given each epoch's metrics, and `tensorboard` logs them in the run's folder.
+    `module` is a subclass of `lemjoint.nn.JointCRF`, to train in its place.
     """
     run, start, overrides = Run(output), _parent(parent), set or {}
     inherited = start.file if start else None
@@ -82,7 +88,12 @@ def train(
     if teacher is not None and not method.takes_more_data:
         raise LemjointError(f"the {resolved.name} config cannot learn from a teacher; use default")
     if also and not takes_others(resolved):
-        raise LemjointError(f"the {resolved.name} config takes no --also; use default or large")
+        cause = f"the {resolved.name} config takes no --also"
+        raise LemjointError(f"{cause}; use default, medium or large")
+    if module is not None and not method.takes_module:
+        raise LemjointError(f"the {resolved.name} config is no JointCRF, so it takes no `module`")
+    run.watchers += [tensorboard_watcher(run.folder / folder.TENSORBOARD)] if tensorboard else []
+    run.watchers += [callback] if callback else []
     run.refuse_loss(resume)
     sources = own_files(resolved, inherited)
     side_files = side_digests(sources, method.file_keys)
@@ -90,7 +101,7 @@ def train(
         side_files = (inherited.header.side_files or {}) | side_files
     has_encoder = bool(resolved.values.get("encoder"))
     device = training_device(device, resolved.method, resolved.name, has_encoder)
-    job = Job(resolved.settings, (), seed=seed, device=device, scratch=run.scratch)
+    job = Job(resolved.settings, (), seed=seed, device=device, scratch=run.scratch, module=module)
     job.encoding, job.parent = encoding, inherited.data if inherited else None
 
     reader = SplitReader(format, encoding)
@@ -166,7 +177,9 @@ def _configured(
         overrides = {**older, **overrides}
     if sources := [lexicons] if isinstance(lexicons, str | os.PathLike) else list(lexicons or ()):
         if "lexicons" not in config.values:
-            cause = f"the {config.name} config takes no lexicon; use default, large or words"
+            cause = (
+                f"the {config.name} config takes no lexicon; use default, medium, large or words"
+            )
             raise LemjointError(cause)
         together = dict.fromkeys([*config.settings.lexicons, *(os.fspath(s) for s in sources)])
         overrides = {**overrides, "lexicons": list(together)}

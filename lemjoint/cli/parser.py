@@ -88,10 +88,12 @@ def _overrides(parser: Parser) -> None:
     parser.add_argument("--overrides", metavar="FILE", help=meaning)
 
 
-def _config_and_device(parser: Parser) -> None:
+def _config_and_device(parser: Parser, default: str | None = "default") -> None:
     add = parser.add_argument
     configs = ", ".join(shipped("configs", ".toml"))
-    add("--config", default="default", metavar="NAME|FILE", help=f"{configs}, or a TOML file")
+    usual = default or "medium if that trains in about ten minutes, and else default"
+    meaning = f"{configs}, or a TOML file (default: {usual})"
+    add("--config", default=default, metavar="NAME|FILE", help=meaning)
     meaning = "cpu, cuda, cuda:N, mps, or by default auto: cuda where the config gains by it"
     add("--device", default="auto", metavar="NAME", help=meaning)
 
@@ -99,7 +101,7 @@ def _config_and_device(parser: Parser) -> None:
 def _build(parser: Parser) -> None:
     meaning = "a code, a name or a treebank: de, German or German-GSD"
     parser.add_argument("language", metavar="LANGUAGE|TREEBANK", help=meaning)
-    _config_and_device(parser)
+    _config_and_device(parser, None)
 
 
 def _models(parser: Parser) -> None:
@@ -124,6 +126,7 @@ def _train(parser: Parser) -> None:
     add("--lexicon", action="append", dest="lexicons", metavar="SOURCE", help=_LEXICON)
     add("--seed", type=int, default=0, metavar="N", help="one seed gives one model (default: 0)")
     add("--resume", action="store_true", help="continue RUN from its last checkpoint")
+    add("--tensorboard", action="store_true", help="log each epoch's metrics in RUN/tensorboard")
     add("--teacher", metavar="MODEL", help="a stronger model, to label the unlabelled text")
     add("--unlabelled", metavar="TEXT", help="raw text, tokens or CoNLL-U for the teacher")
     add("--input", choices=_KINDS, default="auto", help="what TEXT is, as in `lemjoint tag`")

@@ -190,3 +190,5 @@ class Job:
     others: Sequence[Sequence[Sentence]] = ()
     # A finished model of the same method, to go on from.
     parent: ModelData | None = None
+    # A subclass of the method's torch module, to train in its place.
+    module: Any = None

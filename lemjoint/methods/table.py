@@ -13,6 +13,8 @@ from lemjoint.base.types import Source
 from lemjoint.methods.protocol import Runtime
 from lemjoint.store.model_file import ModelFile, naming_damage
 
+_CRF = "lemjoint.methods.crf"
+
 
 class Method(NamedTuple):
     # Holds the modules `settings`, `trainer` and `runtime`, each imported when first needed.
@@ -34,6 +36,11 @@ class Method(NamedTuple):
     gains_from_gpu: bool = False
 
     @property
+    def takes_module(self) -> bool:
+        """Whether its trainer reads `Job.module`."""
+        return self.package == _CRF
+
+    @property
     def gpus(self) -> tuple[str, ...]:
         """The kinds that it can train on."""
         return () if not self.needs_torch else ("cuda",) if self.needs_doubles else ("cuda", "mps")
@@ -42,10 +49,10 @@ class Method(NamedTuple):
         return import_module(f"{self.package}.{name}")
 
 
-_CRF_FILES = ("lexicons", "word_lists", "tagger", "encoder")
+_CRF_FILES = ("lexicons", "word_lists", "tagger", "encoder", "subwords")
 METHODS = {
-    "crf": Method("lemjoint.methods.crf", "treebank", takes_more_data=True, file_keys=_CRF_FILES),
-    "words": Method("lemjoint.methods.crf", "list", file_keys=_CRF_FILES),
+    "crf": Method(_CRF, "treebank", takes_more_data=True, file_keys=_CRF_FILES),
+    "words": Method(_CRF, "list", file_keys=_CRF_FILES),
     "simple": Method("lemjoint.methods.baselines.simple", "treebank", file_keys=("tagger",)),
     "jck": Method("lemjoint.methods.baselines.jck", "treebank", file_keys=("tagger",)),
     "morfette": Method("lemjoint.methods.baselines.morfette", "treebank", needs_torch=False),

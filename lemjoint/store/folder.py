@@ -17,6 +17,8 @@ BEST = "best.lemjoint"
 # Written last: a run is finished when it has this file.
 MODEL = "model.lemjoint"
 SCRATCH = "scratch"
+# Only on request, and only ever added to.
+TENSORBOARD = "tensorboard"
 RUN_FILES = (STATE, CONFIG, METRICS, CHECKPOINT, BEST, MODEL, SCRATCH)
 
 

@@ -87,7 +87,7 @@ class Analyser:
         self, sentences: Forms, tags: Tags | None = None, mark_known: bool = True
     ) -> list[list[Word]]:
         """Words whose forms are as typed. A sentence may be empty."""
-        return self._analyse(self.runtime.analyse, sentences, tags, mark_known)
+        return self.analyse_with(self.runtime.analyse, sentences, tags, mark_known)
 
     def nbest(self, sentences: Forms, tags: Tags | None, most: int) -> list[list[list[Word]]]:
         """For each word of each sentence, what `analyse` gives and then its next analyses."""
@@ -98,7 +98,7 @@ class Analyser:
             chosen = (analyses[0] for _, analyses in ranked)
             return [list(islice(chosen, len(sentence))) for sentence in forms]
 
-        analysed, found = self._analyse(choose, sentences, tags, True), []
+        analysed, found = self.analyse_with(choose, sentences, tags, True), []
         for lemma, (first, *others) in ranked:
             # An override, or a sign that is its own lemma, is not the model's choice among several.
             is_settled = first.lemma != lemma or first.confidence >= 1
@@ -107,20 +107,23 @@ class Analyser:
         remaining = iter(found)
         return [list(islice(remaining, len(words))) for words in analysed]
 
-    def _analyse(
+    def analyse_with(
         self,
         analyse: Callable[[Forms, Tags | None], list[list[Word]]],
         sentences: Forms,
-        tags: Tags | None,
-        mark_known: bool,
+        tags: Tags | None = None,
+        mark_known: bool = True,
     ) -> list[list[Word]]:
+        """As `analyse`, with this call in place of the runtime's."""
         if not all(map(len, sentences)):
             given = list(compress(tags, map(len, sentences))) if tags else None
-            found = iter(self._analyse(analyse, list(filter(len, sentences)), given, mark_known))
+            found = iter(
+                self.analyse_with(analyse, list(filter(len, sentences)), given, mark_known)
+            )
             return [next(found) if len(forms) else [] for forms in sentences]
         if not len(sentences):
             return []
-        read, own = zip(*map(self._read_all, sentences), strict=True)
+        read, own = zip(*map(self.read_all, sentences), strict=True)
         analysed = analyse(read, tags)
         if mark_known:
             known = self.knows(list(chain.from_iterable(read)))
@@ -149,7 +152,7 @@ class Analyser:
         if self.overrides:
             given = tags or [None] * len(forms)
             return [self.lemmatize(*pair)[0].lemma for pair in zip(forms, given, strict=True)]
-        plain, own_lemmas = self._read_all(forms)
+        plain, own_lemmas = self.read_all(forms)
         lemmas = self.runtime.first_lemmas(plain, tags)
         for at, lemma in own_lemmas.items():
             lemmas[at] = lemma
@@ -157,12 +160,12 @@ class Analyser:
 
     def lemmatize(self, typed: str, tag: Tag | None = None) -> list[Lemma]:
         self.warn_of_caveats()
-        (form,), own_lemmas = self._read_all([typed])
+        (form,), own_lemmas = self.read_all([typed])
         ranked = [Lemma(own_lemmas[0], 1.0)] if own_lemmas else self.runtime.lemmatize(form, tag)
         fixed = self._fixed_lemma(typed, tag.parts if tag else (), ranked[0].lemma.islower())
         return [Lemma(fixed, 1.0)] if fixed else ranked
 
-    def _read_all(self, typed: Sequence[str]) -> tuple[Sequence[str], dict[int, str]]:
+    def read_all(self, typed: Sequence[str]) -> tuple[Sequence[str], dict[int, str]]:
         """The runtime's forms, and by index the lemmas of overlong tokens and of unseen signs."""
         forms, own_lemmas = clean_forms(typed), {}
         if not self.typography.is_plain("".join(forms)):

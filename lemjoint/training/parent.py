@@ -13,6 +13,7 @@ _KEPT = (
     *("tags", "lemmas", "joint", "order", "candidates", "features", "revision", "edittree"),
     *("align", "lemma", "dict", "tag_rank", "lemma_rank", "mrph", "word_lists", "encoder"),
     *("encoder_layers", "encoder_int8", "finetune_layers", "optimizer", "lemma_optimizer"),
+    *("network_width", "subwords"),
 )
 # The parent is the head start.
 _UNSTAGED = {"tagger": "", "tagger_epochs": 0}
@@ -25,8 +26,8 @@ def inherited_settings(
     header = parent.header
     optimizers = header.settings.get("optimizer"), header.settings.get("lemma_optimizer")
     if header.method != "crf" or optimizers != ("adagrad", "same"):
-        cause = f"--from takes a model of default or large, and this is one of {header.config}"
-        raise LemjointError(cause, name)
+        cause = "--from takes a model of default, medium or large"
+        raise LemjointError(f"{cause}, and this is one of {header.config}", name)
     theirs: dict[str, Any] = {**newer_keys(header.method), **header.settings, "also_words": 0}
     asked = resolve(config, overrides)
     if asked.method != header.method:
@@ -48,4 +49,5 @@ def own_files(config: Config, parent: ModelFile | None) -> dict[str, Any]:
     if parent is None:
         return config.values
     held = len(parent.header.settings.get("lexicons", ()))
-    return config.values | {"word_lists": [], "lexicons": config.values["lexicons"][held:]}
+    own = {"word_lists": [], "subwords": "", "lexicons": config.values["lexicons"][held:]}
+    return config.values | own

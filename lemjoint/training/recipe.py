@@ -1,4 +1,4 @@
-"""What `build` trains a language with: the lexicons that are here, and its treebanks."""
+"""What `build` trains a language with: its config, the lexicons that are here, its treebanks."""
 
 import logging
 from collections.abc import Sequence
@@ -18,6 +18,25 @@ _PACKAGES = {
     "pymorphy3": "'pymorphy3[fast]' pymorphy3-dicts-ru",
 }
 _MANY_WORDS = 500_000
+# `medium` trains on so many in about ten minutes, on one core of a laptop.
+_MEDIUM_WORDS = 360_000
+
+
+def choose_config(words: int) -> str:
+    """For so many training words. Say which, and why."""
+    if words <= _MEDIUM_WORDS:
+        _log.info(
+            "Config: medium, as %s words train in ten minutes or less. --config default is about "
+            "a point less accurate, and tags twice as fast.",
+            f"{words:,}",
+        )
+        return "medium"
+    _log.info(
+        "Config: default, as medium would take over ten minutes on %s words. --config medium is "
+        "more accurate.",
+        f"{words:,}",
+    )
+    return "default"
 
 
 def installed_lexicons(language: Language) -> list[str]:

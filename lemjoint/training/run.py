@@ -19,6 +19,7 @@ from lemjoint.store import folder as files
 from lemjoint.store.atomic import PARTIAL, write_atomically
 from lemjoint.store.lock import locked
 from lemjoint.store.model_file import Header, ModelFile, naming_damage
+from lemjoint.training.watchers import Watcher
 
 
 class _State(msgspec.Struct):
@@ -33,6 +34,8 @@ class Run(Journal):
     def __init__(self, folder: Source) -> None:
         self.folder = Path(folder)
         self.scratch = self.folder / files.SCRATCH
+        # Each is told an epoch's metrics, once its checkpoint is safe.
+        self.watchers: list[Watcher] = []
         self._epochs: list[dict[str, Any]] = []
         self._state: _State
         self._package: Callable[[ModelData], ModelFile]
@@ -125,6 +128,8 @@ class Run(Journal):
             whole.put_part("checkpoint", checkpoint)
             container.write(self.folder / files.CHECKPOINT, whole)
         self._write_metrics()
+        for watch in self.watchers:
+            watch(dict(metrics))
 
     def keep_best(self, best: ModelFile) -> None:
         best.write(self.folder / files.BEST)

@@ -9,7 +9,7 @@ from lemjoint.methods.crf.sparse import expand, shrink
 
 ROW_TABLES = ("tag_rows", "lemma_rows")
 _HALVED = ("tag_vectors", "lemma_vectors", "part_pairs", "agreement", "ngrams")
-_UNCOUNTED = ("encoder/", PART)
+_UNCOUNTED = ("encoder/", "network/", PART)
 # A row's key and scale.
 _ROW_OVERHEAD = 12
 
@@ -27,6 +27,8 @@ def compact(data: ModelData) -> ModelData:
     data = expand(data)
     arrays = {name: array for name, array in data.arrays.items() if not name.startswith(ROW_TABLES)}
     arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
+    if "network" in data.meta:
+        arrays |= {f"network/{k}": v for k, v in _compact_network(data.part("network")).items()}
     budget = data.value("export_megabytes", float) * 1e6
     # However large the vocabulary, the weights keep a fair share.
     fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith(_UNCOUNTED))
@@ -46,10 +48,19 @@ def compact(data: ModelData) -> ModelData:
     masks = np.split(kept & (worth > 0), [len(tables[0])])
     for name, rows, mask in zip(ROW_TABLES, tables, masks, strict=True):
         arrays[f"{name}.keys"] = data.arrays[f"{name}.keys"][mask]
-        arrays[name], arrays[f"{name}.scales"] = _quantise(rows[mask])
+        arrays[name], arrays[f"{name}.scales"] = quantise(rows[mask])
     return shrink(ModelData(arrays, data.meta))
 
 
-def _quantise(rows: Array) -> tuple[Array, Array]:
+def _compact_network(network: ModelData) -> dict[str, Array]:
+    """Its subwords are in eight bits already."""
+    dense = (name for name in network.arrays if not name.startswith(("rows", "subwords/")))
+    arrays = {name: network.arrays[name].astype(np.float16) for name in dense}
+    arrays["rows"], arrays["rows.scales"] = quantise(network.arrays["rows"])
+    return arrays
+
+
+def quantise(rows: Array) -> tuple[Array, Array]:
+    """As int8, and each row's scale."""
     scales = np.maximum(np.abs(rows).max(1, initial=0) / 127, np.float32(1e-20))
     return np.rint(rows / scales[:, None]).astype(np.int8), scales

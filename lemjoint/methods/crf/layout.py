@@ -38,6 +38,11 @@ def column_groups(structure: Structure, tags: TagSet) -> tuple[list[Array], list
     return tag_columns, lemma_columns
 
 
+def tag_width(structure: Structure, tags: TagSet) -> int:
+    """Of a tag's vector, and so of a row of the tagger's features."""
+    return sum(group.shape[1] for group in column_groups(structure, tags)[0]) + structure.tag_rank
+
+
 def lay_out(structure: Structure, tags: TagSet) -> Layout:
     (tag_columns, lemma_columns), values = column_groups(structure, tags), tags.agreement_values()
     return Layout(

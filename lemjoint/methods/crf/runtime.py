@@ -28,9 +28,9 @@ from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference import single_word
 from lemjoint.methods.crf.inference.alternatives import Analysis
 from lemjoint.methods.crf.inference.constraints import TagMatcher
-from lemjoint.methods.crf.inference.decoder import Decoder, Read
+from lemjoint.methods.crf.inference.decoder import Decoded, Decoder, Read
 from lemjoint.methods.crf.inference.weights import load_weights
-from lemjoint.methods.crf.layout import lay_out
+from lemjoint.methods.crf.layout import tag_width
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.sparse import expand
 from lemjoint.methods.crf.tagset import load_tags
@@ -56,8 +56,7 @@ def load(data: ModelData) -> "CRF":
         )
     from lemjoint.methods.crf.encoder.reader import Reader
 
-    width = lay_out(structure, tags).tag_columns.shape[1] + structure.tag_rank
-    return CRF(extractor, data, Reader(data.part("encoder"), width))
+    return CRF(extractor, data, Reader(data.part("encoder"), tag_width(structure, tags)))
 
 
 class CRF(Runtime):
@@ -69,7 +68,6 @@ class CRF(Runtime):
             data.array("calibration", np.float32, 2, 2),
         )
         self.decoder = Decoder(extractor, weights, capitals, curves, read)
-        self._read = read
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._lexicons = describe_lexicons(data)
@@ -80,7 +78,7 @@ class CRF(Runtime):
         return TagMatcher(self.tags)
 
     def move_to(self, device: str) -> None:
-        if move := getattr(self._read, "move_to", None):
+        if move := getattr(self.decoder.read, "move_to", None):
             move(device)
 
     def analyse(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
@@ -106,13 +104,16 @@ class CRF(Runtime):
         starts = offsets_of(list(map(len, sentences)), np.int64)
         given = self._matcher.constrain(list(chain.from_iterable(tags))) if tags else None
         decoded = self.decoder.decode(encode(forms), starts, given, with_analyses)
-        lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
-        confidences = decoded.confidences.tolist()
-        labels = zip(*map(self.tags.labels.__getitem__, decoded.tags.tolist()), strict=True)
-        words = list(map(Word, forms, lemmas, *labels, confidences, decoded.known.tolist()))
+        words = self.words_of(forms, decoded)
         if len(sentences) == 1:
             return [words], decoded.analyses
         return [words[first:stop] for first, stop in pairwise(starts.tolist())], decoded.analyses
+
+    def words_of(self, forms: list[str], decoded: Decoded) -> list[Word]:
+        lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
+        confidences = decoded.confidences.tolist()
+        labels = zip(*map(self.tags.labels.__getitem__, decoded.tags.tolist()), strict=True)
+        return list(map(Word, forms, lemmas, *labels, confidences, decoded.known.tolist()))
 
     def tag_conllu(self, block: bytes) -> Tagged | None:
         scanned = scan(block)
@@ -141,12 +142,22 @@ class CRF(Runtime):
             if self._encoder
             else {}
         )
-        return encoder | {
-            "tags": len(self.tags.own),
-            "edit_trees": len(extractor.vocabulary.programs.has_stem),
-            "tag_features": len(weights.tag_rows.values),
-            "lemma_features": len(weights.lemma_rows.values),
-            "word_lists": extractor.lists.lists,
-            "lexicons": self._lexicons,
-            "weights": weights.tag_rows.values.dtype.name,
-        }
+        network = {}
+        if weights.network is not None:
+            network = {
+                "network_features": len(weights.network.rows.values),
+                "subwords": len(weights.network.subwords.scores),
+            }
+        return (
+            encoder
+            | network
+            | {
+                "tags": len(self.tags.own),
+                "edit_trees": len(extractor.vocabulary.programs.has_stem),
+                "tag_features": len(weights.tag_rows.values),
+                "lemma_features": len(weights.lemma_rows.values),
+                "word_lists": extractor.lists.lists,
+                "lexicons": self._lexicons,
+                "weights": weights.tag_rows.values.dtype.name,
+            }
+        )

@@ -63,9 +63,16 @@ class Settings(Structure, kw_only=True):
     encoder_layers: Annotated[list[Count], Meta(min_length=1)]
     encoder_int8: bool
     finetune_layers: Annotated[int, Meta(ge=0)]
+    network_width: Annotated[int, Meta(ge=0, le=512, multiple_of=32)] = 0
+    network_epochs: Annotated[int, Meta(ge=1, le=10**7)] = 10
+    subwords: str = ""
 
     def __post_init__(self) -> None:
         if self.lemma_optimizer == "lbfgs" and (self.joint or self.lemma_rank):
             raise ValueError("lemma_optimizer = 'lbfgs' needs joint = false and lemma_rank = 0")
         if self.encoder and not self.tags:
             raise ValueError("an encoder informs the tags, so it needs tags = true")
+        if self.network_width and not self.tags:
+            raise ValueError("the network informs the tags, so network_width needs tags = true")
+        if self.network_width and self.encoder:
+            raise ValueError("an encoder brings a network of its own; set network_width = 0")

@@ -100,15 +100,19 @@ class TagSet:
             table[tag, [column_of[name] for name in names if name in column_of]] = 1
         return table
 
-    def foreign_parts(self) -> Array:
-        """(tags, parts) float32: the parts of foreign tags that are none of the model's own."""
+    def every_part(self) -> Array:
+        """(tags, parts) float32: `parts`, and then those that only foreign tags have.
+
+        Such a part gets a learned vector, but no column of every row.
+        """
         names = (
             name
             for tag, label in enumerate(self.labels)
             for name in ((self.classes[tag], *self.features[tag]) if is_foreign(label) else ())
         )
         own = set(self.inventory.parts)
-        return self._indicators([name for name in dict.fromkeys(names) if name not in own])
+        foreign = self._indicators([name for name in dict.fromkeys(names) if name not in own])
+        return np.hstack([self.parts, foreign])
 
     def conjunctions(self) -> Array:
         return self._indicators(self.inventory.conjunctions)

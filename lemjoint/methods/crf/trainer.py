@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from contextlib import nullcontext
 
 import numpy as np
 import torch
@@ -14,27 +14,26 @@ from lemjoint.base.progress import progress_bar
 from lemjoint.base.sentence import Sentence
 from lemjoint.lexicons.word_lists import read_word_list
 from lemjoint.methods.crf.compaction import can_compact
+from lemjoint.methods.crf.encoder.embeddings import subwords_for
 from lemjoint.methods.crf.learning.averaging import RunningMean
 from lemjoint.methods.crf.learning.batches import Batcher
 from lemjoint.methods.crf.learning.lanes import Lanes, count_lanes
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import JointCRF
+from lemjoint.methods.crf.learning.network_training import FormTraining, NetworkTraining
 from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS, AdaGrad
 from lemjoint.methods.crf.learning.parent import Parent, copy_tagger
 from lemjoint.methods.crf.learning.preparation import Prepared, prepare
 from lemjoint.methods.crf.learning.priors import set_priors
 from lemjoint.methods.crf.learning.schedule import Schedule
 from lemjoint.methods.crf.learning.selection import Selector
-from lemjoint.methods.crf.learning.snapshot import fixed_parts, snapshot
+from lemjoint.methods.crf.learning.snapshot import fixed_parts, refuse_unexported, snapshot
 from lemjoint.methods.crf.learning.steps import Epoch, plan, take_step
 from lemjoint.methods.crf.settings import Settings
 from lemjoint.methods.crf.sparse import expand, shrink
 from lemjoint.methods.crf.tensors import restore_tensors, save_tensors
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.torch_setup import reproducible
-
-if TYPE_CHECKING:
-    from lemjoint.methods.crf.encoder.training import EncoderTraining
 
 _log = logging.getLogger("lemjoint")
 
@@ -61,20 +60,28 @@ class Training:
         extractor, device, sharing = prepared.extractor, torch.device(job.device), prepared.sharing
         keys = prepared.tag_keys, prepared.lemma_keys
         rows = sharing.table_sizes() if sharing else (len(keys[0]), len(keys[1]))
-        self.model = JointCRF(extractor.structure, extractor.tags, rows, job.seed, device)
+        self.batcher = Batcher(
+            prepared.examples, prepared.gold, device, settings.dropout, settings.extra_tags, sharing
+        )
+        self.schedule = Schedule(prepared.examples.starts, sharing, settings, len(self.epochs))
+        self._checkpoint = job.journal.restore()
+        self.context = self._context(parent)
+        network, module = self.context.network if self.context else None, job.module or JointCRF
+        self.model: JointCRF = module(
+            extractor.structure, extractor.tags, rows, job.seed, device, network
+        )
+        refuse_unexported(self.model.to(device))
         self.optimizer = OPTIMIZERS[settings.optimizer](self.model, settings)
         set_priors(self.model, prepared)
         if parent:
             assert isinstance(self.optimizer, AdaGrad), "`--from` refuses any other"
             inherited = parent.hand_down(self.model, extractor.tags, keys)
+            if self.context:
+                parent.hand_down_network(self.model, extractor.tags)
             new_words = len(prepared.examples.instances)
             self.optimizer.settle(inherited, len(parent.tags), parent.words, new_words)
         elif settings.tagger:
             copy_tagger(settings.tagger, self.model, extractor.tags, prepared.tag_keys)
-        self.batcher = Batcher(
-            prepared.examples, prepared.gold, device, settings.dropout, settings.extra_tags, sharing
-        )
-        self.schedule = Schedule(prepared.examples.starts, sharing, settings, len(self.epochs))
         self.lanes = count_lanes(settings, len(prepared.examples.instances), device)
         self.fixed = fixed_parts(prepared, sentences, settings, parent)
         self.selector = Selector(extractor, job.dev)
@@ -82,19 +89,26 @@ class Training:
         self.mean: RunningMean | None = None
         if sharing and not settings.encoder:
             self.mean = RunningMean(snapshot(self.fixed, self.optimizer, sharing), self.fixed)
-        self.encoder: EncoderTraining | None = None
-        if settings.encoder:
-            from lemjoint.methods.crf.encoder import training
 
-            width = self.model.tag_vectors.width
-            self.encoder = training.EncoderTraining(job, prepared.text.sentences, width)
-            if parent:
-                columns = parent.places(self.model, extractor.tags)[0]
-                self.encoder.inherit(parent.data.part("encoder"), columns)
+    def _context(self, parent: Parent | None) -> NetworkTraining | None:
+        job, prepared = self.job, self.prepared
+        if self.settings.encoder:
+            from lemjoint.methods.crf.encoder.training import EncoderTraining
+
+            return EncoderTraining(job, prepared, parent)
+        if prepared.network_keys is None:
+            return None
+        # The network's weights fit only the subwords that it has started with.
+        earlier = self._checkpoint.part("best") if self._checkpoint else parent and parent.data
+        if earlier:
+            subwords = earlier.part("network").part("subwords")
+        else:
+            subwords = subwords_for(self.settings.subwords, prepared.examples.forms)
+        return FormTraining(job, prepared, self.batcher, self.schedule, subwords)
 
     def run(self) -> ModelData:
         finished = self._resume()
-        words = [self.schedule.words(epoch.number) for epoch in self.epochs]
+        words = [self._words_read(epoch.number) for epoch in self.epochs]
         # L-BFGS counts as one last epoch.
         last = len(self.epochs) + (self.settings.lemma_optimizer == "lbfgs")
         with progress_bar(
@@ -109,17 +123,23 @@ class Training:
                     _log.info("Stopping, as dev has stopped gaining.")
                     break
                 loss = self._train_epoch(epoch, bar)
+                if self.context:
+                    self.context.train_apart(self.model, epoch.number, bar)
                 with bar.external_write_mode():
                     self._end_epoch(epoch.number, last, loss)
         if last > max(len(self.epochs), finished):
             self._end_epoch(last, last, fit_lemmatizer(self.model, self.prepared, self.settings))
         return self.selector.chosen()
 
+    def _words_read(self, epoch: int) -> int:
+        passes = 1 + (self.context.passes_in(epoch) if self.context else 0)
+        return passes * self.schedule.words(epoch)
+
     def _has_stalled(self) -> bool:
-        """A plan in stages, or an encoder's falling rate, must run to its end."""
+        """A plan in stages, or a network's falling rate, must run to its end."""
         settings = self.settings
         stages = settings.tagger_epochs, settings.lemma_optimizer != "same", self.job.others
-        is_staged = any(stages) or self.encoder
+        is_staged = any(stages) or self.context
         waited = self.selector.idle_epochs * len(self.prepared.examples.instances)
         return not is_staged and 0 < settings.patience <= waited
 
@@ -133,25 +153,25 @@ class Training:
             for batches in lanes.ahead(made):
                 count = sum(len(batch.words) for batch in batches)
                 span = seen / words, (seen + count) / words
-                encoded = self.encoder.vectors(batches[0]) if self.encoder else None
-                for loss in take_step(self.optimizer, batches, epoch, span, encoded, lanes.map):
-                    total += loss
-                if self.encoder:
-                    self.encoder.step((epoch.number - 1 + span[0]) / len(self.epochs))
+                progress = (epoch.number - 1 + span[0]) / len(self.epochs)
+                context = self.context
+                with context.joining(batches, progress) if context else nullcontext(batches) as fed:
+                    for loss in take_step(self.optimizer, fed, epoch, span, lanes.map):
+                        total += loss
                 seen += count
                 bar.update(count)
         return float(total) / words
 
     def _end_epoch(self, number: int, last: int, loss: float) -> None:
-        data, encoder = snapshot(self.fixed, self.optimizer, self.prepared.sharing), self.encoder
+        data, context = snapshot(self.fixed, self.optimizer, self.prepared.sharing), self.context
         if not (np.isfinite(loss) and can_compact(data)):
             raise LemjointError("training diverged; lower learning_rate")
-        if encoder:
-            data.put_part("encoder", encoder.snapshot())
+        if context:
+            data.put_part(context.part, context.snapshot())
         if self.mean:
             # The first epoch of tags and lemmas is too far from the rest to count.
             self.mean.blend(data, max(number - self.settings.tagger_epochs - 1, 1))
-        read = (lambda forms, starts: encoder.read_dev()) if encoder else None
+        read = context.reader_of_dev() if context else None
         scores, best = self.selector.consider(data, number, read)
         shown = ", ".join(f"{key} {scores[key]:.2f}" for key in self.selector.measures if scores)
         _log.info("Epoch %d of %d: loss %.3f%s", number, last, loss, shown and f"; dev {shown}")
@@ -167,17 +187,22 @@ class Training:
         )
 
     def _states(self) -> dict[str, dict[str, torch.Tensor]]:
-        states = {"model": self.model.state_dict(), "optimizer": self.optimizer.state}
+        own = {k: v for k, v in self.model.state_dict().items() if not k.startswith("network.")}
+        states = {"model": own, "optimizer": self.optimizer.state}
         states |= {"mean": self.mean.state} if self.mean else {}
-        return states | ({"encoder": self.encoder.state()} if self.encoder else {})
+        return states | ({self.context.part: self.context.state()} if self.context else {})
 
     def _resume(self) -> int:
         """How many epochs are already done."""
-        checkpoint = self.job.journal.restore()
+        checkpoint, self._checkpoint = self._checkpoint, None
         if checkpoint is None:
             return 0
         for name, tensors in self._states().items() if "model" in checkpoint.meta else ():
-            restore_tensors(tensors, expand(checkpoint.part(name)))
+            saved = expand(checkpoint.part(name))
+            if name == "model" and (differing := saved.arrays.keys() ^ tensors.keys()):
+                cause = f"the run was started with another module, as {min(differing)} shows"
+                raise LemjointError(f"cannot resume: {cause}; pass the same one, or train anew")
+            restore_tensors(tensors, saved)
         self.selector.best = checkpoint.part("best")
         if "idle_epochs" in checkpoint.meta:
             self.selector.idle_epochs = checkpoint.value("idle_epochs", int)

@@ -1,1 +1,1 @@
-"""The `large` config: a pretrained encoder whose reading of each word adds to the tag scores."""
+"""What is read from a pretrained encoder: all of it for `large`, its embeddings for `medium`."""

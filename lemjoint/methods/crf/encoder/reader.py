@@ -1,4 +1,4 @@
-"""A saved model's encoder and head, ready to read new text."""
+"""A saved model's encoder and context network, ready to read new text."""
 
 import threading
 from functools import cached_property
@@ -6,13 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.strings import Strings, decode
-from lemjoint.methods.crf.encoder.head import Head, read_sentences
 from lemjoint.methods.crf.encoder.pretrained import Encoder, Identity
+from lemjoint.methods.crf.learning.network import ContextNetwork, NetworkInput, encoder_network
 from lemjoint.methods.crf.tensors import restore_tensors
 from lemjoint.methods.torch_setup import naming_gaps
 
@@ -26,20 +27,21 @@ class Reader:
         self._data, self.identity = data, data.value("identity", Identity)
         if not self.identity.layers or min(self.identity.layers) < 1:
             raise DamagedModel("the encoder's layers are not numbered from 1")
-        self._head = Head(len(data.array("head/mean", np.float32, None)), width, _CPU).eval()
-        restore_tensors(self._head.state_dict(), data.part("head"))
+        self.encoder_width = len(data.array("head/mean", np.float32, None))
+        self._network = encoder_network(self.encoder_width, width, _CPU).eval()
+        restore_tensors(self._network.exported(), data.part("head"))
         # Tokenizers are not safe to share.
         self._lock, self._device = threading.Lock(), _CPU
 
     def move_to(self, device: str) -> None:
         self._device = torch.device(device)
-        self._head.to(self._device)
+        self._network.to(self._device)
 
     @cached_property
     def _encoder(self) -> Encoder:
         wanted = self.identity
         encoder = Encoder(wanted.name, wanted.layers, wanted.revision)
-        if encoder.digest != wanted.digest or encoder.width != self._head.project.in_features:
+        if encoder.digest != wanted.digest or encoder.width != self.encoder_width:
             raise LemjointError(
                 f"{wanted.name} is not the encoder that this model was trained with (revision "
                 f"{wanted.revision or wanted.digest}); restore that one, or train again"
@@ -51,10 +53,26 @@ class Reader:
         return encoder.to(self._device)
 
     @torch.no_grad()
-    def __call__(self, forms: Strings, starts: Array) -> Array:
+    def encode(self, forms: Strings, starts: Array) -> Tensor:
+        """(words, the encoder's width)."""
         words = decode(forms)
-        with self._lock, naming_gaps(self._device):
-            encoded = self._encoder(
-                [words[first:stop] for first, stop in pairwise(starts)], self._device
-            )
-            return read_sentences(self._head, encoded, starts)
+        sentences = [words[first:stop] for first, stop in pairwise(starts)]
+        with self._lock:
+            return self._encoder(sentences, self._device)
+
+    def __call__(self, forms: Strings, starts: Array) -> Array:
+        with naming_gaps(self._device):
+            return read_encoded(self._network, self.encode(forms, starts), starts)
+
+
+@torch.no_grad()
+def read_encoded(network: ContextNetwork, encoded: Tensor, starts: Array) -> Array:
+    """(words, the network's width) for any number of sentences, a few of like length at a time."""
+    lengths = np.diff(starts)
+    out = np.empty((starts[-1], network.width), np.float32)
+    order = np.argsort(lengths, kind="stable")
+    for group in np.split(order, range(32, len(order), 32)):
+        words = np.concatenate([np.arange(starts[one], starts[one + 1]) for one in group])
+        chosen = encoded[torch.as_tensor(words, device=encoded.device)].to(network.output.weight)
+        out[words] = network(NetworkInput(chosen), lengths[group]).cpu().numpy()
+    return out

@@ -9,7 +9,7 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import INFLECTED_NUMBER, LOWER, NUMBER, UNCASED, Folded
 from lemjoint.kernels.hashing import MAGNITUDES, find, hash_of, magnitude, mix
 from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
-from lemjoint.kernels.strings import shared_prefix
+from lemjoint.kernels.strings import copy_into, shared_prefix
 from lemjoint.lemmas.entries import INNER, INNER_CAPITALS, TAG, USES
 from lemjoint.lemmas.gathering import Candidates
 from lemjoint.lemmas.vocabulary import Vocabulary, count_of, entries_of
@@ -98,6 +98,17 @@ def tag_features(
     )
     _describe_each(vocabulary, lists, classes, forms, candidates, extended, out)
     return TagFeatures(trimmed(out.hashes), out.signatures, out.seen_tags, out.uses)
+
+
+@kernel
+def own_features(hashes: Ragged) -> Ragged:
+    """Of (forms * roles) features, each form's as the word being tagged."""
+    forms = (len(hashes.offsets) - 1) // len(ROLES)
+    out = with_room(forms, len(hashes.items))
+    for form in range(forms):
+        own = row_at(hashes, form * len(ROLES))
+        out.offsets[form + 1] = copy_into(out.items, out.offsets[form], own)
+    return trimmed(out)
 
 
 @kernel

@@ -9,7 +9,8 @@ from lemjoint.kernels.ragged import ranges, take
 from lemjoint.kernels.strings import Strings, decode
 from lemjoint.lemmas.capitals import Capitals, Choices, spell
 from lemjoint.methods.crf.features.extractor import CHUNK, Extractor
-from lemjoint.methods.crf.inference.weights import Weights, sum_features
+from lemjoint.methods.crf.inference.rows import sum_features
+from lemjoint.methods.crf.inference.weights import Weights
 from lemjoint.methods.protocol import UNLIKELY
 
 # Several such may add up to an analysis that is worth showing.

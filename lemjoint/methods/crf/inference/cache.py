@@ -13,6 +13,7 @@ from lemjoint.methods.crf.features.description import Description, Knowledge, de
 from lemjoint.methods.crf.features.extractor import CHUNK
 from lemjoint.methods.crf.features.tags import ROLES, SIGNATURES
 from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED, Constraints
+from lemjoint.methods.crf.inference.network import project_forms
 from lemjoint.methods.crf.inference.shortlist import (
     Pruning,
     Shortlists,
@@ -31,6 +32,7 @@ class Held(NamedTuple):
     """A row for each form. Row 0 is the sentence boundary."""
 
     vectors: Array  # (forms, roles but its own, tag width) float32
+    projections: Array  # (forms, any width) float32: all that `medium`'s network needs of it
     signatures: Array  # (forms, SIGNATURES) int64
     shortlists: Shortlists
     casings: Array  # (forms,) int32
@@ -46,8 +48,10 @@ class FormCache:
     def __init__(self, knowledge: Knowledge, weights: Weights, pruning: Pruning) -> None:
         self._model = knowledge, weights, pruning
         casings, kinds = np.empty((2, CAPACITY), np.int32)
+        projected = len(weights.network.form_bias) if weights.network else 0
         self.held = Held(
             np.empty((CAPACITY, len(ROLES) - 1, weights.tag_rows.values.shape[1]), np.float32),
+            np.empty((CAPACITY, projected), np.float32),
             np.empty((CAPACITY, SIGNATURES), np.int64),
             empty_shortlists(CAPACITY, pruning.shortlist),
             casings,
@@ -132,6 +136,9 @@ def _add(
         sizes[first:stop], tags[first:], scores[first:], lemmas[first:], probabilities[first:]
     )
     score_forms(weights, pruning, described, allowed, held.vectors[first:], shortlists)
+    if weights.network is not None:
+        features = described.tagger.hashes
+        project_forms(weights.network, forms, chosen, features, held.projections[first:stop])
     for form in range(len(chosen)):
         copy_into(held.signatures[first + form], 0, described.tagger.signatures[form])
         held.known[first + form] = described.tagger.uses[form] > 0

@@ -24,7 +24,7 @@ from lemjoint.methods.crf.inference.shortlist import Pruning, Shortlists
 from lemjoint.methods.crf.inference.weights import ChainWeights, Weights
 from lemjoint.methods.crf.layout import LONGEST_CHAIN, cut_chains
 
-# From forms and their sentences' offsets to the (words, tag width) that an encoder adds.
+# From forms and their sentences' offsets to the (words, tag width) vectors of `large`'s network.
 Read = Callable[[Strings, Array], Array]
 
 NOT_ENCODED = np.empty((0, 0), np.float32)
@@ -64,7 +64,7 @@ class Decoder:
         curves: Array,
         read: Read | None,
     ) -> None:
-        self._read = read
+        self.read = read
         self.extractor, self.weights, self.capitals = extractor, weights, capitals
         on = extractor.structure
         self.pruning = Pruning(on.shortlist, on.beam, float(on.margin), on.joint)
@@ -89,7 +89,7 @@ class Decoder:
         """`starts` holds the offsets of the sentences, which have at least one word in all."""
         is_short = len(starts) == 2 and starts[1] <= LONGEST_CHAIN
         starts, pieces = np.asarray(starts, np.int64) if is_short else cut_chains(starts), []
-        encoded = self._read(forms, starts) if self._read else NOT_ENCODED
+        encoded = self.read(forms, starts) if self.read else NOT_ENCODED
         if starts[-1] <= SLICE:
             return self._decode(forms, starts, constraints, encoded, with_analyses)
         for chains in _slices(starts):
@@ -126,6 +126,21 @@ class Decoder:
         return decoded._replace(
             analyses=likely_analyses(self.extractor, self.weights, self.capitals, held)
         )
+
+    def choose(self, forms: Strings, starts: Array, lattice: Shortlists, shares: Array) -> Decoded:
+        """From a lattice and its marginals. Its lemmas count through all the words' candidates."""
+        read = self.extractor.uncased(forms, starts)
+        folded, candidates, tagger, _ = self.extractor.describe(read)
+        held = self.cache.held._replace(
+            casings=folded.casings,
+            kinds=folded.kinds,
+            known=tagger.uses > 0,
+            lemmas=candidates.lemmas,
+            lemma_hashes=candidates.hashes,
+        )
+        text = Text(np.arange(starts[-1], dtype=np.int32), starts, NOT_ENCODED)
+        marginals = np.ascontiguousarray(shares, float)
+        return Decoded(*_answers(self._model, held, text, forms, lattice, marginals))
 
     def lattice(self, text: Text) -> Shortlists:
         """The pruned lattice of words that are in the cache."""

@@ -12,6 +12,8 @@ from lemjoint.methods.crf.features.description import Context, context_features
 from lemjoint.methods.crf.features.pairs import word_at
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.inference.cache import Held
+from lemjoint.methods.crf.inference.network import read_sentences
+from lemjoint.methods.crf.inference.rows import Rows, prefetch_rows, sum_rows
 from lemjoint.methods.crf.inference.shortlist import (
     Pruning,
     Shortlists,
@@ -20,19 +22,13 @@ from lemjoint.methods.crf.inference.shortlist import (
     keep_best,
     sum_at,
 )
-from lemjoint.methods.crf.inference.weights import (
-    Rows,
-    TagWeights,
-    Weights,
-    prefetch_rows,
-    sum_rows,
-)
+from lemjoint.methods.crf.inference.weights import TagWeights, Weights
 
 
 class Text(NamedTuple):
     words: Array  # (words,) int32: each one's form, as a row of the cache
     starts: Array  # (sentences + 1,) int64
-    encoded: Array  # (words or 0, tag width) float32: what an encoder adds
+    encoded: Array  # (words or 0, its width) float32: the context network's vectors
 
 
 @helper
@@ -42,8 +38,11 @@ def build_lattice(
     """One shortlist for each word, scored in context.
 
     A tag scores what it did for the form alone, plus its vector times the sum of the word's pair
-    features, its neighbours' vectors and the encoder's output.
+    features and its neighbours' vectors, plus what the context network says of it.
     """
+    if weights.network is not None:
+        vectors = read_sentences(weights.network, held.projections, text.words, text.starts)
+        text = Text(text.words, text.starts, vectors)
     pairs = context_features(context, held.signatures, text.words, text.starts)
     pair_rows = rows_of(weights.tag_rows.table, pairs)
     out = empty_shortlists(len(text.words), pruning.beam)
@@ -79,9 +78,6 @@ def _narrow_each(
                     added = vectors[neighbour, role - 1]
                     for column in range(len(context)):
                         context[column] += added[column]
-                if len(text.encoded):
-                    for column in range(len(context)):
-                        context[column] += text.encoded[word, column]
                 for slot in range(len(scores)):
                     tag = shortlists.tags[form, slot]
                     scores[slot] = (
@@ -89,6 +85,8 @@ def _narrow_each(
                         + sum_at(context, row_at(weights.columns, tag))
                         + dot(context[weights.fixed_width :], weights.learned[tag])
                     )
+                    if len(text.encoded):
+                        scores[slot] += dot(text.encoded[word], weights.for_network[tag])
             out.sizes[word] = keep_best(scores, margin, out.tags[word], out.scores[word])
             for kept in range(out.sizes[word]):
                 slot = out.tags[word, kept]

@@ -23,18 +23,13 @@ from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.methods.crf.features.description import Description
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.inference.form_tags import Forms, choose_tags
-from lemjoint.methods.crf.inference.weights import (
-    Rows,
-    Weights,
-    prefetch_rows,
-    sum_features,
-    sum_rows,
-)
+from lemjoint.methods.crf.inference.rows import Rows, prefetch_rows, sum_features, sum_rows
+from lemjoint.methods.crf.inference.weights import Weights
 
 # Differences in log score.
 _NEGLIGIBLE, _TINY = -20, 1e-30
 # The form alone says less than the form in context, so it must rule a tag out more firmly.
-_FORM_MARGIN = 1.5
+FORM_MARGIN = 1.5
 
 
 class Pruning(NamedTuple):
@@ -78,7 +73,7 @@ def score_forms(
     _sum_roles(
         weights.tag_rows, rows_of(weights.tag_rows.table, described.tagger.hashes), own, vectors
     )
-    forms, margin = Forms(own, described.tagger.seen_tags, allowed), _FORM_MARGIN * pruning.margin
+    forms, margin = Forms(own, described.tagger.seen_tags, allowed), FORM_MARGIN * pruning.margin
     choose_tags(weights.tags, forms, margin, (out.sizes, out.tags, out.scores))
     sums = sum_features(weights.lemma_rows, described.lemma_features)
     _add_lemmas(weights.tags.lemma_vectors, sums, described.candidates.offsets, pruning.joint, out)

@@ -16,8 +16,8 @@ from lemjoint.methods.crf.features.lemmas import Groups
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED
 from lemjoint.methods.crf.inference.decoder import Decoder
+from lemjoint.methods.crf.inference.rows import sum_features
 from lemjoint.methods.crf.inference.shortlist import empty_shortlists, score_forms
-from lemjoint.methods.crf.inference.weights import sum_features
 from lemjoint.methods.protocol import UNLIKELY
 
 

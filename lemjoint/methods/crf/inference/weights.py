@@ -7,24 +7,13 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import helper, kernel, prefetch
-from lemjoint.kernels.hashing import rows_of, table_of
-from lemjoint.kernels.lanes import LANES, lanes_at, lanes_of, put_lanes
-from lemjoint.kernels.ragged import Ragged, row_at, sparse_rows, take, to_rows
+from lemjoint.kernels.ragged import Ragged, sparse_rows, take, to_rows
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
+from lemjoint.methods.crf.inference.network import Network, load_network, load_tag_vectors
+from lemjoint.methods.crf.inference.rows import Rows, load_floats, load_rows, sum_each
 from lemjoint.methods.crf.layout import AGREEMENT_STATES, NGRAM_SLOTS, lay_out
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import COARSE_CLASSES, TagSet
-
-_CACHE_LINE = 64
-
-
-class Rows(NamedTuple):
-    """One row of weights for each feature."""
-
-    table: Array  # hash -> row
-    values: Array  # (rows, width) int8 or float32
-    scales: Array  # (rows,) float32
 
 
 class TagWeights(NamedTuple):
@@ -37,6 +26,8 @@ class TagWeights(NamedTuple):
     bias: Array  # (tags,) float32
     seen_tag_bonuses: Array  # (SEEN_TAG_KINDS,) float32
     lemma_vectors: Array  # (tags, lemma width) float32
+    # What a context network's vector for a word is multiplied by.
+    for_network: Array  # (tags, its width or 0) float32
     own: Array  # (own tags,) int32: those that may be predicted
     places: Array  # (tags,) int32: each one's place among those, or -1
 
@@ -56,6 +47,7 @@ class Weights(NamedTuple):
     lemma_rows: Rows
     tags: TagWeights
     chain: ChainWeights
+    network: Network | None  # `medium`'s
 
 
 def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights:
@@ -68,6 +60,12 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
     columns, of_tags = sparse_rows(layout.tag_columns), sparse_rows(tags.parts)
     places = np.full(len(tags), -1, np.int32)
     places[tags.own] = np.arange(len(tags.own))
+    network, for_network = None, np.empty((len(tags), 0), np.float32)
+    if "network" in data.meta:
+        network = load_network(data.part("network"))
+        for_network = load_tag_vectors(data.part("network"), len(tags))
+    elif "encoder" in data.meta:
+        for_network = np.hstack([layout.tag_columns, learned])
     return Weights(
         load_rows(data, "tag_rows", fixed_width + structure.tag_rank),
         load_rows(data, "lemma_rows", lemma_vectors.shape[1]),
@@ -79,6 +77,7 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             floats("tag_bias", len(tags)),
             floats("hint_weights", SEEN_TAG_KINDS),
             lemma_vectors,
+            for_network,
             tags.own,
             places,
         ),
@@ -93,6 +92,7 @@ def load_weights(data: ModelData, structure: Structure, tags: TagSet) -> Weights
             layout.ngram_codes,
             np.exp(np.clip(floats("ngrams", NGRAM_SLOTS), -20, 20)),
         ),
+        network,
     )
 
 
@@ -100,7 +100,7 @@ def _toward_parts(parts: Ragged, part_pairs: Array) -> Array:
     """Not by a matrix product, after which BLAS's threads spin for a tenth of a second."""
     toward = np.empty((len(part_pairs), len(parts.offsets) - 1, part_pairs.shape[2]), np.float32)
     for pairs, out in zip(part_pairs, toward, strict=True):
-        _sum_each(Rows(np.empty(0, np.int64), pairs, np.ones(len(pairs), np.float32)), parts, out)
+        sum_each(Rows(np.empty(0, np.int64), pairs, np.ones(len(pairs), np.float32)), parts, out)
     return toward
 
 
@@ -112,71 +112,3 @@ def _trie(columns: Ragged) -> tuple[Array, Array]:
             node = children.setdefault((node, column), len(children))
         leaves.append(node)
     return np.array(list(children)).astype(np.uint32), np.array(leaves, np.uint32)
-
-
-def _is_of_type(data: ModelData, name: str, dtype: type) -> bool:
-    return name in data.arrays and data.arrays[name].dtype == dtype
-
-
-def load_floats(data: ModelData, name: str, *shape: int | None) -> Array:
-    stored = np.float16 if _is_of_type(data, name, np.float16) else np.float32
-    return data.array(name, stored, *shape).astype(np.float32, copy=False)
-
-
-def load_rows(data: ModelData, name: str, width: int) -> Rows:
-    keys = data.array(f"{name}.keys", np.int64, None)
-    if _is_of_type(data, name, np.int8):
-        scales = data.array(f"{name}.scales", np.float32, len(keys))
-        return Rows(table_of(keys), data.array(name, np.int8, len(keys), width), scales)
-    values = data.array(name, np.float32, len(keys), width)
-    return Rows(table_of(keys), values, np.ones(len(keys), np.float32))
-
-
-@helper
-def sum_features(rows: Rows, hashes: Ragged) -> Array:
-    """(things, width): the sum of the rows of each thing's features."""
-    out = np.empty((len(hashes.offsets) - 1, rows.values.shape[1]), np.float32)
-    _sum_each(rows, rows_of(rows.table, hashes), out)
-    return out
-
-
-@kernel
-def _sum_each(rows: Rows, chosen: Ragged, out: Array) -> None:
-    for thing in range(len(out)):
-        prefetch_rows(rows, row_at(chosen, min(thing + 1, len(out) - 1)))
-        sum_rows(rows, row_at(chosen, thing), out[thing])
-
-
-@helper
-def prefetch_rows(rows: Rows, chosen: Array) -> None:
-    for row in chosen:
-        prefetch(rows.scales, row)
-        for column in range(0, rows.values.shape[1] + _CACHE_LINE - 1, _CACHE_LINE):
-            prefetch(rows.values[row], column)
-
-
-@helper
-def sum_rows(rows: Rows, chosen: Array, total: Array) -> None:
-    """A few columns at a time, whose sums stay in registers. The last few overlap the others."""
-    if len(total) >= 4 * LANES:
-        for first in range(0, len(total), 4 * LANES):
-            at = min(first, len(total) - 4 * LANES)
-            _sum_columns(rows, chosen, (at, at + LANES, at + 2 * LANES, at + 3 * LANES), total)
-    elif len(total) >= LANES:
-        last = len(total) - LANES
-        _sum_columns(rows, chosen, (0, min(LANES, last), min(2 * LANES, last), last), total)
-    else:
-        for column in range(len(total)):
-            total[column] = 0
-            for row in chosen:
-                total[column] += rows.scales[row] * np.float32(rows.values[row, column])
-
-
-@helper
-def _sum_columns(rows: Rows, chosen: Array, starts: tuple[int, ...], total: Array) -> None:
-    sums = tuple(lanes_of(0) for _ in starts)
-    for row in chosen:
-        values, scale = rows.values[row], rows.scales[row]
-        sums = tuple(sums[at] + scale * lanes_at(values, starts[at]) for at in (0, 1, 2, 3))
-    for at in range(4):
-        put_lanes(total, starts[at], sums[at])

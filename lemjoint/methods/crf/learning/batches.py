@@ -1,6 +1,6 @@
 """Batches of sentences of like length. All index work happens here, on the CPU."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from torch import Tensor
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import Ragged, offsets_of, row_at, trimmed
+from lemjoint.methods.crf.features.subwords import Subwords, embed_forms
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.learning.examples import Examples, Gold
 from lemjoint.methods.crf.learning.sharing import Sharing, with_private
@@ -19,6 +20,8 @@ from lemjoint.methods.crf.tensors import on_device
 
 # A sample must be much smaller than the whole to be worth its noise.
 _SAMPLED_BEYOND = 1.5
+# The share of the context network's features that a step hides.
+_NETWORK_DROPOUT = 0.3
 
 
 class BagBatch(NamedTuple):
@@ -46,6 +49,7 @@ class GoldBatch(NamedTuple):
 @dataclass
 class Batch:
     words: Array  # (words,): their places in the corpus
+    corpus: int  # 0 for the main one
     lengths: Array  # (sentences,)
     candidates: Array  # (words + 1,) offsets
     tag_features: BagBatch  # each word's own, then each word's context
@@ -59,6 +63,10 @@ class Batch:
     # A TagSample's, if there is one. The batch then names each tag by its place there.
     tags: Tensor | None = None
     log_counts: Tensor | None = None
+    _: KW_ONLY
+    # For a context network, if it is to read the batch: see `NetworkInput`.
+    pretrained: Tensor | None = None
+    network_features: BagBatch | None = None  # (words)
 
 
 class Batcher:
@@ -78,6 +86,8 @@ class Batcher:
         stores = examples.tag_features, examples.pair_features, examples.lemma_features
         rows = max(store.items.max(initial=0) for store in stores)
         rows = max(sharing.table_sizes()) if sharing else rows
+        if examples.network_features is not None:
+            rows = max(rows, examples.network_features.items.max(initial=0))
         self.slot_of_row = np.full(rows + 1, -1, np.int32)
 
     def batch(
@@ -112,9 +122,10 @@ class Batcher:
             candidate_present
         ]
         seen_tags = examples.seen_tags[instances].astype(np.int64)
-        tag_bags = self._bags(examples.tag_features, (sources, sizes), private[0], random)
+        dropout = self.dropout if random else 0
+        tag_bags = self._bags(examples.tag_features, (sources, sizes), private[0], random, dropout)
         of_candidates = candidates, np.ones_like(candidates)
-        lemma_bags = self._bags(examples.lemma_features, of_candidates, private[1], random)
+        lemma_bags = self._bags(examples.lemma_features, of_candidates, private[1], random, dropout)
         sample = self._sample(words, seen_tags[:, :, 0], corpus, random)
         if sample:
             seen_tags[:, :, 0] = sample.places(seen_tags[:, :, 0])
@@ -122,9 +133,10 @@ class Batcher:
         groups = grids, tag_bags, lemma_bags, self._gold(words, lemmas, sample), sample or ()
         tensors = iter(on_device([array for group in groups for array in group], self.device))
         places, tags, of_lemmas, gold, sampled = ([*islice(tensors, len(of))] for of in groups)
-        scale = 1 / (1 - self.dropout) if random else 1.0
+        scale = 1 / (1 - dropout)
         return Batch(
             words,
+            corpus,
             present.sum(1),
             offsets_of(candidate_present.sum(1)),
             BagBatch._make([*tags, scale]),
@@ -133,6 +145,20 @@ class Batcher:
             *places,
             *sampled,
         )
+
+    def with_forms(
+        self, batch: Batch, subwords: Subwords, random: np.random.Generator | None = None
+    ) -> Batch:
+        """With what `medium`'s network reads. Without `random`, no dropout."""
+        examples, dropout = self.examples, _NETWORK_DROPOUT if random else 0
+        assert examples.network_features is not None, "the model has a network"
+        instances = examples.instances[batch.words]
+        runs = instances, np.ones_like(instances)
+        bags = self._bags(examples.network_features, runs, None, random, dropout)
+        embeddings = embed_forms(subwords, examples.forms, instances)
+        pretrained, *tensors = on_device([embeddings, *bags], self.device)
+        features = BagBatch._make([*tensors, 1 / (1 - dropout)])
+        return replace(batch, pretrained=pretrained, network_features=features)
 
     def _sample(
         self, words: Array, seen_tags: Array, corpus: int, random: np.random.Generator | None
@@ -165,13 +191,14 @@ class Batcher:
         runs: tuple[Array, Array],
         private: Array | None,
         random: np.random.Generator | None,
+        dropout: float,
     ) -> list[Array]:
         """Merge runs of source bags, of the given sizes, dropping features at random."""
         stores, (sources, sizes) = (store, self.examples.pair_features), runs
         total = _count(stores, sources)
         kept = np.ones(total, bool)
-        if random and self.dropout:
-            kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * self.dropout)
+        if random and dropout:
+            kept = np.frombuffer(random.bytes(total), np.uint8) >= int(256 * dropout)
         out = Ragged(np.empty(total, np.int32), np.zeros(len(sizes) + 1, np.int32))
         _gather(stores, Ragged(sources, offsets_of(sizes)), kept, out)
         rows = trimmed(out) if private is None else with_private(trimmed(out), private)

@@ -16,11 +16,11 @@ from lemjoint.base.sentence import Forms
 from lemjoint.base.types import Array
 from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
 from lemjoint.kernels.ragged import Joiner, Ragged, offsets_of
-from lemjoint.kernels.strings import decode, encode
+from lemjoint.kernels.strings import Strings, decode, encode
 from lemjoint.lemmas.entries import Use
 from lemjoint.methods.crf.features.description import context_features
 from lemjoint.methods.crf.features.extractor import CHUNK, Extractor
-from lemjoint.methods.crf.features.tags import ROLES
+from lemjoint.methods.crf.features.tags import ROLES, own_features
 from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.layout import cut_chains
 from lemjoint.methods.crf.learning.counting import frequent
@@ -29,6 +29,8 @@ from lemjoint.methods.crf.tagset import Annotation, TagSet, number
 
 # A feature that no right candidate has is kept if this many wrong ones have it.
 _WRONG_CANDIDATES = 4
+# The most in the context network's rows. Each takes a byte of the model file.
+_NETWORK_WEIGHTS = 2_500_000
 
 
 @dataclass
@@ -43,6 +45,8 @@ class Examples:
     candidates: Array  # (instances + 1,) offsets
     candidate_hashes: Array  # (candidates,) int64
     lemma_features: Ragged  # (candidates)
+    forms: Strings  # (instances), as the features see them
+    network_features: Ragged | None = None  # (instances): for `medium`
 
 
 class Gold(NamedTuple):
@@ -71,7 +75,7 @@ def extract(
     forms, ids = list(dict.fromkeys(read)), number(read)
     del read
     tag_features, lemma_features, candidates = Joiner(), Joiner(), Joiner()
-    signatures, seen_tags = [], []
+    signatures, seen_tags, described = [], [], []
 
     def add(extractor: Extractor, distinct: list[str]) -> None:
         _, found, tagger, of_lemmas = extractor.describe(encode(distinct))
@@ -80,6 +84,7 @@ def extract(
         candidates.add(Ragged(found.hashes, found.offsets))
         signatures.append(tagger.signatures)
         seen_tags.append(tagger.seen_tags)
+        described.extend(distinct)
 
     add(whole, [""])
     instances, count = np.empty(len(ids), np.int32), 1
@@ -100,6 +105,7 @@ def extract(
         offsets.astype(np.int32),
         hashes,
         lemma_features.joined(np.int64),
+        encode(described),
     )
 
 
@@ -151,8 +157,24 @@ def choose_features(
     return chosen, np.unique(np.concatenate(lemma_keys))
 
 
-def with_rows(examples: Examples, tag_keys: Array, lemma_keys: Array) -> Examples:
+def choose_network_features(examples: Examples, settings: Settings) -> Array:
+    """The sorted keys of the commonest features of a form as the word being tagged."""
+    own = own_features(examples.tag_features)
+    uses = np.bincount(examples.instances, minlength=len(examples.seen_tags))
+    keys = np.sort(frequent(own, uses, settings.min_count))
+    rows = rows_of(table_of(keys), own)
+    counts = np.bincount(rows.items, np.repeat(uses, np.diff(rows.offsets)), len(keys))
+    most = _NETWORK_WEIGHTS // settings.network_width
+    return keys[np.sort(np.argsort(-counts, kind="stable")[:most])]
+
+
+def with_rows(
+    examples: Examples, tag_keys: Array, lemma_keys: Array, network_keys: Array | None = None
+) -> Examples:
     """In place, so that each kind's hashes are freed before the next one's rows are made."""
+    if network_keys is not None:
+        own = own_features(examples.tag_features)
+        examples.network_features = rows_of(table_of(network_keys), own)
     tag_table = table_of(tag_keys)
     examples.pair_features = rows_of(tag_table, examples.pair_features)
     examples.tag_features = rows_of(tag_table, examples.tag_features)

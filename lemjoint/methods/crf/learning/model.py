@@ -8,21 +8,19 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from lemjoint.methods.crf.features.tags import SEEN_TAG_KINDS
+from lemjoint.methods.crf.inference.shortlist import FORM_MARGIN
 from lemjoint.methods.crf.layout import lay_out
 from lemjoint.methods.crf.learning.batches import BagBatch, Batch, GoldBatch
-from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_sum
-from lemjoint.methods.crf.learning.pruned import best_columns, dots_at, lemma_terms
+from lemjoint.methods.crf.learning.chain import IMPOSSIBLE, log_sum, marginals
+from lemjoint.methods.crf.learning.network import ContextNetwork, NetworkInput
+from lemjoint.methods.crf.learning.pruned import best_columns, dots_at, lemma_scores, lemma_terms
+from lemjoint.methods.crf.learning.tag_vectors import TagVectors, rows_for
 from lemjoint.methods.crf.learning.transitions import Transitions
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.tagset import TagSet
 from lemjoint.methods.crf.tensors import pick
 
 _SMOOTHING = 0.02
-OF_TAGS = _TAG_VECTORS, _LEMMA_VECTORS, _BIAS = (
-    "tag_vectors.of_tag",
-    "lemma_vectors.of_tag",
-    "tag_bias",
-)
 
 
 def sum_rows(rows: Tensor, bags: BagBatch) -> Tensor:
@@ -49,8 +47,7 @@ class Sums(NamedTuple):
 
     tags: Tensor  # (2 * words, tag width)
     lemmas: Tensor  # (candidates, lemma width)
-    of_tags: dict[str, Tensor]  # the batch's tags' rows of each parameter that has such
-    encoded: Tensor | None = None  # (words, tag width)
+    encoded: Tensor | None = None  # (words, its width): the context network's vectors
 
 
 class Pruning(NamedTuple):
@@ -71,36 +68,28 @@ class Loss(NamedTuple):
     auxiliary: Tensor  # of the parts that also learn to tag alone
 
 
-class TagVectors(nn.Module):
-    """Each tag's fixed columns, then learned ones: a sum over its parts, plus its own."""
+class Output(NamedTuple):
+    """Each word's K likeliest tags. A tag that was pruned has a marginal of 0."""
 
-    columns: Tensor
-    parts: Tensor
-
-    def __init__(self, columns: Tensor, parts: Tensor, rank: int, random: torch.Generator) -> None:
-        super().__init__()
-        self.register_buffer("columns", columns, persistent=False)
-        self.register_buffer("parts", parts, persistent=False)
-
-        def noise(rows: int) -> nn.Parameter:
-            drawn = 0.1 * torch.randn(rows, rank, generator=random, device="cpu")
-            return nn.Parameter(drawn.to(parts.device))
-
-        self.of_part, self.of_tag = noise(parts.shape[1]), noise(len(parts))
-        self.width = columns.shape[1] + rank
-
-    def halves(self, of_tag: Tensor, tags: Tensor | None) -> tuple[Tensor, Tensor]:
-        """The fixed and the learned columns of some tags or of all, given their own rows."""
-        learned = torch.addmm(of_tag, _sampled(self.parts, tags), self.of_part)
-        return _sampled(self.columns, tags), learned
-
-    def learned(self) -> Tensor:
-        return self.halves(self.of_tag, None)[1]
+    tags: Tensor  # (words, K) int64
+    scores: Tensor  # (words, K): the tag's own factors, with its lemmas summed out
+    marginals: Tensor  # (words, K): p(tag | sentence)
+    lemmas: Tensor  # (words, K, most candidates): p(lemma | word, tag)
 
 
 class JointCRF(nn.Module):
+    """p(tags, lemmas | words) ∝ ∏ᵢ exp(tag factor + lemma factor + transition), as in LEMMING.
+
+    See Müller et al. (2015), and docs/model.md. A sentence of n words takes O(n · K^(order + 1)),
+    for a beam of K tags.
+
+    The two tables of feature rows are buffers, since a step moves only the few that it uses. Each
+    parameter must be one that `exported` depends on, or tagging would go without it.
+    """
+
     tag_rows: Tensor
     lemma_rows: Tensor
+    foreign: Tensor  # (tags,) bool: those of other corpora, which are never an answer
 
     def __init__(
         self,
@@ -109,15 +98,14 @@ class JointCRF(nn.Module):
         rows: tuple[int, int],
         seed: int,
         device: torch.device,
+        network: ContextNetwork | None = None,
     ) -> None:
         super().__init__()
         self.structure = structure
         layout, random = lay_out(structure, tags), torch.Generator().manual_seed(seed)
-        # A part that only foreign tags have gets a learned vector, but no column of every row.
-        every_part = np.hstack([tags.parts, tags.foreign_parts()])
         parts, tag_columns, lemma_columns = (
             torch.tensor(array, device=device)
-            for array in (every_part, layout.tag_columns, layout.lemma_columns)
+            for array in (tags.every_part(), layout.tag_columns, layout.lemma_columns)
         )
         lemma_rank = structure.lemma_rank if len(tags) > 1 else 0
         self.tag_vectors = TagVectors(tag_columns, parts, structure.tag_rank, random)
@@ -132,23 +120,78 @@ class JointCRF(nn.Module):
         # The bonuses of seen tags, under the name that saved models have.
         self.hint_weights = nn.Parameter(torch.zeros(SEEN_TAG_KINDS, device=device))
         self.transitions = Transitions(tags, layout, device)
+        self.network = network
+        foreign = np.isin(np.arange(len(tags)), tags.own, invert=True)
+        self.register_buffer("foreign", torch.tensor(foreign, device=device), persistent=False)
 
     def row_tables(self) -> list[tuple[str, Tensor]]:
         return [("tag_rows", self.tag_rows), ("lemma_rows", self.lemma_rows)]
+
+    def crf_parameters(self) -> dict[str, nn.Parameter]:
+        """All but the context network's, which has an optimiser of its own."""
+        named = self.named_parameters()
+        return {name: weights for name, weights in named if not name.startswith("network.")}
+
+    def rates(self) -> dict[Tensor, float]:
+        """How fast some parameters learn, beside the feature rows. Any other goes half as fast."""
+        chain = self.transitions
+        own: dict[Tensor, float] = {self.tag_bias: 2, self.hint_weights: 2}
+        return own | {chain.agreement: 2, chain.ngrams: 1.5, chain.part_pairs: 1}
+
+    def exported(self) -> dict[str, Tensor]:
+        """The dense weights that tagging reads, by their names in a model file."""
+        return {
+            "tag_vectors": self.learned_tag_vectors(),
+            "lemma_vectors": self.lemma_vectors(),
+            "tag_bias": self.tag_bias,
+            "hint_weights": self.hint_weights,
+            "part_pairs": self.transitions.part_pairs,
+            "agreement": self.transitions.agreement,
+            "ngrams": self.transitions.ngrams,
+        }
+
+    def learned_tag_vectors(self, tags: Tensor | None = None) -> Tensor:
+        """(tags, tag_rank), of some tags or of all. Training and export both call this."""
+        return self.tag_vectors(tags)
+
+    def forward(self, batch: Batch) -> Output:
+        """Scores and marginals, pruned as in tagging. Gradients flow through both."""
+        sums = self.sums(batch)
+        if self.network is not None:
+            sums = sums._replace(encoded=self.network(self.network_input(batch), batch.lengths))
+        structure = self.structure
+        lattice = self.lattice(sums, batch, structure.beam, structure.joint, structure.margin)
+        tags = lattice.tags if batch.tags is None else pick(batch.tags, lattice.tags)
+        factors = self.transitions.factors(tags, lattice.scores, batch)
+        lemmas = lemma_scores(sums.lemmas, self.vectors_for_lemmas(batch), lattice.tags, batch)
+        beliefs = marginals(factors)[batch.present]
+        return Output(tags, lattice.scores, beliefs, lemmas.softmax(1).transpose(1, 2))
 
     def sums(self, batch: Batch) -> Sums:
         return Sums(
             sum_rows(self.tag_rows, batch.tag_features),
             sum_rows(self.lemma_rows, batch.lemma_features),
-            {name: _sampled(self.get_parameter(name), batch.tags) for name in OF_TAGS},
         )
 
-    def vectors(self, sums: Sums, batch: Batch) -> tuple[Tensor, Tensor]:
-        """The fixed and the learned columns of the batch's tags."""
-        return self.tag_vectors.halves(sums.of_tags[_TAG_VECTORS], batch.tags)
+    def network_input(self, batch: Batch) -> NetworkInput:
+        assert self.network is not None and batch.pretrained is not None, "it is to be read"
+        if batch.network_features is None:
+            return NetworkInput(batch.pretrained)
+        sums = sum_rows(self.network.inputs.get_buffer("rows"), batch.network_features)
+        return NetworkInput(batch.pretrained, sums, batch.corpus)
 
-    def vectors_for_lemmas(self, sums: Sums, batch: Batch) -> Tensor:
-        return torch.cat(self.lemma_vectors.halves(sums.of_tags[_LEMMA_VECTORS], batch.tags), 1)
+    def vectors(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        """The fixed and the learned columns of the batch's tags."""
+        return self.tag_vectors.fixed(batch.tags), self.learned_tag_vectors(batch.tags)
+
+    def vectors_for_lemmas(self, batch: Batch) -> Tensor:
+        return torch.cat([self.lemma_vectors.fixed(batch.tags), self.lemma_vectors(batch.tags)], 1)
+
+    def vectors_for_network(self, batch: Batch) -> Tensor:
+        """What the context network's vectors are multiplied by."""
+        if self.network is None or self.network.tag_vectors is None:
+            return torch.cat(self.vectors(batch), 1)
+        return self.network.tag_vectors(batch.tags)
 
     def form_scores(self, sums: Sums, vectors: tuple[Tensor, Tensor], batch: Batch) -> Tensor:
         """(words, the batch's tags): each tag's score from the form alone."""
@@ -156,24 +199,34 @@ class JointCRF(nn.Module):
         bonuses = pick(self.hint_weights, kinds) * (batch.seen_tags[:, :, 0] >= 0)
         # Apart, so that no gradient is worked out for the fixed columns.
         first, second = sums.tags[: len(tags)].split([half.shape[1] for half in vectors], 1)
-        fixed = torch.addmm(sums.of_tags[_BIAS], first, vectors[0].T)
+        fixed = torch.addmm(rows_for(batch.tags, self.tag_bias), first, vectors[0].T)
         return fixed.addmm_(second, vectors[1].T).scatter_add_(1, tags, bonuses)
 
-    def lattice(self, sums: Sums, batch: Batch, width: int, joint: bool) -> Lattice:
+    def lattice(
+        self, sums: Sums, batch: Batch, width: int, joint: bool, margin: float | None = None
+    ) -> Lattice:
         """Prune coarse to fine: by the form, then by its context and lemmas.
 
-        In training the gold tag survives, and is each word's first.
+        In training the gold tag survives, and is each word's first. With a `margin` it is pruned as
+        in tagging: a foreign tag, or one that is so far below the best, scores IMPOSSIBLE.
         """
-        vectors, context = self.vectors(sums, batch), sums.tags[len(batch.words) :]
-        if sums.encoded is not None:
-            context = context + sums.encoded
+        vectors, context = self.vectors(batch), sums.tags[len(batch.words) :]
+        gold = batch.gold if margin is None else None
         by_form = self.form_scores(sums, vectors, batch)
-        shortlist = _best(by_form, self.structure.shortlist, batch.gold and batch.gold.tags)
+        if margin is not None:
+            by_form = by_form.masked_fill(rows_for(batch.tags, self.foreign), IMPOSSIBLE)
+            by_form = _within(FORM_MARGIN * margin, by_form)
+        shortlist = _best(by_form, self.structure.shortlist, gold and gold.tags)
         local = by_form.gather(1, shortlist) + dots_at(context, torch.cat(vectors, 1), shortlist)
-        for_lemmas = self.vectors_for_lemmas(sums, batch)
+        if sums.encoded is not None:
+            heard = dots_at(sums.encoded, self.vectors_for_network(batch), shortlist)
+            local = local + (self.network.weight if self.network else 1) * heard
+        for_lemmas = self.vectors_for_lemmas(batch)
         messages, right_lemmas = lemma_terms(sums.lemmas, for_lemmas, shortlist, batch)
         in_context = local + messages if joint else local
-        kept = _best(in_context, width, batch.gold and torch.zeros_like(batch.gold.tags))
+        if margin is not None:
+            in_context = _within(margin, in_context)
+        kept = _best(in_context, width, gold and torch.zeros_like(gold.tags))
         tags, scores, right = (of.gather(1, kept) for of in (shortlist, in_context, right_lemmas))
         return Lattice(tags, scores, right, Pruning(by_form, shortlist, in_context))
 
@@ -195,13 +248,19 @@ class JointCRF(nn.Module):
         pruning = lattice.pruning._replace(by_form=_counted(lattice.pruning.by_form, batch))
         auxiliary = pruning_loss(pruning, gold)
         if sums.encoded is not None:
-            scores = _counted(sums.encoded @ torch.cat(self.vectors(sums, batch), 1).T, batch)
-            auxiliary = auxiliary + encoder_loss(scores, gold)
+            # Or the network would stop learning once the features know the data by heart.
+            auxiliary = auxiliary + self.network_loss(sums.encoded, batch)
         return Loss(likelihood, auxiliary)
 
+    def network_loss(self, encoded: Tensor, batch: Batch) -> Tensor:
+        """Of the context network as a tagger by itself."""
+        assert batch.gold is not None, "a training batch has its annotation"
+        scores = _counted(encoded @ self.vectors_for_network(batch).T, batch)
+        return smoothed_loss(scores, batch.gold)
 
-def _sampled(of_tags: Tensor, tags: Tensor | None) -> Tensor:
-    return of_tags if tags is None else of_tags.index_select(0, tags)
+
+def _within(margin: float, scores: Tensor) -> Tensor:
+    return scores.masked_fill(scores <= scores.amax(1, keepdim=True) - margin, IMPOSSIBLE)
 
 
 def _counted(scores: Tensor, batch: Batch) -> Tensor:
@@ -216,11 +275,8 @@ def pruning_loss(pruning: Pruning, gold: GoldBatch) -> Tensor:
     return (by_form + _tag_loss(pruning.in_context, torch.zeros_like(gold.tags), listed)) / 2
 
 
-def encoder_loss(scores: Tensor, gold: GoldBatch) -> Tensor:
-    """Of the encoder's (words, tags) scores alone.
-
-    Without it, the head stops learning once the sparse features know the training data by heart.
-    """
+def smoothed_loss(scores: Tensor, gold: GoldBatch) -> Tensor:
+    """Cross entropy of (words, tags) scores, with label smoothing."""
     uniform = -scores.log_softmax(1).mean(1).sum()
     return (1 - _SMOOTHING) * _tag_loss(scores, gold.tags, gold.allowed) + _SMOOTHING * uniform
 

@@ -1,7 +1,8 @@
-"""Stochastic gradient steps that touch only the feature rows of the batch."""
+"""Stochastic gradient steps: `torch.optim`'s for parameters, and ours for the batch's few rows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,60 +12,57 @@ from torch import Tensor
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel, prefetch
 from lemjoint.methods.crf.inference.shortlist import dot
-from lemjoint.methods.crf.learning.model import OF_TAGS, JointCRF
+from lemjoint.methods.crf.learning.batches import BagBatch
+from lemjoint.methods.crf.learning.model import JointCRF, row_gradients
 from lemjoint.methods.crf.learning.pruned import add_scaled
 from lemjoint.methods.crf.settings import Settings
 from lemjoint.methods.crf.tensors import as_array, has_kernels
 
 
-class Gradient(NamedTuple):
-    rows: Tensor | None  # (distinct,), or None for all
-    values: Tensor  # (distinct, ...)
+class RowGradient(NamedTuple):
+    rows: Tensor  # (distinct,)
+    values: Tensor  # (distinct, width)
+
+
+def row_gradient(of_sums: Tensor, bags: BagBatch) -> RowGradient:
+    return RowGradient(bags.distinct_rows, row_gradients(of_sums, bags))
 
 
 class Optimizer(ABC):
-    """`state` holds all that a checkpoint must keep, under the name of each weight."""
+    """It moves the feature rows itself, and the CRF's parameters by the `torch.optim` one, `dense`.
+
+    `state` holds all that a checkpoint must keep, under the name of each weight.
+    """
+
+    dense: torch.optim.Optimizer
 
     def __init__(self, model: JointCRF, settings: Settings) -> None:
-        self.model, self.settings = model, settings
+        self.model, self.settings, self.rate = model, settings, settings.learning_rate
         self.state: dict[str, Tensor] = {}
-        self.rate, self._parameters = settings.learning_rate, dict(model.named_parameters())
+        self.parameters = model.crf_parameters()
 
     def advance(self, epochs: float, share: float) -> None:
         """Before a step: how far training has come, and the step's share of an epoch."""
         self.rate = self.settings.learning_rate
 
-    @torch.no_grad()
-    def follow(self, name: str, gradient: Gradient) -> None:
-        """Different weights may be moved by different threads."""
-        (rows, values), state = gradient, self.state[name]
-        if name not in self._parameters:
-            assert rows is not None, "a table is too large to move whole"
-            self._move_rows(self.model.get_buffer(name), state, rows, values)
-        elif rows is None:
-            self._move(name, self._parameters[name], state, values)
-        else:
-            weights = self._parameters[name]
-            moved, kept = weights.index_select(0, rows), state.index_select(0, rows)
-            self._move(name, moved, kept, values)
-            weights.index_copy_(0, rows, moved)
-            state.index_copy_(0, rows, kept)
+    def step(self, gradients: Mapping[str, Tensor]) -> None:
+        """Move these parameters. Meanwhile, other threads may move the rows."""
+        for name, gradient in gradients.items():
+            self.parameters[name].grad = gradient.contiguous()
+        self.dense.step()
+        for name in gradients:
+            self.parameters[name].grad = None
 
     @abstractmethod
-    def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
-        """A parameter, or some of its rows."""
-
-    @abstractmethod
-    def _move_rows(self, table: Tensor, state: Tensor, rows: Tensor, values: Tensor) -> None:
-        """A table of features."""
+    def step_rows(self, name: str, gradient: RowGradient) -> None:
+        """Move some rows of a table of features."""
 
     @abstractmethod
     def importance(self, name: str, rows: Tensor) -> Tensor:
         """(rows,): how much the model would miss each of these values of a table's first rows."""
 
 
-# How fast each dense weight learns, beside the feature rows.
-_RATES = {"tag_bias": 2, "hint_weights": 2, "agreement": 2, "ngrams": 1.5, "part_pairs": 1}
+# For a parameter that `JointCRF.rates` leaves out.
 _OTHER_RATE = 0.5
 # Holds back the first steps of a rare feature, which would learn its few words by heart.
 _FIRST_SQUARE = 1.0
@@ -85,10 +83,18 @@ class AdaGrad(Optimizer):
 
     def __init__(self, model: JointCRF, settings: Settings) -> None:
         super().__init__(model, settings)
-        for name, weights in model.named_parameters():
-            self.state[name] = torch.full_like(weights, _FIRST_SQUARE, requires_grad=False)
+        groups, rates = defaultdict(list), model.rates()
+        for weights in self.parameters.values():
+            groups[self.rate * rates.get(weights, _OTHER_RATE)].append(weights)
+        self.dense = torch.optim.Adagrad(
+            [{"params": group, "lr": rate} for rate, group in groups.items()],
+            initial_accumulator_value=_FIRST_SQUARE,
+            fused=model.tag_rows.is_cpu or None,
+        )
+        for name, weights in self.parameters.items():
+            self.state[name] = self.dense.state[weights]["sum"]
         for name, table in model.row_tables():
-            self.state[name] = table.new_full((len(table),), _FIRST_SQUARE)
+            self.state[name] = first_squares(table)
 
     def settle(self, rows: Sequence[Array], tags: int, words: int, new_words: int) -> None:
         """The dense weights, the first `tags` and these rows of each table were trained on `words`.
@@ -97,29 +103,38 @@ class AdaGrad(Optimizer):
         overwrite what the model knows. Many sentences may, so the sums fall as `new_words` rise.
         """
         firmness = words / (words + new_words)
-        for name in self._parameters:
+        model = self.model
+        of_tags = {model.tag_vectors.of_tag, model.lemma_vectors.of_tag, model.tag_bias}
+        for name, weights in self.parameters.items():
             # A new tag that learned slowly would leave its errors to the weights of all tags.
-            self.state[name][: tags if name in OF_TAGS else None] += _FIRM_DENSE * firmness
+            self.state[name][: tags if weights in of_tags else None] += _FIRM_DENSE * firmness
         for (name, table), settled in zip(self.model.row_tables(), rows, strict=True):
             self.state[name][torch.as_tensor(settled, device=table.device)] += _FIRM_ROWS * firmness
 
-    def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
-        rate = self.rate * _RATES.get(name.rpartition(".")[2], _OTHER_RATE)
-        weights.addcmul_(gradient, state.addcmul_(gradient, gradient).rsqrt(), value=-rate)
-
-    def _move_rows(self, table: Tensor, state: Tensor, rows: Tensor, values: Tensor) -> None:
-        if has_kernels(table):
-            return _move_each(
-                as_array(table), as_array(state), as_array(rows), as_array(values), self.rate
-            )
-        norms = torch.linalg.vector_norm(values, dim=1)
-        squares = state.index_select(0, rows).addcmul_(norms, norms, value=1 / _ACTIVE_COLUMNS)
-        state.index_copy_(0, rows, squares)
-        table.index_add_(0, rows, values.mul_(squares.rsqrt_().mul_(-self.rate)[:, None]))
+    def step_rows(self, name: str, gradient: RowGradient) -> None:
+        move_rows(self.model.get_buffer(name), self.state[name], gradient, self.rate)
 
     def importance(self, name: str, rows: Tensor) -> Tensor:
         norms = torch.linalg.vector_norm(rows, dim=1)
         return norms * (self.state[name][: len(rows)] - _FIRST_SQUARE + 1e-4).sqrt()
+
+
+def first_squares(table: Tensor) -> Tensor:
+    return table.new_full((len(table),), _FIRST_SQUARE)
+
+
+@torch.no_grad()
+def move_rows(table: Tensor, squares: Tensor, gradient: RowGradient, rate: float) -> None:
+    """AdaGrad, with one sum of squares for each row."""
+    rows, values = gradient
+    if has_kernels(table):
+        return _move_each(
+            as_array(table), as_array(squares), as_array(rows), as_array(values), rate
+        )
+    norms = torch.linalg.vector_norm(values, dim=1)
+    own = squares.index_select(0, rows).addcmul_(norms, norms, value=1 / _ACTIVE_COLUMNS)
+    squares.index_copy_(0, rows, own)
+    table.index_add_(0, rows, values.mul_(own.rsqrt_().mul_(-rate)[:, None]))
 
 
 @kernel
@@ -154,23 +169,28 @@ class CumulativeL1(Optimizer):
 
     def __init__(self, model: JointCRF, settings: Settings) -> None:
         super().__init__(model, settings)
-        for name, weights in (*model.named_parameters(), *model.row_tables()):
+        self.dense = torch.optim.SGD(self.parameters.values(), self.rate)
+        for name, weights in (*self.parameters.items(), *model.row_tables()):
             self.state[name] = torch.zeros_like(weights, requires_grad=False)
         self.state["owed"] = model.tag_rows.new_zeros(())
 
     def advance(self, epochs: float, share: float) -> None:
-        self.rate = self.settings.learning_rate / (1 + epochs)
+        self.rate = self.dense.param_groups[0]["lr"] = self.settings.learning_rate / (1 + epochs)
         self.state["owed"] += self.rate * self.settings.l1_penalty * share
 
-    def _move(self, name: str, weights: Tensor, state: Tensor, gradient: Tensor) -> None:
-        weights.sub_(gradient.clamp(-_STEEPEST, _STEEPEST), alpha=self.rate)
-        apply_cumulative_penalty(weights, state, self.state["owed"])
+    @torch.no_grad()
+    def step(self, gradients: Mapping[str, Tensor]) -> None:
+        super().step({name: one.clamp(-_STEEPEST, _STEEPEST) for name, one in gradients.items()})
+        for name in gradients:
+            apply_cumulative_penalty(self.parameters[name], self.state[name], self.state["owed"])
 
-    def _move_rows(self, table: Tensor, state: Tensor, rows: Tensor, values: Tensor) -> None:
-        cells, gradients = _moved_cells(rows, values)
-        table, state = table.view(-1), state.view(-1)
+    @torch.no_grad()
+    def step_rows(self, name: str, gradient: RowGradient) -> None:
+        cells, gradients = _moved_cells(*gradient)
+        table, state = self.model.get_buffer(name).view(-1), self.state[name].view(-1)
         touched, received = table.index_select(0, cells), state.index_select(0, cells)
-        self._move("", touched, received, gradients)
+        touched.sub_(gradients.clamp(-_STEEPEST, _STEEPEST), alpha=self.rate)
+        apply_cumulative_penalty(touched, received, self.state["owed"])
         table.index_copy_(0, cells, touched)
         state.index_copy_(0, cells, received)
 

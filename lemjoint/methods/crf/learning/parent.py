@@ -17,7 +17,7 @@ from lemjoint.kernels.alphabet import load_alphabet
 from lemjoint.lemmas.entries import USES, load_entries
 from lemjoint.lexicons.fingerprints import load_lists
 from lemjoint.lexicons.lexicon import load_lexicons
-from lemjoint.methods.crf.inference.weights import load_floats, load_rows
+from lemjoint.methods.crf.inference.rows import load_floats, load_rows
 from lemjoint.methods.crf.inventory import COLUMNS, Grammar
 from lemjoint.methods.crf.layout import column_groups
 from lemjoint.methods.crf.learning.model import JointCRF
@@ -44,6 +44,9 @@ class Parent:
         self.lists, self.lexicons = load_lists(data), load_lexicons(data)
         self.tag_keys = data.array("tag_rows.keys", np.int64, None)
         self.lemma_keys = data.array("lemma_rows.keys", np.int64, None)
+        self.network_keys: Array | None = None
+        if "network" in data.meta:
+            self.network_keys = data.array("network/rows.keys", np.int64, None)
 
     @property
     def words(self) -> int:
@@ -88,6 +91,11 @@ class Parent:
 
         return min(self.tags.own.tolist(), key=distance)
 
+    def likenesses(self, tags: TagSet) -> Array:
+        """For each of a child's tags, its own that is the same, or else the nearest."""
+        new = tags.labels[len(self.tags) :]
+        return np.r_[: len(self.tags), np.array([self.nearest(tag) for tag in new], int)]
+
     @cached_property
     def _features(self) -> list[set[str]]:
         return list(map(set, self.tags.features))
@@ -118,8 +126,7 @@ class Parent:
 
         Returns the rows of each table that were copied. A new tag starts as the nearest old one.
         """
-        old = len(self.tags)
-        like = np.r_[:old, np.array([self.nearest(tag) for tag in tags.labels[old:]], int)]
+        old, like = len(self.tags), self.likenesses(tags)
         halves = zip(
             model.row_tables(),
             keys,
@@ -142,10 +149,36 @@ class Parent:
             _fill(vectors.get_parameter("of_tag"), learned)
         _fill(model.tag_bias, load_floats(self.data, "tag_bias", old)[like])
         model.tag_bias[old:] -= _NEW_TAG_HANDICAP
-        dense = {"hint_weights": model.hint_weights, **dict(model.transitions.named_parameters())}
-        for name, weights in dense.items():
+        exported = model.exported()
+        for name in "hint_weights", "part_pairs", "agreement", "ngrams":
+            weights = exported[name]
             _fill(weights, load_floats(self.data, name, *[None] * weights.dim()))
         return copied
+
+    @torch.no_grad()
+    def hand_down_network(self, model: JointCRF, tags: TagSet) -> None:
+        """Copy its context network into the model's, which reads the same features."""
+        network = model.network
+        assert network is not None, "a child has a network if its parent does"
+        is_large = "encoder" in self.data.meta
+        saved = self.data.part("encoder").part("head") if is_large else self.data.part("network")
+        for name, weights in network.exported().items():
+            if name == "rows":
+                rows = load_rows(saved, name, weights.shape[1])
+                _fill(weights, rows.values * rows.scales[:, None])
+            elif name == "output.weight" and is_large:
+                # Its outputs are the parent's tag columns.
+                columns = self.places(model, tags)[0]
+                outputs = np.zeros(weights.shape, np.float32)
+                outputs[columns] = load_floats(saved, name, len(columns), weights.shape[1])
+                _fill(weights, outputs)
+            elif name != "tag_vectors":
+                _fill(weights, load_floats(saved, name, *weights.shape))
+        if (vectors := network.tag_vectors) is not None:
+            learned = load_floats(saved, "tag_vectors", len(self.tags), vectors.rank)
+            vectors.of_part.zero_()
+            _fill(vectors.of_tag, learned[self.likenesses(tags)])
+            network.weight = saved.value("weight", float)
 
 
 def _fill(weights: Tensor, saved: Array) -> None:
@@ -156,7 +189,7 @@ def _fill(weights: Tensor, saved: Array) -> None:
 def copy_tagger(source: str, model: JointCRF, tags: TagSet, tag_keys: Array) -> None:
     """`source` is a run or a model file, trained on the same tags with the same tagger features."""
     file = ModelFile.read(find_model(source, full_precision=True))
-    if file.header.method != "crf" or "encoder" in file.data.meta:
+    if file.header.method != "crf" or {"encoder", "network"} & file.data.meta.keys():
         raise LemjointError("this is no CRF tagger; train one with --config marmot", source)
     tagger = Parent(file.data)
     for key in _TAGGER_KEYS:

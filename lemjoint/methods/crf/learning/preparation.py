@@ -30,6 +30,7 @@ from lemjoint.methods.crf.learning.examples import (
     Examples,
     Gold,
     choose_features,
+    choose_network_features,
     extract,
     gold_candidates,
     gold_tags,
@@ -50,6 +51,7 @@ class Prepared(NamedTuple):
     alternations: Array
     tag_keys: Array  # (rows,) int64
     lemma_keys: Array  # (rows,) int64
+    network_keys: Array | None  # (rows,) int64; None without `medium`'s network
     examples: Examples
     gold: Gold
     turkic: bool
@@ -142,15 +144,14 @@ def prepare(
     if parent:
         keys = np.union1d(keys[0], parent.tag_keys), np.union1d(keys[1], parent.lemma_keys)
     sharing = share(examples, gold, settings, whole, text.corpora, keys) if others else None
-    learned = whole, entries, stored, alternations, *keys, with_rows(examples, *keys), gold
+    network_keys = None
+    if parent and parent.network_keys is not None:
+        network_keys = parent.network_keys
+    elif settings.network_width and len(tags.own) > 1:
+        network_keys = choose_network_features(examples, settings)
+    examples = with_rows(examples, *keys, network_keys)
+    learned = whole, entries, stored, alternations, *keys, network_keys, examples, gold
     return Prepared(*learned, turkic, text, sharing, has_added_sign)
-
-
-def examples_of(prepared: Prepared, sentences: Sequence[Sequence[str]]) -> Examples:
-    """New text, described as the runtime describes it."""
-    view = np.arange(sum(map(len, sentences))), prepared.extractor
-    examples = extract(sentences, iter([view]), prepared.extractor)
-    return with_rows(examples, prepared.tag_keys, prepared.lemma_keys)
 
 
 def _annotate(

@@ -16,7 +16,7 @@ class Schedule:
         self._lengths, self._batch_words = np.diff(starts), settings.batch_words
         corpora = sharing.corpora if sharing else np.zeros(len(self._lengths), int)
         self._corpora = [np.flatnonzero(corpora == one) for one in range(corpora.max() + 1)]
-        self._together = epochs - epochs // 3
+        self.epochs, self._together = epochs, epochs - epochs // 3
 
     def _passes(self, epoch: int) -> list[Array]:
         return self._corpora if epoch <= self._together else self._corpora[:1]

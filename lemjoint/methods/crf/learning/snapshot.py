@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 import msgspec
+import torch
 
+from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.kernels.alphabet import save_alphabet
@@ -15,6 +17,7 @@ from lemjoint.lexicons.fingerprints import save_lists
 from lemjoint.lexicons.lexicon import save_lexicons
 from lemjoint.methods.crf.calibration import UNCALIBRATED
 from lemjoint.methods.crf.compaction import ROW_TABLES
+from lemjoint.methods.crf.learning.model import JointCRF
 from lemjoint.methods.crf.learning.optimizers import Optimizer
 from lemjoint.methods.crf.learning.parent import Parent
 from lemjoint.methods.crf.learning.preparation import Prepared
@@ -60,19 +63,30 @@ def fixed_parts(
 def snapshot(fixed: ModelData, optimizer: Optimizer, sharing: Sharing | None = None) -> ModelData:
     """The model as it is now. Its tables may be the live ones, until it is `detached`."""
     model = optimizer.model
-    dense = {
-        "tag_vectors": model.tag_vectors.learned(),
-        "lemma_vectors": model.lemma_vectors.learned(),
-        "tag_bias": model.tag_bias,
-        "hint_weights": model.hint_weights,
-        **dict(model.transitions.named_parameters()),
-    }
-    arrays = fixed.arrays | {name: as_array(weights).copy() for name, weights in dense.items()}
+    arrays = fixed.arrays | {name: as_array(one).copy() for name, one in model.exported().items()}
     for at, (name, table) in enumerate(model.row_tables()):
         rows = main_rows(table, sharing.private[at][0]) if sharing else table
         arrays[name] = as_array(rows)
         arrays[f"{name}.importance"] = as_array(optimizer.importance(name, rows))
     return ModelData(arrays, dict(fixed.meta))
+
+
+@torch.enable_grad()
+def refuse_unexported(model: JointCRF) -> None:
+    """Stop if a parameter has no effect on any array that tagging reads, which autograd tells."""
+    parameters = {name: weights for name, weights in model.named_parameters() if weights.numel()}
+    for weights in parameters.values():
+        weights.requires_grad_()
+    exported = model.exported()
+    tensors = [exported[name] for name in JointCRF.exported(model)]
+    tensors += model.network.exported().values() if model.network else ()
+    total = torch.stack([tensor.sum() for tensor in tensors]).sum()
+    gradients = torch.autograd.grad(total, [*parameters.values()], allow_unused=True)
+    if lost := [name for name, found in zip(parameters, gradients, strict=True) if found is None]:
+        raise LemjointError(
+            f"export does not know the parameter {', '.join(lost)}, so the saved model would tag "
+            "without it; fold it into an array of JointCRF.exported, as docs/pytorch.md shows"
+        )
 
 
 def detached(data: ModelData) -> ModelData:

@@ -8,8 +8,7 @@ from torch import Tensor
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.methods.crf.learning.batches import Batch
-from lemjoint.methods.crf.learning.model import JointCRF, row_gradients
-from lemjoint.methods.crf.learning.optimizers import Gradient, Optimizer
+from lemjoint.methods.crf.learning.optimizers import Optimizer, RowGradient, row_gradient
 from lemjoint.methods.crf.settings import Settings
 
 # The plan lists each one.
@@ -41,29 +40,38 @@ def plan(settings: Settings, has_parent: bool = False) -> list[Epoch]:
     return epochs
 
 
-def gradients_of(
-    model: JointCRF, batch: Batch, epoch: Epoch, encoded: Tensor | None
-) -> tuple[Tensor, dict[str, Gradient]]:
-    """The batch's loss, and the gradients by the names of their weights. It changes no weight."""
-    sums = model.sums(batch)._replace(encoded=encoded)
+class _Gradients(NamedTuple):
+    """By the names of their weights."""
+
+    loss: Tensor
+    of_parameters: dict[str, Tensor]
+    of_rows: dict[str, RowGradient]
+
+
+def _gradients_of(optimizer: Optimizer, batch: Batch, epoch: Epoch) -> _Gradients:
+    """It changes no weight. A network that reads the batch is left with its own gradients."""
+    model = optimizer.model
+    sums = model.sums(batch)
     bags = {"tag_rows": batch.tag_features, "lemma_rows": batch.lemma_features}
-    inputs = {**dict(model.named_parameters()), **sums.of_tags, "tag_rows": sums.tags}
+    inputs: dict[str, Tensor] = {**optimizer.parameters, "tag_rows": sums.tags}
     inputs |= {"lemma_rows": sums.lemmas} if epoch.lemmas else {}
-    inputs |= {} if encoded is None else {"encoded": encoded}
+    if model.network is not None and batch.pretrained is not None:
+        inputs["encoded"] = model.network(model.network_input(batch), batch.lengths)
+        sums = sums._replace(encoded=inputs["encoded"])
     wanted = {name: tensor.requires_grad_() for name, tensor in inputs.items() if tensor.numel()}
     loss = model.loss(sums, batch, epoch.joint)
     found = torch.autograd.grad(
         loss.likelihood + loss.auxiliary, [*wanted.values()], allow_unused=True
     )
-    gradients = {}
+    gradients = _Gradients(loss.likelihood.detach(), {}, {})
     for name, values in zip(wanted, found, strict=True):
         if name == "encoded":
             wanted[name].backward(values)
         elif name in bags:
-            gradients[name] = Gradient(bags[name].distinct_rows, row_gradients(values, bags[name]))
+            gradients.of_rows[name] = row_gradient(values, bags[name])
         elif values is not None:
-            gradients[name] = Gradient(batch.tags if name in sums.of_tags else None, values)
-    return loss.likelihood.detach(), gradients
+            gradients.of_parameters[name] = values
+    return gradients
 
 
 def take_step(
@@ -71,7 +79,6 @@ def take_step(
     batches: Sequence[Batch],
     epoch: Epoch,
     span: tuple[float, float],
-    encoded: Tensor | None = None,
     each: Callable[..., Iterable[Any]] = map,
 ) -> list[Tensor]:
     """Returns the batches' losses. `span` is where in the epoch, from 0 to 1, they start and end.
@@ -79,15 +86,17 @@ def take_step(
     All gradients are taken before any is followed, and each weight follows its own in order. So
     `each` may map on any number of threads, with one result.
     """
-    found = list(each(lambda batch: gradients_of(optimizer.model, batch, epoch, encoded), batches))
+    found = list(each(lambda batch: _gradients_of(optimizer, batch, epoch), batches))
     optimizer.advance(epoch.age + span[0], span[1] - span[0])
 
     def follow(of_tag_rows: bool) -> None:
-        for _, gradients in found:
-            for name, gradient in gradients.items():
+        for gradients in found:
+            for name, gradient in gradients.of_rows.items():
                 if (name == "tag_rows") == of_tag_rows:
-                    optimizer.follow(name, gradient)
+                    optimizer.step_rows(name, gradient)
+            if not of_tag_rows:
+                optimizer.step(gradients.of_parameters)
 
     # That table takes about as long as all the rest.
     list(each(follow, (True, False)))
-    return [loss for loss, _ in found]
+    return [gradients.loss for gradients in found]
