@@ -18,7 +18,9 @@ from lemjoint.base.types import Source
 from lemjoint.kernels import cache
 from lemjoint.kernels.compiled import is_compiling
 from lemjoint.store.home import built_models
+from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.compiled_paths import VARIED_TEXT, lemmatize_lines
+from lemjoint.tagging.overrides import Overrides
 from lemjoint.tagging.rendering import OUTPUTS
 
 _log = logging.getLogger("lemjoint")
@@ -48,7 +50,10 @@ def _use(model: Model, scratch: Path) -> None:
     tokens.write_text(" ".join(_WORDS) + "\n", "utf-8")
     model.tag_files(text, tagged, input="text")
     model.tag_files(text, out, input="lines", confidence=True, nbest=2)
-    model.tag_files(tokens, out, input="tokens")
+    model.tag_files(tokens, out, input="tokens", confidence=True)
+    (overrides := scratch / "overrides").write_text(f"{_WORDS[0]}\tthe\n", "utf-8")
+    analyser = analyser_of(model)
+    Model(Analyser(analyser.file, analyser.name, Overrides(overrides))).tag_files(tagged, out)
     model.tag_files(tokens, out, input="vertical")
     model.tag_files(tagged, out, keep_tags=True)
     for kind in OUTPUTS:

@@ -17,6 +17,7 @@ from lemjoint.base.casing import scorer_fold
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.line_sets import LineSet
 from lemjoint.kernels.strings import copy_into, encode, text_of
 
 T = TypeVar("T")
@@ -59,6 +60,14 @@ class KnownForms:
         folded = scorer_fold(form)
         block = self._block(bisect_right(self._firsts, folded) - 1)
         return f"\n{folded}\n" in block and "\n" not in folded
+
+    def has_each(self, lines: str) -> Array:
+        """(lines,) bool, of a form on each line."""
+        return self._every.has_each(scorer_fold(lines))
+
+    @cached_property
+    def _every(self) -> LineSet:
+        return LineSet("".join(_unpack_block(block)[1:] for block in self._packed))
 
     def __iter__(self) -> Iterator[str]:
         forms = (form for block in self._packed for form in _unpack_block(block).split("\n"))

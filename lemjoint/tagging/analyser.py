@@ -9,9 +9,14 @@ from functools import cached_property
 from itertools import chain, compress, islice
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Tag, Tags, Word
+from lemjoint.base.types import Array
+from lemjoint.kernels.line_sets import as_lines
+from lemjoint.kernels.strings import Strings
 from lemjoint.methods.protocol import Runtime
 from lemjoint.methods.table import load_runtime
 from lemjoint.store.known import KnownForms, pack_forms
@@ -146,6 +151,12 @@ class Analyser:
         own = self.runtime.knows(forms)
         return list(map(self.known.has, forms)) if own is None else own
 
+    def knows_each(self, forms: Strings) -> Array:
+        """As `knows`, of forms that may not be composed yet: (forms,) bool."""
+        lines = compose(as_lines(forms))
+        own = self.runtime.knows(lines.split("\n")[:-1]) if self.implements("knows") else None
+        return self.known.has_each(lines) if own is None else np.array(own, bool)
+
     def first_lemmas(self, forms: list[str], tags: Sequence[Tag | None] = ()) -> list[str]:
         """Each form's first lemma under `lemmatize`. There is a tag or None for each, or none."""
         self.warn_of_caveats()
@@ -185,9 +196,15 @@ class Analyser:
         for index, word in enumerate(words):
             given = tags[index] if tags else None
             parts = given.parts if given else {word.upos} - {"_"}
-            # The capitals are the sentence's or a headline's, not the word's own.
-            if lemma := self._fixed_lemma(word.form, parts, index == 0 or word.lemma.islower()):
+            if lemma := self.fixed_in_sentence(word.form, word.lemma, parts, index == 0):
                 word.lemma, word.confidence = lemma, 1.0
+
+    def fixed_in_sentence(
+        self, typed: str, lemma: str, tag: Collection[str], is_first: bool
+    ) -> str | None:
+        """The user's lemma for a word to which the model has given this one."""
+        # The capitals are the sentence's or a headline's, not the word's own.
+        return self._fixed_lemma(typed, tag, is_first or lemma.islower())
 
     def _fixed_lemma(self, typed: str, tag: Collection[str], ignore_capitals: bool) -> str | None:
         """The user's lemma for the form as it is typed, or else as it is read."""

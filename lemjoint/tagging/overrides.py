@@ -2,14 +2,17 @@
 
 import logging
 from collections.abc import Collection
+from functools import cached_property
 
 from lemjoint.base.casing import compose, fold
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Tag
-from lemjoint.base.types import Source
+from lemjoint.base.types import Array, Source
 from lemjoint.corpus.conllu import compose_lemma
 from lemjoint.corpus.tables import header_columns, split_cells
 from lemjoint.corpus.textio import display_name, read_side_lines
+from lemjoint.kernels.line_sets import LineSet, as_lines
+from lemjoint.kernels.strings import Strings
 from lemjoint.methods.protocol import Runtime
 
 
@@ -58,6 +61,14 @@ class Overrides:
                     "so lines with it apply only to words that you tag so; correct it, or drop it"
                 )
 
+    def may_have(self, forms: Strings) -> Array:
+        """(forms,) bool: False only where `find` would give nothing."""
+        return self._loose_forms.has_each(_loosely(compose(as_lines(forms))))
+
+    @cached_property
+    def _loose_forms(self) -> LineSet:
+        return LineSet(_loosely("".join(f"{form}\n" for form in self.lemmas)))
+
     def find(self, form: str, tag: Collection[str], ignore_capitals: bool) -> str | None:
         """The lemma under a tag's parts. Where nothing is known of the tag, any line applies."""
         lemmas = self.lemmas.get(form)
@@ -68,3 +79,8 @@ class Overrides:
         fitting = [lemma for upos, lemma in lemmas.items() if upos in map(str.upper, tag)]
         others = [lemmas[""]] if "" in lemmas else [] if tag else lemmas.values()
         return next(iter(fitting or others), None)
+
+
+def _loosely(text: str) -> str:
+    """The same for a form and for each of its spellings that `find` tries."""
+    return fold(text).replace("ı", "i").replace("\u0307", "")

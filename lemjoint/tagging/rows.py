@@ -79,8 +79,7 @@ class Block(NamedTuple):
 
 def is_compiled(analyser: Analyser, options: Options) -> bool:
     """Whether well-formed blocks are tagged outside the interpreter."""
-    is_plain = not (options.keep_tags or options.nbest or options.fills_misc or analyser.overrides)
-    return is_plain and analyser.implements("tag_conllu")
+    return not (options.keep_tags or options.nbest) and analyser.implements("tag_conllu")
 
 
 def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
@@ -109,7 +108,7 @@ def _check_room(
 def tag_standard(analyser: Analyser, options: Options, block: Block) -> Tagged:
     """Of a block that has the ten standard columns."""
     if is_compiled(analyser, options):
-        tagged = compiled_paths.tag_conllu(analyser, block.data)
+        tagged = compiled_paths.tag_conllu(analyser, block.data, options.fills_misc)
         if tagged is not None:
             return tagged
     lines = block.data.decode().split("\n")

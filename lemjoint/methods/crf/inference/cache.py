@@ -25,6 +25,7 @@ from lemjoint.methods.crf.inference.weights import Weights
 # The most words to look up at once, and the most forms to hold.
 SLICE, CAPACITY = 4096, 24576
 _MOST_LEMMA_LETTERS = 1 << 21
+_KEPT_BYTES = 30 << 20
 _NO_SALTS = np.empty(0, np.int64)
 
 
@@ -47,6 +48,9 @@ class FormCache:
 
     def __init__(self, knowledge: Knowledge, weights: Weights, pruning: Pruning) -> None:
         self._model = knowledge, weights, pruning
+        # Once glibc has freed a block so large, it keeps smaller ones for reuse. Until then, it
+        # gives the kernels' buffers back to the system after each call, and they are paged in anew.
+        np.empty(_KEPT_BYTES, np.uint8)
         casings, kinds = np.empty((2, CAPACITY), np.int32)
         projected = len(weights.network.form_bias) if weights.network else 0
         self.held = Held(
