@@ -1,12 +1,17 @@
-"""Tagging speed beside UDPipe: CoNLL-U text to CoNLL-U text on one thread, each file read once.
+"""Tagging speed beside UDPipe: CoNLL-U to CoNLL-U on one thread, each file read once.
 
-WORK holds the runs of benchmark_accuracy.py. UDPipe's models are trained into it if missing.
+WORK holds the runs of benchmark_accuracy.py and benchmark_lexicons.py, with `--config default` and
+`--config medium`. A run that is missing is passed over. UDPipe's models are trained if missing.
 """
 
 import argparse
 import os
 import statistics
 import sys
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import eq
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -27,8 +32,10 @@ from ufal import udpipe
 
 import lemjoint
 from lemjoint.api.model import analyser_of
+from lemjoint.corpus.conllu import read_sentences
 
-REPEATS = 5
+REPEATS, COMMAND_REPEATS, PEER_REPEATS = 5, 9, 3
+RACED = ("default", "default-lexicons", "medium", "medium-lexicons")
 _CACHES = ("LEMJOINT_CACHE_DIR", "XDG_CACHE_HOME", "TMPDIR")
 
 
@@ -37,31 +44,106 @@ def hit_rate(model: lemjoint.Model) -> str:
     return f"{1 - runtime.decoder.cache.misses / runtime.decoder.cache.lookups:.0%}"
 
 
-def race(options: argparse.Namespace, language: str, split: str) -> list[Any]:
-    """Medians of runs taken in turn, each of ours on a model just loaded, with an empty cache."""
-    folder, peer_file = options.treebanks / language, options.work / f"{language}.quick.udpipe"
+def command_seconds(commands: Sequence[Sequence[object]], path: Path, work: Path) -> list[float]:
+    """What each `lemjoint tag` takes for the file, less what it takes for the first sentence.
+
+    Each is a new process, with an empty cache. These are medians of CPU times, taken in turn.
+    """
+    (first := work / "one.conllu").write_text(sentences_of(path)[0], "utf-8")
+
+    def seconds(command: Sequence[object]) -> float:
+        whole, start = (measure(*LEMJOINT, "tag", *command, file) for file in (path, first))
+        return whole.cpu_seconds - start.cpu_seconds
+
+    rounds = [list(map(seconds, commands)) for _ in range(COMMAND_REPEATS)]
+    return list(map(statistics.median, zip(*rounds, strict=True)))
+
+
+def udpipe_seconds(folder: Path, work: Path) -> float:
+    """For the test split, without loading."""
+    peer_file = work / f"{folder.name}.quick.udpipe"
     if not peer_file.exists():
         measure(*UDPIPE, "quick", folder / "train.conllu", folder / "dev.conllu", peer_file)
-    data = (folder / f"{split}.conllu").read_bytes()
-    text, runs = data.decode(), []
-    for _ in range(REPEATS if split == "test" else 1):
-        with Stopwatch() as our_load:
-            model = lemjoint.load(options.work / f"{language}-default")
-        with Stopwatch() as ours:
-            model.tag_conllu(data)
-        with Stopwatch() as their_load:
-            peer = udpipe.Model.load(str(peer_file))
-        pipeline = udpipe.Pipeline(peer, "conllu", udpipe.Pipeline.DEFAULT, "none", "conllu")
-        with Stopwatch() as theirs:
+    peer, text = udpipe.Model.load(str(peer_file)), (folder / "test.conllu").read_text("utf-8")
+    pipeline = udpipe.Pipeline(peer, "conllu", udpipe.Pipeline.DEFAULT, "none", "conllu")
+    times = []
+    for _ in range(PEER_REPEATS):
+        with Stopwatch() as watch:
             tagged = pipeline.process(text)
         if count_words(tagged) != count_words(text):
-            raise SystemExit(f"UDPipe did not tag {language}")
-        runs.append([watch.seconds for watch in (ours, theirs, our_load, their_load)])
-    our_time, their_time, *loads = map(statistics.median, zip(*runs, strict=True))
-    speeds = (
-        f"{round(count_words(text) / seconds, -2):,.0f}" for seconds in (our_time, their_time)
-    )
-    return [f"{language} {split}", *speeds, their_time / our_time, hit_rate(model), *loads]
+            raise SystemExit(f"UDPipe did not tag {folder.name}")
+        times.append(watch.seconds)
+    return statistics.median(times)
+
+
+def report_race(options: argparse.Namespace) -> None:
+    rows, ratios = [], defaultdict(list)
+    for language in options.languages or languages_in(options.treebanks):
+        path = options.treebanks / language / "test.conllu"
+        runs = {kind: options.work / f"{language}-{kind}" for kind in RACED}
+        runs = {kind: run for kind, run in runs.items() if run.exists()}
+        ours = command_seconds([[run] for run in runs.values()], path, options.work)
+        theirs, words = udpipe_seconds(path.parent, options.work), count_words(path.read_text("utf-8"))
+        cells = {}
+        for kind, seconds in zip(runs, ours, strict=True):
+            ratios[kind].append(theirs / seconds)
+            cells[kind] = f"{rounded(words / seconds)} ({theirs / seconds:.1f}×)"
+        rows.append([language, rounded(words / theirs), *(cells.get(kind, "") for kind in RACED)])
+    means = (ratios[kind] and f"{statistics.geometric_mean(ratios[kind]):.1f}×" for kind in RACED)
+    rows.append(["Geometric mean", "", *(mean or "" for mean in means)])
+    print_table(["Words/s", "UDPipe", *RACED], rows)
+
+
+def report_flags(options: argparse.Namespace) -> None:
+    """The overrides give each tenth form of the training file a lemma."""
+    rows, overrides = [], options.work / "overrides.tsv"
+    for language in options.languages or languages_in(options.treebanks):
+        folder, run = options.treebanks / language, options.work / f"{language}-default"
+        forms = {form for one in read_sentences(folder / "train.conllu") for form in one.forms}
+        lines = (f"{form}\tlemma\n" for form in sorted(filter(str.isalpha, forms))[::10])
+        overrides.write_text("".join(lines), "utf-8")
+        commands = [[run], [run, "--confidence"], [run, "--overrides", overrides]]
+        plain, *others = command_seconds(commands, folder / "test.conllu", options.work)
+        rows.append([language, *(plain / seconds for seconds in others)])
+    means = map(statistics.geometric_mean, list(zip(*rows, strict=True))[1:])
+    header = "Share of the speed without", "--confidence", "--overrides"
+    print_table(header, [*rows, ["Geometric mean", *means]])
+
+
+def report_spacy(options: argparse.Namespace) -> None:
+    """In one process, on English's test split. spaCy runs only what gives tags and lemmas."""
+    import spacy
+
+    nlp = spacy.load(options.spacy_model, exclude=["parser", "ner", "senter"])
+    gold = list(read_sentences(options.treebanks / "en" / "test.conllu"))
+    sentences, tags = [one.forms for one in gold], [row.xpos for one in gold for row in one.words]
+
+    def of_spacy() -> list[str]:
+        docs = nlp.pipe(spacy.tokens.Doc(nlp.vocab, forms) for forms in sentences)
+        return [token.tag_ for doc in docs for token in doc]
+
+    def ours(model: lemjoint.Model) -> list[str]:
+        return [word.xpos for words in model.pipe(sentences) for word in words]
+
+    results = defaultdict(list)
+    for _ in range(PEER_REPEATS):
+        taggers: dict[str, Callable[[], list[str]]] = {"spaCy": of_spacy}
+        for config in "default", "medium":
+            taggers[config] = partial(ours, lemjoint.load(options.work / f"en-{config}"))
+        for name, tag in taggers.items():
+            with Stopwatch() as watch:
+                found = tag()
+            results[name].append((watch.seconds, 100 * sum(map(eq, found, tags)) / len(tags)))
+    middle = {name: statistics.median_low(own) for name, own in results.items()}
+    rows = [
+        [name, rounded(len(tags) / seconds), f"{middle['spaCy'][0] / seconds:.1f}×", xpos]
+        for name, (seconds, xpos) in middle.items()
+    ]
+    print_table(["", "Words/s", "Ratio", "xpos"], rows)
+
+
+def rounded(rate: float) -> str:
+    return f"{round(rate, -2):,.0f}"
 
 
 def other_paths(options: argparse.Namespace, run: Path) -> list[tuple[str, str]]:
@@ -91,7 +173,7 @@ def other_paths(options: argparse.Namespace, run: Path) -> list[tuple[str, str]]
                 tag(model)
             times[name].append(watch.seconds)
     rates = {name: count_words(text) / statistics.median(own) for name, own in times.items()}
-    return [(name, f"{round(rate, -2):,.0f} words/s") for name, rate in rates.items()]
+    return [(name, f"{rounded(rate)} words/s") for name, rate in rates.items()]
 
 
 def whole_processes(options: argparse.Namespace, run: Path) -> list[tuple[str, str]]:
@@ -136,27 +218,29 @@ def first_run(options: argparse.Namespace) -> list[tuple[str, str]]:
     ]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("treebanks", type=Path)
-    parser.add_argument("work", type=Path)
-    parser.add_argument("--languages", nargs="+", default=[], help="default: all")
-    parser.add_argument("--main", default="en", help="the language of the further measurements")
-    options = parser.parse_args()
+def report_paths(options: argparse.Namespace) -> None:
     run = options.work / f"{options.main}-default"
     # Compiled code is loaded once a process; the start-up figure has its cost.
     lemjoint.load(run).tag_files(
         options.treebanks / options.main / "dev.conllu", options.work / "tagged.conllu"
     )
-    rows = [
-        race(options, name, "test") for name in options.languages or languages_in(options.treebanks)
-    ]
-    mean = statistics.geometric_mean(row[3] for row in rows)
-    header = "", "words/s", "UDPipe's", "ratio", "cache hits", "loading, s", "UDPipe's"
-    print_table(header, [*rows, race(options, options.main, "train")])
-    print(f"\nGeometric mean of the ratios on the test splits: {mean:.1f}")
     further = other_paths(options, run) + whole_processes(options, run) + first_run(options)
     print_table([options.main, ""], further)
+
+
+def main() -> None:
+    reports = {"race": report_race, "flags": report_flags, "paths": report_paths}
+    reports["spacy"] = report_spacy
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("treebanks", type=Path)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--reports", nargs="+", choices=reports, default=["race", "flags", "paths"])
+    parser.add_argument("--languages", nargs="+", default=[], help="default: all")
+    parser.add_argument("--main", default="en", help="the language of `paths`")
+    parser.add_argument("--spacy-model", default="en_core_web_sm", help="a name or a folder")
+    options = parser.parse_args()
+    for name in options.reports:
+        reports[name](options)
 
 
 if __name__ == "__main__":
