@@ -83,7 +83,10 @@ def report_race(options: argparse.Namespace) -> None:
         runs = {kind: options.work / f"{language}-{kind}" for kind in RACED}
         runs = {kind: run for kind, run in runs.items() if run.exists()}
         ours = command_seconds([[run] for run in runs.values()], path, options.work)
-        theirs, words = udpipe_seconds(path.parent, options.work), count_words(path.read_text("utf-8"))
+        theirs, words = (
+            udpipe_seconds(path.parent, options.work),
+            count_words(path.read_text("utf-8")),
+        )
         cells = {}
         for kind, seconds in zip(runs, ours, strict=True):
             ratios[kind].append(theirs / seconds)

@@ -11,7 +11,7 @@ ROW_TABLES = ("tag_rows", "lemma_rows")
 _HALVED = ("tag_vectors", "lemma_vectors", "part_pairs", "agreement", "ngrams")
 _UNCOUNTED = ("encoder/", "network/", PART)
 # A row's key and scale.
-_ROW_OVERHEAD = 12
+ROW_OVERHEAD = 12
 
 
 def can_compact(data: ModelData) -> bool:
@@ -35,7 +35,7 @@ def compact(data: ModelData) -> ModelData:
     budget = max(budget - fixed, budget / 2)
 
     tables = [data.array(name, np.float32, None, None) for name in ROW_TABLES]
-    costs = np.concatenate([np.full(len(rows), rows.shape[1] + _ROW_OVERHEAD) for rows in tables])
+    costs = np.concatenate([np.full(len(rows), rows.shape[1] + ROW_OVERHEAD) for rows in tables])
     worth = np.concatenate(
         [
             data.array(f"{name}.importance", np.float32, len(rows))

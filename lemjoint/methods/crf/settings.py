@@ -64,7 +64,7 @@ class Settings(Structure, kw_only=True):
     encoder_int8: bool
     finetune_layers: Annotated[int, Meta(ge=0)]
     network_width: Annotated[int, Meta(ge=0, le=512, multiple_of=32)] = 0
-    network_epochs: Annotated[int, Meta(ge=1, le=10**7)] = 10
+    network_epochs: Annotated[int, Meta(ge=1, le=10**7)] = 18
     subwords: str = ""
 
     def __post_init__(self) -> None:

@@ -31,7 +31,7 @@ from lemjoint.store.encoders import encoder_files
 _log = logging.getLogger("lemjoint")
 
 # What travels in a model: so many subwords, each with an embedding of so many bytes.
-_MOST_SUBWORDS, _DIMENSIONS = 24_000, 80
+_MOST_SUBWORDS, _DIMENSIONS = 20_000, 96
 _EMBEDDINGS = re.compile(r"(^|\.)(word_embeddings|embed_tokens|shared)\.weight$")
 _SAMPLED_SUBWORDS = 32_000
 
@@ -129,8 +129,8 @@ def _choose(vocabulary: _Vocabulary, embeddings: Tensor, forms: Strings) -> Arra
 
 
 def _reduced(embeddings: Tensor) -> Tensor:
-    """Their first principal components, with a mean square of 1."""
+    """Their first principal components, each with a variance of 1."""
     centred = embeddings - embeddings.mean(0)
     axes = torch.linalg.eigh(centred.T @ centred).eigenvectors[:, -_DIMENSIONS:]
     reduced = centred @ axes
-    return reduced / reduced.square().mean().sqrt().clamp(min=1e-12)
+    return reduced / reduced.square().mean(0).sqrt().clamp(min=1e-4)

@@ -7,10 +7,9 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import empty_table, find, hash_of, insert, mix
-from lemjoint.kernels.ragged import row_at
+from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.kernels.strings import Strings, copy_into, encode
 from lemjoint.methods.crf.features.description import Description, Knowledge, describe
-from lemjoint.methods.crf.features.extractor import CHUNK
 from lemjoint.methods.crf.features.tags import ROLES, SIGNATURES
 from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED, Constraints
 from lemjoint.methods.crf.inference.network import project_forms
@@ -24,6 +23,10 @@ from lemjoint.methods.crf.inference.weights import Weights
 
 # The most words to look up at once, and the most forms to hold.
 SLICE, CAPACITY = 4096, 24576
+# So few new forms are described at a time that their buffers stay in the processor's cache.
+_AT_ONCE = 96
+NEIGHBOURS = len(ROLES) - 1
+_NO_ROOM_FOR_LEMMAS, _NO_ROOM_FOR_ROWS = -1, -2
 _MOST_LEMMA_LETTERS = 1 << 21
 _KEPT_BYTES = 30 << 20
 _NO_SALTS = np.empty(0, np.int64)
@@ -32,7 +35,8 @@ _NO_SALTS = np.empty(0, np.int64)
 class Held(NamedTuple):
     """A row for each form. Row 0 is the sentence boundary."""
 
-    vectors: Array  # (forms, roles but its own, tag width) float32
+    # The rows of its features as each neighbour. Their sums would take ten times the memory.
+    as_neighbour: Ragged  # (forms * NEIGHBOURS) int32
     projections: Array  # (forms, any width) float32: all that `medium`'s network needs of it
     signatures: Array  # (forms, SIGNATURES) int64
     shortlists: Shortlists
@@ -54,7 +58,7 @@ class FormCache:
         casings, kinds = np.empty((2, CAPACITY), np.int32)
         projected = len(weights.network.form_bias) if weights.network else 0
         self.held = Held(
-            np.empty((CAPACITY, len(ROLES) - 1, weights.tag_rows.values.shape[1]), np.float32),
+            Ragged(np.empty(1 << 19, np.int32), np.zeros(CAPACITY * NEIGHBOURS + 1, np.int32)),
             np.empty((CAPACITY, projected), np.float32),
             np.empty((CAPACITY, SIGNATURES), np.int64),
             empty_shortlists(CAPACITY, pruning.shortlist),
@@ -83,8 +87,8 @@ class FormCache:
         self.is_whole = False
         salts = constraints.keys if constraints else _NO_SALTS
         rows, new = _intern(self.table, forms, salts, self.size)
-        for first in range(0, len(new), CHUNK):
-            chosen, allowed = new[first : first + CHUNK], UNCONSTRAINED
+        for first in range(0, len(new), _AT_ONCE):
+            chosen, allowed = new[first : first + _AT_ONCE], UNCONSTRAINED
             if constraints:
                 allowed = np.stack([constraints.masks[key] for key in salts[chosen].tolist()])
             self._add(forms, chosen, allowed)
@@ -96,10 +100,13 @@ class FormCache:
     def _add(self, forms: Strings, chosen: Array, allowed: Array) -> None:
         ends = self.size, self.lemma_count
         while (lemmas := _add(self._model, forms, chosen, allowed, self.held, ends)) < 0:
-            spelt = Strings(*map(_doubled, self.held.lemmas))
-            self.held = self.held._replace(
-                lemmas=spelt, lemma_hashes=_doubled(self.held.lemma_hashes)
-            )
+            held = self.held
+            if lemmas == _NO_ROOM_FOR_ROWS:
+                rows = held.as_neighbour._replace(items=_doubled(held.as_neighbour.items))
+                self.held = held._replace(as_neighbour=rows)
+            else:
+                spelt = Strings(*map(_doubled, held.lemmas))
+                self.held = held._replace(lemmas=spelt, lemma_hashes=_doubled(held.lemma_hashes))
         self.size, self.lemma_count = self.size + len(chosen), lemmas
 
 
@@ -131,7 +138,7 @@ def _add(
     held: Held,
     ends: tuple[int, int],
 ) -> int:
-    """Fill the rows and lemmas after `ends`. Returns the lemmas' new end, or -1 if full."""
+    """Fill the rows and lemmas after `ends`. Returns the lemmas' new end, or what lacks room."""
     knowledge, weights, pruning = model
     first, stop = ends[0], ends[0] + len(chosen)
     described = describe(knowledge, forms, chosen)
@@ -139,7 +146,9 @@ def _add(
     shortlists = Shortlists(
         sizes[first:stop], tags[first:], scores[first:], lemmas[first:], probabilities[first:]
     )
-    score_forms(weights, pruning, described, allowed, held.vectors[first:], shortlists)
+    in_roles, _ = score_forms(weights, pruning, described, allowed, shortlists)
+    if not _keep_neighbours(in_roles, held.as_neighbour, first):
+        return _NO_ROOM_FOR_ROWS
     if weights.network is not None:
         features = described.tagger.hashes
         project_forms(weights.network, forms, chosen, features, held.projections[first:stop])
@@ -152,12 +161,26 @@ def _add(
 
 
 @helper
+def _keep_neighbours(in_roles: Ragged, kept: Ragged, first: int) -> bool:
+    """From the form `first` on. Returns whether there was room."""
+    end = kept.offsets[first * NEIGHBOURS]
+    if end + len(in_roles.items) > len(kept.items):
+        return False
+    for form in range((len(in_roles.offsets) - 1) // len(ROLES)):
+        bounds = in_roles.offsets[form * len(ROLES) + 1 :]
+        for role in range(1, len(ROLES)):
+            kept.offsets[(first + form) * NEIGHBOURS + role] = end + bounds[role] - bounds[0]
+        end = copy_into(kept.items, end, in_roles.items[bounds[0] : bounds[NEIGHBOURS]])
+    return True
+
+
+@helper
 def _keep_lemmas(described: Description, shortlists: Shortlists, held: Held, end: int) -> int:
     """Those that are best under some tag. The shortlists then name them by their place here."""
     found, kept = described.candidates, held.lemmas
     letters = kept.offsets[end] + len(found.lemmas.items)
     if end + len(found.hashes) >= len(kept.offsets) or letters > len(kept.items):
-        return -1
+        return _NO_ROOM_FOR_LEMMAS
     # Plus one.
     places = np.zeros(len(found.hashes), np.int32)
     for form in range(len(shortlists.sizes)):

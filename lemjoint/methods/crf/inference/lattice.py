@@ -8,10 +8,11 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.hashing import rows_of
 from lemjoint.kernels.ragged import Ragged, row_at
+from lemjoint.kernels.strings import copy_into
 from lemjoint.methods.crf.features.description import Context, context_features
 from lemjoint.methods.crf.features.pairs import word_at
 from lemjoint.methods.crf.features.tags import ROLES
-from lemjoint.methods.crf.inference.cache import Held
+from lemjoint.methods.crf.inference.cache import NEIGHBOURS, Held
 from lemjoint.methods.crf.inference.network import read_sentences
 from lemjoint.methods.crf.inference.rows import Rows, prefetch_rows, sum_rows
 from lemjoint.methods.crf.inference.shortlist import (
@@ -38,15 +39,36 @@ def build_lattice(
     """One shortlist for each word, scored in context.
 
     A tag scores what it did for the form alone, plus its vector times the sum of the word's pair
-    features and its neighbours' vectors, plus what the context network says of it.
+    features and its neighbours', plus what the context network says of it.
     """
     if weights.network is not None:
         vectors = read_sentences(weights.network, held.projections, text.words, text.starts)
         text = Text(text.words, text.starts, vectors)
     pairs = context_features(context, held.signatures, text.words, text.starts)
-    pair_rows = rows_of(weights.tag_rows.table, pairs)
+    around = _rows_around(held, text, rows_of(weights.tag_rows.table, pairs))
     out = empty_shortlists(len(text.words), pruning.beam)
-    _narrow_each(weights.tag_rows, weights.tags, held, text, pair_rows, pruning.margin, out)
+    _narrow_each(weights.tag_rows, weights.tags, held.shortlists, text, around, pruning.margin, out)
+    return out
+
+
+@kernel
+def _rows_around(held: Held, text: Text, pair_rows: Ragged) -> Ragged:
+    """The rows of each word's pair features and of its neighbours', unless it has one tag."""
+    # A word is each kind of neighbour once at most. So is the boundary, for each word.
+    bounds, room = held.as_neighbour.offsets, len(pair_rows.items)
+    for form in text.words:
+        room += bounds[(form + 1) * NEIGHBOURS] - bounds[form * NEIGHBOURS] + bounds[NEIGHBOURS]
+    out, end = Ragged(np.empty(room, np.int32), np.zeros_like(pair_rows.offsets)), 0
+    for sentence in range(len(text.starts) - 1):
+        first, stop = text.starts[sentence], text.starts[sentence + 1]
+        for word in range(first, stop):
+            if held.shortlists.sizes[text.words[word]] > 1:
+                end = copy_into(out.items, end, row_at(pair_rows, word))
+                for role in range(NEIGHBOURS):
+                    neighbour = word_at(text.words, first, stop, word + ROLES[role + 1])
+                    rows = row_at(held.as_neighbour, neighbour * NEIGHBOURS + role)
+                    end = copy_into(out.items, end, rows)
+            out.offsets[word + 1] = end
     return out
 
 
@@ -54,42 +76,33 @@ def build_lattice(
 def _narrow_each(
     rows: Rows,
     weights: TagWeights,
-    held: Held,
+    shortlists: Shortlists,
     text: Text,
-    pair_rows: Ragged,
+    around: Ragged,
     margin: float,
     out: Shortlists,
 ) -> None:
-    vectors, shortlists = held.vectors, held.shortlists
-    context = np.empty(vectors.shape[2], np.float32)
+    context = np.empty(rows.values.shape[1], np.float32)
     room = np.empty(shortlists.tags.shape[1], np.float32)
-    for sentence in range(len(text.starts) - 1):
-        first, stop = text.starts[sentence], text.starts[sentence + 1]
-        for word in range(first, stop):
-            prefetch_rows(rows, row_at(pair_rows, min(word + 1, len(text.words) - 1)))
-            form = text.words[word]
-            scores = room[: shortlists.sizes[form]]
-            scores[0] = 0
-            # A word with one tag needs no score.
-            if len(scores) > 1:
-                sum_rows(rows, row_at(pair_rows, word), context)
-                for role in range(1, len(ROLES)):
-                    neighbour = word_at(text.words, first, stop, word + ROLES[role])
-                    added = vectors[neighbour, role - 1]
-                    for column in range(len(context)):
-                        context[column] += added[column]
-                for slot in range(len(scores)):
-                    tag = shortlists.tags[form, slot]
-                    scores[slot] = (
-                        shortlists.scores[form, slot]
-                        + sum_at(context, row_at(weights.columns, tag))
-                        + dot(context[weights.fixed_width :], weights.learned[tag])
-                    )
-                    if len(text.encoded):
-                        scores[slot] += dot(text.encoded[word], weights.for_network[tag])
-            out.sizes[word] = keep_best(scores, margin, out.tags[word], out.scores[word])
-            for kept in range(out.sizes[word]):
-                slot = out.tags[word, kept]
-                out.tags[word, kept] = shortlists.tags[form, slot]
-                out.lemmas[word, kept] = shortlists.lemmas[form, slot]
-                out.lemma_probabilities[word, kept] = shortlists.lemma_probabilities[form, slot]
+    for word, form in enumerate(text.words):
+        prefetch_rows(rows, row_at(around, min(word + 1, len(text.words) - 1)))
+        scores = room[: shortlists.sizes[form]]
+        scores[0] = 0
+        # A word with one tag needs no score.
+        if len(scores) > 1:
+            sum_rows(rows, row_at(around, word), context)
+            for slot in range(len(scores)):
+                tag = shortlists.tags[form, slot]
+                scores[slot] = (
+                    shortlists.scores[form, slot]
+                    + sum_at(context, row_at(weights.columns, tag))
+                    + dot(context[weights.fixed_width :], weights.learned[tag])
+                )
+                if len(text.encoded):
+                    scores[slot] += dot(text.encoded[word], weights.for_network[tag])
+        out.sizes[word] = keep_best(scores, margin, out.tags[word], out.scores[word])
+        for kept in range(out.sizes[word]):
+            slot = out.tags[word, kept]
+            out.tags[word, kept] = shortlists.tags[form, slot]
+            out.lemmas[word, kept] = shortlists.lemmas[form, slot]
+            out.lemma_probabilities[word, kept] = shortlists.lemma_probabilities[form, slot]

@@ -58,37 +58,27 @@ def empty_shortlists(forms: int, most: int) -> Shortlists:
 
 @helper
 def score_forms(
-    weights: Weights,
-    pruning: Pruning,
-    described: Description,
-    allowed: Array,
-    vectors: Array,
-    out: Shortlists,
-) -> Array:
-    """Fill in the forms' shortlists, and their vectors for their neighbours.
+    weights: Weights, pruning: Pruning, described: Description, allowed: Array, out: Shortlists
+) -> tuple[Ragged, Array]:
+    """Fill in the forms' shortlists.
 
-    Returns their candidates' feature sums.
+    Returns the rows of their features in each role, and their candidates' feature sums.
     """
     own = np.empty((len(out.sizes), weights.tag_rows.values.shape[1]), np.float32)
-    _sum_roles(
-        weights.tag_rows, rows_of(weights.tag_rows.table, described.tagger.hashes), own, vectors
-    )
+    in_roles = rows_of(weights.tag_rows.table, described.tagger.hashes)
+    _sum_own(weights.tag_rows, in_roles, own)
     forms, margin = Forms(own, described.tagger.seen_tags, allowed), FORM_MARGIN * pruning.margin
     choose_tags(weights.tags, forms, margin, (out.sizes, out.tags, out.scores))
     sums = sum_features(weights.lemma_rows, described.lemma_features)
     _add_lemmas(weights.tags.lemma_vectors, sums, described.candidates.offsets, pruning.joint, out)
-    return sums
+    return in_roles, sums
 
 
 @kernel
-def _sum_roles(rows: Rows, chosen: Ragged, own: Array, vectors: Array) -> None:
-    for form in range(len(own)):
-        first, coming = form * len(ROLES), min(form + 1, len(own) - 1) * len(ROLES)
-        for role in range(len(ROLES)):
-            prefetch_rows(rows, row_at(chosen, coming + role))
-            sum_rows(
-                rows, row_at(chosen, first + role), vectors[form, role - 1] if role else own[form]
-            )
+def _sum_own(rows: Rows, in_roles: Ragged, out: Array) -> None:
+    for form in range(len(out)):
+        prefetch_rows(rows, row_at(in_roles, min(form + 1, len(out) - 1) * len(ROLES)))
+        sum_rows(rows, row_at(in_roles, form * len(ROLES)), out[form])
 
 
 @kernel

@@ -13,7 +13,6 @@ from lemjoint.lexicons.lookup import look_up
 from lemjoint.lexicons.readings import tell
 from lemjoint.methods.crf.features.description import Description, describe
 from lemjoint.methods.crf.features.lemmas import Groups
-from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED
 from lemjoint.methods.crf.inference.decoder import Decoder
 from lemjoint.methods.crf.inference.rows import sum_features
@@ -33,8 +32,7 @@ def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     described = extractor.describe(encode([form]))
     shortlist = empty_shortlists(1, decoder.pruning.shortlist)
     masks = UNCONSTRAINED if allowed is None else allowed[None]
-    vectors = np.empty((1, len(ROLES) - 1, weights.tag_rows.values.shape[1]), np.float32)
-    sums = score_forms(weights, decoder.pruning, described, masks, vectors, shortlist)
+    _, sums = score_forms(weights, decoder.pruning, described, masks, shortlist)
     tags, scores = (
         shortlist.tags[0, : shortlist.sizes[0]],
         shortlist.scores[0, : shortlist.sizes[0]],

@@ -18,6 +18,7 @@ from lemjoint.kernels.hashing import hashes_of, rows_of, table_of
 from lemjoint.kernels.ragged import Joiner, Ragged, offsets_of
 from lemjoint.kernels.strings import Strings, decode, encode
 from lemjoint.lemmas.entries import Use
+from lemjoint.methods.crf.compaction import ROW_OVERHEAD
 from lemjoint.methods.crf.features.description import context_features
 from lemjoint.methods.crf.features.extractor import CHUNK, Extractor
 from lemjoint.methods.crf.features.tags import ROLES, own_features
@@ -29,8 +30,8 @@ from lemjoint.methods.crf.tagset import Annotation, TagSet, number
 
 # A feature that no right candidate has is kept if this many wrong ones have it.
 _WRONG_CANDIDATES = 4
-# The most in the context network's rows. Each takes a byte of the model file.
-_NETWORK_WEIGHTS = 2_500_000
+# Of a model file, for the context network's feature rows and tag vectors.
+_NETWORK_BYTES = 2_950_000
 
 
 @dataclass
@@ -157,14 +158,15 @@ def choose_features(
     return chosen, np.unique(np.concatenate(lemma_keys))
 
 
-def choose_network_features(examples: Examples, settings: Settings) -> Array:
+def choose_network_features(examples: Examples, settings: Settings, tags: int) -> Array:
     """The sorted keys of the commonest features of a form as the word being tagged."""
     own = own_features(examples.tag_features)
     uses = np.bincount(examples.instances, minlength=len(examples.seen_tags))
     keys = np.sort(frequent(own, uses, settings.min_count))
     rows = rows_of(table_of(keys), own)
     counts = np.bincount(rows.items, np.repeat(uses, np.diff(rows.offsets)), len(keys))
-    most = _NETWORK_WEIGHTS // settings.network_width
+    room = max(_NETWORK_BYTES - 2 * tags * settings.network_width, _NETWORK_BYTES // 3)
+    most = room // (settings.network_width + ROW_OVERHEAD)
     return keys[np.sort(np.argsort(-counts, kind="stable")[:most])]
 
 

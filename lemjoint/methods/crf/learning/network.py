@@ -20,8 +20,10 @@ from lemjoint.methods.crf.tensors import on_device, pick
 
 # Of `large`'s inputs, and the shares of values that dropout hides.
 _ENCODER_WIDTH, _ENCODER_DROPOUT = 256, 0.35
-_FORM_DROPOUT, _FIRST_ROW_SPREAD = 0.25, 0.03
-_APART_WEIGHT = 0.5
+_FORM_DROPOUT, _FIRST_ROW_SPREAD = 0.3, 0.03
+# So many words lose all their features in a step, or the subwords would be left with nothing to do.
+_FEATURELESS = 0.15
+_APART_WEIGHT = 0.8
 
 
 class NetworkInput(NamedTuple):
@@ -83,7 +85,10 @@ class FormInputs(nn.Module):
         subwords = functional.linear(
             self.dropout(given.pretrained), self.from_subwords, self.of_corpus[given.corpus]
         )
-        return functional.layer_norm(given.feature_sums + subwords, [self.width])
+        sums = given.feature_sums
+        if self.training and self.from_subwords.numel():
+            sums = sums * (torch.rand_like(sums[:, :1]) > _FEATURELESS)
+        return functional.layer_norm(sums + subwords, [self.width])
 
     def exported(self) -> dict[str, Tensor]:
         """As it is for the main corpus."""

@@ -22,7 +22,10 @@ from lemjoint.methods.crf.tensors import save_tensors
 from lemjoint.methods.protocol import Job
 
 # Of `medium`'s dense weights and of its feature rows.
-_RATE, _ROW_RATE, _WEIGHT_DECAY = 4e-3, 0.2, 0.01
+_RATE, _ROW_RATE, _WEIGHT_DECAY = 6e-3, 0.15, 0.1
+_BATCH_WORDS = 200
+# On more words than these, the passes are fewer by the square root, down to so many.
+_FEW_WORDS, _FEWEST_PASSES = 30_000, 6
 # A parent's network is moved so much more slowly.
 _CHILD_PACE = 0.25
 
@@ -109,7 +112,9 @@ class FormTraining(NetworkTraining):
         self._keys, self._stored_subwords = prepared.network_keys, subwords
         self._subwords, self._seed = load_subwords(subwords), job.seed
         self._batcher, self._schedule = batcher, schedule
-        self._passes = job.settings.network_epochs
+        words = np.mean([schedule.words(epoch + 1) for epoch in range(schedule.epochs)])
+        most = job.settings.network_epochs
+        self._passes = min(most, max(round(most * (_FEW_WORDS / words) ** 0.5), _FEWEST_PASSES))
         network = form_network(
             len(self._keys),
             self._subwords.vectors.shape[1],
@@ -136,7 +141,7 @@ class FormTraining(NetworkTraining):
         self.network.train()
         for done in range(self._passes_by(epoch - 1), self._passes_by(epoch)):
             random = np.random.default_rng([self._seed, epoch, done + 1])
-            groups = self._schedule.batches(epoch, random)
+            groups = self._schedule.batches(epoch, random, _BATCH_WORDS)
             for at, sentences in enumerate(groups):
                 batch = self._batcher.batch(sentences, random, lemmas=False)
                 batch = self._batcher.with_forms(batch, self._subwords, random)

@@ -148,7 +148,7 @@ def prepare(
     if parent and parent.network_keys is not None:
         network_keys = parent.network_keys
     elif settings.network_width and len(tags.own) > 1:
-        network_keys = choose_network_features(examples, settings)
+        network_keys = choose_network_features(examples, settings, len(tags))
     examples = with_rows(examples, *keys, network_keys)
     learned = whole, entries, stored, alternations, *keys, network_keys, examples, gold
     return Prepared(*learned, turkic, text, sharing, has_added_sign)

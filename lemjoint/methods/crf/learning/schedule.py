@@ -24,12 +24,13 @@ class Schedule:
     def words(self, epoch: int) -> int:
         return sum(int(self._lengths[sentences].sum()) for sentences in self._passes(epoch))
 
-    def batches(self, epoch: int, random: np.random.Generator) -> list[Array]:
-        """Each batch's sentences, in a random order."""
+    def batches(self, epoch: int, random: np.random.Generator, words: int = 0) -> list[Array]:
+        """Each batch's sentences, in a random order. By default, `words` is the config's."""
+        words = words or self._batch_words
         groups = [
             sentences[group]
             for sentences in self._passes(epoch)
-            for group in group_sentences(self._lengths[sentences], self._batch_words, random)
+            for group in group_sentences(self._lengths[sentences], words, random)
         ]
         return [groups[index] for index in random.permutation(len(groups))]
 
