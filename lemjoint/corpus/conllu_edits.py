@@ -37,27 +37,24 @@ def hashes_between(data: Array, starts: Array, stops: Array) -> Array:
     return hashes
 
 
-def spliced(
-    data: Array, starts: Array, stops: Array, texts: Sequence[str], chosen: Array | None = None
+def with_lemmas(
+    scanned: Scanned, words: Array, lemmas: Sequence[str], chosen: Array | None = None
 ) -> bytes:
-    """With each span, in order, replaced by a text: the `chosen` one, or else the next."""
-    encoded = [text.encode() for text in texts]
-    letters = np.frombuffer(b"".join(encoded), np.uint8)
-    rows = Ragged(letters, offsets_of(list(map(len, encoded))))
-    chosen = np.arange(len(texts)) if chosen is None else chosen
-    out = np.empty(len(data) + int(np.diff(rows.offsets)[chosen].sum()), np.uint8)
-    return out[: _splice(data, starts, stops, rows, chosen, out)].tobytes()
+    """Each of these words, in order, gets a lemma: the `chosen` one, or else the next."""
+    encoded = [lemma.encode() for lemma in lemmas]
+    rows = Ragged(np.frombuffer(b"".join(encoded), np.uint8), offsets_of(list(map(len, encoded))))
+    chosen = np.arange(len(lemmas)) if chosen is None else chosen
+    out = np.empty(len(scanned.data) + int(np.diff(rows.offsets)[chosen].sum()), np.uint8)
+    return out[: _put_lemmas(scanned, words, rows, chosen, out)].tobytes()
 
 
 @kernel
-def _splice(
-    data: Array, starts: Array, stops: Array, texts: Ragged, chosen: Array, out: Array
-) -> int:
+def _put_lemmas(scanned: Scanned, words: Array, lemmas: Ragged, chosen: Array, out: Array) -> int:
     copied = end = 0
-    for at, text in enumerate(chosen):
-        end = copy_into(out, end, data[copied : starts[at]])
-        end, copied = copy_into(out, end, row_at(texts, text)), stops[at]
-    return copy_into(out, end, data[copied:])
+    for at, word in enumerate(words):
+        end = copy_into(out, end, scanned.data[copied : scanned.fields[word, 0]])
+        end, copied = copy_into(out, end, row_at(lemmas, chosen[at])), scanned.fields[word, 1] - 1
+    return copy_into(out, end, scanned.data[copied:])
 
 
 def with_confidences(scanned: Scanned, confidences: Array, known: Array) -> bytes:

@@ -19,7 +19,7 @@ _SCATTER = np.uint64(0xD6E8FEB86659FD93)
 # A slot holds a key's high bits and, in these low bits, its index plus one.
 INDEX_BITS = 24
 _INDEX = (1 << INDEX_BITS) - 1
-_AHEAD = 16  # keys
+_AHEAD = 32  # keys
 
 
 @helper
@@ -125,17 +125,9 @@ def _insert_each(table: Array, keys: Array) -> None:
 def _slot(table: Array, key: Any) -> Any:
     mask = len(table) - 1
     slot = key & mask
-    # Two steps without a branch, which the processor would often guess wrong, end most searches.
-    for _ in range(2):
-        slot = (slot + _is_anothers(table[slot], key)) & mask
-    while _is_anothers(table[slot], key):
+    while table[slot] != 0 and (table[slot] ^ key) & ~_INDEX != 0:
         slot = (slot + 1) & mask
     return slot
-
-
-@helper
-def _is_anothers(content: Any, key: Any) -> bool:
-    return (content != 0) & ((content ^ key) & ~_INDEX != 0)
 
 
 @helper
@@ -172,14 +164,11 @@ def rows_of(table: Array, keys: Ragged) -> Ragged:
 
 @kernel
 def _find_each(table: Array, keys: Ragged, rows: Ragged) -> None:
-    """One loop over all the keys, since the processor cannot guess where each row ends."""
-    found_before = np.empty(len(keys.items) + 1, rows.offsets.dtype)
     end, last = 0, len(keys.items) - 1
-    for at, key in enumerate(keys.items):
-        prefetch(table, keys.items[min(at + _AHEAD, last)] & len(table) - 1)
-        row = find(table, key)
-        rows.items[end], found_before[at] = row, end
-        end += row >= 0
-    found_before[len(keys.items)] = end
-    for index, offset in enumerate(keys.offsets):
-        rows.offsets[index] = found_before[offset]
+    for index in range(len(keys.offsets) - 1):
+        for at in range(keys.offsets[index], keys.offsets[index + 1]):
+            prefetch(table, keys.items[min(at + _AHEAD, last)] & len(table) - 1)
+            row = find(table, keys.items[at])
+            rows.items[end] = row
+            end += row >= 0
+        rows.offsets[index + 1] = end

@@ -10,6 +10,8 @@ from lemjoint.kernels.strings import copy_into
 @kernel
 def zipped(first: Ragged, second: Ragged) -> Ragged:
     """Each row has the items of that row in both."""
+    if len(second.items) == 0:
+        return first
     items = np.empty(len(first.items) + len(second.items), first.items.dtype)
     offsets = np.zeros_like(first.offsets)
     for row in range(len(offsets) - 1):

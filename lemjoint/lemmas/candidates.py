@@ -54,6 +54,7 @@ from lemjoint.lemmas.vocabulary import (
     Vocabulary,
     count_of,
     entries_of,
+    find_guess,
     skeleton_hash,
     sorted_position,
 )
@@ -262,7 +263,7 @@ def _known_tails(vocabulary: Vocabulary, word: Gathering, out: Candidates) -> No
     """The form's start, and then the lemma of each of the longest known forms that it ends in."""
     form, found = word.form, 0
     for head in range(_SHORTEST_HEAD, len(form) - _SHORTEST_TAIL + 1):
-        tail = find(vocabulary.table, hash_of(form[head:]))
+        tail = find_guess(vocabulary, hash_of(form[head:]))
         start, end = entries_of(vocabulary, tail)
         if start == end or vocabulary.fields[start, LEMMA] < 0:
             continue

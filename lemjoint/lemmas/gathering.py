@@ -15,9 +15,7 @@ from lemjoint.kernels.strings import Strings, copy_into
 from lemjoint.lemmas.evidence import EVIDENCE, start_evidence
 from lemjoint.lemmas.kinship import Kinship, may_apply
 from lemjoint.lemmas.programs import hash_run, run
-from lemjoint.lemmas.vocabulary import (
-    Vocabulary,
-)
+from lemjoint.lemmas.vocabulary import Vocabulary, find_guess
 
 # A tree writes at most two letters for each that a lemma may have, and copies the stem.
 _LONGEST_DRAFT = 3 * LONGEST_WORD
@@ -87,7 +85,7 @@ def admit(
 ) -> int:
     """Keep the draft, or find its twin. Returns the candidate's index, or -1."""
     key = hash_of(next_draft(word, out)[:length])
-    found = _Found(length, key, find(vocabulary.table, key), tree)
+    found = _Found(length, key, find_guess(vocabulary, key), tree)
     return _enter(vocabulary, word, found, only_known, out)
 
 

@@ -12,7 +12,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import IGNORED, MARK, Alphabet, class_of
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.forms import fold_chosen
-from lemjoint.kernels.hashing import hashes_of, mix, roll, sieve_of, table_of
+from lemjoint.kernels.hashing import find, hashes_of, may_have, mix, roll, sieve_of, table_of
 from lemjoint.kernels.pairs import descending, distinct_pairs, pair_keys
 from lemjoint.kernels.ragged import offsets_of, row_at
 from lemjoint.kernels.strings import Strings, shared_prefix
@@ -118,6 +118,12 @@ def skeleton_hash(alphabet: Alphabet, string: Array) -> Any:
 def _hash_skeletons(alphabet: Alphabet, strings: Strings, hashes: Array) -> None:
     for index in range(len(hashes)):
         hashes[index] = skeleton_hash(alphabet, row_at(strings, index))
+
+
+@helper
+def find_guess(vocabulary: Vocabulary, key: Any) -> int:
+    """The string with this hash, or -1. Most guesses are ruled out by the small sieve."""
+    return find(vocabulary.table, key) if may_have(vocabulary.sieve, key) else -1
 
 
 @helper

@@ -113,6 +113,7 @@ class Runtime(ABC):
     def tag_conllu(self, block: bytes) -> Tagged | None:
         """Tag whole sentences of UTF-8, LF CoNLL-U without a Python object per word.
 
+        The forms to read are those of `scan(block)`, which the caller may have respelt.
         None means that the caller must go through `analyse`: the method has no such path, or
         the block has a row that is malformed. The result is the same either way.
         """

@@ -1,15 +1,16 @@
 """A runtime's compiled paths, with the few odd forms respelled before and put back after."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
-from lemjoint.corpus.conllu_edits import form_starts, hashes_between, spliced, with_confidences
+from lemjoint.corpus.conllu_edits import form_starts, hashes_between, with_confidences, with_lemmas
 from lemjoint.corpus.conllu_rows import Scanned, scan, with_scan
+from lemjoint.kernels.ragged import concatenate, take
 from lemjoint.kernels.strings import Strings, encode, text_of
 from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging.analyser import Analyser, clean_forms
+from lemjoint.tagging.typography import Reading
 
 # It takes a model down each of its paths, so that all are compiled.
 VARIED_TEXT = (
@@ -20,12 +21,6 @@ VARIED_TEXT = (
 _EARLIER_MARKS = [re.compile(key) for key in (b"Confidence=", b"Unknown=", rb"Alt\d")]
 
 
-class _Respelt(NamedTuple):
-    typed: str
-    read: str
-    lemma: str | None  # as in `Reading`
-
-
 def tag_conllu(analyser: Analyser, block: bytes, fills_misc: bool = False) -> Tagged | None:
     """As `Runtime.tag_conllu`, with the user's overrides, and confidences in MISC if asked for."""
     scanned = scan(block)
@@ -33,20 +28,18 @@ def tag_conllu(analyser: Analyser, block: bytes, fills_misc: bool = False) -> Ta
         return None
     respelt = _respelt(analyser, scanned.forms)
     if respelt:
-        block = _with_cells(scanned, {word: (one.read, None) for word, one in respelt.items()})
-        if (scanned := scan(block)) is None:
-            return None
+        scanned = scanned._replace(forms=_as_read(scanned.forms, respelt))
     tagged = analyser.runtime.tag_conllu(with_scan(block, scanned))
-    if tagged is not None and respelt:
-        has_lemmas = "lemma" in analyser.runtime.columns
-        cells = {at: (one.typed, one.lemma if has_lemmas else None) for at, one in respelt.items()}
-        tagged = tagged._replace(data=_with_cells(_rescanned(tagged), cells))
+    own_lemmas = {word: reading.lemma for word, reading in respelt.items() if reading.lemma}
+    if tagged is not None and own_lemmas and "lemma" in analyser.runtime.columns:
+        words, lemmas = np.array(list(own_lemmas)), list(own_lemmas.values())
+        tagged = tagged._replace(data=with_lemmas(_rescanned(tagged), words, lemmas))
     if tagged is not None and analyser.overrides:
         tagged = _overridden(analyser, tagged, list(respelt))
     if tagged is None or not fills_misc:
         return tagged
     known = analyser.knows_each(scanned.forms)
-    known[[word for word, one in respelt.items() if one.lemma]] = False
+    known[list(own_lemmas)] = False
     return tagged._replace(data=with_confidences(_rescanned(tagged), tagged.confidences, known))
 
 
@@ -56,13 +49,20 @@ def _rescanned(tagged: Tagged) -> Scanned:
     return scanned
 
 
-def _respelt(analyser: Analyser, forms: Strings) -> dict[int, _Respelt]:
+def _respelt(analyser: Analyser, forms: Strings) -> dict[int, Reading]:
     """By their index, the words that the model is not given as they are typed."""
     typed = _doubtful_forms(analyser, forms)
     distinct = list(dict.fromkeys(typed.values()))
     readings = zip(distinct, map(analyser.typography.read, clean_forms(distinct)), strict=True)
-    changed = {form: _Respelt(form, *read) for form, read in readings if read.form != form}
+    changed = {form: read for form, read in readings if read.form != form}
     return {word: changed[form] for word, form in typed.items() if form in changed}
+
+
+def _as_read(forms: Strings, respelt: dict[int, Reading]) -> Strings:
+    count = len(forms.offsets) - 1
+    places = np.arange(count)
+    places[list(respelt)] = count + np.arange(len(respelt))
+    return take(concatenate([forms, encode([one.form for one in respelt.values()])]), places)
 
 
 def _overridden(analyser: Analyser, tagged: Tagged, respelt: list[int]) -> Tagged:
@@ -85,8 +85,7 @@ def _overridden(analyser: Analyser, tagged: Tagged, respelt: list[int]) -> Tagge
     is_fixed = np.array(list(map(bool, lemmas)), bool)[kinds]
     words, confidences = words[is_fixed], tagged.confidences.copy()
     confidences[words] = 1
-    cells = scanned.fields[words, 0], scanned.fields[words, 1] - 1
-    return Tagged(spliced(scanned.data, *cells, lemmas, kinds[is_fixed]), confidences)
+    return Tagged(with_lemmas(scanned, words, lemmas, kinds[is_fixed]), confidences)
 
 
 def lemmatize_lines(analyser: Analyser, text: str) -> str | None:
@@ -115,12 +114,3 @@ def _doubtful_forms(analyser: Analyser, forms: Strings) -> dict[int, str]:
         return {}
     text, spans = text_of(codes), (offsets[words].tolist(), offsets[words + 1].tolist())
     return {word: text[start:end] for word, start, end in zip(words.tolist(), *spans, strict=True)}
-
-
-def _with_cells(scanned: Scanned, cells: dict[int, tuple[str, str | None]]) -> bytes:
-    """With these words' FORM replaced, and their LEMMA unless it is None. They come in order."""
-    words = np.array(list(cells))
-    texts = [form if lemma is None else f"{form}\t{lemma}" for form, lemma in cells.values()]
-    cell_after = [int(lemma is not None) for _, lemma in cells.values()]
-    stops = scanned.fields[words, cell_after] - 1
-    return spliced(scanned.data, form_starts(scanned, words), stops, texts)

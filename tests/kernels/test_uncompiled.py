@@ -72,6 +72,7 @@ def test_training_gives_the_same_model(config, uncompiled, write, tmp_path):
     sentences = TRAIN.read_text("utf-8").split("\n\n")[:8]
     data = write("train.conllu", "\n\n".join([*sentences, ARABIC]))
     quick = {"epochs": 2} if "epochs" in resolve(config).values else {}
+    quick |= {"network_width": 32, "network_epochs": 2} if config == "medium" else {}
 
     def trained(name):
         lemjoint.train(data, output=tmp_path / name, config=config, set=quick, device="cpu")

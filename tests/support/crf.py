@@ -10,6 +10,7 @@ from lemjoint.corpus.conllu import read_sentences
 from lemjoint.methods.config import resolve
 from lemjoint.methods.crf import runtime, trainer
 from lemjoint.methods.crf.learning.batches import Batcher
+from lemjoint.methods.crf.learning.examples import extract, with_rows
 from lemjoint.methods.crf.learning.pruned import lemma_scores
 from lemjoint.methods.crf.learning.snapshot import detached, snapshot
 from lemjoint.methods.protocol import Job
@@ -51,20 +52,27 @@ def saved(training):
     return detached(snapshot(training.fixed, training.optimizer, training.prepared.sharing))
 
 
+def examples_of(prepared, sentences):
+    """New text, described as the runtime describes it."""
+    view = np.arange(sum(map(len, sentences))), prepared.extractor
+    examples = extract(sentences, iter([view]), prepared.extractor)
+    return with_rows(examples, prepared.tag_keys, prepared.lemma_keys)
+
+
 def whole_batch(examples, gold=None):
     everything = np.arange(len(examples.starts) - 1)
     return Batcher(examples, gold, CPU).batch(everything)
 
 
 def tag_vectors(model):
-    return torch.cat([model.tag_vectors.columns, model.tag_vectors.learned()], 1)
+    return torch.cat([model.tag_vectors.columns, model.tag_vectors()], 1)
 
 
 def factors_and_lemma_scores(model, batch, width, joint):
     """With the lattice that they are of."""
     sums = model.sums(batch)
     lattice = model.lattice(sums, batch, width, joint)
-    scores = lemma_scores(sums.lemmas, model.vectors_for_lemmas(sums, batch), lattice.tags, batch)
+    scores = lemma_scores(sums.lemmas, model.vectors_for_lemmas(batch), lattice.tags, batch)
     return lattice, model.transitions.factors(lattice.tags, lattice.scores, batch), scores
 
 

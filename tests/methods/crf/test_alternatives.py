@@ -4,13 +4,12 @@ from collections import Counter
 
 import pytest
 import torch
-from support.crf import DEV, factors_and_lemma_scores, randomised, saved, whole_batch
+from support.crf import DEV, examples_of, factors_and_lemma_scores, randomised, saved, whole_batch
 
 from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.strings import encode
 from lemjoint.methods.crf import runtime
 from lemjoint.methods.crf.learning.chain import marginals
-from lemjoint.methods.crf.learning.preparation import examples_of
 
 
 @pytest.mark.parametrize("joint", [True, False])

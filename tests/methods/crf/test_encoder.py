@@ -7,45 +7,37 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import torch
-from support.crf import CPU, DEV, SAMPLE, TRAIN, job, randomised, saved, tag_vectors, whole_batch
+from support.crf import (
+    CPU,
+    DEV,
+    SAMPLE,
+    TRAIN,
+    examples_of,
+    job,
+    randomised,
+    saved,
+    tag_vectors,
+    whole_batch,
+)
+from support.encoders import build_encoder
 
 import lemjoint
 from lemjoint.api.model import analyser_of
+from lemjoint.base.model_data import ModelData
 from lemjoint.kernels.strings import encode
 from lemjoint.methods import devices
 from lemjoint.methods.crf import runtime, trainer
-from lemjoint.methods.crf.encoder.head import Head
 from lemjoint.methods.crf.encoder.int8 import Int8Linear
 from lemjoint.methods.crf.encoder.pretrained import Encoder
 from lemjoint.methods.crf.encoder.reader import Reader
 from lemjoint.methods.crf.inference.lattice import Text
 from lemjoint.methods.crf.learning.batches import GoldBatch
-from lemjoint.methods.crf.learning.model import encoder_loss
-from lemjoint.methods.crf.learning.preparation import examples_of
+from lemjoint.methods.crf.learning.model import smoothed_loss
+from lemjoint.methods.crf.learning.network import NetworkInput, encoder_network
 from lemjoint.methods.protocol import Journal
 from lemjoint.store import container
 
 transformers = pytest.importorskip("transformers", reason="needs the large extra")
-
-
-def build_encoder(folder, seed):
-    letters = "abcdefghijklmnopqrstuvwxyz.,"
-    words = sorted({form.lower() for s in TRAIN for form in s.forms} - set(letters))
-    pieces = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *letters, *words]
-    pieces += [f"##{letter}" for letter in letters]
-    vocabulary = {piece: index for index, piece in enumerate(pieces)}
-    transformers.BertTokenizer(vocab=vocabulary).save_pretrained(folder)
-    torch.manual_seed(seed)
-    config = transformers.BertConfig(
-        vocab_size=len(pieces),
-        hidden_size=16,
-        num_hidden_layers=2,
-        num_attention_heads=2,
-        intermediate_size=16,
-        max_position_embeddings=32,
-    )
-    transformers.BertModel(config).save_pretrained(folder)
-    return str(folder)
 
 
 @pytest.fixture(autouse=True)
@@ -84,10 +76,15 @@ def test_long_sentences_and_words_without_subwords_get_vectors(folder):
     assert vectors.shape == (90, 32) and vectors.isfinite().all()
 
 
-def test_the_head_reads_each_sentence_on_its_own():
-    head, words = Head(4, 3, CPU).eval(), torch.randn(9, 4)
-    apart = [head(words[:2], np.array([2])), head(words[2:], np.array([7]))]
-    torch.testing.assert_close(head(words, np.array([2, 7])), torch.cat(apart))
+def test_the_network_reads_each_sentence_on_its_own():
+    network, words = encoder_network(4, 3, CPU).eval(), torch.randn(9, 4)
+
+    def read(words, *lengths):
+        return network(NetworkInput(words), np.array(lengths))
+
+    torch.testing.assert_close(
+        read(words, 2, 7), torch.cat([read(words[:2], 2), read(words[2:], 7)])
+    )
 
 
 @pytest.mark.parametrize("finetune_layers", [0, 1, 99])
@@ -104,7 +101,7 @@ def test_a_saved_model_tags_as_it_did_in_training(folder, tmp_path, finetune_lay
 
 
 @torch.no_grad()
-def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
+def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime(monkeypatch):
     """The encoder's own loss trains it even if no tag hears it, so this looks at the lattice."""
     training = randomised(TRAIN, beam=4, margin=1000)
     sentences = [sentence.forms for sentence in DEV]
@@ -118,7 +115,9 @@ def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
     torch.testing.assert_close(informed.pruning.in_context, plain.pruning.in_context + added)
     assert (informed.tags[:, 0] != plain.tags[:, 0]).float().mean() > 0.3
 
-    decoder = runtime.load(saved(training)).decoder
+    (data := saved(training)).put_part("encoder", ModelData())
+    monkeypatch.setattr(Reader, "__init__", lambda *arguments: None)
+    decoder = runtime.load(data).decoder
     rows = decoder.cache.rows_of(encode([form for forms in sentences for form in forms]), None)
     lattice = decoder.lattice(Text(rows, examples.starts, encoded.numpy()))
     np.testing.assert_allclose(lattice.scores, informed.scores, atol=1e-3)
@@ -127,8 +126,8 @@ def test_the_encoder_reaches_the_tags_in_training_and_in_the_runtime():
 def test_an_encoder_moves_whole_to_its_device_and_is_not_quantised(folder, tmp_path, monkeypatch):
     train(folder, tmp_path, epochs=1)
     monkeypatch.setattr(devices, "_chosen", lambda wanted, gains: "meta")
-    reader = analyser_of(lemjoint.load(tmp_path, device="cuda")).runtime._read
-    modules = torch.nn.ModuleList([reader._encoder, reader._head])
+    reader = analyser_of(lemjoint.load(tmp_path, device="cuda")).runtime.decoder.read
+    modules = torch.nn.ModuleList([reader._encoder, reader._network])
     assert {tensor.device.type for tensor in modules.state_dict().values()} == {"meta"}
     assert not any(isinstance(module, Int8Linear) for module in modules.modules())
 
@@ -146,10 +145,10 @@ def test_a_loaded_model_listens_to_its_encoder(folder, tmp_path, monkeypatch):
 
 def test_fine_tuning_moves_the_head_and_the_encoder(folder):
     training = trainer.Training(job(config="large", encoder=folder, finetune_layers=1, epochs=1))
-    before = {name: tensor.clone() for name, tensor in training.encoder.state().items()}
+    before = {name: tensor.clone() for name, tensor in training.context.state().items()}
     training.run()
     for name in "project.weight", "encoder.layer.1.output.dense.weight":
-        assert not torch.equal(training.encoder.state()[name], before[name])
+        assert not torch.equal(training.context.state()[name], before[name])
 
 
 @pytest.mark.parametrize("finetune_layers", [0, 1])
@@ -214,7 +213,7 @@ def test_the_encoders_own_loss_is_a_smoothed_cross_entropy():
     expected = torch.nn.functional.cross_entropy(
         scores, tags, reduction="sum", label_smoothing=0.02
     )
-    torch.testing.assert_close(encoder_loss(scores, GoldBatch(tags, tags, None)), expected)
+    torch.testing.assert_close(smoothed_loss(scores, GoldBatch(tags, tags, None)), expected)
 
 
 def test_threads_give_the_vectors_of_one_and_leave_torch_as_it_was(folder):

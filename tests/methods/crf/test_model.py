@@ -49,9 +49,9 @@ def enumerated_loss(training, batch):
     model, prepared = training.model, training.prepared
     tags, gold = prepared.extractor.tags, prepared.gold
     sums, layout = model.sums(batch), lay_out(model.structure, tags)
-    by_form = model.form_scores(sums, model.vectors(sums, batch), batch)
+    by_form = model.form_scores(sums, model.vectors(batch), batch)
     local = (by_form + sums.tags.chunk(2)[1] @ tag_vectors(model).T).tolist()
-    lemma_scores = (sums.lemmas @ model.vectors_for_lemmas(sums, batch).T).tolist()
+    lemma_scores = (sums.lemmas @ model.vectors_for_lemmas(batch).T).tolist()
     loss = 0.0
     for words in np.split(batch.words, np.cumsum(batch.lengths)[:-1]):
         own_candidates = [

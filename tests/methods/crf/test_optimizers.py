@@ -8,7 +8,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.methods.crf import trainer
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import row_gradients
-from lemjoint.methods.crf.learning.optimizers import Gradient
+from lemjoint.methods.crf.learning.optimizers import RowGradient
 from lemjoint.methods.crf.learning.pruned import lemma_terms
 from lemjoint.methods.crf.sparse import expand, shrink
 
@@ -24,9 +24,9 @@ def test_the_cumulative_penalty_equals_a_dense_reference():
         gradient = (random.uniform(0.01, 1, shape) * random.choice([-1, 1], shape)).astype(
             np.float32
         )
-        sparse = Gradient(torch.tensor(rows), torch.tensor(gradient))
+        sparse = RowGradient(torch.tensor(rows), torch.tensor(gradient))
         training.optimizer.advance(step / 10, 0.1)
-        training.optimizer.follow("lemma_rows", sparse)
+        training.optimizer.step_rows("lemma_rows", sparse)
 
         rate = 0.1 / (1 + step / 10)
         owed += rate * 3 * 0.1
@@ -61,7 +61,7 @@ def test_lbfgs_ends_where_the_joint_models_own_gradient_vanishes():
 
     batch = whole_batch(prepared.examples, prepared.gold)
     sums = model.sums(batch).lemmas.requires_grad_()
-    vectors = model.vectors_for_lemmas(model.sums(batch), batch)
+    vectors = model.vectors_for_lemmas(batch)
     loss = -lemma_terms(sums, vectors, batch.gold.tags[:, None], batch)[1].sum()
     loss.backward()
     gradient = 0.5 * model.lemma_rows

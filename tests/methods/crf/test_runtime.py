@@ -13,6 +13,7 @@ from support.crf import (
     SAMPLE,
     TRAIN,
     corpus,
+    examples_of,
     factors_and_lemma_scores,
     randomised,
     saved,
@@ -32,7 +33,6 @@ from lemjoint.methods.crf.inference.decoder import NOT_ENCODED, best_path
 from lemjoint.methods.crf.inference.lattice import Text
 from lemjoint.methods.crf.inference.propagation import beliefs
 from lemjoint.methods.crf.learning import chain
-from lemjoint.methods.crf.learning.preparation import examples_of
 
 SENTENCES = [sentence.forms for sentence in DEV]
 

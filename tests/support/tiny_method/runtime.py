@@ -3,6 +3,8 @@ import numpy as np
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Lemma, Word
+from lemjoint.corpus.conllu_rows import scan
+from lemjoint.kernels.strings import decode
 from lemjoint.methods.protocol import Runtime, Tagged
 
 
@@ -45,10 +47,10 @@ class Compiled(Tiny):
         rows = [line.split(b"\t") for line in block.split(b"\n")]
         if any(row[0].isdigit() and len(row) != 10 for row in rows):
             return None
-        for row in rows:
-            if row[0].isdigit():
-                row[2] = row[1].upper()
-        confidences = np.ones(sum(row[0].isdigit() for row in rows))
+        words = [row for row in rows if row[0].isdigit()]
+        for row, form in zip(words, decode(scan(block).forms), strict=True):
+            row[2] = form.encode().upper()
+        confidences = np.ones(len(words))
         return Tagged(b"\n".join(map(b"\t".join, rows)), confidences)
 
 

@@ -19,7 +19,7 @@ from lemjoint.lemmas.pieces import (
     own_row,
     uses_of,
 )
-from lemjoint.lemmas.vocabulary import Vocabulary, entries_of
+from lemjoint.lemmas.vocabulary import Vocabulary, entries_of, find_guess
 from lemjoint.methods.crf.features.tags import ROLES, TagClasses
 from lemjoint.methods.crf.features.templates import (
     RARE_USES,
@@ -188,7 +188,7 @@ def _describe_lemmas(
 @helper
 def _last_lemma(vocabulary: Vocabulary, lemma: Array, items: Array, end: int) -> int:
     for head in range(_SHORTEST_HEAD, len(lemma) - _SHORTEST_LEMMA + 1):
-        string = find(vocabulary.table, hash_of(lemma[head:]))
+        string = find_guess(vocabulary, hash_of(lemma[head:]))
         if string >= 0 and vocabulary.lemma_uses[string]:
             end = emit(items, end, Template.ENDS_IN_LEMMA, 0, min(len(lemma) - head, 7))
             return emit(items, end, Template.ENDS_IN_LEMMA, 1, vocabulary.lemma_classes[string, 0])
