@@ -1,6 +1,7 @@
 import io
 import os
 import sys
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,6 +20,9 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# No test sees a downloaded encoder, or asks for one. The hub's client reads these on import.
+os.environ.update(HF_HUB_OFFLINE="1", HF_HUB_CACHE=str(Path(tempfile.gettempdir(), "no-encoders")))
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -40,8 +44,6 @@ def no_home_and_no_host(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LEMJOINT_HOME", str(tmp_path_factory.mktemp("home")))
         patch.setenv("LEMJOINT_UD_URL", "http://127.0.0.1:1")
-        patch.setenv("HF_HOME", str(tmp_path_factory.mktemp("hub")))
-        patch.setenv("HF_HUB_OFFLINE", "1")
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
         yield

@@ -54,6 +54,15 @@ def test_the_examples_print_what_the_page_shows(tmp_path, page, ends_in):
     assert_shown(run([sys.executable, "-c", code], tmp_path / ends_in), shown)
 
 
+def test_the_pytorch_page_trains_and_reads_a_module(tmp_path):
+    pytest.importorskip("tensorboard", reason="needs the tensorboard extra")
+    shutil.copytree(ROOT / "scripts" / "sample", tmp_path / "scripts" / "sample")
+    code = "".join(blocks(ROOT / "docs/pytorch.md", "python"))
+    shown = "\n".join(re.findall(r"^# (.*)", code, re.M))
+    assert_shown(run([sys.executable, "-c", code], tmp_path), shown)
+    assert list(tmp_path.glob("runs/deeper/tensorboard/events.*"))
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}

@@ -23,7 +23,6 @@ def tensorboard_watcher(folder: Path) -> Watcher:
         with closing(Writer(str(folder))) as writer:
             for name, value in metrics.items():
                 if name != "epoch":
-                    group = "train" if name == "loss" else "dev"
-                    writer.add_scalar(f"{group}/{name}", value, int(metrics["epoch"]))
+                    writer.add_scalar(name, value, int(metrics["epoch"]))
 
     return write

@@ -4,10 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support.commands import DEV, column
+from support.encoders import build_encoder
 
 import lemjoint
 from lemjoint.corpus import affix_files
 from lemjoint.store import home as home_folder
+from lemjoint.training import recipe
 from lemjoint.training.run import Run
 
 
@@ -94,6 +96,28 @@ def test_a_code_follows_only_the_builds_that_name_the_language(mirror, tiny_conf
     assert treebank_of("en") == "English-EWT"
     for row in lemjoint.models():
         assert row["state"] == "buildable" or row["path"] in repr(lemjoint.load(row["name"]))
+
+
+def test_the_config_is_chosen_by_the_size_of_the_data(mirror, cli, monkeypatch):
+    def config():
+        return lemjoint.load("ta").info()["config"]
+
+    assert "Config: medium" in cli("build", "ta").err and config() == "medium"
+    assert "Config:" not in cli("build", "ta", "--config", "default").err and config() == "default"
+    monkeypatch.setattr(recipe, "_MEDIUM_WORDS", 100)
+    said = cli("build", "ta").err
+    assert "Config: default" in said and "built already" in said and config() == "default"
+
+
+def test_a_build_without_subwords_is_repeated_once_they_can_be_had(
+    mirror, cli, monkeypatch, tmp_path
+):
+    assert cli("build", "ta").err.count("Going on without subword embeddings") == 1
+    assert "built already" in cli("build", "ta").err
+    folder = build_encoder(tmp_path, 0)
+    monkeypatch.setattr("huggingface_hub.hf_hub_download", lambda _, name: f"{folder}/{name}")
+    assert "subwords of FacebookAI/xlm-roberta-base" in cli("build", "ta").err
+    assert "built already" in cli("build", "ta").err
 
 
 def path_of(name):

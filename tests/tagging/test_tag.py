@@ -41,7 +41,9 @@ def test_blocks_go_to_the_compiled_path_unless_it_cannot_do_the_job(cli, compile
     assert column(cli("tag", compiled, stdin=GEESE).out, 2)[0] == "GEESE"
     assert column(cli("tag", compiled, stdin="geese").out, 2) == ["GEESE"]
     assert lemjoint.load(compiled).tag_conllu(GEESE.encode()).count(b"GEESE") == 1
-    for flags in ["--confidence"], ["--keep-tags"], ["--overrides", write("o", "a\tb")]:
+    for flags in ["--confidence"], ["--overrides", write("o", "a\tb")]:
+        assert column(cli("tag", compiled, *flags, stdin=GEESE).out, 2)[0] == "GEESE"
+    for flags in ["--keep-tags"], ["--nbest", 2]:
         assert column(cli("tag", compiled, *flags, stdin=GEESE).out, 2)[0] == "goose"
     assert "<stdin>:5: 3 columns" in cli("tag", compiled, stdin=GEESE + "1\ta\tb", status=2).err
 

@@ -135,4 +135,4 @@ def test_what_the_weights_were_learned_for_cannot_change(parent, cli, tmp_path, 
 
 def test_only_a_crf_can_be_a_parent(tiny, cli, tmp_path):
     said = cli("train", DEV, "--from", tiny, "-o", tmp_path / "run", status=2).err
-    assert "takes a model of default or large" in said
+    assert "takes a model of default, medium or large" in said

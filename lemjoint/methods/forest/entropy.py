@@ -57,5 +57,5 @@ def n_log_n(most: int, device: torch.device) -> Tensor:
 def entropy_cost(counts: Tensor, varying: Tensor, table: Tensor) -> Tensor:
     """(groups,) from counts (groups, columns) and the table of `n_log_n`."""
     terms = table.index_select(0, counts.view(-1)).view(counts.shape)
-    # On short rows, a product with ones is twice as fast as `sum`.
-    return (varying + 1) * terms[:, 0] - terms @ terms.new_ones(terms.shape[1])
+    # A product with ones is faster, but some processors round a row by its place among the others.
+    return (varying + 1) * terms[:, 0] - terms.sum(1)

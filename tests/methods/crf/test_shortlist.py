@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from lemjoint.kernels.ragged import sparse_rows
 from lemjoint.methods.crf.inference import weights
 from lemjoint.methods.crf.inference.form_tags import Forms, choose_tags
-from lemjoint.methods.crf.inference.weights import Rows, TagWeights
+from lemjoint.methods.crf.inference.rows import Rows, sum_each
+from lemjoint.methods.crf.inference.weights import TagWeights
 
 PARTS, RANK = 6, 3
 
@@ -33,7 +34,7 @@ def test_a_shortlist_has_the_best_tags_within_the_margin(tags, forms, room, marg
     is_own = (random.random(tags) < 0.8) | (np.arange(tags) == 0)
     own_tags, places = np.flatnonzero(is_own), np.where(is_own, is_own.cumsum() - 1, -1)
     trie, numbers = weights._trie(sparse_rows(parts[is_own])), map(np.int32, (own_tags, places))
-    model = TagWeights(columns, *trie, PARTS, learned, bias, bonuses, learned, *numbers)
+    model = TagWeights(columns, *trie, PARTS, learned, bias, bonuses, learned, learned, *numbers)
     vectors, seen = whole(forms, PARTS + RANK), np.array([[[0, 1], [-1, 0]]] * forms, np.int32)
     allowed = (random.random((forms, tags)) < 0.8) | (np.arange(tags) == 0)
     sizes, chosen = np.empty(forms, np.int32), np.empty((forms, room), np.int32)
@@ -54,5 +55,5 @@ def test_rows_of_any_width_are_summed(width):
     values, scales = random.integers(-127, 127, (9, width), np.int8), random.random(9, np.float32)
     chosen, total = np.array([[3, 8, 3]], np.int32), np.empty((1, width), np.float32)
     rows = Rows(np.empty(0, np.int64), values, scales)
-    weights._sum_each(rows, sparse_rows(chosen)._replace(items=chosen[0]), total)
+    sum_each(rows, sparse_rows(chosen)._replace(items=chosen[0]), total)
     np.testing.assert_allclose(total[0], scales[chosen[0]] @ values[chosen[0]], atol=1e-3)
