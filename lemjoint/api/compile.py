@@ -40,7 +40,8 @@ def compile(models: Model | Source | Iterable[Model | Source] = ()) -> Path:
         for model in given or [*shipped("checkpoints", ".lemjoint"), *built_models()]:
             _use(Model(analyser_of(model)), Path(scratch))
         if not given and find_spec("torch"):
-            _use(_trained(Path(scratch)), Path(scratch))
+            for config in "default", "medium":
+                _use(_trained(config, Path(scratch)), Path(scratch))
     return cache.share()
 
 
@@ -70,12 +71,13 @@ def _use(model: Model, scratch: Path) -> None:
         evaluate(model, tagged)
 
 
-def _trained(scratch: Path) -> Model:
+def _trained(config: str, scratch: Path) -> Model:
     text, treebank = scratch / "text", scratch / "treebank.conllu"
     text.write_text("\n\n".join([VARIED_TEXT] * 30), "utf-8")
     load(shipped("checkpoints", ".lemjoint")["en"]).tag_files(text, treebank, input="text")
+    quick = {"epochs": 2, "network_epochs": 1, "subwords": ""}
     with _quiet():
-        return train(treebank, dev=treebank, output=scratch / "run", set={"epochs": 2})
+        return train(treebank, dev=treebank, output=scratch / config, config=config, set=quick)
 
 
 @contextmanager
