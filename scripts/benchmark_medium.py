@@ -45,7 +45,7 @@ def compare(case: str, options: argparse.Namespace) -> list[object]:
         case,
         *[*(one["joint"] for one in scores), "-"][:3],
         *(scores[1][key] - scores[0][key] for key in ("upos", "ufeats", "lemma")),
-        f"{scores[1]['ece']:.3f}",
+        scores[1]["ece"],
         f"{seconds[1]:.0f} ({seconds[1] / seconds[0]:.1f}×)",
         sizes[1] - sizes[0],
         costs(runs[:2], gold)[1],

@@ -10,7 +10,10 @@ from lemjoint.base.errors import LemjointError
 _log = logging.getLogger("lemjoint")
 
 _NAMES = ("tokenizer.json", "model.safetensors")
-_WITHOUT = "Going on without subword embeddings, which add about 0.2 points of accuracy. %s"
+_WITHOUT = (
+    "Going on without subword embeddings, which add about half a point of accuracy on a "
+    "treebank, and about three points on a thousand words. %s"
+)
 
 
 class EncoderFiles(NamedTuple):
