@@ -34,7 +34,7 @@ import lemjoint
 from lemjoint.api.model import analyser_of
 from lemjoint.corpus.conllu import read_sentences
 
-REPEATS, COMMAND_REPEATS, PEER_REPEATS = 5, 9, 3
+REPEATS, COMMAND_REPEATS, PEER_REPEATS = 5, 15, 5
 RACED = ("default", "default-lexicons", "medium", "medium-lexicons")
 _CACHES = ("LEMJOINT_CACHE_DIR", "XDG_CACHE_HOME", "TMPDIR")
 
@@ -47,20 +47,18 @@ def hit_rate(model: lemjoint.Model) -> str:
 def command_seconds(commands: Sequence[Sequence[object]], path: Path, work: Path) -> list[float]:
     """What each `lemjoint tag` takes for the file, less what it takes for the first sentence.
 
-    Each is a new process, with an empty cache. These are medians of CPU times, taken in turn.
+    Each is a new process, with an empty cache. The difference is small beside what other work on
+    the machine adds to either, so each is the least of its CPU times, which are taken in turn.
     """
     (first := work / "one.conllu").write_text(sentences_of(path)[0], "utf-8")
-
-    def seconds(command: Sequence[object]) -> float:
-        whole, start = (measure(*LEMJOINT, "tag", *command, file) for file in (path, first))
-        return whole.cpu_seconds - start.cpu_seconds
-
-    rounds = [list(map(seconds, commands)) for _ in range(COMMAND_REPEATS)]
-    return list(map(statistics.median, zip(*rounds, strict=True)))
+    lines = [(*LEMJOINT, "tag", *command, file) for command in commands for file in (path, first)]
+    rounds = [[measure(*line).cpu_seconds for line in lines] for _ in range(COMMAND_REPEATS)]
+    least = list(map(min, zip(*rounds, strict=True)))
+    return [whole - start for whole, start in zip(least[::2], least[1::2], strict=True)]
 
 
 def udpipe_seconds(folder: Path, work: Path) -> float:
-    """For the test split, without loading."""
+    """The least for the test split, without loading."""
     peer_file = work / f"{folder.name}.quick.udpipe"
     if not peer_file.exists():
         measure(*UDPIPE, "quick", folder / "train.conllu", folder / "dev.conllu", peer_file)
@@ -73,7 +71,7 @@ def udpipe_seconds(folder: Path, work: Path) -> float:
         if count_words(tagged) != count_words(text):
             raise SystemExit(f"UDPipe did not tag {folder.name}")
         times.append(watch.seconds)
-    return statistics.median(times)
+    return min(times)
 
 
 def report_race(options: argparse.Namespace) -> None:

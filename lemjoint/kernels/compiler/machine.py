@@ -49,6 +49,9 @@ def optimised(text: str) -> tuple[Any, Any]:
     module.verify()
     # Most loops are over a word's few letters, where an unrolled one only takes longer to start.
     _set_once("-unroll-runtime=false")
+    if _processor():
+        # LLVM would turn conditional moves into branches, which hashes and letters make a toss-up.
+        _set_once("-x86-cmov-converter=false")
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization = options.slp_vectorization = True
     passes = llvm.create_pass_builder(machine, options)
