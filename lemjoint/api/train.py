@@ -37,6 +37,9 @@ from lemjoint.training.watchers import tensorboard_watcher
 
 _log = logging.getLogger("lemjoint")
 
+# Config keys whose shipped value has not been the same in every release.
+_CHANGED_DEFAULTS = ("revision", "margin")
+
 
 @checked
 def train(
@@ -172,8 +175,8 @@ def _configured(
     if resumed and (started := resumed.started_with(config.method)):
         # A run of an earlier release goes on as it began.
         older = {key: off for key, off in newer_keys(config.method).items() if key not in started}
-        if resumed.is_of_earlier_release and "revision" in started:
-            older["revision"] = started["revision"]
+        if resumed.is_of_earlier_release:
+            older |= {key: started[key] for key in _CHANGED_DEFAULTS if key in started}
         overrides = {**older, **overrides}
     if sources := [lexicons] if isinstance(lexicons, str | os.PathLike) else list(lexicons or ()):
         if "lexicons" not in config.values:
