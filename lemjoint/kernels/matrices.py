@@ -4,15 +4,13 @@ NumPy has these too, but its BLAS rounds a row by how many others come with it, 
 Here a word's result depends on no other sentence, and a product may be called inside a loop.
 """
 
-from typing import Any
-
 import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.lanes import LANES, Lanes, lanes_at, larger, put_lanes
 
-# The columns of a panel. Three rows of them fill the processor's registers.
+# The columns of a panel.
 PANEL = 4 * LANES
 # Beyond this, tanh is 1 to six digits.
 _SATURATED = 7.5
@@ -27,46 +25,40 @@ def in_panels(weights: Array) -> Array:
 @kernel
 def add_product(inputs: Array, panels: Array, out: Array) -> None:
     """out += inputs @ weights.T, for (rows, inputs) and (rows or more, outputs) float32."""
-    in_threes = len(inputs) - len(inputs) % 3
+    in_sixes = len(inputs) - len(inputs) % 6
     for at, panel in enumerate(panels):
-        for row in range(0, in_threes, 3):
-            _add_to_three(inputs[row:], panel, out[row:], at * PANEL)
-        for row in range(in_threes, len(inputs)):
-            sums = _stretch(out[row], at * PANEL)
-            for index, weights in enumerate(panel):
-                sums = _plus(sums, inputs[row, index], _stretch(weights, 0))
-            _put_stretch(out[row], at * PANEL, sums)
+        for half in range(0, PANEL, 2 * LANES):
+            for row in range(0, in_sixes, 6):
+                _add_to_six(inputs[row:], panel, half, out[row:], at * PANEL + half)
+        for row in range(in_sixes, len(inputs)):
+            _add_to_one(inputs[row], panel, out[row][at * PANEL :])
 
 
 @helper
-def _add_to_three(inputs: Array, panel: Array, out: Array, column: int) -> None:
-    """Each weight is read once for three rows."""
-    first, second = _stretch(out[0], column), _stretch(out[1], column)
-    third = _stretch(out[2], column)
-    for index, row in enumerate(panel):
-        weights = _stretch(row, 0)
-        first = _plus(first, inputs[0, index], weights)
-        second = _plus(second, inputs[1, index], weights)
-        third = _plus(third, inputs[2, index], weights)
-    _put_stretch(out[0], column, first)
-    _put_stretch(out[1], column, second)
-    _put_stretch(out[2], column, third)
+def _add_to_six(inputs: Array, panel: Array, half: int, out: Array, column: int) -> None:
+    """Half a panel for six rows: twelve sums, which leave room in sixteen registers for the rest."""
+    left = tuple(lanes_at(out[row], column) for row in (0, 1, 2, 3, 4, 5))
+    right = tuple(lanes_at(out[row], column + LANES) for row in (0, 1, 2, 3, 4, 5))
+    for index, weights in enumerate(panel):
+        low, high = lanes_at(weights, half), lanes_at(weights, half + LANES)
+        sums = tuple(
+            (left[row] + inputs[row, index] * low, right[row] + inputs[row, index] * high)
+            for row in (0, 1, 2, 3, 4, 5)
+        )
+        left, right = tuple(pair[0] for pair in sums), tuple(pair[1] for pair in sums)
+    for row in range(6):
+        put_lanes(out[row], column, left[row])
+        put_lanes(out[row], column + LANES, right[row])
 
 
 @helper
-def _stretch(row: Array, column: int) -> tuple[Lanes, ...]:
-    return tuple(lanes_at(row, column + at * LANES) for at in (0, 1, 2, 3))
-
-
-@helper
-def _put_stretch(row: Array, column: int, sums: tuple[Lanes, ...]) -> None:
+def _add_to_one(inputs: Array, panel: Array, out: Array) -> None:
+    sums = tuple(lanes_at(out, at * LANES) for at in (0, 1, 2, 3))
+    for index, weights in enumerate(panel):
+        scale = inputs[index]
+        sums = tuple(sums[at] + scale * lanes_at(weights, at * LANES) for at in (0, 1, 2, 3))
     for at in range(4):
-        put_lanes(row, column + at * LANES, sums[at])
-
-
-@helper
-def _plus(sums: tuple[Lanes, ...], scale: Any, weights: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
-    return tuple(sums[at] + scale * weights[at] for at in (0, 1, 2, 3))
+        put_lanes(out, at * LANES, sums[at])
 
 
 @helper
