@@ -12,7 +12,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 from lemjoint.corpus.conllu import looks_like_row
 from lemjoint.corpus.conllu_plus import STANDARD, Columns, declaration
-from lemjoint.corpus.textio import display_name, read_pieces, whole_lines
+from lemjoint.corpus.textio import count_lines, display_name, read_pieces, whole_lines
 from lemjoint.kernels.strings import encode
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.documents import Document
@@ -180,7 +180,7 @@ def _conllu_blocks(chunks: Iterable[bytes], name: str, track_feats: bool) -> Ite
         if end := _after_last_gap(chunk):
             block = Block(b"".join([*unfinished, chunk[:end]]), name, line, after_feats, columns)
             yield block
-            line += block.data.count(b"\n")
+            line += count_lines(block.data)
             columns = (block.declared() or [columns])[-1]
             if track_feats and not after_feats:
                 after_feats = bool(_HAS_FEATS.search(block.standard().data))

@@ -27,6 +27,7 @@ from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference import single_word
 from lemjoint.methods.crf.inference.alternatives import Analysis
+from lemjoint.methods.crf.inference.cache import keep_heap
 from lemjoint.methods.crf.inference.constraints import TagMatcher
 from lemjoint.methods.crf.inference.decoder import Decoded, Decoder, Read
 from lemjoint.methods.crf.inference.weights import load_weights
@@ -61,6 +62,7 @@ def load(data: ModelData) -> "CRF":
 
 class CRF(Runtime):
     def __init__(self, extractor: Extractor, data: ModelData, read: Read | None = None) -> None:
+        keep_heap()
         structure, self.tags = extractor.structure, extractor.tags
         capitals = Capitals(extractor.alphabet, data)
         weights, curves = (

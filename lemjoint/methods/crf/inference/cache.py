@@ -1,5 +1,6 @@
 """What has been worked out for each distinct form. One thread's own, and bounded."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,6 @@ _AT_ONCE = 96
 NEIGHBOURS = len(ROLES) - 1
 _NO_ROOM_FOR_LEMMAS, _NO_ROOM_FOR_ROWS = -1, -2
 _MOST_LEMMA_LETTERS = 1 << 21
-_KEPT_BYTES = 30 << 20
 _NO_SALTS = np.empty(0, np.int64)
 
 
@@ -52,9 +52,6 @@ class FormCache:
 
     def __init__(self, knowledge: Knowledge, weights: Weights, pruning: Pruning) -> None:
         self._model = knowledge, weights, pruning
-        # Once glibc has freed a block so large, it keeps smaller ones for reuse. Until then, it
-        # gives the kernels' buffers back to the system after each call, and they are paged in anew.
-        np.empty(_KEPT_BYTES, np.uint8)
         casings, kinds = np.empty((2, CAPACITY), np.int32)
         projected = len(weights.network.form_bias) if weights.network else 0
         self.held = Held(
@@ -108,6 +105,17 @@ class FormCache:
                 spelt = Strings(*map(_doubled, held.lemmas))
                 self.held = held._replace(lemmas=spelt, lemma_hashes=_doubled(held.lemma_hashes))
         self.size, self.lemma_count = self.size + len(chosen), lemmas
+
+
+@cache
+def keep_heap() -> None:
+    """Spare tagging the time that paging its buffers in would take: a tenth of it, on Linux.
+
+    Once glibc has freed a block of up to 32 MB, it takes smaller ones from its heap, and keeps them
+    for reuse. So the second block becomes the heap's top, for which NumPy asks for huge pages.
+    """
+    for megabytes in 30, 29:
+        np.empty(megabytes << 20, np.uint8)
 
 
 def _doubled(array: Array) -> Array:
