@@ -34,7 +34,7 @@ import lemjoint
 from lemjoint.api.model import analyser_of
 from lemjoint.corpus.conllu import read_sentences
 
-REPEATS, COMMAND_REPEATS, PEER_REPEATS = 5, 15, 5
+REPEATS, COMMAND_REPEATS, PEER_REPEATS = 5, 30, 10
 RACED = ("default", "default-lexicons", "medium", "medium-lexicons")
 _CACHES = ("LEMJOINT_CACHE_DIR", "XDG_CACHE_HOME", "TMPDIR")
 

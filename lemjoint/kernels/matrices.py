@@ -36,7 +36,7 @@ def add_product(inputs: Array, panels: Array, out: Array) -> None:
 
 @helper
 def _add_to_six(inputs: Array, panel: Array, half: int, out: Array, column: int) -> None:
-    """Half a panel for six rows: twelve sums, which leave room in sixteen registers for the rest."""
+    """Half a panel for six rows: twelve sums, which leave four of sixteen registers free."""
     left = tuple(lanes_at(out[row], column) for row in (0, 1, 2, 3, 4, 5))
     right = tuple(lanes_at(out[row], column + LANES) for row in (0, 1, 2, 3, 4, 5))
     for index, weights in enumerate(panel):

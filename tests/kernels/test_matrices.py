@@ -8,7 +8,7 @@ from lemjoint.kernels.lanes import LANES, lanes_at, put_lanes
 from lemjoint.kernels.matrices import PANEL, add_product, in_panels, sigmoid, tanh
 
 
-@pytest.mark.parametrize("rows", [0, 1, 2, 3, 7])
+@pytest.mark.parametrize("rows", [0, 1, 5, 6, 14])
 @pytest.mark.parametrize(("inputs", "outputs"), [(0, PANEL), (5, PANEL), (40, 3 * PANEL)])
 def test_a_product_is_added_to_its_own_rows_alone(rows, inputs, outputs):
     random = np.random.default_rng(0)
@@ -24,11 +24,11 @@ def test_a_product_is_added_to_its_own_rows_alone(rows, inputs, outputs):
 
 def test_a_rows_product_is_the_same_in_any_company():
     random = np.random.default_rng(0)
-    given = random.standard_normal((4, 100), np.float32)
+    given = random.standard_normal((8, 100), np.float32)
     panels = in_panels(random.standard_normal((PANEL, 100)))
-    together, alone = np.zeros((2, 4, PANEL), np.float32)
+    together, alone = np.zeros((2, 8, PANEL), np.float32)
     add_product(given, panels, together)
-    for row in range(4):
+    for row in range(8):
         add_product(given[row : row + 1], panels, alone[row:])
     assert np.array_equal(together, alone)
 
