@@ -144,13 +144,13 @@ def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
 
 def _typed_text(encoding: str | None) -> Iterator[tuple[int, str]]:
     """Whole lines of standard input as they arrive, each piece with its first line's number."""
-    from lemjoint.corpus.textio import read_chunks
+    from lemjoint.corpus.textio import count_lines, read_chunks
 
     _announce_terminal()
     number = 1
     for chunk in read_chunks("-", encoding):
         yield number, chunk.decode()
-        number += chunk.count(b"\n")
+        number += count_lines(chunk)
 
 
 def _forms_and_tags(text: str, first_line: int) -> tuple[list[str], list[str]]:

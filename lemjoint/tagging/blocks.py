@@ -167,7 +167,7 @@ def _short_lines(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
             cause = f"this line is over {_LONGEST_LINE_BYTES >> 20} MB long, and so no sentence"
             raise LemjointError(f"{cause}; put each on a line, or use --input text", name, line)
         if first_end >= 0:
-            line, size = line + piece.count(b"\n"), len(piece) - piece.rfind(b"\n") - 1
+            line, size = line + count_lines(piece), len(piece) - piece.rfind(b"\n") - 1
         yield piece
 
 
