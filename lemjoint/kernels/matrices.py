@@ -37,18 +37,19 @@ def add_product(inputs: Array, panels: Array, out: Array) -> None:
 @helper
 def _add_to_six(inputs: Array, panel: Array, half: int, out: Array, column: int) -> None:
     """Half a panel for six rows: twelve sums, which leave four of sixteen registers free."""
-    left = tuple(lanes_at(out[row], column) for row in (0, 1, 2, 3, 4, 5))
-    right = tuple(lanes_at(out[row], column + LANES) for row in (0, 1, 2, 3, 4, 5))
+    sums = tuple(
+        (lanes_at(out[row], column), lanes_at(out[row], column + LANES))
+        for row in (0, 1, 2, 3, 4, 5)
+    )
     for index, weights in enumerate(panel):
         low, high = lanes_at(weights, half), lanes_at(weights, half + LANES)
         sums = tuple(
-            (left[row] + inputs[row, index] * low, right[row] + inputs[row, index] * high)
+            (sums[row][0] + inputs[row, index] * low, sums[row][1] + inputs[row, index] * high)
             for row in (0, 1, 2, 3, 4, 5)
         )
-        left, right = tuple(pair[0] for pair in sums), tuple(pair[1] for pair in sums)
     for row in range(6):
-        put_lanes(out[row], column, left[row])
-        put_lanes(out[row], column + LANES, right[row])
+        put_lanes(out[row], column, sums[row][0])
+        put_lanes(out[row], column + LANES, sums[row][1])
 
 
 @helper
