@@ -1,7 +1,7 @@
 """A saved CRF, ready to tag."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.util import find_spec
 from itertools import chain, pairwise
 from typing import Any
@@ -27,7 +27,6 @@ from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference import single_word
 from lemjoint.methods.crf.inference.alternatives import Analysis
-from lemjoint.methods.crf.inference.cache import keep_heap
 from lemjoint.methods.crf.inference.constraints import TagMatcher
 from lemjoint.methods.crf.inference.decoder import Decoded, Decoder, Read
 from lemjoint.methods.crf.inference.weights import load_weights
@@ -60,9 +59,20 @@ def load(data: ModelData) -> "CRF":
     return CRF(extractor, data, Reader(data.part("encoder"), tag_width(structure, tags)))
 
 
+@cache
+def _keep_heap() -> None:
+    """On Linux, spare tagging the time that paging its buffers in would take.
+
+    Once glibc has freed a block of up to 32 MB, it takes smaller ones from its heap, and keeps them
+    for reuse. So the second block becomes the heap's top, for which NumPy asks for huge pages.
+    """
+    for megabytes in 30, 29:
+        np.empty(megabytes << 20, np.uint8)
+
+
 class CRF(Runtime):
     def __init__(self, extractor: Extractor, data: ModelData, read: Read | None = None) -> None:
-        keep_heap()
+        _keep_heap()
         structure, self.tags = extractor.structure, extractor.tags
         capitals = Capitals(extractor.alphabet, data)
         weights, curves = (

@@ -1,6 +1,5 @@
 """What has been worked out for each distinct form. One thread's own, and bounded."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -105,17 +104,6 @@ class FormCache:
                 spelt = Strings(*map(_doubled, held.lemmas))
                 self.held = held._replace(lemmas=spelt, lemma_hashes=_doubled(held.lemma_hashes))
         self.size, self.lemma_count = self.size + len(chosen), lemmas
-
-
-@cache
-def keep_heap() -> None:
-    """Spare tagging the time that paging its buffers in would take: a tenth of it, on Linux.
-
-    Once glibc has freed a block of up to 32 MB, it takes smaller ones from its heap, and keeps them
-    for reuse. So the second block becomes the heap's top, for which NumPy asks for huge pages.
-    """
-    for megabytes in 30, 29:
-        np.empty(megabytes << 20, np.uint8)
 
 
 def _doubled(array: Array) -> Array:
