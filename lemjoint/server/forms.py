@@ -1,11 +1,15 @@
 """A request's parameters: of its query, and of a URL-encoded or multipart body."""
 
+import reprlib
+from collections.abc import Iterable
 from urllib.parse import parse_qsl
 
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from lemjoint.base.errors import LemjointError
+
+DATA = "data"
 
 _MOST_FIELDS = 64
 _URL_ENCODED, _MULTIPART = b"application/x-www-form-urlencoded", b"multipart/form-data"
@@ -16,22 +20,34 @@ def parameters(query: bytes, content_type: str, body: bytes) -> dict[str, str]:
     try:
         found = _url_encoded(query)
         if body and kind.lower() == _MULTIPART:
-            found |= _Parts(options.get(b"boundary", b"")).read(body)
+            found += _Parts(options.get(b"boundary", b"")).read(body)
         elif body and kind.lower() in (_URL_ENCODED, b""):
-            found |= _url_encoded(body)
+            found += _url_encoded(body)
         elif body:
             raise LemjointError(
                 f"the body must be {_URL_ENCODED.decode()} or {_MULTIPART.decode()}"
             )
     except UnicodeError:
         raise LemjointError("a parameter is not valid UTF-8; convert the text to that") from None
+    return each_once(found)
+
+
+def each_once(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """A setting may be repeated with its value. Of two equal texts, one would still be lost."""
+    found: dict[str, str] = {}
+    for name, value in pairs:
+        if name == DATA and name in found:
+            raise LemjointError("the parameter `data` is given twice; send one text a request")
+        if found.setdefault(name, value) != value:
+            cause = f"the parameter {reprlib.repr(name)} is given twice, with different values"
+            raise LemjointError(f"{cause}; send one of them")
     return found
 
 
-def _url_encoded(text: bytes) -> dict[str, str]:
+def _url_encoded(text: bytes) -> list[tuple[str, str]]:
     if text.count(b"&") >= _MOST_FIELDS:
         raise LemjointError("there are too many parameters; write each & in the data as %26")
-    return dict(parse_qsl(text.decode(), keep_blank_values=True, errors="strict"))
+    return parse_qsl(text.decode(), keep_blank_values=True, errors="strict")
 
 
 class _Parts:
@@ -41,7 +57,7 @@ class _Parts:
         self._boundary, self._ended = boundary, False
         self._parts: list[tuple[bytearray, bytearray]] = []
 
-    def read(self, body: bytes) -> dict[str, str]:
+    def read(self, body: bytes) -> list[tuple[str, str]]:
         try:
             self._parser().write(body)
         except FormParserError:
@@ -50,7 +66,7 @@ class _Parts:
             raise LemjointError(
                 "the multipart body is malformed, or does not end with its boundary"
             )
-        return {_name_in(headers): value.decode() for headers, value in self._parts}
+        return [(_name_in(headers), value.decode()) for headers, value in self._parts]
 
     def _parser(self) -> MultipartParser:
         return MultipartParser(

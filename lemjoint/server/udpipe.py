@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.textio import CHUNK_BYTES
+from lemjoint.server.forms import DATA
 from lemjoint.server.outputs import OUTPUTS, with_normalized_spaces
 from lemjoint.server.served import Entry, Served
 from lemjoint.tagging.analyser import Analyser
@@ -18,7 +19,6 @@ from lemjoint.tagging.rows import Block, Options, tag_block, word_rows
 _INPUTS = ("conllu", "horizontal", "vertical", "tokenizer", "generic_tokenizer")
 _NONE = ("none", "0")
 _LINE_END = re.compile("\r\r?\n|\r")
-_DATA = "data"
 
 
 class Choice(NamedTuple):
@@ -118,11 +118,11 @@ def _filled(analyser: Analyser, order: Order, block: Block) -> str:
 
 
 def data_of(given: Mapping[str, str]) -> str:
-    if _DATA not in given:
+    if DATA not in given:
         raise LemjointError("the parameter `data` is missing; it holds the text")
-    if "\0" in given[_DATA]:
-        raise LemjointError("a NUL character: this is not text in UTF-8", _DATA)
-    return given[_DATA]
+    if "\0" in given[DATA]:
+        raise LemjointError("a NUL character: this is not text in UTF-8", DATA)
+    return given[DATA]
 
 
 def _blocks(analyser: Analyser, data: str, source: Choice) -> Iterator[Block]:
@@ -132,8 +132,8 @@ def _blocks(analyser: Analyser, data: str, source: Choice) -> Iterator[Block]:
     encoded = (_vertical_as_conllu(data) if source.name == "vertical" else data).encode()
     pieces = iter(_whole_lines(encoded))
     if source.name != "horizontal":
-        return BlockReader(analyser, "conllu").read_pieces(pieces, _DATA)
-    blocks = BlockReader(analyser, "tokens").read_pieces(pieces, _DATA)
+        return BlockReader(analyser, "conllu").read_pieces(pieces, DATA)
+    blocks = BlockReader(analyser, "tokens").read_pieces(pieces, DATA)
     # A no-break space stands for a space within a token.
     return (Block(block.data.replace("\xa0".encode(), b" ")) for block in blocks)
 

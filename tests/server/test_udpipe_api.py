@@ -234,6 +234,24 @@ def test_an_error_is_400_with_a_plain_message(process, given, cause):
 
 
 @pytest.mark.parametrize(
+    ("name", "values", "status"),
+    [("data", "ab", 400), ("data", "aa", 400), ("tagger", "01", 400), ("tagger", "11", 200)],
+)
+def test_no_parameter_is_dropped_for_its_twin(address, name, values, status):
+    pairs = [("tokenizer", ""), *[("data", "a")] * (name != "data"), *((name, x) for x in values)]
+    for sent in (
+        {"params": pairs},
+        {"data": pairs},
+        {"files": pairs},
+        {"params": pairs[:-1], "data": pairs[-1:]},
+        {"params": pairs[:-1], "files": pairs[-1:]},
+    ):
+        reply = requests.post(f"{address}/process", **sent)
+        assert reply.status_code == status
+        assert status == 200 or (name in reply.text and "given twice" in reply.text)
+
+
+@pytest.mark.parametrize(
     ("kind", "body"),
     [
         ("application/json", b"{}"),
