@@ -1,9 +1,10 @@
 """What UDPipe's `process` means by its parameters."""
 
+import io
 import re
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from lemjoint.api.model import analyser_of
@@ -18,6 +19,7 @@ from lemjoint.tagging.rows import Block, Options, tag_block, word_rows
 
 _INPUTS = ("conllu", "horizontal", "vertical", "tokenizer", "generic_tokenizer")
 _NONE = ("none", "0")
+_NEW_PARAGRAPH = "# newpar\n"
 _LINE_END = re.compile("\r\r?\n|\r")
 
 
@@ -134,8 +136,22 @@ def _blocks(analyser: Analyser, data: str, source: Choice) -> Iterator[Block]:
     if source.name != "horizontal":
         return BlockReader(analyser, "conllu").read_pieces(pieces, DATA)
     blocks = BlockReader(analyser, "tokens").read_pieces(pieces, DATA)
+    marks = _paragraph_marks(encoded)
+    return (_from_horizontal(block, marks) for block in blocks)
+
+
+def _paragraph_marks(horizontal: bytes) -> Iterator[bytes]:
+    """What goes before each sentence. An empty line ends a paragraph."""
+    lines = io.BytesIO(horizontal.lstrip())
+    for before, line in pairwise(chain([b""], lines)):
+        if not line.isspace():
+            yield _NEW_PARAGRAPH.encode() * before.isspace()
+
+
+def _from_horizontal(block: Block, marks: Iterator[bytes]) -> Block:
     # A no-break space stands for a space within a token.
-    return (Block(block.data.replace("\xa0".encode(), b" ")) for block in blocks)
+    sentences = block.data.replace("\xa0".encode(), b" ").split(b"\n\n")[:-1]
+    return Block(b"".join(next(marks) + sentence + b"\n\n" for sentence in sentences))
 
 
 def _whole_lines(data: bytes) -> Iterator[bytes]:
@@ -147,14 +163,16 @@ def _whole_lines(data: bytes) -> Iterator[bytes]:
 
 
 def _vertical_as_conllu(data: str) -> str:
-    """UDPipe's vertical has no markup: a token a line, and an empty line after a sentence."""
-    rows, sentences, words = [], 0, 0
+    """UDPipe's vertical has no markup. An empty line ends a sentence, and a second a paragraph."""
+    rows, sentences, words, mark = [], 0, 0, ""
     for line in [*data.split("\n"), ""]:
         if form := line.partition("\t")[0].strip():
             sentences, words = sentences + (not words), words + 1
-            heading = f"# sent_id = {sentences}\n" * (words == 1)
+            heading = f"{mark}# sent_id = {sentences}\n" * (words == 1)
             rows.append(f"{heading}{words}\t{form}" + "\t_" * 8 + "\n")
         elif words:
             rows.append("\n")
-            words = 0
+            words, mark = 0, ""
+        elif sentences:
+            mark = _NEW_PARAGRAPH
     return "".join(rows)

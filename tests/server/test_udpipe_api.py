@@ -3,6 +3,7 @@
 import asyncio
 import http.client
 import json
+import re
 import signal
 import socket
 import sys
@@ -63,6 +64,16 @@ def process(address):
     return process
 
 
+def by_udpipe(data, source, output):
+    reader = udpipe.InputFormat.newInputFormat(source)
+    writer = udpipe.OutputFormat.newOutputFormat(output)
+    reader.setText(data)
+    written, one = [], udpipe.Sentence()
+    while reader.nextSentence(one):
+        written.append(writer.writeSentence(one))
+    return "".join(written) + writer.finishDocument()
+
+
 def test_models_and_health(address):
     expected = {
         "models": {name: ["tokenizer", "tagger"] for name in ("en", "older")},
@@ -97,8 +108,8 @@ def test_each_way_to_send_gives_the_commands_answer(address, cli):
         ({"input": "conllu=v2", "parser": "none"}, "conllu", sentence("geese")[:-2]),
         ({"tokenizer": "presegmented", "parser": "0"}, "lines", TEXT),
         ({"input": "tokenizer=presegmented"}, "lines", TEXT),
-        ({"input": "horizontal"}, "tokens", TEXT),
-        ({"input": "vertical"}, "vertical", "The\tx\nNew York\n\n\ngeese"),
+        ({"input": "horizontal"}, "tokens", TEXT.replace("\n\n", "\n")),
+        ({"input": "vertical"}, "vertical", "The\tx\nNew York\n\ngeese"),
         ({"tokenizer": "1"}, "text", ""),
     ],
     ids=lambda value: str(value)[:30],
@@ -172,15 +183,27 @@ def test_normalized_spaces_leaves_only_the_standard_mark(process):
 )
 def test_outputs_are_written_as_udpipe_writes_them(process, output):
     data = process(data=TEXT, tokenizer="") + "# newdoc\n" + sentence("New York", "x")
-    reader, writer = (
-        udpipe.InputFormat.newConlluInputFormat(),
-        udpipe.OutputFormat.newOutputFormat(output),
-    )
-    reader.setText(data)
-    expected, one = "", udpipe.Sentence()
-    while reader.nextSentence(one):
-        expected += writer.writeSentence(one)
-    assert process(data=data, output=output, tagger="") == expected + writer.finishDocument()
+    assert process(data=data, output=output, tagger="") == by_udpipe(data, "conllu", output)
+
+
+@pytest.mark.parametrize("source", ["horizontal", "vertical"])
+@pytest.mark.parametrize(
+    "data",
+    [
+        "\n\n\na b\nc\n\nd\n\n\ne\n\n\n\n\nf\n\ng\n\n\n",
+        "a\r\n\r\nb\r\n\r\n\r\nc\n\n\t\nd",
+        "a b\nc\n\nd\n\n\n" * 4_000,
+    ],
+    ids=["runs", "line ends", "several blocks"],
+)
+def test_paragraphs_are_read_as_udpipe_reads_them(process, source, data):
+    def outline(conllu):
+        return re.findall(r"^# (newpar|sent_id.*)", conllu, re.MULTILINE)
+
+    ours = process(data=data, input=source, tagger="")
+    assert ["newpar", *outline(ours)] == outline(by_udpipe(data, source, "conllu"))
+    output = f"{source}=paragraphs"
+    assert process(data=data, input=source, output=output) == by_udpipe(data, source, output)
 
 
 def test_udapi_changes_only_the_address(address):
