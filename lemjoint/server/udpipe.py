@@ -51,7 +51,8 @@ class Order(NamedTuple):
         source, output = Choice.of(named or "conllu"), Choice.of(given.get("output") or "conllu")
         if given.get("parser", "none") not in _NONE or "joint_with_parsing" in source.options:
             cause = "lemjoint tags and lemmatizes, and has no dependency parser"
-            raise LemjointError(f"{cause}; leave `parser` out, or send parser=none")
+            remedy = "leave `parser` out, or send parser=none; in udapi, pass parse=False"
+            raise LemjointError(f"{cause}; {remedy}")
         for what, choice, known in ("input", source, _INPUTS), ("output", output, tuple(OUTPUTS)):
             if choice.name not in known:
                 cause = f"unknown {what} format {reprlib.repr(choice.name)}"

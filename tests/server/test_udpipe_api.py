@@ -206,7 +206,7 @@ def test_paragraphs_are_read_as_udpipe_reads_them(process, source, data):
     assert process(data=data, input=source, output=output) == by_udpipe(data, source, output)
 
 
-def test_udapi_changes_only_the_address(address):
+def test_udapi_changes_only_the_address(address, capsys):
     client = UDPipeOnline("english-ewt-ud-2.12-230717", server=address)
     assert client.list_models() == ["en", "older"]
     assert client.segment_text("The geese flew. They swam.") == ["The geese flew.", "They swam."]
@@ -227,6 +227,7 @@ def test_udapi_changes_only_the_address(address):
     )
     with pytest.raises(urllib.error.HTTPError, match="400"):
         client.tag_parse_tree(root)
+    assert "parse=False" in capsys.readouterr().err
 
 
 def test_the_named_model_answers(address):
