@@ -1,5 +1,7 @@
+import json
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +18,11 @@ NOTES = {row["code"]: row["note"].strip("-") for row in catalogue.read_table(cat
     ("name", "code", "treebank"),
     [
         ("de", "de", "German-HDT"),
+        ("deu", "de", "German-HDT"),
+        ("ger", "de", "German-HDT"),
+        ("nob", "no", "Norwegian-Bokmaal"),
+        ("nno", "nn", "Norwegian-Nynorsk"),
+        ("snd", "sd", "Sindhi-Isra"),
         ("GERMAN", "de", "German-HDT"),
         ("German-GSD", "de", "German-GSD"),
         ("UD_German-GSD", "de", "German-GSD"),
@@ -50,6 +57,17 @@ def test_a_wrong_name_gets_the_nearest(name, nearest):
     with pytest.raises(LemjointError) as error:
         catalogue.find(name)
     assert f"the nearest are {nearest}" in str(error.value)
+
+
+def test_each_language_has_its_codes_of_three_letters():
+    standard = Path("/usr/share/iso-codes/json/iso_639-3.json")
+    if not standard.exists():
+        pytest.skip("needs Debian's iso-codes")
+    ours = {one.code.partition("_")[0] for one in catalogue.treebanks().values()} | {"nn"}
+    for row in json.loads(standard.read_bytes())["639-3"]:
+        if row.get("alpha_2") in ours:
+            for code in row["alpha_3"], row.get("bibliographic", row["alpha_3"]):
+                assert catalogue.language_of(catalogue.find(code)).code == row["alpha_2"]
 
 
 def test_each_language_with_enough_data_has_a_row():

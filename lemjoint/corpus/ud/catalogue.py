@@ -15,7 +15,7 @@ TREEBANKS = Path(__file__).with_name("treebanks.tsv")
 LANGUAGES = Path(__file__).with_name("languages.tsv")
 # Codes and names in common use that are not UD's.
 _ALIASES = {"nb": "no", "bokmaal": "no", "bokmål": "no", "nynorsk": "nn", "se": "sme"}
-_ALIASES |= {"farsi": "fa", "slovene": "sl", "mandarin": "zh"}
+_ALIASES |= {"farsi": "fa", "slovene": "sl", "mandarin": "zh", "cmn": "zh", "snd": "sd"}
 # The names and codes that treebanks have been given since the release that is pinned.
 _RENAMED = {"Egyptian-UJaen": ("Egyptian-PC", "egy_pc")}
 # What an earlier release built these languages from.
@@ -59,6 +59,8 @@ class Language(NamedTuple):
     lexicons: tuple[str, ...] = ()
     # The package that has its Hunspell dictionary.
     debian_package: str = ""
+    # Those of ISO 639-3 and 639-2/B, where UD's code has two letters.
+    iso_codes: tuple[str, ...] = ()
 
 
 @cache
@@ -82,6 +84,7 @@ def languages() -> dict[str, Language]:
             treebanks()[row["treebank"]],
             tuple(row["lexicons"].strip("-").split()),
             row["debian_package"].strip("-"),
+            tuple(row["iso_codes"].strip("-").split()),
         )
         for row in read_table(LANGUAGES)
     }
@@ -174,11 +177,11 @@ def _by_name() -> dict[str, Language | Treebank]:
 
     by_name: dict[str, Language | Treebank] = {}
     for language in languages().values():
-        keyed([language.code, language.treebank.language_name], language)
-    for alias, code in _ALIASES.items():
-        keyed([alias], languages()[code])
+        keyed([language.code, *language.iso_codes, language.treebank.language_name], language)
     for treebank in treebanks().values():
         keyed([treebank.name, treebank.code, *_RENAMED.get(treebank.name, ())], treebank)
     for treebank in treebanks().values():
         keyed([treebank.language_name, treebank.code.partition("_")[0]], treebank)
+    for alias, code in _ALIASES.items():
+        keyed([alias], by_name[code])
     return by_name
