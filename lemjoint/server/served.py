@@ -10,7 +10,7 @@ from lemjoint import __version__
 from lemjoint.api.model import Model, analyser_of, load
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
-from lemjoint.corpus.ud import catalogue
+from lemjoint.server.names import language_asked, language_named
 from lemjoint.store.folder import RUN_FILES
 
 Models = Source | Model | Iterable[Source | Model] | Mapping[str, Source | Model]
@@ -28,7 +28,7 @@ class Entry(NamedTuple):
     @property
     def language(self) -> str | None:
         built = analyser_of(self.model).file.header.build
-        return built.language if built else _language_of(self.name)
+        return built.language if built else language_named(self.name)
 
 
 class Served:
@@ -57,7 +57,7 @@ class Served:
         """One of UDPipe's names, such as english-ewt-ud-2.12-230717, gets that language's model."""
         if entry := self.entries.get(name or self.default):
             return entry
-        language = _language_of(name[:100].partition("-ud")[0])
+        language = language_asked(name)
         for entry in self.entries.values():
             if language and entry.language == language:
                 return entry
@@ -71,8 +71,3 @@ def _name(model: Source | Model) -> str:
     path = Path(os.path.abspath(analyser_of(model).name if isinstance(model, Model) else model))
     name = path.parent.name if path.name in RUN_FILES else path.name.removesuffix(".lemjoint")
     return name.encode(errors="replace").decode()
-
-
-def _language_of(name: str) -> str | None:
-    found = catalogue.look_up(name)
-    return catalogue.language_of(found).code if found else None
