@@ -14,7 +14,7 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from lemjoint.base.errors import LemjointError
-from lemjoint.server import forms, page, udpipe
+from lemjoint.server import batch_answers, forms, page, udpipe
 from lemjoint.server.lanes import Lane
 from lemjoint.server.served import Served
 
@@ -27,7 +27,7 @@ _PIECE_BYTES = 1 << 20
 
 _HEADERS = {"X-Content-Type-Options": "nosniff"}
 
-Read = Callable[[Served, Mapping[str, str]], Any]
+Read = Callable[[Served, forms.Sent], Any]
 
 
 class Service:
@@ -46,8 +46,9 @@ class Service:
             "/health": JSONResponse({"status": "ok"}),
         }
         methods = ["GET", "POST"]
-        routes = [Route("/process", _Endpoint(self, udpipe.Order.of), methods=methods)]
-        routes += [Route("/analyse", _Endpoint(self, page.analyses), methods=methods)]
+        routes = [Route("/process", _Endpoint(self, _process), methods=methods)]
+        routes += [Route("/tag", _Endpoint(self, batch_answers.answer), methods=["POST"])]
+        routes += [Route("/analyse", _Endpoint(self, _analyse), methods=methods)]
         routes += [Route(path, reply, methods=methods) for path, reply in fixed.items()]
         self.app = Starlette(routes=routes)
 
@@ -63,6 +64,16 @@ class Service:
         if not lane.room:
             return _Refusal("the server is busy; try again in a moment", 503, {"Retry-After": "1"})
         return lane
+
+
+def _process(served: Served, sent: forms.Sent) -> udpipe.Order | bytes:
+    if sent.is_json:
+        return batch_answers.answer(served, sent)
+    return udpipe.Order.of(served, forms.parameters(*sent))
+
+
+def _analyse(served: Served, sent: forms.Sent) -> dict[str, Any]:
+    return page.analyses(served, forms.parameters(*sent))
 
 
 @dataclass
@@ -88,10 +99,10 @@ class _Endpoint:
         body = await _body_of(request)
         if isinstance(body, Response):
             return body
-        given = request.scope["query_string"], request.headers.get("content-type", ""), body
-        served = self.service.served
+        kind = request.headers.get("content-type", "")
+        served, sent = self.service.served, forms.Sent(request.scope["query_string"], kind, body)
         try:
-            return _Answer(await lane.answer(lambda: self.read(served, forms.parameters(*given))))
+            return _Answer(await lane.answer(lambda: self.read(served, sent)))
         except LemjointError as error:
             # Its frames hold the request, in a cycle that only a full collection would free.
             error.__traceback__ = None

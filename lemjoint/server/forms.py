@@ -2,20 +2,31 @@
 
 import reprlib
 from collections.abc import Iterable
+from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from lemjoint.base.errors import LemjointError
-
-DATA = "data"
+from lemjoint.server.udpipe import DATA
 
 _MOST_FIELDS = 64
 _URL_ENCODED, _MULTIPART = b"application/x-www-form-urlencoded", b"multipart/form-data"
 
 
-def parameters(query: bytes, content_type: str, body: bytes) -> dict[str, str]:
+class Sent(NamedTuple):
+    query: bytes
+    content_type: str
+    body: bytes
+
+    @property
+    def is_json(self) -> bool:
+        kind = parse_options_header(self.content_type)[0].lower()
+        return bool(self.body) and (kind == b"application/json" or kind.endswith(b"+json"))
+
+
+def parameters(query: bytes, content_type: str = "", body: bytes = b"") -> dict[str, str]:
     kind, options = parse_options_header(content_type)
     try:
         found = _url_encoded(query)
@@ -24,9 +35,8 @@ def parameters(query: bytes, content_type: str, body: bytes) -> dict[str, str]:
         elif body and kind.lower() in (_URL_ENCODED, b""):
             found += _url_encoded(body)
         elif body:
-            raise LemjointError(
-                f"the body must be {_URL_ENCODED.decode()} or {_MULTIPART.decode()}"
-            )
+            cause = f"the body must be {_URL_ENCODED.decode()} or {_MULTIPART.decode()}"
+            raise LemjointError(f"{cause}; /tag and /process also take application/json")
     except UnicodeError:
         raise LemjointError("a parameter is not valid UTF-8; convert the text to that") from None
     return each_once(found)
@@ -37,7 +47,8 @@ def each_once(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     found: dict[str, str] = {}
     for name, value in pairs:
         if name == DATA and name in found:
-            raise LemjointError("the parameter `data` is given twice; send one text a request")
+            cause = "the parameter `data` is given twice"
+            raise LemjointError(f"{cause}; send several texts to /tag, as a list in JSON")
         if found.setdefault(name, value) != value:
             cause = f"the parameter {reprlib.repr(name)} is given twice, with different values"
             raise LemjointError(f"{cause}; send one of them")

@@ -18,7 +18,7 @@ _as_json = msgspec.json.Encoder(enc_hook=float).encode
 
 
 class _Task(NamedTuple):
-    # Gives the answer, or an order that is still to be processed.
+    # Gives the answer, perhaps as JSON already, or an order that is still to be processed.
     read: Callable[[], Any]
     future: Future[bytes]
 
@@ -69,7 +69,7 @@ def _work(tasks: list[_Task]) -> None:
                 if isinstance(found := read(), Order):
                     kinds.setdefault(found.kind, []).append((found, future))
                 else:
-                    future.set_result(_as_json(found))
+                    future.set_result(found if isinstance(found, bytes) else _as_json(found))
     for alike in kinds.values():
         orders, futures = zip(*alike, strict=True)
         with _failing(list(futures)):

@@ -1,5 +1,6 @@
 """`serve`: load, warm up, listen, and stop when the running requests are answered."""
 
+import json
 import logging
 import signal
 import socket
@@ -82,6 +83,9 @@ def _bound(host: str, port: int) -> socket.socket:
 
 
 def _warm_up(served: Served) -> None:
+    # These need the extra, which `serve` has now found.
+    from lemjoint.server import batch_answers, forms
+
     for name in served.entries:
         given = {"model": name, "data": VARIED_TEXT, "tagger": ""}
         for source in "tokenizer", "tokenizer=presegmented;ranges", "horizontal":
@@ -89,6 +93,8 @@ def _warm_up(served: Served) -> None:
             for orders in [order], [order, order]:
                 udpipe.process(orders)
         page.analyses(served, given)
+        batch = json.dumps({"model": name, "texts": [VARIED_TEXT]}).encode()
+        batch_answers.answer(served, forms.Sent(b"", "", batch))
 
 
 def _announce(served: Served, host: str, port: int) -> None:

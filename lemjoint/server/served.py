@@ -21,9 +21,11 @@ class Entry(NamedTuple):
     model: Model
 
     @property
-    def acknowledgements(self) -> list[str]:
+    def heading(self) -> dict[str, object]:
+        """What opens each of its answers."""
         header = analyser_of(self.model).file.header
-        return list(filter(None, [f"lemjoint {__version__}", header.credit, header.licence]))
+        thanks = filter(None, [f"lemjoint {__version__}", header.credit, header.licence])
+        return {"model": self.name, "acknowledgements": list(thanks)}
 
     @property
     def language(self) -> str | None:

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.textio import CHUNK_BYTES
-from lemjoint.server.forms import DATA
 from lemjoint.server.outputs import OUTPUTS, with_normalized_spaces
 from lemjoint.server.served import Entry, Served
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.blocks import BlockReader
 from lemjoint.tagging.rows import Block, Options, tag_block, word_rows
+
+DATA = "data"
 
 _INPUTS = ("conllu", "horizontal", "vertical", "tokenizer", "generic_tokenizer")
 _NONE = ("none", "0")
@@ -49,10 +50,7 @@ class Order(NamedTuple):
         entry, data = served.find(given.get("model", "")), data_of(given)
         named = f"tokenizer={given['tokenizer']}" if "tokenizer" in given else given.get("input")
         source, output = Choice.of(named or "conllu"), Choice.of(given.get("output") or "conllu")
-        if given.get("parser", "none") not in _NONE or "joint_with_parsing" in source.options:
-            cause = "lemjoint tags and lemmatizes, and has no dependency parser"
-            remedy = "leave `parser` out, or send parser=none; in udapi, pass parse=False"
-            raise LemjointError(f"{cause}; {remedy}")
+        refuse_parsing(given, source)
         for what, choice, known in ("input", source, _INPUTS), ("output", output, tuple(OUTPUTS)):
             if choice.name not in known:
                 cause = f"unknown {what} format {reprlib.repr(choice.name)}"
@@ -89,9 +87,9 @@ class Order(NamedTuple):
     def answer(self, conllu: str) -> dict[str, Any]:
         if self.is_text and "normalized_spaces" in self.source.options:
             conllu = with_normalized_spaces(conllu)
-        write, entry = OUTPUTS[self.output.name], self.entry
+        write = OUTPUTS[self.output.name]
         result = self.data if self.rebuilds else write(conllu, self.output.options)
-        return {"model": entry.name, "acknowledgements": entry.acknowledgements, "result": result}
+        return self.entry.heading | {"result": result}
 
 
 def process(orders: Sequence[Order]) -> list[dict[str, Any]]:
@@ -118,6 +116,13 @@ def _filled(analyser: Analyser, order: Order, block: Block) -> str:
     if not order.is_text:
         word_rows(block.data.decode().split("\n"), block)  # Bad rows are refused all the same.
     return (block if order.output.name == "conllu" else block.standard()).data.decode()
+
+
+def refuse_parsing(given: Mapping[str, str], source: Choice) -> None:
+    if given.get("parser", "none") not in _NONE or "joint_with_parsing" in source.options:
+        cause = "lemjoint tags and lemmatizes, and has no dependency parser"
+        remedy = "leave `parser` out, or send parser=none; in udapi, pass parse=False"
+        raise LemjointError(f"{cause}; {remedy}")
 
 
 def data_of(given: Mapping[str, str]) -> str:

@@ -6,6 +6,7 @@ import json
 import re
 import signal
 import socket
+import subprocess
 import sys
 import threading
 import urllib.error
@@ -230,6 +231,21 @@ def test_udapi_changes_only_the_address(address, capsys):
     assert "parse=False" in capsys.readouterr().err
 
 
+def test_each_way_to_send_a_batch_gives_one_answer(address):
+    texts = [{"id": 0, "text": "tomatoes"}]
+    body = {"model": "older", "texts": texts}
+    first, *others = [
+        requests.post(f"{address}/tag", json=body),
+        requests.post(f"{address}/tag?model=older", json=["tomatoes"]),
+        requests.post(f"{address}/tag", iter([json.dumps(body).encode()])),
+        requests.post(f"{address}/process?tokenizer&tagger", json=body),
+    ]
+    assert {reply.text for reply in others} == {first.text}
+    answer = first.json()
+    assert (list(answer), answer["model"]) == (["model", "acknowledgements", "texts"], "older")
+    assert answer["texts"][0]["sentences"][0]["words"][0]["lemma"] == "tomatoe"
+
+
 def test_the_named_model_answers(address):
     answer = requests.get(f"{address}/process?model=older&data=tomatoes&tokenizer&tagger").json()
     assert answer["model"] == "older" and column(answer["result"], 2) == ["tomatoe"]
@@ -279,6 +295,7 @@ def test_no_parameter_is_dropped_for_its_twin(address, name, values, status):
     ("kind", "body"),
     [
         ("application/json", b"{}"),
+        ("application/xml", b"<a/>"),
         ("multipart/form-data", b"--\r\n"),
         ("multipart/form-data; boundary=b", b"nonsense"),
         (
@@ -414,3 +431,10 @@ def test_what_keeps_it_from_starting_is_said(address, cli, monkeypatch):
     assert "both be called 'en'" in cli("serve", "en", "en", status=2).err
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     assert '".[server]"' in cli("serve", "en", status=2).err
+
+
+def test_nothing_of_the_extra_is_imported_before_it_is_looked_for():
+    hidden = "dict.fromkeys(['starlette', 'uvicorn', 'httptools', 'python_multipart'])"
+    program = f"import sys; sys.modules |= {hidden}; import lemjoint; lemjoint.serve('en')"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert b'".[server]"' in done.stderr
