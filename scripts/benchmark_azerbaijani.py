@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lemjoint.base.casing import scorer_fold
 from lemjoint.base.sentence import Row
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.methods.azerbaijani import runtime, trainer
 from lemjoint.methods.config import resolve
 from lemjoint.methods.protocol import Job, Runtime

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lemjoint.base.sentence import Sentence
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.methods.config import parse_assignments, resolve
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.table import METHODS

@@ -26,7 +26,7 @@ import pymorphy3
 import lemjoint
 from lemjoint.api.model import analyser_of
 from lemjoint.base.sentence import Row, Sentence, Tag
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.corpus.tags import features_of
 from lemjoint.methods.config import parse_assignments, resolve
 from lemjoint.methods.protocol import Runtime

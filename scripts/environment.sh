@@ -4,7 +4,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 # Each module is then compiled when it is first imported, and not again by every process.
 unset PYTHONDONTWRITEBYTECODE
-tested_extras=dev,dask,large,lexicons,medium,russian,server,spacy,tensorboard
+tested_extras=dev,dask,large,lexicons,medium,parquet,russian,server,spacy,tensorboard
 
 # prepare_venv [EXTRAS]: make .venv if it is missing, and install the project at pinned versions.
 prepare_venv() {

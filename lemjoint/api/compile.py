@@ -58,7 +58,7 @@ def _use(model: Model, scratch: Path) -> None:
     model.tag_files(tokens, out, input="vertical")
     model.tag_files(tagged, out, keep_tags=True)
     for kind in OUTPUTS:
-        model.tag_files([text, tagged], out, to=kind)  # type: ignore[arg-type]
+        model.tag_files([tagged] if kind == "same" else [text, tagged], out, to=kind)  # type: ignore[arg-type]
     list(model.pipe([VARIED_TEXT, VARIED_TEXT, _WORDS]))
     model.nbest(VARIED_TEXT), model.table([VARIED_TEXT]), model.lemmas([VARIED_TEXT])
     lemmatize_lines(analyser_of(model), "\n".join([*_WORDS, ""]))

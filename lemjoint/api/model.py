@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, AnyStr, Literal, overload
 import msgspec
 
 from lemjoint.api.arguments import checked, text, wrong
-from lemjoint.api.cells import texts_of
+from lemjoint.api.cells import ids_of, texts_of
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import COLUMNS, LONGEST_WORD, Lemma, Tag, Word
 from lemjoint.base.types import Array, Source
 from lemjoint.corpus import token_lists
+from lemjoint.corpus.choices import Choices, Names, named
 from lemjoint.corpus.tags import parse_tag
 from lemjoint.store.folder import find_model
 from lemjoint.store.model_file import ModelFile
@@ -117,16 +118,25 @@ class Model:
                 analysis.start, analysis.end = word.start, word.end
         return ranked
 
+    @checked
     def table(
-        self, texts: Iterable[str | None], *, input: Literal["text", "lines"] = "text"
+        self,
+        texts: Iterable[str | None],
+        *,
+        input: Literal["text", "lines"] = "text",
+        ids: Iterable[Any] | None = None,
+        jobs: int = 1,
     ) -> dict[str, Array]:
         """A row for each word, as columns that `pandas.DataFrame` and `polars.DataFrame` accept.
 
-        "document" is the position of the word's text. An empty cell has no rows.
+        "document" is the id of the word's text, or else its position. An empty cell has no rows.
         """
         from lemjoint.tagging.formats.frames import table_of
 
-        return table_of(self._analyser, texts_of(texts), _by_line(input))
+        cells = texts_of(texts)
+        names = None if ids is None else ids_of(ids, len(cells))
+        table = table_of(self._analyser, cells, _by_line(input), jobs)
+        return table if names is None else table | {"document": names[table["document"]]}
 
     def lemmas(
         self, texts: Iterable[str | None], *, input: Literal["text", "lines"] = "text"
@@ -164,24 +174,31 @@ class Model:
         inputs: Source | Sequence[Source],
         output: Source | None = None,
         *,
-        input: Literal["auto", "conllu", "text", "lines", "tokens", "vertical"] = "auto",
-        to: Literal["conllu", "tsv", "csv", "jsonl", "vertical", "lemmas"] | None = None,
+        input: str = "auto",
+        to: Literal["conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same"] | None = None,
         nbest: int | None = None,
         encoding: str | None = None,
         keep_tags: bool = False,
         confidence: bool = False,
         jobs: int = 1,
         scheduler: str | None = None,
+        columns: Names = None,
+        text_column: str | None = None,
+        id_column: str | None = None,
+        skip: Names = None,
+        keep_going: bool = False,
     ) -> None:
-        """`lemjoint tag`: stream files into a file, a folder or standard output.
+        """`lemjoint tag`: stream files and folders into a file, a folder or standard output.
 
-        Without `to`, the output is CoNLL-U, or vertical if the input is.
+        Without `to`, the output is CoNLL-U, or vertical if `input` is. With `keep_going`, the error
+        comes at the end, and lists the files that were passed over.
         """
         from lemjoint.tagging.files import FileTagger
 
         default = "vertical" if input == "vertical" else "conllu"
         options = Options(keep_tags, confidence, to or default, nbest)
-        tagger = FileTagger(self._analyser, options, input, encoding, jobs, scheduler)
+        choices = Choices.of(named(input), encoding, columns, text_column, id_column, skip)
+        tagger = FileTagger(self._analyser, options, choices, jobs, scheduler, keep_going)
         tagger.run([inputs] if isinstance(inputs, str | os.PathLike) else list(inputs), output)
 
     def lemmatize(self, word: str, tag: str | None = None) -> list[Lemma]:

@@ -14,6 +14,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import COLUMNS
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Data, items_of
+from lemjoint.corpus.choices import Choices, Names, named
 from lemjoint.lexicons.sources import spelt_words
 from lemjoint.methods.config import Config, newer_keys, resolve
 from lemjoint.methods.devices import training_device
@@ -63,18 +64,23 @@ def train(
     callback: Callable[[dict[str, float]], object] | None = None,
     tensorboard: bool = False,
     module: type | None = None,
+    columns: Names = None,
+    text_column: str | None = None,
+    skip: Names = None,
 ) -> Model:
     """Train into the folder `output`, and return the exported model.
 
     `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. A path may be
     `ud:NAME` or a treebank's folder, whose own dev split is used unless `dev` is given. `set`
     overrides keys of the config, and `lexicons` adds to its key of that name.
-    `input` is the kind of `unlabelled`, as in `Model.tag_files`.
+    `columns` says what those of a table or a vertical file hold. `input` is the kind of
+    `unlabelled`, and `text_column` and `skip` are for it and for lexicons, as in `Model.tag_files`.
     `also` is one other corpus or several, to learn from while answering in the conventions of
     `data`. `parent` is a finished model to go on from, as with the flag `--from`.
     `callback` is given each epoch's metrics, and `tensorboard` logs them in the run's folder.
     `module` is a subclass of `lemjoint.nn.JointCRF`, to train in its place.
     """
+    choices = Choices.of(format, encoding, columns, text_column, None, skip)
     run, start, overrides = Run(output), _parent(parent), set or {}
     inherited = start.file if start else None
     if start:
@@ -105,15 +111,18 @@ def train(
     has_encoder = bool(resolved.values.get("encoder"))
     device = training_device(device, resolved.method, resolved.name, has_encoder)
     job = Job(resolved.settings, (), seed=seed, device=device, scratch=run.scratch, module=module)
-    job.encoding, job.parent = encoding, inherited.data if inherited else None
+    job.choices = choices._replace(format=None, is_side=True)
+    job.parent = inherited.data if inherited else None
 
-    reader = SplitReader(format, encoding)
+    reader = SplitReader(
+        choices._replace(text_column=None, labels=start.runtime.labels if start else ())
+    )
     data = items_of(data)
-    columns: Collection[str] = start.runtime.columns if start else ()
+    known: Collection[str] = start.runtime.columns if start else ()
     if resume and run.is_of_earlier_release:
         # It kept even a column that next to no words have.
-        columns = COLUMNS
-    corpus, dev_corpus, treebanks = reader.for_training(data, dev, columns)
+        known = COLUMNS
+    corpus, dev_corpus, treebanks = reader.for_training(data, dev, known)
     job.train, job.dev = corpus.sentences, dev_corpus.sentences if dev_corpus else ()
     seen = survey(job.train)
     _log.info("Training %s on %s.", resolved.name, seen.summary(corpus.is_list))
@@ -127,7 +136,7 @@ def train(
         treebanks = [*treebanks, *(other.treebank for other in others if other.treebank)]
         corpora = [corpus_facts(data, seen.facts)]
     if teacher is not None and unlabelled is not None:
-        job.silver = teach(analyser_of(teacher), unlabelled, input, encoding)
+        job.silver = teach(analyser_of(teacher), unlabelled, choices._replace(format=named(input)))
         _log.info("The teacher tagged %s words.", f"{sum(len(s.words) for s in job.silver):,}")
     header = Header(
         method=resolved.method,
@@ -150,7 +159,7 @@ def train(
         else:
             learned = inherited.tokenizer if inherited else None
             if learned is None and not corpus.is_list:
-                words = spelt_words(sources.get("lexicons", ()), encoding)
+                words = spelt_words(sources.get("lexicons", ()), job.choices)
                 learned = tokenizer.learn(job.train, job.dev, words)
             frame = ModelFile(header, ModelData(), pack_forms(()), learned)
             forms = seen.forms.union(*(one.forms for one in others), start.known if start else ())

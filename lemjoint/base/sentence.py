@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 # A longer token is its own lemma, in every method.
 LONGEST_WORD = 100
+# Text with no sentence end is cut after this many tokens.
+LONGEST_SENTENCE = 2_000
 # What a model may predict, in the order of CoNLL-U.
 COLUMNS = ("lemma", "upos", "xpos", "feats")
 
@@ -26,6 +28,8 @@ class Row:
     # A typo or a `goeswith` piece: its lemma must not teach a rule for clean words.
     irregular: bool = False
     line: int = 0
+    # The features as they were typed, if that is not as in `feats`.
+    written_feats: str | None = field(default=None, compare=False)
 
     @property
     def usable_lemma(self) -> str | None:

@@ -12,15 +12,20 @@ Parser = argparse.ArgumentParser
 
 _MODEL = "a run's folder, an exported file, or a name from `lemjoint models`, such as en"
 _TAG = "a whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
-_FORMAT = "conllu, pairs, unimorph, opencorpora, hunspell or opennlp (default: by content)"
+_FORMAT = (
+    "conllu, table (also csv, tsv), vertical, xml (also tei), html, jsonl, opennlp, pairs,"
+    " unimorph, opencorpora or hunspell (default: by content)"
+)
 _LEXICON = (
     "a dictionary to learn with: hunspell:hu_HU, simplemma:hu, wordfreq:hu, pymorphy3:ru or a file;"
     " repeatable"
 )
-_INPUT = "lines: a sentence a line; tokens: the same, already split; vertical: a token a line"
+_INPUT = (
+    "conllu; text; lines, a sentence a line; tokens, the same but already split; vertical; xml"
+    " (also tei); html; or table (also csv, tsv, jsonl, parquet) (default: auto, by content)"
+)
 _TAGGING_DEVICE = "where a large model's encoder runs: cpu (the default), auto, cuda, cuda:N or mps"
-_KINDS = ("auto", "conllu", "text", "lines", "tokens", "vertical")
-_OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas")
+_OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same")
 _LISTS_OF_FILES = ("data", "inputs", "lemmas")
 
 
@@ -79,6 +84,17 @@ def _encoding(parser: Parser) -> None:
     parser.add_argument("--encoding", metavar="NAME", help="the files' code page (default: UTF-8)")
 
 
+def _own_files(parser: Parser) -> None:
+    meaning = (
+        "what the columns of a table of tokens or a vertical file hold: form, lemma, pos, upos,"
+        " xpos, feats, document, sentence, id or _, as in form,lemma,pos,_"
+    )
+    parser.add_argument("--columns", metavar="NAMES", help=meaning)
+    meaning = "elements of XML or HTML whose text to leave out, as in note,foreign; repeatable"
+    parser.add_argument("--skip", action="append", metavar="ELEMENTS", help=meaning)
+    _encoding(parser)
+
+
 def _json(parser: Parser, what: str) -> None:
     parser.add_argument("--json", action="store_true", dest="as_json", help=f"print {what} as JSON")
 
@@ -110,7 +126,7 @@ def _models(parser: Parser) -> None:
 
 def _train(parser: Parser) -> None:
     add = parser.add_argument
-    data = "treebanks or word lists: files, a treebank's folder, ud:German-GSD or pymorphy3:ru"
+    data = "treebanks or word lists: files, folders, ud:German-GSD or pymorphy3:ru"
     add("data", nargs="+", metavar="DATA", help=data)
     add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
     add(
@@ -128,10 +144,11 @@ def _train(parser: Parser) -> None:
     add("--resume", action="store_true", help="continue RUN from its last checkpoint")
     add("--tensorboard", action="store_true", help="log each epoch's metrics in RUN/tensorboard")
     add("--teacher", metavar="MODEL", help="a stronger model, to label the unlabelled text")
-    add("--unlabelled", metavar="TEXT", help="raw text, tokens or CoNLL-U for the teacher")
-    add("--input", choices=_KINDS, default="auto", help="what TEXT is, as in `lemjoint tag`")
+    add("--unlabelled", metavar="TEXT", help="a file or a folder of text for the teacher")
+    add("--input", default="auto", metavar="KIND", help="what TEXT is, as in `lemjoint tag`")
+    add("--text-column", metavar="NAME", help="where TEXT or a lexicon is a table of texts")
     add("--format", metavar="NAME", help=_FORMAT)
-    _encoding(parser)
+    _own_files(parser)
 
 
 def _export(parser: Parser) -> None:
@@ -145,10 +162,17 @@ def _export(parser: Parser) -> None:
 def _tag(parser: Parser) -> None:
     add = parser.add_argument
     _model(parser)
-    add("inputs", nargs="*", default=["-"], metavar="INPUT", help="default: standard input, or -")
-    add("-o", "--output", metavar="OUT", help="a file, or a folder for one output an input")
-    add("--input", choices=_KINDS, default="auto", help=_INPUT)
-    add("--to", choices=_OUTPUTS, help="default: conllu, or vertical if the input is")
+    meaning = "files or folders (default: standard input, or -)"
+    add("inputs", nargs="*", default=["-"], metavar="PATH", help=meaning)
+    add("-o", "--output", metavar="OUT", help="a file, or FOLDER/ for one output an input")
+    add("--input", default="auto", metavar="KIND", help=_INPUT)
+    add("--text-column", metavar="NAME", help="the column of a table that holds its texts")
+    add("--id-column", metavar="NAME", help="the column that names them (default: id, if any)")
+    meaning = (
+        "same is the input with the annotation in it (default: conllu, or as --input vertical)"
+    )
+    add("--to", choices=_OUTPUTS, help=meaning)
+    add("--keep-going", action="store_true", help="pass over bad files, and list them at the end")
     add("--nbest", type=int, metavar="K", help="also each word's next K-1 analyses in context")
     add("--keep-tags", action="store_true", help="lemmatize under the input's UPOS and FEATS")
     add("--confidence", action="store_true", help="add Confidence= and Unknown=Yes to MISC")
@@ -156,7 +180,7 @@ def _tag(parser: Parser) -> None:
     add("--jobs", type=int, default=1, metavar="N", help="use N cores (default: 1)")
     add("--device", default="cpu", metavar="NAME", help=_TAGGING_DEVICE)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster; OUT is a folder")
-    _encoding(parser)
+    _own_files(parser)
 
 
 def _evaluate(parser: Parser) -> None:
@@ -171,7 +195,7 @@ def _evaluate(parser: Parser) -> None:
     add("--against", metavar="MODEL|PREDICTIONS", help="compare, with p-values")
     add("--report", metavar="FILE.html", help="write a page of charts and errors")
     add("--format", metavar="NAME", help=_FORMAT)
-    _encoding(parser)
+    _own_files(parser)
 
 
 def _lemmatize(parser: Parser) -> None:
@@ -233,7 +257,8 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         "train a model on treebanks or word lists",
         "lemjoint train train.conllu --dev dev.conllu -o run",
         "lemjoint train mine.conllu --also ud:Latin-Perseus -o run",
-        "lemjoint train corrected.conllu --from en -o run",
+        "lemjoint train corrected.csv --from en -o run",
+        "lemjoint train corpus.vrt --columns form,pos,_,lemma -o run",
         "lemjoint train pairs.tsv --config words --set epochs=4 -o run",
     ),
     "export": (
@@ -243,9 +268,11 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
     ),
     "tag": (
         _tag,
-        "tag and lemmatize text, tokens or CoNLL-U",
+        "tag and lemmatize text, CoNLL-U, XML, HTML or tables",
         'echo "The children were flying." | lemjoint tag en',
         "lemjoint tag en texts/*.txt --to csv -o words.csv",
+        "lemjoint tag en reviews.csv --text-column text --to same -o lemmatized.csv",
+        "lemjoint tag run edition/ --to same --skip note -o annotated/",
         "lemjoint tag run corpus.conllu.gz --jobs 2 -o tagged.conllu",
     ),
     "serve": (

@@ -1,6 +1,7 @@
 """What a corpus's columns really hold, whatever is said of it."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import islice
@@ -15,6 +16,7 @@ _FEATURED_SHARE = 0.02
 _FEWEST_PAIRS, _MOST_PAIRS = 100, 2000
 # Suppletion leaves far fewer of a language's pairs unlike than this.
 _UNLIKE_SHARE = 0.3
+_CONSISTENT = 0.9
 
 
 def label_of(row: Row, column: str) -> str | None:
@@ -58,13 +60,31 @@ def spelt_words(sentences: Sequence[Sentence]) -> Iterator[Row]:
     return (row for s in sentences for row in s.words if not has_letters or _has_letter(row.form))
 
 
+def written_features(sentences: Sequence[Sentence]) -> dict[str, str]:
+    """From sorted features to the corpus's own way of writing them, if it keeps to one.
+
+    UniMorph's `N;SG` is in no order, and so is left out.
+    """
+    rows = (row for sentence in sentences for row in sentence.words)
+    counts = Counter(
+        (row.feats, row.written_feats) for row in rows if row.feats and "|" in row.feats
+    )
+    usual: dict[str, str | None] = {}
+    for (feats, written), _ in counts.most_common():
+        usual.setdefault(feats, written)
+    if sum(counts[pair] for pair in usual.items()) < _CONSISTENT * counts.total():
+        return {}
+    kept = ((feats, typed) for feats, typed in usual.items() if typed and typed.isprintable())
+    return {feats: typed for feats, typed in kept if "=" in typed or ";" not in typed}
+
+
 def glosses(sentences: Sequence[Sentence]) -> list[tuple[str, str]]:
     """The forms and lemmas that are unlike each other, if they are too many for real lemmas.
 
     Letters cannot show whether a lemma in another script is its form's, so it is not judged.
     """
     pairs = list(islice(_comparable_pairs(sentences), _MOST_PAIRS))
-    unlike = [pair for pair in pairs if not _are_alike(*map(_bare_letters, pair))]
+    unlike = [pair for pair in pairs if not _are_alike(*map(bare_letters, pair))]
     are_many = len(pairs) >= _FEWEST_PAIRS and len(unlike) > _UNLIKE_SHARE * len(pairs)
     return unlike if are_many else []
 
@@ -89,10 +109,10 @@ def _has_letter(form: str) -> bool:
     return form.isalpha() or any(map(str.isalpha, form))
 
 
-def _bare_letters(word: str) -> str:
+def bare_letters(word: str) -> str:
     """Without accents or vowel points, and with Hangul's syllables spelt out."""
     return "".join(filter(str.isalpha, unicodedata.normalize("NFKD", word.casefold())))
 
 
 def _scripts(word: str) -> set[str]:
-    return {unicodedata.name(letter, "").partition(" ")[0] for letter in _bare_letters(word)}
+    return {unicodedata.name(letter, "").partition(" ")[0] for letter in bare_letters(word)}

@@ -13,6 +13,7 @@ from lemjoint.corpus.tags import sorted_feats
 from lemjoint.corpus.textio import display_name, read_lines
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+FIELDS = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
 
 _ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
 _TEXT = re.compile(r"#\s*text\s*=\s?(.*)")
@@ -173,6 +174,7 @@ def _parse_word(fields: list[str], number: int, strings: _Composed) -> Row:
         _space_after(misc),
         "Typo=Yes" in feats or "Typo=Yes" in misc or fields[DEPREL] == "goeswith",
         number,
+        strings[fields[FEATS]] if feats and feats != fields[FEATS] else None,
     )
 
 

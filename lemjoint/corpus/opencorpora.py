@@ -1,7 +1,5 @@
 """OpenCorpora's XML: the annotated corpus, and the dictionary."""
 
-import os
-import re
 from collections.abc import Iterable
 from xml.parsers import expat
 
@@ -10,22 +8,10 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.pairs import Labels, PairList
 from lemjoint.corpus.tags import join_grammemes
-from lemjoint.corpus.textio import open_binary
 
 # The dictionary lists a verb's finite forms, participles and gerunds, and an adjective's short
 # forms and comparatives, as lexemes of their own. These links lead back to the headword.
 _INFLECTING_LINKS = {"ADJF-ADJS", "ADJF-COMP", "INFN-VERB", "INFN-PRTF", "INFN-GRND", "PRTF-PRTS"}
-_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
-
-
-def xml_encoding(path: str) -> str | None:
-    """The code page that an XML file declares. A pipe cannot be looked into beforehand."""
-    if path == "-" or not os.path.isfile(path):
-        return None
-    with open_binary(path) as stream:
-        found = _DECLARATION.match(stream.read(200))
-    # Whatever this pattern can read is not UTF-16, though a converted file may still say so.
-    return found[1].decode() if found and not found[1].lower().startswith(b"utf") else None
 
 
 def read_opencorpora(lines: Iterable[str], path: str) -> PairList | list[Sentence]:

@@ -12,6 +12,9 @@ from itertools import pairwise
 from lemjoint.base.sentence import Tag
 from lemjoint.corpus.pairs import NO_LABELS, Labels
 
+UPOS_TAGS = frozenset(
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
+)
 _UNIMORPH = "N PROPN V ADJ ADV PRO DET ART ADP AUX NUM CONJ PART INTJ CLF V.PTCP V.MSDR V.CVB"
 _UNIVERSAL = "NOUN VERB PRON CCONJ SCONJ PUNCT SYM X"
 _OPENCORPORA = "ADJF ADJS INFN PRTF PRTS GRND NUMR ADVB NPRO PRED PREP PRCL COMP"
@@ -19,6 +22,12 @@ _OPENCORPORA = "ADJF ADJS INFN PRTF PRTS GRND NUMR ADVB NPRO PRED PREP PRCL COMP
 PARTS_OF_SPEECH = f"{_UNIMORPH} {_UNIVERSAL} {_OPENCORPORA}".split()
 
 _SEPARATOR_OR_BRACKET = re.compile(r"[|;,\s()]")
+# NN, NOMcom, C+P+SMN, N;GEN;PL, NOUN,anim or Case=Gen; not a word, nor a word with a capital.
+_TAG = re.compile(r"(?=.*[A-Za-z])([^a-z]+|[A-Z]{2}.*|.+[;|,=+].+)")
+
+
+def looks_like_tag(cell: str) -> bool:
+    return cell.isascii() and bool(_TAG.fullmatch(cell[:200]))
 
 
 def split_tag(tag: str) -> list[str]:

@@ -20,6 +20,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 
 CHUNK_BYTES = 1 << 18
+PARQUET_MAGIC = b"PAR1\x15"
 
 _COMPRESSED = {
     "gzip": re.compile(rb"\x1f\x8b"),
@@ -30,13 +31,14 @@ _FOREIGN = {
     b"PK\x03\x04": "a zip archive or an Office document; unpack it or save it as plain text",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
     b"%PDF-": "a PDF document; save it as plain text",
+    PARQUET_MAGIC: "a Parquet table, which is read only from a file, and as texts to tag",
 }
 # The mark of UTF-32 LE begins with that of UTF-16 LE, so it comes first.
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
 _HEAD_BYTES = 10
@@ -91,7 +93,11 @@ def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 def read_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
     """Each line without its end. Only CR and LF end a line."""
-    for chunk in read_chunks(path, encoding):
+    return lines_of(read_pieces(path, encoding))
+
+
+def lines_of(pieces: Iterable[bytes]) -> Iterator[str]:
+    for chunk in whole_lines(pieces):
         yield from chunk[:-1].decode().split("\n")
 
 
@@ -101,9 +107,7 @@ def read_side_lines(path: Source, encoding: str | None = None) -> Iterator[str]:
         data = stream.read()
     with suppress(UnicodeDecodeError):
         encoding = encoding if "\0" in data.decode() else None
-    pieces = _decoded(io.BufferedReader(io.BytesIO(data)), display_name(path), encoding)
-    for chunk in whole_lines(pieces):
-        yield from chunk[:-1].decode().split("\n")
+    return lines_of(_plain_pieces(io.BufferedReader(io.BytesIO(data)), path, encoding))
 
 
 def side_encoding(path: Source, encoding: str | None) -> str | None:
@@ -119,41 +123,55 @@ def side_encoding(path: Source, encoding: str | None) -> str | None:
 
 def read_pieces(path: Source, encoding: str | None = None) -> Generator[bytes, None, None]:
     """Valid UTF-8 with LF, in pieces of bounded size that may end anywhere between characters."""
-    yield from _decoded(open_binary(path), display_name(path), encoding)
+    yield from _plain_pieces(open_binary(path), path, encoding)
 
 
-def _decoded(stream: io.BufferedReader, name: str, encoding: str | None) -> Iterator[bytes]:
+def _plain_pieces(stream: io.BufferedReader, path: Source, encoding: str | None) -> Iterator[bytes]:
     with stream:
-        encoding = _choose_encoding(stream.peek(_HEAD_BYTES), encoding, name)
-        decoder = codecs.getincrementaldecoder(encoding)()
-        is_utf8 = encoding == "utf-8"
-        line, held, at_line_start, ended = 1, b"", True, False
-        while not ended:
-            raw = stream.read1(CHUNK_BYTES)
-            ended = not raw
-            before = decoder.getstate()[0]
-            try:
-                text = decoder.decode(raw, ended)
-                # Valid UTF-8 is passed on as it came, less a character cut by the read.
-                size = len(before) + len(raw) - len(decoder.getstate()[0])
-                piece = held + ((before + raw)[:size] if is_utf8 else text.encode())
-            except UnicodeError as error:
-                raise _undecodable(error, encoding, name, line, held) from None
-            # A final CR may be the first half of CRLF.
-            cut = len(piece if ended else piece.rstrip(b"\r"))
-            piece, held = _with_lf(piece[:cut]), piece[cut:]
-            if at_line_start:
-                piece = piece.removeprefix(codecs.BOM_UTF8)
-            if "\ufeff" in text:
-                # Files joined by `cat` have a mark at each seam.
-                piece = piece.replace(b"\n" + codecs.BOM_UTF8, b"\n")
-            if (nul := piece.find(b"\0")) >= 0:
-                cause = "a NUL byte: this is not text, or it needs a flag such as --encoding utf-16"
-                raise LemjointError(cause, name, line + piece.count(b"\n", 0, nul))
-            if piece:
-                line += count_lines(piece)
-                at_line_start = piece.endswith(b"\n")
-                yield piece
+        name = display_name(path)
+        yield from plain(decoded(stream, name, choose_encoding(stream, encoding, name)))
+
+
+def decoded(stream: io.BufferedReader, name: str, encoding: str) -> Iterator[bytes]:
+    """Valid UTF-8, with line ends and byte-order marks as typed. No piece ends inside a CRLF."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    is_utf8 = encoding == "utf-8"
+    line, held, ended = 1, b"", False
+    while not ended:
+        raw = stream.read1(CHUNK_BYTES)
+        ended = not raw
+        before = decoder.getstate()[0]
+        try:
+            text = decoder.decode(raw, ended)
+            # Valid UTF-8 is passed on as it came, less a character cut by the read.
+            size = len(before) + len(raw) - len(decoder.getstate()[0])
+            piece = held + ((before + raw)[:size] if is_utf8 else text.encode())
+        except UnicodeError as error:
+            raise _undecodable(error, encoding, name, line, held) from None
+        # A final CR may be the first half of CRLF.
+        cut = len(piece if ended else piece.rstrip(b"\r"))
+        piece, held = piece[:cut], piece[cut:]
+        if (nul := piece.find(b"\0")) >= 0:
+            cause = "a NUL byte: this is not text, or it needs a flag such as --encoding utf-16"
+            raise LemjointError(cause, name, line + count_lines(with_lf(piece[:nul])))
+        if piece:
+            line += count_lines(with_lf(piece))
+            yield piece
+
+
+def plain(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """What `decoded` gives, with LF and without byte-order marks."""
+    at_line_start = True
+    for piece in map(with_lf, pieces):
+        if at_line_start:
+            piece = piece.removeprefix(codecs.BOM_UTF8)
+        # One byte is sought far faster than three.
+        if b"\xef" in piece:
+            # Files joined by `cat` have a mark at each seam.
+            piece = piece.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+        if piece:
+            at_line_start = piece.endswith(b"\n")
+            yield piece
 
 
 def count_lines(data: bytes) -> int:
@@ -161,15 +179,16 @@ def count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
-def _with_lf(text: bytes) -> bytes:
+def with_lf(text: bytes) -> bytes:
     if b"\r" not in text:
         return text
     # CR CR LF is what a second conversion to CRLF leaves.
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _choose_encoding(head: bytes, chosen: str | None, name: str) -> str:
+def choose_encoding(stream: io.BufferedReader, chosen: str | None, name: str) -> str:
     """A byte-order mark wins over the flag, which may be meant for another file."""
+    head = stream.peek(_HEAD_BYTES)
     try:
         if chosen is not None:
             "a".encode(chosen)
@@ -187,7 +206,7 @@ def _choose_encoding(head: bytes, chosen: str | None, name: str) -> str:
         even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
         if max(even, odd) > max(1, 8 * min(even, odd), len(head[:4096]) // 40):
             return "utf-16-be" if even > odd else "utf-16-le"
-    return chosen or "utf-8"
+    return "utf-8" if chosen in (None, "utf-8-sig") else chosen
 
 
 def _undecodable(
@@ -196,7 +215,7 @@ def _undecodable(
     culprit = "this"
     if isinstance(error, UnicodeDecodeError):
         good = error.object[: error.start].decode(error.encoding, "replace")
-        line += _with_lf(held + good.encode(errors="replace")).count(b"\n")
+        line += with_lf(held + good.encode(errors="replace")).count(b"\n")
         culprit = f"byte 0x{error.object[error.start]:02x}"
     return LemjointError(
         f"{culprit} is not valid {encoding.upper()}; name the file's code page with "

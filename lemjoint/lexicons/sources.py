@@ -1,6 +1,7 @@
 """What a `--lexicon` argument names: which files it rests on, and the lexicon made from them."""
 
 import hashlib
+import logging
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -9,20 +10,18 @@ import numpy as np
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.affix_files import find_files, read_dictionary
-from lemjoint.corpus.detection import has_suffix, is_hunspell, peek
-from lemjoint.corpus.formats import read_corpus
-from lemjoint.corpus.hunspell import declared_encoding
-from lemjoint.corpus.opencorpora import xml_encoding
-from lemjoint.corpus.tables import split_cells
+from lemjoint.corpus.annotated import join, read_corpus
+from lemjoint.corpus.choices import Choices
+from lemjoint.corpus.folders import walk
 from lemjoint.corpus.tags import features_of
-from lemjoint.corpus.textio import open_binary, read_lines, side_encoding
+from lemjoint.corpus.textio import open_binary
 from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.lexicons import counts, packages
 from lemjoint.lexicons.hunspell import compile_dictionary
 from lemjoint.lexicons.lexicon import Facts, Lexicon
 from lemjoint.lexicons.listing import Compiled, Numbering, Tags, compile_pairs, fold_words
+from lemjoint.lexicons.own_files import for_file, ranked_words
 from lemjoint.lexicons.respelling import learn_swaps, respelling_of, respelt
-from lemjoint.lexicons.word_lists import read_word_list
 
 _FILES_OF = {
     "hunspell": find_files,
@@ -30,8 +29,8 @@ _FILES_OF = {
     "pymorphy3": packages.pymorphy_files,
     "wordfreq": packages.wordfreq_files,
 }
-# How many of a file's first lines must agree on what it is.
-_MOST_LINES = 0.8
+
+_log = logging.getLogger("lemjoint")
 
 
 def split_source(source: str) -> tuple[str, str]:
@@ -50,6 +49,8 @@ def files_of(source: str) -> Sequence[Path]:
     if not os.path.exists(source):
         schemes = ", ".join(f"{scheme}:NAME" for scheme in _FILES_OF)
         raise LemjointError(f"no such file; a source is a file, or one of {schemes}", source)
+    if os.path.isdir(source):
+        return list(map(Path, walk(source)))
     if not os.path.isfile(source):
         raise LemjointError("this is read more than once, so it must be a regular file", source)
     return [Path(source)]
@@ -66,11 +67,14 @@ def digest_of(files: Iterable[Path]) -> str:
 
 
 def read_lexicon(
-    source: str, alphabet: Alphabet, pairs: Collection[tuple[str, str]], encoding: str | None = None
+    source: str,
+    alphabet: Alphabet,
+    pairs: Collection[tuple[str, str]],
+    choices: Choices = Choices(),
 ) -> Lexicon:
     """`pairs` are the treebank's distinct forms and lemmas, folded."""
     digest, (scheme, name) = digest_of(files_of(source)), split_source(source)
-    kind, encoding = "table", None if scheme else side_encoding(source, encoding)
+    kind = "table"
     if scheme == "hunspell":
         kind, found = "hunspell", compile_dictionary(alphabet, read_dictionary(*find_files(name)))
     elif scheme == "simplemma":
@@ -81,10 +85,11 @@ def read_lexicon(
         spellings = packages.wordfreq_spellings(name, set("".join(form for form, _ in pairs)))
         words = packages.wordfreq_words(name)
         kind, found = "counts", counts.compile_counts(alphabet, words, spellings)
-    elif (ranked := _ranked_words(source, encoding)) is not None:
+    elif (ranked := ranked_words(source, choices)) is not None:
+        _log.info("%s: %s words, read by their frequency.", source, f"{len(ranked):,}")
         kind, found = "counts", counts.compile_counts(alphabet, ranked, {})
     else:
-        found = _read_table(alphabet, source, encoding)
+        found = _read_table(alphabet, source, choices)
     if not found.entries:
         raise LemjointError("this lexicon has no words", source)
     endings = counts.commonest_endings(pairs) if kind == "counts" else []
@@ -93,56 +98,24 @@ def read_lexicon(
     return Lexicon(facts, *found[1:], spelt, learn_swaps(() if kind == "counts" else pairs))
 
 
-def spelt_words(sources: Sequence[str], encoding: str | None) -> Iterator[str]:
+def spelt_words(sources: Sequence[str], choices: Choices) -> Iterator[str]:
     """For the tokenizer: the words of the lists of counts, the commonest first, then Hunspell's."""
     named = [split_source(source) for source in sources]
     for scheme, name in named:
         if scheme == "wordfreq":
             yield from packages.wordfreq_words(name)
         elif not scheme:
-            yield from _ranked_words(name, side_encoding(name, encoding)) or ()
+            yield from ranked_words(name, choices) or ()
     for scheme, name in named:
         if scheme == "hunspell":
             yield from (entry.word for entry in read_dictionary(*find_files(name)).entries)
 
 
-def _ranked_words(path: str, encoding: str | None) -> list[str] | None:
-    """The words of a list of counts, a plain list or raw text; None for an annotated file."""
-    head, lines = peek(read_lines(path, encoding or declared_encoding(path) or xml_encoding(path)))
-    rows = [cells for line in head if (cells := split_cells(line))]
-    is_xml = bool(rows) and rows[0][0].startswith(("<?xml", "<annotation", "<dictionary"))
-    if is_xml or is_hunspell(head, path) or has_suffix(path, ".conllu"):
-        return None
-    tabbed = [cells for cells in rows if len(cells) > 1]
-    if 2 * sum(len(cells) == 2 and _is_number(cells[1]) for cells in tabbed) > len(rows):
-        return counts.by_frequency(read_word_list(path, 0, encoding))
-    if 2 * sum(len(cells) == 2 and _is_number(cells[0]) for cells in tabbed) > len(rows):
-        raise LemjointError("the counts come first here; write word<TAB>count", path)
-    if 2 * len(tabbed) > len(rows) or any(line.startswith("# sent_id") for line in head):
-        return None
-    if sum(_is_untabbed_row(cells[0]) for cells in rows) > _MOST_LINES * len(rows):
-        raise LemjointError(
-            "this looks like a table without tabs between its columns; use tabs", path
-        )
-    return counts.by_frequency(counts.count_words(lines))
-
-
-def _is_number(cell: str) -> bool:
-    return cell[:1].isdecimal() and not cell.strip("0123456789.,eE+- ")
-
-
-def _is_untabbed_row(line: str) -> bool:
-    """`word 120`, `120 word`, or cells joined by commas or semicolons."""
-    words = line.split()
-    if len(words) == 1:
-        return "," in line[1:-1] or ";" in line[1:-1]
-    return len(words) == 2 and words[0].isdecimal() != words[1].isdecimal()
-
-
-def _read_table(alphabet: Alphabet, path: str, encoding: str | None) -> Compiled:
+def _read_table(alphabet: Alphabet, path: str, choices: Choices) -> Compiled:
     forms, lemmas, label_of = [], [], []
     labels = Numbering[tuple[str | None, ...]]()
-    for sentence in read_corpus(path, None, encoding).sentences:
+    corpus = join(read_corpus(file, for_file(file, choices)) for file in walk(path))
+    for sentence in corpus.sentences:
         for row in sentence.words:
             if not row.irregular and (row.lemma or row.upos or row.xpos or row.feats):
                 forms.append(row.form)

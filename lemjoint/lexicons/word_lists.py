@@ -9,7 +9,7 @@ from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.detection import is_hunspell, peek
 from lemjoint.corpus.hunspell import declared_encoding, read_hunspell
-from lemjoint.corpus.tables import split_cells
+from lemjoint.corpus.lists import split_cells
 from lemjoint.corpus.textio import read_lines, side_encoding
 
 _WORDFREQ = "wordfreq:"

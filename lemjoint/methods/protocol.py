@@ -20,10 +20,13 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Sentence, Tag, Tags, Word
 from lemjoint.base.types import Array
+from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.tags import parse_tag
 
 # Less likely analyses are not offered.
 UNLIKELY = 1e-3
+# In a model's metadata: from sorted features to the way in which its corpus writes them.
+WRITTEN_FEATS = "written_feats"
 
 
 class Tagged(NamedTuple):
@@ -40,6 +43,8 @@ class Runtime(ABC):
 
     # The CoNLL-U columns that this model fills: any of lemma, upos, xpos, feats.
     columns: frozenset[str] = frozenset({"lemma"})
+    # The UPOS, XPOS and FEATS that it gives, if it has a list of them.
+    labels: Sequence[tuple[str, str, str]] = ()
 
     @abstractmethod
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
@@ -185,8 +190,8 @@ class Job:
     silver: Sequence[Sentence] = ()
     # A folder for large intermediate files, if the run has one.
     scratch: Path | None = None
-    # The code page of the files that the settings name.
-    encoding: str | None = None
+    # How to read the files that the settings name.
+    choices: Choices = field(default_factory=Choices)
     # Other corpora to learn from, each in its own conventions.
     others: Sequence[Sequence[Sentence]] = ()
     # A finished model of the same method, to go on from.

@@ -8,12 +8,12 @@ import numpy as np
 
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.conllu_words import read_words
 from lemjoint.kernels.ragged import offsets_of
 from lemjoint.server.batches import Batch
 from lemjoint.server.forms import Sent
 from lemjoint.server.served import Served
 from lemjoint.tagging.formats.outline import Outliner
-from lemjoint.tagging.formats.words import read_words
 from lemjoint.tagging.formats.writers import FORMATS, Page
 from lemjoint.tagging.rows import Block, Options, tag_standard
 

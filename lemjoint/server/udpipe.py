@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.textio import CHUNK_BYTES
 from lemjoint.server.outputs import OUTPUTS, with_normalized_spaces
 from lemjoint.server.served import Entry, Served
@@ -140,8 +141,10 @@ def _blocks(analyser: Analyser, data: str, source: Choice) -> Iterator[Block]:
     encoded = (_vertical_as_conllu(data) if source.name == "vertical" else data).encode()
     pieces = iter(_whole_lines(encoded))
     if source.name != "horizontal":
-        return BlockReader(analyser, "conllu").read_pieces(pieces, DATA)
-    blocks = BlockReader(analyser, "tokens").read_pieces(pieces, DATA)
+        return BlockReader(analyser, Choices(needs_labels=False)).read_pieces(
+            "conllu", pieces, DATA
+        )
+    blocks = BlockReader(analyser, Choices(needs_labels=False)).read_pieces("tokens", pieces, DATA)
     marks = _paragraph_marks(encoded)
     return (_from_horizontal(block, marks) for block in blocks)
 

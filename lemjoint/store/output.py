@@ -44,7 +44,7 @@ def write_stdout(data: bytes) -> None:
             sys.stdout.buffer.write(data)
         else:
             # A notebook's standard output takes only text.
-            sys.stdout.write(data.decode())
+            sys.stdout.write(data.decode(errors="replace"))
         sys.stdout.flush()
     except OSError as error:
         # Windows has EINVAL for a pipe whose reader has gone.

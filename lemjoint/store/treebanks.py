@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.folders import walk
 from lemjoint.corpus.ud import catalogue
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.store.home import home
@@ -54,12 +55,15 @@ class TreebankFiles(NamedTuple):
 
 
 def treebank_at(source: object) -> TreebankFiles | None:
-    """None for anything but a folder or `ud:NAME`. A file of the very name wins."""
+    """None for anything but a treebank's folder or `ud:NAME`. A file of the very name wins."""
     if not isinstance(source, str | os.PathLike):
         return None
     name = os.fspath(source)
     if os.path.isdir(name) and name != "-":
-        return TreebankFiles(name, Path(name), os.listdir(name))
+        names = os.listdir(name)
+        # Without a split, its files are read like any others.
+        is_treebank = any(map(_FILE.fullmatch, names)) or not walk(name)
+        return TreebankFiles(name, Path(name), names) if is_treebank else None
     if not name.startswith("ud:") or os.path.exists(name):
         return None
     return files_of(catalogue.treebank_of(catalogue.find(name)))

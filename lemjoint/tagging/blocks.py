@@ -1,32 +1,31 @@
 """Any input as a stream of CoNLL-U blocks, in flat memory."""
 
-import os
+import logging
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing
-from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
-from lemjoint.corpus.conllu import looks_like_row
+from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.conllu_plus import STANDARD, Columns, declaration
-from lemjoint.corpus.textio import count_lines, display_name, read_pieces, whole_lines
+from lemjoint.corpus.formats import CONLLU, TEXT, check_name, format_of
+from lemjoint.corpus.input_file import InputFile, is_file
+from lemjoint.corpus.textio import count_lines, whole_lines
 from lemjoint.kernels.strings import encode
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.documents import Document
+from lemjoint.tagging.documents import Document, with_prefix
 from lemjoint.tagging.rows import Block
 
-KINDS = ("auto", "conllu", "text", "lines", "tokens", "vertical")
+if TYPE_CHECKING:
+    from lemjoint.corpus.batches import Batch, Reading
 
-_CONLLU_NAME = re.compile(r"\.conllup?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
-_FIRST_ROW = re.compile(rb"^(?!#)[ \t]*\S.*\n", re.MULTILINE)
-_UD_COMMENT = re.compile(rb"^# ?(sent_id|text|global\.columns) ?=", re.MULTILINE)
-_HEADING_COMMENT = re.compile(rb"^# ?new(doc|par)|=", re.MULTILINE)
 _PADDED_GAP = re.compile(rb"^[ \t]+\n", re.MULTILINE)
 _HAS_FEATS = re.compile(rb"^[0-9]+(\t[^\t\n]*){4}\t(?!_?\t)", re.MULTILINE)
-_PEEKED_BYTES = 1 << 20
+_HTML = re.compile(rb"</(?:p|b|i|a|em|strong|span|div|li)>|<br ?/?>|&(?:amp|quot|nbsp|#\d+);")
+_SOUGHT_BYTES = 1 << 14
 # No sentence is this long: the input lacks its empty lines, and would fill the memory.
 _LONGEST_SENTENCE_BYTES = 1 << 27
 # Rows take some ten times the space of their text, and tagging them as much again.
@@ -34,58 +33,70 @@ _LONGEST_LINE_BYTES = 1 << 22
 _TEXT_BYTES = 1 << 15
 _SPACES = list(b" \t\n\v\f\r")
 
+_log = logging.getLogger("lemjoint")
+
 
 class BlockReader:
     """Reads inputs for one output, so that its sentences are numbered through."""
 
-    def __init__(
-        self,
-        analyser: Analyser,
-        kind: str = "auto",
-        encoding: str | None = None,
-        ranges: bool = False,
-    ) -> None:
-        """With `ranges`, the tokens that are made from text have a TokenRange."""
-        if kind not in KINDS:
-            raise LemjointError(f"unknown kind of input {kind!r}; choose from {', '.join(KINDS)}")
-        self._analyser, self._kind, self._encoding = analyser, kind, encoding
-        self._ranges, self._next_id = ranges, 1
+    def __init__(self, analyser: Analyser, choices: Choices, said: set[str] | None = None) -> None:
+        """`said` is what the user has been told of other inputs, and is not told again."""
+        self._analyser = analyser
+        self._choices = choices._replace(for_tagging=True, labels=analyser.runtime.labels)
+        check_name(self._choices)
+        self._next_id, self._said = 1, set() if said is None else said
         self._columns: Columns = STANDARD
+        # That of the input last begun, unless it is CoNLL-U or plain text.
+        self.reading: Reading | None = None
 
     def may_be_conllu(self, source: Source) -> bool:
         """Without taking anything from a pipe."""
-        if self._kind != "auto":
-            return self._kind == "conllu"
+        if self._choices.format is not None:
+            return self._choices.format == "conllu"
         if not is_file(source):
             return True
-        with closing(read_pieces(source, self._encoding)) as pieces:
-            return _detect(display_name(source), pieces)[0] == "conllu"
+        with InputFile(source, self._choices.encoding) as file:
+            return format_of(file, self._choices) is CONLLU
 
-    def read(
-        self, source: Source, track_feats: bool = False, document: Document | None = None
-    ) -> Iterator[Block]:
-        """`document` marks what is made from text; CoNLL-U passes as it is."""
-        pieces = read_pieces(source, self._encoding)
-        return self.read_pieces(pieces, display_name(source), track_feats, document)
-
-    def read_pieces(
-        self,
-        pieces: Iterator[bytes],
-        name: str,
-        track_feats: bool = False,
-        document: Document | None = None,
-    ) -> Iterator[Block]:
-        """As `read`, of UTF-8 with LF."""
-        kind, rest = _detect(name, pieces) if self._kind == "auto" else (self._kind, pieces)
+    def read(self, source: Source, document: Document | None = None) -> Iterator[Block]:
+        """`document` marks what has no such comment of its own; CoNLL-U passes as it is."""
+        choices, self.reading = self._choices, None
         if document and document.prefix:
             self._next_id = 1
+        with InputFile(source, choices.encoding) as file:
+            found = format_of(file, choices)
+            if found is not CONLLU and found.reader:
+                self.reading = found.read(file, choices)
+                if choices.format is None or choices.needs_labels:
+                    self._say(logging.INFO, file.name, f"read as {self.reading.how}.")
+                yield from self._in_own_columns(self._from_batches(file, self.reading, document))
+                return
+            if found is not CONLLU and choices.rewrites:
+                cause = "plain text has no place for annotation, so --to same cannot write it"
+                raise LemjointError(f"{cause}; choose another, such as --to tsv", file.name)
+            is_guess = found is TEXT and choices.format is None
+            if is_guess and len(_HTML.findall(file.head, 0, _SOUGHT_BYTES)) > 1:
+                remark = "read as plain text, HTML tags and all; --input html leaves them out."
+                self._say(logging.WARNING, file.name, remark)
+            yield from self.read_pieces(found.names[0], file.pieces(), file.name, document)
+
+    def read_pieces(
+        self, kind: str, pieces: Iterator[bytes], name: str, document: Document | None = None
+    ) -> Iterator[Block]:
+        """As `read`, of CoNLL-U or plain text in UTF-8 with LF."""
         if kind == "conllu":
-            blocks = _conllu_blocks(whole_lines(rest), name, track_feats)
-        elif kind == "vertical":
-            blocks = self._from_vertical(whole_lines(_short_lines(rest, name)), name, document)
+            blocks = _conllu_blocks(whole_lines(pieces), name, self._choices.needs_labels)
         else:
-            made = self._from_text(kind, rest if kind == "text" else _short_lines(rest, name))
+            made = self._from_text(kind, pieces if kind == "text" else _short_lines(pieces, name))
             blocks = (Block(data, name) for data in (document.mark(made) if document else made))
+        return self._in_own_columns(blocks)
+
+    def _say(self, level: int, name: str, remark: str) -> None:
+        if remark not in self._said:
+            self._said.add(remark)
+            _log.log(level, "%s: %s", name, remark)
+
+    def _in_own_columns(self, blocks: Iterator[Block]) -> Iterator[Block]:
         if (block := next(blocks, None)) is None:
             return
         if self._columns != STANDARD and not block.data.startswith(b"# global.columns"):
@@ -96,25 +107,49 @@ class BlockReader:
             yield block
         self._columns = (block.declared() or [block.columns])[-1]
 
+    def _from_batches(
+        self, file: InputFile, reading: "Reading", document: Document | None
+    ) -> Iterator[Block]:
+        choices, after_feats = self._choices, False
+        prefix = document.prefix.encode() if document else b""
+        encoding = file.encoding if choices.rewrites else "utf-8"
+        empty = Block(b"", file.name, encoding=encoding, has_entities=reading.has_entities)
+        for batch in reading.batches:
+            made = self._conllu_of(batch, prefix)
+            for data in [b"".join(made)] if batch.original else filter(None, made):
+                if data and document:
+                    data, document = document.opening(data), None
+                yield empty._replace(data=data, after_feats=after_feats, original=batch.original)
+                if choices.needs_labels and not after_feats:
+                    after_feats = bool(_HAS_FEATS.search(data))
+
+    def _conllu_of(self, batch: "Batch", prefix: bytes) -> Iterator[bytes]:
+        from lemjoint.corpus.batches import UNNUMBERED
+
+        ranges = self._choices.ranges or self._choices.rewrites
+        for part in batch.parts:
+            if isinstance(part, bytes):
+                first, *rest = part.split(UNNUMBERED.encode())
+                numbered = enumerate(rest, self._next_id)
+                self._next_id += len(rest)
+                yield first + b"".join(b"# sent_id = %s%d\n%s" % (prefix, *one) for one in numbered)
+                continue
+            for data in self._analyser.splitter.passages_as_conllu(part, self._next_id, ranges):
+                self._next_id += data.count(b"\n\n")
+                yield with_prefix(data, prefix)
+
     def _from_text(self, kind: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
         if kind == "tokens":
             made = self._from_tokens(pieces)
         else:
             texts = map(bytes.decode, pieces)
             splitter = self._analyser.splitter
-            made = splitter.text_as_conllu(texts, self._next_id, kind == "lines", self._ranges)
+            made = splitter.text_as_conllu(
+                texts, self._next_id, kind == "lines", self._choices.ranges
+            )
         for data in made:
             self._next_id += data.count(b"\n\n")
             yield data
-
-    def _from_vertical(
-        self, chunks: Iterable[bytes], name: str, document: Document | None
-    ) -> Iterator[Block]:
-        from lemjoint.tagging.formats.vertical import VerticalReader
-
-        for data, lines in VerticalReader(name, self._next_id, document).read(chunks):
-            self._next_id += data.count(b"\n\n")
-            yield Block(data, name, vertical=lines)
 
     def _from_tokens(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         letters, places = 0, None
@@ -125,7 +160,7 @@ class BlockReader:
                 # Splitting bytes leaves a no-break space inside its token.
                 lines = (line.split() for line in chunk[start:end].split(b"\n"))
                 texts = [b" ".join(tokens).decode() for tokens in lines if tokens]
-                if self._ranges:
+                if self._choices.ranges:
                     codes = encode([chunk[start:end].decode()]).items
                     is_token = ~np.isin(codes, _SPACES)
                     places = letters + np.flatnonzero(is_token & ~np.append(False, is_token[:-1]))
@@ -133,28 +168,6 @@ class BlockReader:
                 if texts:
                     yield self._analyser.splitter.lines_as_conllu(texts, self._next_id, places)
                 start = end
-
-
-def is_file(source: Source) -> bool:
-    """Rather than a pipe or a terminal, which may keep its reader waiting."""
-    return source != "-" and os.path.isfile(source)
-
-
-def _detect(name: str, pieces: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
-    """The kind of input, by its name or its first line that is no comment; and all its pieces."""
-    if _CONLLU_NAME.search(name):
-        return "conllu", pieces
-    head = b""
-    for piece in pieces:
-        head += piece
-        # A paragraph such as "#hashtag" may be all that a pipe sends before it waits for us.
-        is_paragraph = head.lstrip().endswith(b"\n\n") and not _HEADING_COMMENT.search(head)
-        if _FIRST_ROW.search(head) or is_paragraph or len(head) > _PEEKED_BYTES:
-            break
-    row = _FIRST_ROW.search(head + b"\n")
-    comments = head[: row.start()] if row else head
-    is_conllu = _UD_COMMENT.search(comments) or (row and looks_like_row(row[0][:-1].decode()))
-    return "conllu" if is_conllu else "text", chain([head], pieces)
 
 
 def _short_lines(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:

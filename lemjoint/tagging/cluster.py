@@ -12,7 +12,7 @@ from typing import cast
 from lemjoint.base.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser, restore_analyser
 from lemjoint.tagging.parallel import Mapper, in_order
-from lemjoint.tagging.rendering import render
+from lemjoint.tagging.rendering import render_or_fail
 from lemjoint.tagging.rows import Block, Options
 
 try:
@@ -62,11 +62,11 @@ def cluster_mapper(analyser: Analyser, options: Options, address: str) -> Iterat
 
 
 def shards(blocks: Iterable[Block]) -> Iterator[Block]:
-    """One file's blocks, joined into larger ones."""
+    """One file's blocks, joined into larger ones unless they are to be written back into it."""
     held: list[Block] = []
     for block in blocks:
         held.append(block)
-        if sum(len(part.data) for part in held) >= SHARD_BYTES:
+        if block.original or sum(len(part.data) for part in held) >= SHARD_BYTES:
             yield _joined(held)
             held = []
     if held:
@@ -74,18 +74,16 @@ def shards(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _joined(blocks: list[Block]) -> Block:
-    lines = [block.vertical for block in blocks if block.vertical]
-    data = b"".join(block.data for block in blocks)
-    return blocks[0]._replace(data=data, vertical=lines[0].joined(lines[1:]) if lines else None)
+    return blocks[0]._replace(data=b"".join(block.data for block in blocks))
 
 
-def _tag_shard(name: str, options: Options, block: Block) -> bytes:
+def _tag_shard(name: str, options: Options, block: Block) -> bytes | LemjointError:
     plugin = cast(_ModelPlugin, distributed.get_worker().plugins[name])
     # Loaded here, since a plugin's `setup` would hold up the worker's heartbeat.
     with _loading:
         if plugin.analyser is None:
             plugin.analyser = restore_analyser(*plugin.parts)
-    return render(plugin.analyser, options, block)
+    return render_or_fail(plugin.analyser, options, block)
 
 
 class _Window:

@@ -9,7 +9,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Tag
 from lemjoint.base.types import Array, Source
 from lemjoint.corpus.conllu import compose_lemma
-from lemjoint.corpus.tables import header_columns, split_cells
+from lemjoint.corpus.lists import header_columns, split_cells
 from lemjoint.corpus.textio import display_name, read_side_lines
 from lemjoint.kernels.line_sets import LineSet, as_lines
 from lemjoint.kernels.strings import Strings

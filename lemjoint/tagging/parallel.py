@@ -12,26 +12,29 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from lemjoint.base.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.rendering import render
 from lemjoint.tagging.rows import Block, Options, is_compiled
 
 # Each block's result, in order.
-Mapper = Callable[[Iterable[Block]], Iterator[bytes]]
+Mapper = Callable[[Iterable[Block]], Iterator[Any]]
+Work = Callable[[Analyser, Options, Block], Any]
 
 _log = logging.getLogger("lemjoint")
-_in_worker: Callable[[Block], bytes]
+_in_worker: Callable[[Block], Any]
 
 
 @contextmanager
 def local_mapper(
-    analyser: Analyser, options: Options, jobs: int, may_wait: bool = False
+    work: Work, analyser: Analyser, options: Options, jobs: int, may_wait: bool = False
 ) -> Iterator[Mapper]:
     """Threads where compiled code does the work, since it releases the GIL; else processes.
 
     `may_wait` says that the next block may not come until the last has been answered.
     """
-    tag = tag_here = partial(render, analyser, options)
+    tag = tag_here = partial(work, analyser, options)
+    if jobs < 1:
+        raise LemjointError("--jobs must be at least 1")
     if jobs == 1:
         yield partial(map, tag)
         return
@@ -51,7 +54,7 @@ def local_mapper(
         with _interrupts_held():
             return pool.submit(tag, block)
 
-    def mapped(blocks: Iterable[Block]) -> Iterator[bytes]:
+    def mapped(blocks: Iterable[Block]) -> Iterator[Any]:
         # This thread takes the first block. So the kernels are compiled once, where Ctrl-C can stop
         # that, and what a caller has left in standard input's buffer is read.
         rest = iter(blocks)
@@ -68,7 +71,7 @@ def local_mapper(
 
 def in_order(
     submit: Callable[[Block], Any], window: Callable[[], int], blocks: Iterable[Block]
-) -> Iterator[bytes]:
+) -> Iterator[Any]:
     """The results of the futures that `submit` gives. What precedes bad input is still given."""
     pending: deque[Any] = deque()
     blocks = iter(blocks)
@@ -91,7 +94,7 @@ def in_order(
 
 def _in_order_at_once(
     submit: Callable[[Block], Any], window: Callable[[], int], blocks: Iterable[Block]
-) -> Iterator[bytes]:
+) -> Iterator[Any]:
     """As `in_order`, but a thread waits for the blocks, so that no result waits with it."""
     pending: queue.SimpleQueue[Any] = queue.SimpleQueue()
     room, stopped = threading.Semaphore(window()), threading.Event()
@@ -132,7 +135,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(tag: Callable[[Block], bytes]) -> None:
+def _start_worker(tag: Callable[[Block], Any]) -> None:
     global _in_worker
     _in_worker = tag
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -147,5 +150,5 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _tag_in_worker(block: Block) -> bytes:
+def _tag_in_worker(block: Block) -> Any:
     return _in_worker(block)

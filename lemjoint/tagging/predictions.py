@@ -3,7 +3,7 @@
 from itertools import chain, islice
 
 from lemjoint.base.sentence import Word
-from lemjoint.corpus.formats import Corpus
+from lemjoint.corpus.annotated import Corpus
 from lemjoint.evaluation.scores import measures_of, only_scores_of, score
 from lemjoint.tagging.analyser import Analyser
 

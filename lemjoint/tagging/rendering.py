@@ -11,7 +11,8 @@ from lemjoint.tagging.rows import Block, Options, check_nbest, tag_block, tag_st
 if TYPE_CHECKING:
     from lemjoint.tagging.formats.writers import Format
 
-OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas")
+OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same")
+_AS_READ = ("conllu", "same")
 
 
 class Layout(NamedTuple):
@@ -30,11 +31,12 @@ class Layout(NamedTuple):
             return Layout(options, None)
         from lemjoint.tagging.formats.writers import FORMATS
 
-        if (options.nbest or options.confidence) and not FORMATS[options.to].is_detailed:
+        layout = Layout(options, FORMATS.get(options.to))
+        if (options.nbest or options.confidence) and not layout.is_detailed:
             flag = "--nbest" if options.nbest else "--confidence"
             cause = f"{options.to} has no place for {flag}; add --to conllu, tsv, csv or jsonl"
             raise LemjointError(cause)
-        return Layout(options, FORMATS[options.to])
+        return layout
 
     @property
     def suffix(self) -> str:
@@ -45,7 +47,7 @@ class Layout(NamedTuple):
         return self.format.header((self.options.nbest or 1) - 1) if self.format else b""
 
     @property
-    def needs_ranges(self) -> bool:
+    def is_detailed(self) -> bool:
         return bool(self.format and self.format.is_detailed)
 
     def prepared(self, blocks: Iterable[Block], name: str) -> Iterator[Block]:
@@ -57,24 +59,48 @@ class Layout(NamedTuple):
 
         outliner = Outliner(name, with_texts=self.options.to == "jsonl")
         for block in blocks:
-            if block.vertical and self.options.to == "vertical":
+            if block.original:
                 yield block
             else:
                 plain = block.standard()
-                yield plain._replace(headings=outliner.read(plain.data), vertical=None)
+                yield plain._replace(headings=outliner.read(plain.data))
         if outliner.sentences and self.format.footer:
             yield Block(b"", verbatim=self.format.footer)
 
 
 def render(analyser: Analyser, options: Options, block: Block) -> bytes:
-    if options.to == "conllu" or block.verbatim:
+    if block.verbatim or not (block.original or (block.data and options.to not in _AS_READ)):
         return block.verbatim or tag_block(analyser, options, block)
-    from lemjoint.tagging.formats.words import read_words
+    from lemjoint.corpus.batches import Analyses
+    from lemjoint.corpus.conllu_words import read_words
     from lemjoint.tagging.formats.writers import FORMATS, Page
 
     data, confidences, others = tag_standard(analyser, options, block)
     words = read_words(data)
-    if block.vertical:
-        return block.vertical.annotated(data, words)
+    if block.original:
+        filled = analyser.runtime.columns
+        return _encoded(block.original.annotated(Analyses(data, words, confidences, filled)), block)
     page = Page(data, words, block.headings, confidences, others, (options.nbest or 1) - 1)
     return FORMATS[options.to].write(page)
+
+
+def render_or_fail(analyser: Analyser, options: Options, block: Block) -> bytes | LemjointError:
+    """A fault is a result, so that the workers go on with the next input."""
+    try:
+        return render(analyser, options, block)
+    except LemjointError as error:
+        return error.with_traceback(None)
+
+
+def _encoded(data: bytes, block: Block) -> bytes:
+    """In the input's own code page."""
+    if block.encoding == "utf-8":
+        return data
+    try:
+        return data.decode().encode(
+            block.encoding, "xmlcharrefreplace" if block.has_entities else "strict"
+        )
+    except UnicodeEncodeError as error:
+        sign = error.object[error.start]
+        cause = f"a lemma or a tag has the letter {sign!r}, which {block.encoding} lacks"
+        raise LemjointError(f"{cause}; save the file as UTF-8", block.name) from None

@@ -17,8 +17,8 @@ from lemjoint.tagging import compiled_paths
 from lemjoint.tagging.analyser import Analyser
 
 if TYPE_CHECKING:
+    from lemjoint.corpus.batches import Original
     from lemjoint.tagging.formats.outline import Heading
-    from lemjoint.tagging.formats.vertical import Lines
 
 MOST_ANALYSES = 50
 
@@ -56,10 +56,12 @@ class Block(NamedTuple):
     after_feats: bool = False
     # The columns at its start, which CoNLL-U Plus may have declared.
     columns: conllu_plus.Columns = conllu_plus.STANDARD
-    # For the other outputs: each sentence's comments; the vertical input that it was made from;
-    # or text to be written in its place.
+    # For the other outputs: each sentence's comments; the stretch of the input that it was made
+    # from, and the code page to write that in; or text to be written in its place.
     headings: Sequence["Heading"] = ()
-    vertical: "Lines | None" = None
+    original: "Original | None" = None
+    encoding: str = "utf-8"
+    has_entities: bool = False
     verbatim: bytes = b""
 
     def declared(self) -> list[conllu_plus.Columns]:

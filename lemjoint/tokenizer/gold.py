@@ -1,5 +1,6 @@
 """A treebank as the running text that it was made from, with the right answers marked in it."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
@@ -18,6 +19,8 @@ from lemjoint.tokenizer.token_ends import atom_ends
 _PARAGRAPH_EVERY = 8
 _GLUED_SHARE = 0.05
 _OPENING, _CLOSING = {*"([“«¿¡"}, {*".,;:!?…·)]”»", "..."}
+# Words that lean on the next one, as l' does, and on the last one, as 's and n't do.
+_ELIDED, _ENCLITIC = re.compile(r"\w{1,5}['’]"), re.compile(r"n?['’][^\W\d]{1,2}")
 
 
 class GoldToken(NamedTuple):
@@ -73,7 +76,9 @@ def _glued(tokens: list[GoldToken]) -> list[GoldToken]:
     for index, (form, *_) in enumerate(tokens):
         quotes += form == '"'
         opens = bool(quotes % 2) if form == '"' else form in _OPENING
-        if opens or (index and (form == '"' or form in _CLOSING)):
+        opens |= bool(_ELIDED.fullmatch(form))
+        closes = form == '"' or form in _CLOSING or _ENCLITIC.fullmatch(form)
+        if opens or (index and closes):
             at = index if opens else index - 1
             tokens[at] = tokens[at]._replace(space_after=False)
     return tokens

@@ -23,6 +23,10 @@ class Tokens(NamedTuple):
     ends: Array  # (tokens,) int64
     gaps: Array  # (tokens,) uint32: what follows each
 
+    def spans(self) -> Array:
+        """(2, tokens)"""
+        return np.stack([self.starts, self.ends])
+
 
 class Words(NamedTuple):
     firsts: Array  # (tokens + 1,) int64: each token's first word

@@ -8,15 +8,15 @@ import numpy as np
 import regex
 
 from lemjoint.base.model_data import ModelData
-from lemjoint.base.types import Array
+from lemjoint.base.sentence import LONGEST_SENTENCE
+from lemjoint.base.types import Array, Place
 from lemjoint.tokenizer.feed import Feed, Stop
 from lemjoint.tokenizer.letters import GLUED
 from lemjoint.tokenizer.segmenter import Segmenter
 from lemjoint.tokenizer.segments import Segments, SplitTokens, Tokens, one_line, split_anew
 from lemjoint.tokenizer.writer import write_conllu
 
-# Text with no sentence end is cut after this many tokens, or about this many characters.
-LONGEST_SENTENCE = 2_000
+# Text with no sentence end is cut after `LONGEST_SENTENCE` tokens, or about this many characters.
 LONGEST_STRETCH = 1 << 21
 # Characters segmented at a time.
 WINDOW = 1 << 16
@@ -92,9 +92,23 @@ class Tokenizer:
         `split` finds the tokens' words in place of the tokenizer. `ranges` adds TokenRange.
         """
         for segments, bounds, offset in self._stream(pieces, lines):
-            places = segments.tokens.starts + offset if ranges else None
+            places = segments.tokens.spans() + offset if ranges else None
             segments = split_anew(segments, bounds, split) if split else segments
             yield write_conllu(segments, bounds, first_id, places)
+            first_id += len(bounds) - 1
+
+    def conllu_of_markup(
+        self, text: str, first_id: int, split: SplitTokens | None, place: Place | None
+    ) -> Iterator[tuple[bytes, Array]]:
+        """As `conllu`, of a text that was taken out of a file, whose spacing it does not share.
+
+        Each block comes with its sentences' offsets. `place` gives the values of TokenRange.
+        """
+        for segments, bounds, offset in self._stream([text], False):
+            spans = segments.tokens.spans() + offset
+            segments = split_anew(segments, bounds, split) if split else segments
+            data = write_conllu(segments, bounds, first_id, place(spans) if place else None, False)
+            yield data, spans[0, bounds[:-1]]
             first_id += len(bounds) - 1
 
     def conllu_of_each(
@@ -118,7 +132,7 @@ class Tokenizer:
             bounds = _sentence_bounds(found.ends_sentence[first:stop], 0, stop - first, lines)
             segments = split_anew(segments, bounds, split) if split else segments
             written.append(
-                write_conllu(segments, bounds, 1, own.starts - origin if ranges else None)
+                write_conllu(segments, bounds, 1, own.spans() - origin if ranges else None)
             )
         return written
 

@@ -22,7 +22,7 @@ _LONGEST_ESCAPE = len(r"\U000E0001")
 _LINE = 164
 _TAB, _LINE_FEED, _BLANK, _HYPHEN, _ZERO = map(ord, "\t\n -0")
 _NOTHING, _BAR, _COLON, _BACKSLASH, _SHORT, _LONG = map(ord, "_|:\\uU")
-_NO_PLACES = np.empty(0, np.int64)
+_NO_PLACES = np.empty((2, 0), np.int64)
 
 
 class _Page(NamedTuple):
@@ -31,23 +31,30 @@ class _Page(NamedTuple):
     codes: Array
     typed: Array
     unwritten: int
-    places: Array  # (tokens or 0,) int64
+    places: Array  # (2, tokens or 0) int64
+    keeps_spaces: bool
     phrases: Ragged
     out: Array
 
 
 def write_conllu(
-    segments: Segments, bounds: Array, first_id: int, places: Array | None = None
+    segments: Segments,
+    bounds: Array,
+    first_id: int,
+    places: Array | None = None,
+    keeps_spaces: bool = True,
 ) -> bytes:
     """Sentence i holds the tokens from `bounds[i]` up to `bounds[i + 1]`.
 
-    `places` holds where each token starts in the whole text, and adds TokenRange to MISC.
+    `places`, of (2, tokens), holds each token's start and end, and adds TokenRange to MISC.
+    Unless it `keeps_spaces`, MISC says only where there is no space.
     """
     codes, tokens, words, typed, unwritten = segments
     forms = (2 + _LONGEST_ESCAPE) * len(codes) + (words.ends - words.starts).sum()
     lines = 2 * len(words.ends) + 2 * len(bounds)
     out = np.empty(forms + _LINE * lines, np.uint32)
-    page = _Page(codes, typed, unwritten, _NO_PLACES if places is None else places, _PHRASES, out)
+    places = _NO_PLACES if places is None else np.ascontiguousarray(places)
+    page = _Page(codes, typed, unwritten, places, keeps_spaces, _PHRASES, out)
     size = _write_each(page, tokens, words, bounds, first_id)
     return str(page.out[:size].data, "utf-32-le", "replace").encode()
 
@@ -77,8 +84,8 @@ def _write_each(page: _Page, tokens: Tokens, words: Words, bounds: Array, first_
                 misc = at = _phrase(page, at, _EMPTY_COLUMNS)
                 if row < begin or end - begin == 1:
                     at = _spacing(page, at, tokens, token, token == bounds[0])
-                    if len(page.places):
-                        at = _range(page, at, token, tokens.ends[token] - tokens.starts[token])
+                    if page.places.shape[1]:
+                        at = _range(page, at, token)
                 if at == misc:
                     page.out[at] = _NOTHING
                     at += 1
@@ -95,10 +102,11 @@ def _spacing(page: _Page, at: int, tokens: Tokens, token: int, is_first: bool) -
     start, end, typed = tokens.starts[token], tokens.ends[token], page.typed
     is_last = token + 1 == len(tokens.starts)
     following = len(typed) if is_last else tokens.starts[token + 1]
-    if following == end:
-        if not is_last:
-            at = _phrase(page, at, _NO_SPACE)
-    elif following > end + 1 or typed[end] != _BLANK:
+    if following == end and not is_last:
+        at = _phrase(page, at, _NO_SPACE)
+    if not page.keeps_spaces:
+        return at
+    if following > end + 1 or (following > end and typed[end] != _BLANK):
         at = _escaped(page, at, _AFTER, end, following)
     if is_first and page.unwritten < start:
         at = _escaped(page, at, _BEFORE, page.unwritten, start)
@@ -111,12 +119,12 @@ def _spacing(page: _Page, at: int, tokens: Tokens, token: int, is_first: bool) -
 
 
 @helper
-def _range(page: _Page, at: int, token: int, length: int) -> int:
+def _range(page: _Page, at: int, token: int) -> int:
     if page.out[at - 1] != _TAB:
         page.out[at] = _BAR
         at += 1
-    at = _number(page, _phrase(page, at, _RANGE), page.places[token], _COLON)
-    return _number(page, at, page.places[token] + length, _LINE_FEED) - 1
+    at = _number(page, _phrase(page, at, _RANGE), page.places[0, token], _COLON)
+    return _number(page, at, page.places[1, token], _LINE_FEED) - 1
 
 
 @helper

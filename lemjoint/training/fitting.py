@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import cache
 
 from lemjoint.base.model_data import ModelData
-from lemjoint.corpus.annotation import glosses
-from lemjoint.corpus.formats import Corpus
-from lemjoint.methods.protocol import Job, Journal
+from lemjoint.corpus.annotated import Corpus
+from lemjoint.corpus.annotation import glosses, written_features
+from lemjoint.methods.protocol import WRITTEN_FEATS, Job, Journal
 from lemjoint.methods.table import METHODS, compacted
 from lemjoint.store import folder
 from lemjoint.store.known import pack_forms
@@ -42,7 +42,10 @@ def fit(
     else:
         frame = frame.with_header(selection="fitted on the training data, and scored on dev")
 
-    package = _packager(frame, forms)
+    written = {} if is_list else written_features(job.train)
+    # The tags that a parent model has taught stay as they were.
+    written |= job.parent.meta.get(WRITTEN_FEATS, {}) if job.parent else {}
+    package = _packager(frame, forms, written)
     run.package_with(package)
     best = package(method.module("trainer").train(replace(job, journal=run)))
     if dev is not None and not best.header.dev_scores:
@@ -57,11 +60,15 @@ def fit(
     _log.info("Wrote %s (%.2f MB).", path, path.stat().st_size / 1e6)
 
 
-def _packager(frame: ModelFile, forms: Iterable[str]) -> Callable[[ModelData], ModelFile]:
+def _packager(
+    frame: ModelFile, forms: Iterable[str], written: dict[str, str]
+) -> Callable[[ModelData], ModelFile]:
     # Millions of forms take many seconds to pack, and some runtimes know theirs without the list.
     packed = cache(lambda: pack_forms(forms))
 
     def package(data: ModelData) -> ModelFile:
+        if written:
+            data = replace(data, meta=data.meta | {WRITTEN_FEATS: written})
         file = replace(frame, data=data)
         if not data.meta.get("knows_forms"):
             file = replace(file, known=packed())
@@ -78,7 +85,7 @@ def _score_on_tenth(job: Job, frame: ModelFile, is_list: bool) -> dict[str, floa
     trainer = METHODS[frame.header.method].module("trainer")
     data = trainer.train(replace(job, train=kept, journal=Journal()))
     forms = (row.form for sentence in kept for row in sentence.words)
-    fitted = Analyser(_packager(frame, forms)(data), "the held-out model")
+    fitted = Analyser(_packager(frame, forms, {})(data), "the held-out model")
     scores = own_scores(fitted, Corpus(held, is_list))
     _log.info("Held-out scores: %s. Refitting on all the data.", _brief(scores))
     return scores

@@ -8,9 +8,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lemjoint.base.sentence import COLUMNS
-from lemjoint.corpus.annotated import Data, items_of, name_of, read_annotated, with_words
+from lemjoint.corpus.annotated import (
+    Corpus,
+    Data,
+    items_of,
+    join,
+    name_of,
+    read_annotated,
+    read_corpus,
+    with_words,
+)
 from lemjoint.corpus.annotation import has_any, is_annotated, label_of
-from lemjoint.corpus.formats import Corpus, join, read_corpus
+from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.ud.catalogue import Treebank
 from lemjoint.store.treebanks import Split, TreebankFiles, treebank_at
 from lemjoint.training.held_out import FEWEST_SENTENCES, split_in_runs
@@ -28,8 +37,7 @@ class TrainingData(NamedTuple):
 
 @dataclass(frozen=True)
 class SplitReader:
-    format: str | None = None
-    encoding: str | None = None
+    choices: Choices
 
     def for_training(
         self, data: Data, dev: Data | None, learned: Collection[str] = ()
@@ -47,7 +55,7 @@ class SplitReader:
         parts, dev_parts = [], []
         for item, treebank in zip(items, named, strict=True):
             if treebank is None:
-                part = read_corpus(item, self.format, self.encoding)
+                part = read_corpus(item, self.choices)
             else:
                 part = self._split(treebank, "train")
             if treebank and not given:
@@ -65,9 +73,9 @@ class SplitReader:
         return self._whole(gold, split, "score")
 
     def whole_split(self, data: Data) -> Corpus:
-        """To train on, with no part held out."""
-        items = items_of(data)
-        return _without_strays(self._whole(items, "train", "train on"), name_of(items))
+        """Another corpus to train on, with no part held out."""
+        items, beside = items_of(data), SplitReader(self.choices._replace(is_side=True))
+        return _without_strays(beside._whole(items, "train", "train on"), name_of(items))
 
     def _whole(self, data: Data, split: Split, purpose: str) -> Corpus:
         items = items_of(data)
@@ -81,11 +89,12 @@ class SplitReader:
         return with_words(join(parts), name_of(items), purpose)
 
     def _plain(self, data: Data, purpose: str) -> Corpus:
-        return read_annotated(data, purpose, self.format, self.encoding)
+        return read_annotated(data, purpose, self.choices)
 
     def _split(self, treebank: TreebankFiles, split: Split) -> Corpus:
         # --encoding is about the user's own files.
-        return read_corpus(treebank.get(split), "conllu", None if treebank.entry else self.encoding)
+        encoding = None if treebank.entry else self.choices.encoding
+        return read_corpus(treebank.get(split), Choices("conllu", encoding))
 
     def _with_dev(self, treebank: TreebankFiles, whole: Corpus) -> tuple[Corpus, Corpus]:
         if treebank.has("dev"):

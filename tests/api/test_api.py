@@ -14,7 +14,7 @@ from support.commands import DEV, TRAIN, sentence
 
 import lemjoint
 from lemjoint.cli import parser
-from lemjoint.corpus.formats import FORMATS
+from lemjoint.corpus.formats import LEARNED, TAGGED, names_of
 
 
 @pytest.fixture(scope="module")
@@ -196,7 +196,8 @@ def test_each_help_has_an_example_that_parses(cli, command):
 
 
 def test_usage(cli):
-    assert all(name in cli("train", "--help").out for name in FORMATS)
+    assert all(name in cli("train", "--help").out for name in names_of(LEARNED))
+    assert all(name in cli("tag", "--help").out for name in names_of(TAGGED))
     assert "usage" in cli(status=2).err
     assert cli("--version").out == f"lemjoint {lemjoint.__version__}\n"
     assert all(getattr(lemjoint, name).__name__ == name for name in lemjoint.__all__)

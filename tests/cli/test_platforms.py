@@ -46,7 +46,8 @@ def folder(tmp_path, monkeypatch, write):
 
 
 def messages(err):
-    return [line for line in err.decode().splitlines() if not line.startswith("Compiling")]
+    lines = err.decode().splitlines()
+    return [line for line in lines if not line.startswith("Compiling") and ", read as " not in line]
 
 
 def finished(*arguments, **options):
@@ -266,7 +267,6 @@ def test_the_null_device_takes_an_output(cli):
 @pytest.mark.parametrize(
     "command",
     [
-        ("tag", "en", "texts"),
         ("lemmatize", "en", "geese", "--overrides", "texts"),
         ("dictionary", "texts", "-o", "-"),
     ],

@@ -7,6 +7,7 @@ from support.commands import column, sentence
 import lemjoint
 from lemjoint.corpus import textio
 from lemjoint.corpus.annotated import read_annotated
+from lemjoint.corpus.choices import Choices
 
 CELLS = [
     {"ID": "1", "FORM": "geese", "LEMMA": "goose", "UPOS": "NOUN", "FEATS": "Number=Plur"},
@@ -35,7 +36,7 @@ def unannotated(layout):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_reading(write, layout):
     for data in write("gold", plus(layout)), conllu.parse(plus(layout, sentences=1) * 2):
-        _, second = read_annotated(data, "score", None, None).sentences
+        _, second = read_annotated(data, "score", Choices()).sentences
         found = [(row.form, row.lemma, row.upos) for row in second.words]
         assert found == [("geese", "goose", "NOUN"), ("in", "in", "ADP")]
         assert second.words[0].feats == ("Number=Plur" if "FEATS" in layout else None)

@@ -7,7 +7,8 @@ import pytest
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Row
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
+from lemjoint.corpus.choices import Choices
 
 PAIRS = "ház\tházak\nkéz\tkezek\n1\tfirst\n"
 UNIMORPH = "ev\tevlər\tN;NOM;PL\n\nyazmaq\tyazan\tPRS;V.PTCP;V\n"
@@ -38,7 +39,7 @@ def read(tmp_path):
     def read(content, name="data.txt", **options):
         path = tmp_path / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_corpus([path], **options)
+        return read_corpus([path], Choices.of(**options))
 
     return read
 
@@ -201,7 +202,7 @@ def test_sources_are_joined_in_order(tmp_path):
         ("1 Dogs dog NOUN _ _ _ _ _ _\n", ":1: .*tabs, not spaces"),
         (CORPUS[:-30], "cut short"),
         (CORPUS.replace('text=","', ""), ":4: <token> needs .*text"),
-        ('<?xml version="1.0"?>\n<html/>', ":2: .*<html>"),
+        ('<?xml version="1.0"?>\n<html>Hi</html>', "text, but no annotated words"),
         ('<!DOCTYPE annotation [<!ENTITY a "b">]><annotation/>', "entity"),
     ],
 )
@@ -236,4 +237,7 @@ def test_unimorphs_fourth_column_of_morphs_is_passed_over(read):
 
 def test_a_long_run_of_spaces_in_a_hunspell_entry_is_passed_once(write):
     path = write("long.dic", "2\na" + " " * 500_000 + "b\nc   po:noun\n")
-    assert [s.forms[0][-1] for s in read_corpus([path], "hunspell", None).sentences] == ["b", "c"]
+    assert [s.forms[0][-1] for s in read_corpus([path], Choices("hunspell")).sentences] == [
+        "b",
+        "c",
+    ]

@@ -5,7 +5,7 @@ from support.commands import row
 
 import lemjoint
 from lemjoint.base.sentence import Row, Word
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.corpus.tags import features_of, parse_labels, parse_tag, sorted_feats, split_tag
 from lemjoint.evaluation.scores import judge_word
 

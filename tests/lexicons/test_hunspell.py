@@ -11,7 +11,7 @@ from support.lexicons import AFFIXES, WORDS, lemmas, lexicon_of, said
 
 from lemjoint import LemjointError
 from lemjoint.corpus.affix_files import find_files
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.lexicons.readings import COMPOUND, DERIVED, PREFIXED, SWAPPED
 from lemjoint.lexicons.word_lists import read_word_list
 

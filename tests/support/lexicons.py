@@ -3,6 +3,7 @@
 from functools import cache
 
 from lemjoint.base.model_data import ModelData
+from lemjoint.corpus.choices import Choices
 from lemjoint.kernels.alphabet import learn_alphabet
 from lemjoint.kernels.strings import decode
 from lemjoint.lexicons.lexicon import load_lexicons, save_lexicons
@@ -31,7 +32,7 @@ def alphabet():
 def lexicon_of(source, pairs=(), encoding=None):
     """As it comes back from a model file."""
     data = ModelData()
-    save_lexicons((read_lexicon(str(source), alphabet(), pairs, encoding),), data)
+    save_lexicons((read_lexicon(str(source), alphabet(), pairs, Choices(encoding=encoding)),), data)
     return load_lexicons(data)[0]
 
 

@@ -18,7 +18,7 @@ from support.commands import DEV, ROOT, TRAIN, column, row, sentence, start, wor
 
 import lemjoint
 from lemjoint.corpus import textio
-from lemjoint.tagging.formats import vertical
+from lemjoint.corpus.readers import vertical
 
 OUTPUTS = ["tsv", "csv", "jsonl", "vertical", "lemmas"]
 ODD = ['"', "NA", "=SUM(A1)", "-x", "+1", "@a", "＝1", "a,b", "a b", "\\", "#", "007", "TRUE"]
@@ -291,7 +291,7 @@ def test_vertical_sentences_do_not_depend_on_how_the_input_arrives(monkeypatch, 
         chunks = (
             "".join(f"{x}\n" for x in lines[at : at + step]) for at in range(0, len(lines), step)
         )
-        blocks = list(vertical.VerticalReader("in", 1).read(map(str.encode, chunks)))
+        blocks = list(vertical.VerticalReader("in").read(map(str.encode, chunks)))
         assert b"".join(one.typed for _, one in blocks).decode() == "".join(f"{x}\n" for x in lines)
         assert all(len(words(data.decode())) == one.is_token.sum() for data, one in blocks)
         return b"".join(data for data, _ in blocks).decode()

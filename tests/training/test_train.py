@@ -172,7 +172,7 @@ def test_a_teachers_analyses_reach_the_trainer(train, tiny, write, run, name, te
         (["--teacher", "m", "--unlabelled", "t", "--config", "unilemm"], "cannot learn from"),
         (["--seed", "-1"], "--seed must be"),
         (["--set", "epochs"], "KEY=VALUE"),
-        (["--format", "csv"], "unknown format"),
+        (["--format", "xlsx"], "unknown format"),
     ],
 )
 def test_bad_flags(train, run, flags, message):

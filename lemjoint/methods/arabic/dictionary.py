@@ -12,7 +12,7 @@ from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Lemma, Row, Sentence
 from lemjoint.base.types import Source
-from lemjoint.corpus.tables import header_columns, split_cells
+from lemjoint.corpus.lists import header_columns, split_cells
 from lemjoint.corpus.textio import display_name, read_lines
 from lemjoint.methods.arabic.fusion import descending
 from lemjoint.methods.arabic.spelling import TATWEEL, is_arabic, is_vocalised, lookup_key, plain

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lemjoint.base.casing import compose
-from lemjoint.base.errors import LemjointError
+from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Forms, Lemma, Tag, Tags, Word
 from lemjoint.corpus.conllu_rows import RowWriter, scan
@@ -33,8 +33,8 @@ from lemjoint.methods.crf.inference.weights import load_weights
 from lemjoint.methods.crf.layout import tag_width
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.sparse import expand
-from lemjoint.methods.crf.tagset import load_tags
-from lemjoint.methods.protocol import Runtime, Tagged, with_others
+from lemjoint.methods.crf.tagset import Label, load_tags
+from lemjoint.methods.protocol import WRITTEN_FEATS, Runtime, Tagged, with_others
 
 __all__ = ["CRF", "compact", "load"]
 
@@ -57,6 +57,16 @@ def load(data: ModelData) -> "CRF":
     from lemjoint.methods.crf.encoder.reader import Reader
 
     return CRF(extractor, data, Reader(data.part("encoder"), tag_width(structure, tags)))
+
+
+def _as_written(labels: list[Label], data: ModelData) -> list[Label]:
+    """With each tag's features in the order of the training data, if that is not UD's."""
+    if WRITTEN_FEATS not in data.meta:
+        return labels
+    written = data.value(WRITTEN_FEATS, dict[str, str])
+    if not all(feats and feats.isprintable() for feats in written.values()):
+        raise DamagedModel("the tag set has a tag that CoNLL-U cannot hold")
+    return [(upos, xpos, written.get(feats, feats)) for upos, xpos, feats in labels]
 
 
 @cache
@@ -83,7 +93,8 @@ class CRF(Runtime):
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._lexicons = describe_lexicons(data)
-        self._writer = RowWriter(self.tags.labels, self.columns)
+        self.labels = _as_written(self.tags.labels, data)
+        self._writer = RowWriter(self.labels, self.columns)
 
     @cached_property
     def _matcher(self) -> TagMatcher:
@@ -101,7 +112,7 @@ class CRF(Runtime):
         ranked, has_lemmas = [], "lemma" in self.columns
         for word, likely in zip(chain.from_iterable(analysed), analyses, strict=True):
             every = [
-                Word(word.form, lemma if has_lemmas else "_", *self.tags.labels[tag], probability)
+                Word(word.form, lemma if has_lemmas else "_", *self.labels[tag], probability)
                 for tag, lemma, probability in likely
             ]
             ranked.append(with_others(word, every))
@@ -124,7 +135,7 @@ class CRF(Runtime):
     def words_of(self, forms: list[str], decoded: Decoded) -> list[Word]:
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
         confidences = decoded.confidences.tolist()
-        labels = zip(*map(self.tags.labels.__getitem__, decoded.tags.tolist()), strict=True)
+        labels = zip(*map(self.labels.__getitem__, decoded.tags.tolist()), strict=True)
         return list(map(Word, forms, lemmas, *labels, confidences, decoded.known.tolist()))
 
     def tag_conllu(self, block: bytes) -> Tagged | None:

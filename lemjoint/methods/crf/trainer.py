@@ -51,9 +51,10 @@ class Training:
         _refuse_unannotated(sentences, settings)
         parent = Parent(job.parent) if job.parent else None
         sources = settings.word_lists if settings.dict and not parent else []
-        lists = [read_word_list(one, settings.word_list_min_count, job.encoding) for one in sources]
+        least, encoding = settings.word_list_min_count, job.choices.encoding
+        lists = [read_word_list(one, least, encoding) for one in sources]
         self.prepared = prepared = prepare(
-            sentences, settings, lists, job.seed, job.encoding, job.others, parent
+            sentences, settings, lists, job.seed, job.choices, job.others, parent
         )
         _log.info(_summary(prepared, sentences))
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.corpus.conllu import FORM, LEMMA
+from lemjoint.corpus.batches import PARAGRAPH_END, Analyses, origins_of
+from lemjoint.corpus.conllu import FIELDS
+from lemjoint.corpus.conllu_words import read_words
+from lemjoint.corpus.sheet import Column
 from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.ragged import Ragged, offsets_of, ranges
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.formats.sheet import Column, Sheet
-from lemjoint.tagging.formats.words import Words, read_words
-from lemjoint.tagging.formats.writers import FIELDS
+from lemjoint.tagging.parallel import local_mapper
 from lemjoint.tagging.rows import Block, Options, tag_standard
 
 _TYPES: dict[str, type] = {
@@ -23,10 +24,10 @@ _TYPES: dict[str, type] = {
 }
 
 
-def table_of(analyser: Analyser, texts: Sequence[str], lines: bool) -> dict[str, Array]:
+def table_of(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -> dict[str, Array]:
     parts: dict[str, list[Array]] = {name: [] for name in _TYPES}
-    origins, strings, sentences = _origins(texts), _Strings(), 0
-    for data, words, confidences in _tagged(analyser, texts, lines):
+    origins, strings, sentences = origins_of(texts), _Strings(), 0
+    for data, words, confidences, _ in _tagged(analyser, texts, lines, jobs):
         documents = origins.searchsorted(words.starts, "right") - 1
         columns = {
             "document": documents,
@@ -49,30 +50,20 @@ def table_of(analyser: Analyser, texts: Sequence[str], lines: bool) -> dict[str,
 
 
 def lemmas_of(analyser: Analyser, texts: Sequence[str], lines: bool) -> list[str]:
-    origins, found = _origins(texts), [""] * len(texts)
-    for data, words, _ in _tagged(analyser, texts, lines):
-        documents, sheet = origins.searchsorted(words.starts, "right") - 1, Sheet(data)
-        is_last = np.diff(documents, append=-1) != 0
-        cells = words.column_or(LEMMA, FORM), sheet.add([b" ", b"\n"], 1 * is_last)
-        joined = sheet.paste(len(documents), cells).decode()[:-1].split("\n")
-        for document, lemmas in zip(documents[is_last].tolist(), joined, strict=True):
+    origins, found = origins_of(texts), [""] * len(texts)
+    for analyses in _tagged(analyser, texts, lines, 1):
+        for document, lemmas in analyses.lemmas(origins):
             found[document] += " " * bool(found[document]) + lemmas
     return found
 
 
-def _origins(texts: Sequence[str]) -> Array:
-    return offsets_of([len(text) + 1 for text in texts], np.int64)
-
-
-def _tagged(
-    analyser: Analyser, texts: Sequence[str], lines: bool
-) -> Iterator[tuple[bytes, Words, Array]]:
+def _tagged(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -> Iterator[Analyses]:
     analyser.warn_of_caveats()
-    # As paragraphs of one text, they do not affect each other.
-    whole = "\u2029".join([*texts, ""])
-    for block in analyser.splitter.text_as_conllu([whole], 1, lines, ranges=True):
-        tagged = tag_standard(analyser, Options(), Block(block))
-        yield tagged.data, read_words(tagged.data), tagged.confidences
+    whole = PARAGRAPH_END.join([*texts, ""])
+    blocks = map(Block, analyser.splitter.text_as_conllu([whole], 1, lines, ranges=True))
+    with local_mapper(tag_standard, analyser, Options(), jobs) as tag:
+        for data, confidences, _ in tag(blocks):
+            yield Analyses(data, read_words(data), confidences, analyser.runtime.columns)
 
 
 class _Strings:

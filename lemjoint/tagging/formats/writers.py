@@ -1,7 +1,6 @@
 """The table of output formats, and each one's rows."""
 
 import json
-import re
 from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -10,21 +9,28 @@ import numpy as np
 
 from lemjoint.base.sentence import Word
 from lemjoint.base.types import Array
-from lemjoint.corpus.conllu import FEATS, FORM, LEMMA, UPOS, XPOS
+from lemjoint.corpus.conllu import FIELDS, FORM, LEMMA
+from lemjoint.corpus.conllu_words import Words
+from lemjoint.corpus.readers.vertical_lines import tag_and_lemma
+from lemjoint.corpus.sheet import (
+    CSV,
+    FORMULA_SIGNS,
+    JSON,
+    NEEDS_GUARD,
+    XML,
+    Column,
+    Sheet,
+    csv_cell,
+    fit_for_xml,
+    fractions,
+    integers,
+)
 from lemjoint.tagging.formats.outline import DOCUMENT, INPUT, PARAGRAPH, Heading
-from lemjoint.tagging.formats.sheet import CSV, JSON, XML, Column, Sheet, fractions, integers
-from lemjoint.tagging.formats.words import Words
 
-FIELDS = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
 _ANALYSIS = ("lemma", "upos", "xpos", "feats")
-# A spreadsheet may take a cell that starts so for a formula.
-_FORMULA_STARTS = tuple(sign.encode() for sign in "=+-@ \t\r＝＋－＠")
-_MAY_START_FORMULA = np.isin(np.arange(256), [start[0] for start in _FORMULA_STARTS])
+_MAY_NEED_GUARD = np.isin(np.arange(256), [sign.encode()[0] for sign in FORMULA_SIGNS + "'"])
 # JSON allows these in a string, but some readers end a line at them.
 _LINE_ENDS = {end.encode(): b"\\u%04x" % ord(end) for end in "\x85\u2028\u2029"}
-# What XML 1.0 forbids, even as an entity, and UTF-8 can hold.
-_CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r")
-_NOT_XML = re.compile(rb"[%s]|\xef\xbf[\xbe\xbf]" % _CONTROLS)
 
 
 class Page(NamedTuple):
@@ -63,7 +69,7 @@ def _table(page: Page, quote: Callable[[bytes], bytes], comma: bytes, end: bytes
         if comma == b"\t":
             cells += [comma, column]
         else:
-            opening = sheet.add([b',"', b",\"'"], _is_formula(page, column))
+            opening = sheet.add([b',"', b",\"'"], _needs_guard(page, column))
             cells += [opening, column.styled(CSV), b'"']
     for column in integers(words.starts), integers(words.ends), fractions(page.confidences):
         cells += [comma, column]
@@ -80,17 +86,17 @@ def _table(page: Page, quote: Callable[[bytes], bytes], comma: bytes, end: bytes
     return sheet.paste(len(words.ids), [*cells, end])
 
 
-def _is_formula(page: Page, column: Column) -> Array:
+def _needs_guard(page: Page, column: Column) -> Array:
     """(words,) int64"""
     starts, ends = column.spans
-    found = (_MAY_START_FORMULA[page.words.data[starts]] & (ends > starts)).astype(np.int64)
+    found = (_MAY_NEED_GUARD[page.words.data[starts]] & (ends > starts)).astype(np.int64)
     for word in np.flatnonzero(found).tolist():
-        found[word] = page.data.startswith(_FORMULA_STARTS, starts[word])
+        found[word] = bool(NEEDS_GUARD.match(page.data[starts[word] : ends[word]].decode()))
     return found
 
 
 def _quoted(text: bytes) -> bytes:
-    return b'"%s%s"' % (b"'" * text.startswith(_FORMULA_STARTS), text.replace(b'"', b'""'))
+    return csv_cell(text.decode()).encode()
 
 
 def _jsonl(page: Page) -> bytes:
@@ -131,20 +137,6 @@ def _lemmas(page: Page) -> bytes:
     sheet, words = Sheet(page.data), page.words
     ends = sheet.add([b" ", b"\n"], 1 * words.is_last)
     return sheet.paste(len(words.ids), [words.column_or(LEMMA, FORM), ends])
-
-
-def tag_and_lemma(words: Words) -> list[Column | bytes]:
-    """What follows the word in a vertical file."""
-    tags, lemmas = words.column_or(UPOS, XPOS), words.column_or(LEMMA, FORM)
-    return [b"\t", tags.styled(XML), b"\t", lemmas.styled(XML)]
-
-
-def fit_for_xml(data: bytes) -> bytes:
-    """With U+FFFD for each character that XML forbids."""
-    # The pattern takes far longer to find nothing.
-    if len(data.translate(None, _CONTROLS)) == len(data) and b"\xef\xbf" not in data:
-        return data
-    return _NOT_XML.sub("\ufffd".encode(), data)
 
 
 def _vertical(page: Page) -> bytes:

@@ -9,7 +9,7 @@ import torch
 from lemjoint.base.errors import DamagedModel, LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Row, Sentence
-from lemjoint.corpus.formats import read_corpus
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.methods.config import resolve
 from lemjoint.methods.forest import runtime, trainer
 from lemjoint.methods.forest.spelling import decode, encode

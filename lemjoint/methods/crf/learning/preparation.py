@@ -10,6 +10,7 @@ import numpy as np
 from lemjoint.base.casing import fold, looks_turkic
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.base.types import Array
+from lemjoint.corpus.choices import Choices
 from lemjoint.kernels.alphabet import FOREIGN, Alphabet, learn_alphabet
 from lemjoint.kernels.forms import fold_forms
 from lemjoint.kernels.ragged import offsets_of
@@ -77,7 +78,7 @@ def prepare(
     settings: Settings,
     lists: Sequence[dict[str, float]],
     seed: int,
-    encoding: str | None = None,
+    choices: Choices = Choices(),
     others: Sequence[Sequence[Sentence]] = (),
     parent: Parent | None = None,
 ) -> Prepared:
@@ -100,7 +101,7 @@ def prepare(
     pairs = _pairs([*inherited, *uses])
     lexicons = parent.lexicons if parent else ()
     lexicons += tuple(
-        read_lexicon(name, alphabet, pairs, encoding) for name in settings.lexicons[len(lexicons) :]
+        read_lexicon(name, alphabet, pairs, choices) for name in settings.lexicons[len(lexicons) :]
     )
     is_revised = settings.revision > 1 and settings.candidates == "wide"
     own_pairs = _pairs([*inherited, *uses[:own]]) if others else pairs

@@ -1,5 +1,6 @@
 """Rows of text pasted together from columns, by compiled code."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,13 +10,21 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import offsets_of
 
-# How a cell is written. The first four are of text, and index `_ESCAPES`.
-PLAIN, JSON, CSV, XML, INTEGER, FRACTION = range(6)
+# How a cell is written. The first five are of text, and index `_ESCAPES`.
+PLAIN, JSON, CSV, XML, ATTRIBUTE, INTEGER, FRACTION = range(7)
 _REPLACEMENTS = {
     JSON: {'"': '\\"', "\\": "\\\\"} | {chr(code): f"\\u{code:04x}" for code in range(32)},
     CSV: {'"': '""'},
     XML: {"&": "&amp;", "<": "&lt;", ">": "&gt;"},
+    ATTRIBUTE: {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"},
 }
+# What XML 1.0 forbids, even as an entity, and UTF-8 can hold.
+_CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r")
+_NOT_XML = re.compile(rb"[%s]|\xef\xbf[\xbe\xbf]" % _CONTROLS)
+# A spreadsheet may take a cell that starts so for a formula, and so it gets a ' before it. So does
+# a cell that would look guarded, so that a reader can take one guard off each.
+FORMULA_SIGNS = "=+-@ \t\r＝＋－＠"
+NEEDS_GUARD = re.compile(f"'*[{re.escape(FORMULA_SIGNS)}]")
 _LONGEST_ESCAPE, _LONGEST_NUMBER = 6, 19
 _DECIMALS = 4
 _WHOLE = 10**_DECIMALS
@@ -88,6 +97,20 @@ class Sheet:
             styles.append(style)
         out, pool = np.empty(room, np.uint8), np.frombuffer(b"".join(self._parts), np.uint8)
         return out[: _paste(pool, cells, np.array(styles, np.int64), _ESCAPES, out)].tobytes()
+
+
+def fit_for_xml(data: bytes) -> bytes:
+    """With U+FFFD for each character that XML forbids."""
+    # The pattern takes far longer to find nothing.
+    if len(data.translate(None, _CONTROLS)) == len(data) and b"\xef\xbf" not in data:
+        return data
+    return _NOT_XML.sub("\ufffd".encode(), data)
+
+
+def csv_cell(text: str) -> str:
+    """In quotes, and so that a spreadsheet takes it for no formula."""
+    guard = "'" if NEEDS_GUARD.match(text) else ""
+    return '"' + guard + text.replace('"', '""') + '"'
 
 
 @helper

@@ -6,8 +6,8 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.corpus.conllu import FEATS, MISC
+from lemjoint.corpus.sheet import Column
 from lemjoint.kernels.compiled import helper, kernel
-from lemjoint.tagging.formats.sheet import Column
 
 _TAB, _NEWLINE, _HASH, _DASH, _COLON, _BAR, _ZERO, _NINE, _NOTHING = b"\t\n#-:|09_"
 _RANGE = np.frombuffer(b"TokenRange=", np.uint8)

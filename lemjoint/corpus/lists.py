@@ -1,20 +1,19 @@
-"""Tab-separated formats: lemma and form; UniMorph; OpenNLP's form, tag and lemma."""
+"""Tab-separated word lists: lemma and form, and UniMorph's lemma, form and tags."""
 
 from collections.abc import Iterable, Iterator
 
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
-from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.conllu import compose_lemma
 from lemjoint.corpus.pairs import NO_LABELS, PairList
 from lemjoint.corpus.tags import parse_labels
 
-_HEADINGS = {
+HEADINGS = {
     "lemma": "lemma lemmas lemmata lexeme headword base baseform stem",
     "form": "form forms word words wordform token inflected inflectedform inflection surface",
     "tag": "tag tags pos upos postag feats features msd grammemes",
 }
-_COLUMN_OF = {name: column for column, names in _HEADINGS.items() for name in names.split()}
+_COLUMN_OF = {name: column for column, names in HEADINGS.items() for name in names.split()}
 
 
 def read_pairs(lines: Iterable[str], path: str) -> PairList:
@@ -24,22 +23,6 @@ def read_pairs(lines: Iterable[str], path: str) -> PairList:
 def read_unimorph(lines: Iterable[str], path: str) -> PairList:
     """Since UniMorph 4, a fourth column may cut the form into its morphs."""
     return _read_list(lines, path, ["lemma", "form", "tag"], spare=1)
-
-
-def read_opennlp(lines: Iterable[str], path: str) -> list[Sentence]:
-    sentences: list[Sentence] = []
-    rows: list[Row] = []
-    for number, cells in _records(lines, path, ["form", "tag", "lemma"]):
-        if not cells:
-            rows = []
-            continue
-        if not rows:
-            sentences.append(Sentence(rows))
-        form = cells["form"]
-        lemma = None if cells["lemma"] == "_" != form else cells["lemma"]
-        tag = None if cells.get("tag", "_") in ("", "_") else cells["tag"]
-        rows.append(Row(form, lemma, tag, line=number))
-    return sentences
 
 
 def split_cells(line: str) -> list[str]:
@@ -67,16 +50,15 @@ def _unquote(cell: str) -> str:
 def _read_list(lines: Iterable[str], path: str, columns: list[str], spare: int = 0) -> PairList:
     pairs = PairList()
     for number, cells in _records(lines, path, columns, spare):
-        if cells:
-            labels = parse_labels(cells["tag"]) if "tag" in cells else NO_LABELS
-            pairs.add(cells["form"], cells["lemma"], labels, number)
+        labels = parse_labels(cells["tag"]) if "tag" in cells else NO_LABELS
+        pairs.add(cells["form"], cells["lemma"], labels, number)
     return pairs
 
 
 def _records(
     lines: Iterable[str], path: str, columns: list[str], spare: int = 0
 ) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each line's number and cells by column; no cells for an empty line.
+    """Each line's number and cells by column.
 
     A header row overrules the format's own order of columns, and its `spare` unread ones.
     """
@@ -85,8 +67,6 @@ def _records(
     for number, line in enumerate(lines, 1):
         cells = split_cells(line)
         if not cells:
-            if not line.strip():
-                yield number, {}
             continue
         if first and (named := header_columns(cells)):
             header, columns, spare = cells, named, 0

@@ -1,0 +1,106 @@
+"""Whether the user's lexicon is annotated, and if not, how often each of its words occurs."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
+from lemjoint.corpus.choices import Choices
+from lemjoint.corpus.detection import is_hunspell
+from lemjoint.corpus.folders import walk
+from lemjoint.corpus.formats import CONLLU, PARQUET, TABLE, TEXT, format_of
+from lemjoint.corpus.hunspell import declared_encoding
+from lemjoint.corpus.input_file import InputFile
+from lemjoint.corpus.lists import split_cells
+from lemjoint.corpus.readers.columns import are_tokens, roles_in
+from lemjoint.corpus.readers.delimited import Sample
+from lemjoint.corpus.readers.text_table import header_index
+from lemjoint.corpus.readers.whole import is_opencorpora
+from lemjoint.corpus.textio import side_encoding
+from lemjoint.lexicons import counts
+from lemjoint.lexicons.word_lists import read_word_list
+
+# How many of a file's first lines must agree on what it is.
+_MOST_LINES = 0.8
+
+
+def for_file(path: Source, choices: Choices) -> Choices:
+    return choices._replace(encoding=side_encoding(path, choices.encoding))
+
+
+def ranked_words(source: str, choices: Choices) -> list[str] | None:
+    """The words of lists of counts, plain lists, texts or documents; None for annotated files."""
+    total, annotated, files = Counter[str](), [], walk(source)
+    for path in files:
+        found = _counts_in(os.fspath(path), for_file(path, choices))
+        annotated += [path] * (found is None)
+        total.update(found or ())
+    if 0 < len(annotated) < len(files):
+        cause = f"{annotated[0]} is annotated, and other files in this folder are not"
+        raise LemjointError(f"{cause}; give each kind as a --lexicon of its own", source)
+    return None if annotated else counts.by_frequency(total)
+
+
+def _counts_in(path: str, choices: Choices) -> Mapping[str, float] | None:
+    with InputFile(path, choices.encoding or declared_encoding(path)) as file:
+        as_input = choices._replace(for_tagging=True, needs_labels=False)
+        found = format_of(file, as_input)
+        if found is CONLLU or (found is not PARQUET and is_opencorpora(file, choices)):
+            return None
+        if found is TEXT or (found is TABLE and not _has_texts(file, choices)):
+            file.look()
+            return _counts_in_list(file, choices.encoding)
+        total = Counter[str]()
+        for part in (part for batch in found.read(file, as_input).batches for part in batch.parts):
+            if isinstance(part, bytes):
+                return None
+            total.update(counts.count_words([part.text]))
+        return total
+
+
+def _has_texts(file: InputFile, choices: Choices) -> bool:
+    """`--text-column` may be meant for another file."""
+    file.look()
+    sample, wanted = Sample.of(file), choices.text_column
+    if wanted is None or not any(sample.rows):
+        cells = [cell for row in sample.rows[1:] for cell in row]
+        return sample.regularity > _MOST_LINES and not are_tokens(cells) and sample.width > 1
+    names = sample.rows[header_index(sample, wanted)]
+    return wanted.lower() in map(str.lower, names) or wanted.isdecimal()
+
+
+def _counts_in_list(file: InputFile, encoding: str | None) -> Mapping[str, float] | None:
+    head, path = file.first_lines, file.name
+    rows = [cells for line in head if (cells := split_cells(line))]
+    if is_hunspell(head, path) or _names_lemmas(file):
+        return None
+    tabbed = [cells for cells in rows if len(cells) > 1]
+    if 2 * sum(len(cells) == 2 and _is_number(cells[1]) for cells in tabbed) > len(rows):
+        return read_word_list(path, 0, encoding)
+    if 2 * sum(len(cells) == 2 and _is_number(cells[0]) for cells in tabbed) > len(rows):
+        raise LemjointError("the counts come first here; write word<TAB>count", path)
+    if 2 * len(tabbed) > len(rows) or any(line.startswith("# sent_id") for line in head):
+        return None
+    if sum(_is_untabbed_row(cells[0]) for cells in rows) > _MOST_LINES * len(rows):
+        raise LemjointError(
+            "this looks like a table without tabs between its columns; use tabs", path
+        )
+    return counts.count_words(file.lines())
+
+
+def _names_lemmas(file: InputFile) -> bool:
+    header = next(filter(None, Sample.of(file).rows), [])
+    return {"form", "lemma"} <= set(roles_in(header))
+
+
+def _is_number(cell: str) -> bool:
+    return cell[:1].isdecimal() and not cell.strip("0123456789.,eE+- ")
+
+
+def _is_untabbed_row(line: str) -> bool:
+    """`word 120`, `120 word`, or cells joined by commas or semicolons."""
+    words = line.split()
+    if len(words) == 1:
+        return "," in line[1:-1] or ";" in line[1:-1]
+    return len(words) == 2 and words[0].isdecimal() != words[1].isdecimal()
