@@ -9,7 +9,7 @@ from typing import Any
 from measuring import Stopwatch, print_table
 
 import lemjoint
-from lemjoint.tagging.rendering import OUTPUTS
+from lemjoint.tagging.formats.writers import FORMATS
 
 _ROUNDS = 5
 
@@ -37,14 +37,14 @@ def main() -> None:
             runs: list[tuple[Path, dict[str, Any]]] = [
                 (text if kind == "text" else options.treebank, {})
             ]
-            runs += [(source, {"input": kind, "to": to}) for to in OUTPUTS[1:]]
+            runs += [(source, {"input": kind, "to": to}) for to in FORMATS]
             runs += [(source, {"input": kind, "to": "jsonl", "nbest": 3})]
             rounds = [
                 [seconds(options.model, x, out, **y) for x, y in runs] for _ in range(_ROUNDS)
             ]
             plain, *others = map(min, zip(*rounds, strict=True))
             rows.append([kind, *(plain / other for other in others)])
-    print_table(["From", *OUTPUTS[1:], "jsonl, --nbest 3"], rows)
+    print_table(["From", *FORMATS, "jsonl, --nbest 3"], rows)
 
 
 if __name__ == "__main__":
