@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from lemjoint.base.casing import compose
@@ -21,6 +22,8 @@ from lemjoint.corpus.sheet import NEEDS_GUARD, csv_cell
 from lemjoint.corpus.tags import parse_labels, sorted_feats
 
 _BREAK = re.compile(r" *[\t\r\n][\t\r\n ]*")
+# A column without any of these needs no trimming. Two NULs stand around an empty cell.
+_UNTIDY = (" ", "\xa0", "\t", "\r", "\n", '"', "\0\0")
 _NEEDS_QUOTES = re.compile(r'[",;]')
 _MULTIWORD_ID = re.compile(r"\d+-\d+")
 _AS_WE_WRITE = re.compile(r"[01]\.\d{4}")
@@ -92,11 +95,10 @@ class _Rows(NamedTuple):
         line, cells = self.records.typed[row], self.records.cells[row]
         if self.delimiter != "\t" and '"' in line:
             cells = delimited.typed_cells(line.removeprefix(MARK), cells)
-        return (
-            cells[: self.width]
-            + [""] * (self.width + added - len(cells[: self.width]))
-            + cells[self.width :]
-        )
+        if not added and len(cells) == self.width:
+            return cells.copy()
+        own = cells[: self.width]
+        return [*own, *[""] * (self.width + added - len(own)), *cells[self.width :]]
 
     def _written(self, value: str) -> str:
         if value == "_":
@@ -200,7 +202,7 @@ class _Reader:
                 rows.append(row)
                 kept.append(cells)
         found = {
-            role: self._cleaned([cells[at] for cells in kept], role)
+            role: self._cleaned(list(map(itemgetter(at), kept)), role)
             for at, role in enumerate(layout.roles)
             if role not in (SKIPPED, "confidence")
         }
@@ -221,14 +223,15 @@ class _Reader:
 
     def _cleaned(self, cells: list[str], role: str) -> list[str]:
         """Without what a spreadsheet adds, and with _ for nothing."""
-        joined = "\0" + "\0".join(cells)
+        joined = "\0".join(["", *cells, ""])
         if self._unquotes and '\0"' in joined:
             cells = [self._unquoted(cell) if cell[:1] == '"' else cell for cell in cells]
         if self._has_guards and "'" in joined:
             cells = [x[1:] if x[:1] == "'" and NEEDS_GUARD.match(x) else x for x in cells]
         if "\t" in joined or "\n" in joined or "\r" in joined:
             cells = [_BREAK.sub(" ", cell) for cell in cells]
-        cells = [cell.strip() or "_" for cell in cells]
+        if any(sign in joined for sign in _UNTIDY):
+            cells = [cell.strip() or "_" for cell in cells]
         if role == "lemma" and not columns.NO_LEMMAS.isdisjoint(cells):
             return ["_" if cell in columns.NO_LEMMAS else cell for cell in cells]
         return cells
@@ -247,9 +250,8 @@ class _Reader:
         if self._has_ids:
             # Beside a sentence column, a second 1 is a row that was copied to split a token.
             ids, is_alone = ["", *cells["id"]], "sentence" not in cells
-            starts.update(
-                at for at in range(count) if ids[at + 1] == "1" and (is_alone or ids[at] != "1")
-            )
+            ones = compress(range(count), map("1".__eq__, cells["id"]))
+            starts.update(at for at in ones if is_alone or ids[at] != "1")
         bounds = sorted(starts - {count})
         if not (self._has_gaps or self._has_ids or "sentence" in cells):
             runs = ((a, cells["form"][a:b]) for a, b in pairwise([*bounds, count]))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,9 +23,9 @@ from lemjoint.corpus.sheet import ATTRIBUTE, Column, Sheet, fit_for_xml
 # The bytes from a start to an end, and what takes their place.
 Edit = tuple[int, int, bytes]
 
-_VALUE = rb"""(?:"[^"]*"|'[^']*'|[^\s"'>]+?(?=/?>|\s))"""
-_START_TAG = re.compile(rb"<[^\s/>]+(?:\s*[^\s=/>]+(?:\s*=\s*%s)?)*+" % _VALUE)
-_ATTRIBUTE = re.compile(rb"([^\s=/>]+)\s*=\s*%s" % _VALUE)
+_VALUE = rb"""\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'>]+?(?=/?>|\s|$))"""
+_START_TAG = re.compile(rb"<[^\s/>]++(?:\s*+[^\s=/>]++(?:%s)?)*+" % _VALUE)
+_ATTRIBUTE = re.compile(rb"(?<=[\s\"'])([^\s=/>]++)(%s)" % _VALUE)
 _NOTHING = ord("_")
 
 
@@ -44,10 +45,7 @@ class Stretch(NamedTuple):
     prefix: bytes
 
     def annotated(self, analyses: Analyses) -> bytes:
-        edits, typed = sorted(_Editor(self, analyses).edits()), self.typed
-        ends = [0, *(end for _, end, _ in edits)]
-        parts = [typed[at:start] + new for at, (start, _, new) in zip(ends, edits, strict=False)]
-        return b"".join([*parts, typed[ends[-1] :]])
+        return _Editor(self, analyses).edited()
 
 
 class _Editor:
@@ -57,36 +55,58 @@ class _Editor:
         # For each word, such as ` lemma="goose" pos="NOUN" msd="Number=Plur"`.
         self._attributes = _attributes_of(analyses)
         self._names = [name.encode() for role, name in ATTRIBUTES.items() if analyses.column(role)]
-        word, sign = stretch.prefix + b"w", stretch.prefix + b"pc"
-        self._element = {form: sign if is_punctuation(form) else word for form in set(self._forms)}
-        self._word = word
+        self._elements = stretch.prefix + b"w", stretch.prefix + b"pc"
 
-    def edits(self) -> Iterator[Edit]:
-        words, tags = self._analyses.words, self._stretch.tags
-        is_new = np.ones(len(self._forms), bool)
-        if tags:
-            starts, last, rank = words.starts.tolist(), -1, 0
-            for word, start in enumerate(starts):
-                rank, last = rank + 1 if start == last else 0, start
-                if start in tags:
-                    is_new[word] = False
-                    for place in tags[start][rank] if rank < len(tags[start]) else ():
-                        yield from self._filled(place, self._attributes[word])
+    def edited(self) -> bytes:
+        """Most words are simply wrapped, by compiled code. Any other change is an Edit."""
+        is_new, edits = self._fill_own()
+        simple = np.empty((3, 0), np.int64)
         if is_new.any():
             self._mark_sentences()
-            yield from self._wrapped(np.flatnonzero(is_new))
+            simple = self._wrap(np.flatnonzero(is_new), edits)
+        spans = np.array([edit[:2] for edit in edits], np.int64).reshape(-1, 2).T
+        rows = np.hstack([simple, np.vstack([spans, len(self._forms) + np.arange(len(edits))])])
+        starts, ends, which = rows[:, np.lexsort(rows[1::-1])]
+        if not len(starts):
+            return self._stretch.typed
+        is_word = which < len(self._forms)
+        is_sign = np.fromiter(map(is_punctuation, self._forms), np.int64, len(self._forms))
+        kinds = is_word * (1 + is_sign.take(which, mode="clip"))
+        sheet = Sheet(typed := self._stretch.typed)
+        cells: list[Column | bytes] = [
+            Column(np.stack([np.append(0, ends[:-1]), starts])),
+            sheet.add([b"", *(b"<" + name for name in self._elements)], kinds),
+            sheet.add([*self._attributes, *(edit[2] for edit in edits)], which),
+            sheet.add([b"", b">", b">"], kinds),
+            Column(np.stack([starts, ends])).only(is_word),
+            sheet.add([b"", *(b"</%s>" % name for name in self._elements)], kinds),
+        ]
+        return sheet.paste(len(starts), cells) + typed[ends[-1] :]
 
-    def _filled(self, place: int, attributes: bytes) -> Iterator[Edit]:
+    def _fill_own(self) -> tuple[Array, list[Edit]]:
+        """Which words have no element yet, and the new start tags of the others."""
+        tags, typed = self._stretch.tags, self._stretch.typed
+        is_new, edits = np.ones(len(self._forms), bool), []
+        last, rank = -1, 0
+        for word, start in enumerate(self._analyses.words.starts.tolist() if tags else ()):
+            rank, last = rank + 1 if start == last else 0, start
+            if own := tags.get(start):
+                is_new[word] = False
+                for place in own[rank] if rank < len(own) else ():
+                    # One inside an entity is not to be found.
+                    if tag := _START_TAG.match(typed, place):
+                        edits.append(
+                            (place, tag.end(), self._filled(tag[0], self._attributes[word]))
+                        )
+        return is_new, edits
+
+    def _filled(self, tag: bytes, attributes: bytes) -> bytes:
         """Attributes that the element has keep their places."""
-        typed = self._stretch.typed
-        if not (tag := _START_TAG.match(typed, place)):
-            return  # It is inside an entity.
-        ours = {found[1]: found[0] for found in _ATTRIBUTE.finditer(attributes)}
-        for found in _ATTRIBUTE.finditer(typed, place, tag.end() + 1):
-            if found[1] in self._names:
-                yield *found.span(), ours.pop(found[1], found[1] + b'=""')
-        if ours:
-            yield tag.end(), tag.end(), b" " + b" ".join(ours.values())
+        parts, ours = _ATTRIBUTE.split(tag), _by_name(attributes).copy()
+        for at in range(1, len(parts), 3):
+            if (name := parts[at]) in self._names:
+                parts[at + 1] = ours.pop(name, b'=""')
+        return b"".join(parts) + b"".join([b" %s%s" % one for one in ours.items()])
 
     def _mark_sentences(self) -> None:
         """So that the file is read back with the sentences that it was tagged in."""
@@ -102,7 +122,8 @@ class _Editor:
             mark = CONTINUES_SENTENCE if is_usual[word] else STARTS_SENTENCE
             self._attributes[word] += f' type="{mark}"'.encode()
 
-    def _wrapped(self, chosen: Array) -> Iterator[Edit]:
+    def _wrap(self, chosen: Array, edits: list[Edit]) -> Array:
+        """(3, words): the start, end and index of each simple one. The others add to `edits`."""
         stretch, words = self._stretch, self._analyses.words
         spans = self._own_spans(chosen, np.stack([words.starts[chosen], words.ends[chosen]]))
         starts, ends = stretch.places.in_bytes(spans)
@@ -116,19 +137,10 @@ class _Editor:
         is_simple = (firsts == lasts) & ~is_plain
         is_simple[list(parts)] = False
 
-        typed, attributes, forms, elements = (
-            stretch.typed,
-            self._attributes,
-            self._forms,
-            self._element,
-        )
-        simple = (column[is_simple].tolist() for column in (chosen[firsts], starts, ends))
-        for word, start, end in zip(*simple, strict=True):
-            name = elements[forms[word]]
-            yield start, end, b"<%s%s>%s</%s>" % (name, attributes[word], typed[start:end], name)
         for token in np.flatnonzero(~is_simple & ~is_plain).tolist():
             own = chosen[firsts[token] : lasts[token] + 1].tolist()
-            yield from self._in_parts(own, parts.get(token) or [(starts[token], ends[token])])
+            edits += self._in_parts(own, parts.get(token) or [(starts[token], ends[token])])
+        return np.stack([starts, ends, chosen[firsts]])[:, is_simple]
 
     def _own_spans(self, chosen: Array, spans: Array) -> Array:
         """The words of `weren't` each get their own letters. Those of `del` keep the token's."""
@@ -142,13 +154,10 @@ class _Editor:
         return spans
 
     def _in_parts(self, words: list[int], parts: list[tuple[int, int]]) -> Iterator[Edit]:
-        name, attributes, inner = (
-            self._element[self._forms[words[0]]],
-            self._attributes[words[0]],
-            b"",
-        )
+        name = self._elements[is_punctuation(self._forms[words[0]])]
+        attributes, inner = self._attributes[words[0]], b""
         if words[1:]:
-            name, attributes = self._word, b""
+            name, attributes = self._elements[0], b""
             inner = b"".join(
                 b'<%s norm="%s"%s/>' % (name, _escaped(self._forms[word]), self._attributes[word])
                 for word in words
@@ -174,6 +183,11 @@ def _attributes_of(analyses: Analyses) -> list[bytes]:
             )
             cells += [opening, column.styled(ATTRIBUTE).only(is_given), closing]
     return fit_for_xml(sheet.paste(count, [*cells, b"\n"])).split(b"\n")[:-1]
+
+
+@lru_cache(maxsize=1 << 12)
+def _by_name(attributes: bytes) -> dict[bytes, bytes]:
+    return dict(_ATTRIBUTE.findall(attributes))
 
 
 def _escaped(text: str) -> bytes:

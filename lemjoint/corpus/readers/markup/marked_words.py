@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -51,8 +52,11 @@ class MarkedWords:
                     continue
             start, end = offsets[word.first], offsets[word.end]
             form = text[start:end]
-            # Most words are one run of letters, with nothing but space before them.
-            if word.inner or not form.isalnum() or text[done:start].strip():
+            # Most words are tidy, and have nothing but space before them.
+            is_tidy = form.isalnum() or (
+                form.isprintable() and form.partition(" ")[0] == form != ""
+            )
+            if word.inner or not is_tidy or text[done:start].strip():
                 done = self._add_parts([word], offsets, done)
             else:
                 self._add(form, start, done := end, word.attributes, (word.place,))
@@ -143,6 +147,7 @@ def usual_starts(forms: Sequence[str], is_sentence: bool) -> list[int]:
     return [0] if is_sentence else starts_after_stops(forms)
 
 
+@lru_cache(maxsize=1 << 14)
 def is_punctuation(form: str) -> bool:
     """Unicode counts some signs as such that are read as words."""
     return all(unicodedata.category(sign)[0] == "P" and sign not in "&%#@§" for sign in form)
