@@ -85,6 +85,7 @@ SAME = {
     "tags first": tabbed((0, 2, 3, 1)),
     "form last": tabbed((3, 1, 2, 0), header=("msd", "Lemma", "pos", "Token")),
     "a title": "My corpus\t\t\t\n\n" + tabbed(header=HEADER),
+    "two headers": "\t\tTags\tTags\n" + tabbed(header=HEADER),
     "joined": tabbed(gap="\t".join(HEADER) + "\n", header=HEADER),
     "spaced out": tabbed(gap="", header=HEADER).replace("\n", "\n\n"),
     "commas": saved(),
@@ -167,6 +168,10 @@ def test_treetaggers_two_columns_are_words_and_tags_and_its_guesses_no_lemmas(re
 def test_closing_signs_stay_with_their_stop(read):
     forms = ["«", "a", "!", "»", '"', "b", ".", '"', '"', "c", "?", "!", ")", "d"]
     assert sizes(read("form\tpos\n" + "".join(f"{form}\tX\n" for form in forms))) == [4, 4, 5, 1]
+
+
+def test_a_stray_empty_row_ends_one_sentence_and_punctuation_the_others(read):
+    assert sizes(read("a\tX\nb\tX\n\n" + "c\tX\n.\tP\n" * 9)) == [2] * 10
 
 
 def test_a_sentence_column_or_ids_end_sentences_and_a_new_row_does_not(read):

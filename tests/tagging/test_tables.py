@@ -214,11 +214,12 @@ def test_parquet_is_written_again(tag):
         ('{"text": 7}\n', {"text_column": "text"}, "in:1: 'text' is 7"),
         ('[{"text": "a"}]\n', {"text_column": "text"}, "in:1: .*one whole object on each line"),
         ("1\tGeese flew south today.\n2\tThey swam all day.\n", {}, "--text-column.*--input text"),
+        ("cat\tcats\ndog\tdogs\n", {}, "--columns"),
         ("Geese flew.", {}, "plain text has no place for annotation"),
         ("id,text\n", {"id_column": "id"}, "add --text-column"),
         ("form\nGeese\n", {"input": "table", "nbest": 2}, "no place for --nbest"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_bad_input_gets_its_cause_and_remedy(tag, typed, flags, message):
     with pytest.raises(lemjoint.LemjointError, match=message):

@@ -29,12 +29,12 @@ class _Seen(NamedTuple):
     def of(file: InputFile) -> "_Seen":
         sample = Sample.of(file)
         rows = [[] if is_comment(cells) else _bare(cells) for cells in sample.rows]
-        for at, cells in enumerate(rows[:_MOST_ROWS_ABOVE]):
-            filled = sum(map(bool, cells))
-            if filled >= min(2, sample.width) and columns.is_header(cells, rows[at + 1 :]):
-                return _Seen(sample, at, [row for row in rows[at + 1 :] if row != cells])
-            if filled >= min(2, sample.width):
-                break
+        top = enumerate(rows[:_MOST_ROWS_ABOVE])
+        wide = [at for at, cells in top if sum(map(bool, cells)) >= min(2, sample.width)]
+        for at in wide:
+            is_plain = {"form", "lemma"} <= set(columns.roles_in(rows[at]))
+            if is_plain or (at == wide[0] and columns.is_header(rows[at], rows[at + 1 :])):
+                return _Seen(sample, at, [row for row in rows[at + 1 :] if row != rows[at]])
         return _Seen(sample, None, rows)
 
     @property
@@ -137,6 +137,9 @@ def read(file: InputFile, choices: Choices) -> Reading:
     layout = seen.layout(file.name, choices)
     if not choices.for_tagging and layout is None and list_format(file.first_lines) == "opennlp":
         layout = seen.with_roles(_OPENNLP, choices, False)
+    if layout and layout.is_guess and not layout.is_text and "lemma" in layout.roles:
+        # In a list, only tags between them show which words are the forms.
+        layout = layout if list_format(file.first_lines) == "opennlp" else None
     if layout is None:
         raise _unclear(file, seen, choices)
     return token_table.read(file, layout, choices)

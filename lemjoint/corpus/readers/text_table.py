@@ -44,8 +44,8 @@ class TextColumn:
         self.id: int | None = None
         if choices.id_column is not None:
             self.id = _index_of(choices.id_column, names, "--id-column", path)
-        elif "id" in names and names[self.text] != "id":
-            self.id = names.index("id")
+        elif names[self.text].lower() != "id":
+            self.id = next((at for at, name in enumerate(names) if name.lower() == "id"), None)
         self.names, self._rewrites, self._rows = names, choices.rewrites, 0
 
     @property

@@ -16,7 +16,7 @@ from lemjoint.corpus.input_file import InputFile
 from lemjoint.corpus.pairs import Labels, PairList
 from lemjoint.corpus.readers import columns, delimited
 from lemjoint.corpus.readers.delimited import MARK, SEPARATORS, Records, Sample
-from lemjoint.corpus.readers.sentence_ends import none_too_long, starts_after_stops
+from lemjoint.corpus.readers.sentence_ends import is_stop, none_too_long, starts_after_stops
 from lemjoint.corpus.readers.tokens import Tokens, spans_of
 from lemjoint.corpus.sheet import NEEDS_GUARD, csv_cell
 from lemjoint.corpus.tags import parse_labels, sorted_feats
@@ -24,6 +24,8 @@ from lemjoint.corpus.tags import parse_labels, sorted_feats
 _BREAK = re.compile(r" *[\t\r\n][\t\r\n ]*")
 # A column without any of these needs no trimming. Two NULs stand around an empty cell.
 _UNTIDY = (" ", "\xa0", "\t", "\r", "\n", '"', "\0\0")
+# To a run of rows between empty ones, on average, if those runs are sentences.
+_MOST_STOPS = 4
 _NEEDS_QUOTES = re.compile(r'[",;]')
 _MULTIWORD_ID = re.compile(r"\d+-\d+")
 _AS_WE_WRITE = re.compile(r"[01]\.\d{4}")
@@ -124,14 +126,17 @@ class _Reader:
         self._document = ""
         cells = [cell for row in sample.rows for cell in row]
         quoted = [delimited.is_quoted(cell) for cell in cells if '"' in cell]
-        # Between tabs, our tsv and Pyrrha quote nothing, while spreadsheets do.
-        self._unquotes = sample.delimiter == "\t" and all(quoted)
+        # Between tabs, our tsv and Pyrrha neither quote nor guard, while spreadsheets keep both.
+        self._quotes_all = 4 * sum(quoted) > sum(map(bool, cells))
+        self._unquotes = sample.delimiter == "\t" and (all(quoted) or self._quotes_all)
         self._has_quotes = self._unquotes and bool(quoted)
-        self._quotes_all = 4 * len(quoted) > sum(map(bool, cells))
-        is_resaved = not all(map(_AS_WE_WRITE.fullmatch, layout.column("confidence")))
-        self._has_guards = sample.delimiter != "\t" or is_resaved
+        shares = layout.column("confidence")
+        is_resaved = file.line_end != b"\n" or not all(map(_AS_WE_WRITE.fullmatch, shares))
+        self._has_guards = sample.delimiter != "\t" or (is_resaved and bool(shares))
         self._has_ids = layout.column("id").count("1") > 1
-        self._has_gaps = columns.has_gaps(layout.rows)
+        # A stray empty row among many full stops does not make a whole file two sentences.
+        stops = sum(map(is_stop, layout.column("form")))
+        self._has_gaps = columns.has_gaps(layout.rows) and stops < _MOST_STOPS * (layout.rows.count([]) + 1)
         self._is_spaced_out = not self._has_gaps and 3 * layout.rows.count([]) > len(layout.rows)
         self._nothing = "" if "" in layout.column("feats") else "_"
 
@@ -227,7 +232,8 @@ class _Reader:
         if self._unquotes and '\0"' in joined:
             cells = [self._unquoted(cell) if cell[:1] == '"' else cell for cell in cells]
         if self._has_guards and "'" in joined:
-            cells = [x[1:] if x[:1] == "'" and NEEDS_GUARD.match(x) else x for x in cells]
+            bare = map(str.lstrip, cells)
+            cells = [x[1:] if x[:1] == "'" and NEEDS_GUARD.match(x) else x for x in bare]
         if "\t" in joined or "\n" in joined or "\r" in joined:
             cells = [_BREAK.sub(" ", cell) for cell in cells]
         if any(sign in joined for sign in _UNTIDY):

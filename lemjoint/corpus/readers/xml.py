@@ -166,8 +166,8 @@ def _complaint(cause: str) -> str:
     if "amplification" in cause:
         return _TOO_MUCH_GROWTH
     return (
-        f"the XML is malformed or cut short ({cause}); mend it there, or read the file"
-        " leniently with --input html"
+        f"the XML is malformed or cut short ({cause}); mend it there, or give"
+        " --input html to read it leniently, or --input text if it is no XML"
     )
 
 
