@@ -9,6 +9,7 @@ from lemjoint.base.errors import LemjointError
 ROLES = ("form", "lemma", "pos", "upos", "xpos", "feats", "document", "sentence", "id")
 SKIPPED = "_"
 _OTHER_NAMES = {"word": "form", "token": "form", "tag": "pos", "morph": "feats", "msd": "feats"}
+_TAGS_JUDGED = 500
 
 Names = str | Iterable[str] | None
 
@@ -57,7 +58,7 @@ class Choices(NamedTuple):
 
     def column_of_pos(self, tags: Sequence[str]) -> str | None:
         """Whether most of these are the model's "upos" or its "xpos"; None if neither."""
-        given = [tag for tag in tags if tag not in ("", "_")]
+        given = [tag for tag in tags[:_TAGS_JUDGED] if tag not in ("", "_")]
         known = {"upos": {x[0] for x in self.labels}, "xpos": {x[1] for x in self.labels}}
         counts = {name: sum(tag in own for tag in given) for name, own in known.items()}
         best = max(counts, key=counts.__getitem__)

@@ -204,4 +204,5 @@ def _wrong_columns(line: str, fields: list[str]) -> str:
         return f"{found}: separate the columns with tabs, not spaces"
     if len(fields) == 8 and fields[HEAD].isdigit():
         return f"{found}: if this is CoNLL-X without its last two columns, add them as _"
-    return f"{found}; separate them with single tabs, and write _ for an empty one"
+    remedy = "separate them with single tabs, and write _ for an empty one"
+    return f"{found}; {remedy}. A table of another kind needs --columns or --text-column"

@@ -51,7 +51,7 @@ FORMATS = (
     Format(("vertical",), BOTH, "vertical:read", "vertical:fits", (".vrt", ".vert"), rb"(?m)^ *<"),
     Format(("opencorpora",), LEARNED, "whole:read_opencorpora", "whole:is_opencorpora"),
     Format(("html",), BOTH, "html:read", "html:fits", (".html", ".htm"), _MARKUP),
-    Format(("xml", "tei"), BOTH, "xml:read", "xml:fits", (".tei", ".xhtml"), rb"<"),
+    Format(("xml", "tei"), BOTH, "xml:read", "xml:fits", (".tei", ".xhtml"), rb"<|\A\s*\Z"),
     Format(
         ("jsonl", "table"),
         BOTH,
@@ -73,6 +73,7 @@ FORMATS = (
 _SIGN_BYTES = 1 << 12
 _FIRST_ROW = re.compile(rb"^(?!#)[ \t]*\S.*\n", re.MULTILINE)
 _UD_COMMENT = re.compile(rb"^# ?(sent_id|text|global\.columns) ?=", re.MULTILINE)
+_WHOLE_ROW = re.compile(r"[\d.-]+(\t[^\t]+){5}\t(\d+|_)(\t[^\t]+){3}")
 _HEADING_COMMENT = re.compile(rb"^# ?new(doc|par)|=", re.MULTILINE)
 # A lone tag or a row of cells, after which a pipe is worth waiting for.
 _NO_PROSE = re.compile(rb"\s*<.*>\s*\Z|[^ ]*?[\t,;][^ \n]")
@@ -100,7 +101,7 @@ def format_of(file: InputFile, choices: Choices) -> Format:
     if named := next((row for row in rows if has_suffix(file.name, *row.suffixes)), None):
         return named
     file.look(_has_row)
-    if name is None and _is_conllu(file.head, choices):
+    if name is None and _is_conllu(file, choices):
         return CONLLU
     row = _FIRST_ROW.search(file.head)
     may_go_on = row and _NO_PROSE.match(row[0][:_SIGN_BYTES]) and not file.head.endswith(b"\n\n")
@@ -121,14 +122,15 @@ def _has_row(head: bytes) -> bool:
     return is_paragraph or bool(_FIRST_ROW.search(head))
 
 
-def _is_conllu(head: bytes, choices: Choices) -> bool:
+def _is_conllu(file: InputFile, choices: Choices) -> bool:
     """Damaged rows count too, so that they get a message, unless a flag explains them."""
-    found = _FIRST_ROW.search(head + b"\n")
+    found = _FIRST_ROW.search(file.head + b"\n")
     row = found[0][:-1].decode() if found else ""
-    is_whole = row.count("\t") == 9 and looks_like_row(row)
-    if choices.text_column or choices.columns:
-        return is_whole
-    return bool(_UD_COMMENT.search(head[: found.start()] if found else head)) or looks_like_row(row)
+    has_comment = bool(_UD_COMMENT.search(file.head[: found.start()] if found else file.head))
+    if not (choices.text_column or choices.columns):
+        return has_comment or looks_like_row(row)
+    is_table = has_suffix(file.name, ".csv", ".tsv") and not has_comment
+    return bool(_WHOLE_ROW.fullmatch(row)) and not is_table
 
 
 def _call(name: str, file: InputFile, choices: Choices) -> Any:

@@ -71,6 +71,11 @@ def as_usually_spaced(sentences: Sequence[list[GoldToken]]) -> Sequence[list[Gol
     return [_glued(tokens) if index % 2 else tokens for index, tokens in enumerate(sentences)]
 
 
+def leans(form: str) -> bool:
+    """Whether it is written together with its neighbour, even if the treebank does not say so."""
+    return bool(_ELIDED.fullmatch(form) or _ENCLITIC.fullmatch(form))
+
+
 def _glued(tokens: list[GoldToken]) -> list[GoldToken]:
     tokens, quotes = tokens.copy(), 0
     for index, (form, *_) in enumerate(tokens):

@@ -23,6 +23,7 @@ from lemjoint.tokenizer.gold import (
     GoldToken,
     as_usually_spaced,
     gold_tokens,
+    leans,
     mark_text,
     word_classes,
 )
@@ -55,6 +56,8 @@ _UNCASED_SHARE = 0.1
 # Thai, which has no full stops, still has over twice this share of signs.
 _PUNCTUATED_SHARE = 0.003
 _FEWEST_SENTENCES = 20
+# Unicode's rules never cut at an apostrophe, which so many words such as l' are proof against.
+_FEWEST_LEANING = 10
 # A sign is a part of words if so many distinct ones have it.
 _FEWEST_WITH_SIGN = 3
 # Affixes are learned if so many rare tokens have respelt words.
@@ -102,6 +105,7 @@ def learn(
     spaced = sum(count for form, count in forms.items() if " " in form)
     # Without any token that touches the next, the treebank may not record its text's spacing.
     has_spacing = any(not token.space_after for row in tokens for token in row[:-1])
+    has_spacing |= sum(count for form, count in forms.items() if leans(form)) >= _FEWEST_LEANING
     shows_tokens = has_spacing or spaced >= 3 or any(sentence.ranges for sentence in sentences)
     unpunctuated = _is_unpunctuated(forms, len(sentences))
     if not (shows_tokens or unpunctuated):

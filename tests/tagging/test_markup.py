@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from support.commands import row
 
 import lemjoint
 from lemjoint.corpus import textio
@@ -152,6 +153,25 @@ def test_words_are_wrapped_whole_or_in_parts(tag):
     )
 
 
+def test_words_that_do_not_spell_their_token_go_inside_it(cli, write, tiny_config, tmp_path):
+    rows = [row(1, "vino", "venir"), row("2-3", "del"), row(2, "de", "de"), row(3, "el", "el")]
+    treebank = write("es.conllu", ("\n".join(rows) + "\n\n") * 20)
+    model = lemjoint.train(treebank, output=tmp_path / "run", config=tiny_config)
+    model.tag_files(write("in.xml", "<p>vino d<b>el</b></p>"), out := tmp_path / "out", to="same")
+    assert re.sub(' (pos|msd)="[^"]*"', "", out.read_text("utf-8")).endswith(
+        '<w part="I">d</w><b><w part="F">el<w norm="de" lemma="de"/><w norm="el" lemma="el"/></w>'
+        "</b></p>"
+    )
+    assert cli("tag", tmp_path / "run", out, "--to", "same").out == out.read_text("utf-8")
+    assert lemjoint.evaluate(model, out)["words"] == 3
+
+
+def test_an_empty_file_stays_empty(tag):
+    assert {tag("", "same", f"in.{kind}") for kind in ("xml", "html", "csv", "jsonl", "vrt")} == {
+        b""
+    }
+
+
 def test_own_elements_are_filled_in_and_keep_all_else(tag):
     content = """<tei:TEI xmlns:tei="x"><tei:p><tei:w n='pos="a"' pos = 'old'
         >Dogs</tei:w> <tei:w msd="x">south</tei:w>!</tei:p></tei:TEI>"""
@@ -159,6 +179,14 @@ def test_own_elements_are_filled_in_and_keep_all_else(tag):
         """<tei:TEI xmlns:tei="x"><tei:p><tei:w n='pos="a"' pos="NOUN" lemma="dog" """
         """msd="Number=Plur"\n        >Dogs</tei:w> <tei:w msd="" lemma="south" pos="ADV">south"""
         """</tei:w><tei:pc lemma="!" pos="PUNCT">!</tei:pc></tei:p></tei:TEI>"""
+    )
+
+
+def test_an_edition_may_mark_its_punctuation_alone(tag):
+    out = tag(tei("<p><pc/>Dogs<pc n='1'>!</pc></p>"), "same").decode()
+    assert (
+        '<pc/><w lemma="dog" ' in out
+        and """</w><pc n='1' lemma="!" pos="PUNCT">!</pc></p>""" in out
     )
 
 
@@ -184,7 +212,25 @@ def test_an_endless_paragraph_is_cut_at_full_stops(tag, monkeypatch):
 
 WORDS = st.sampled_from(
     [
-        *"The geese flew weren't café 字 😀 Mr. . ! , \" &amp; &lt; &#39; &#x151; >".split(),
+        *[
+            "The",
+            "geese",
+            "flew",
+            "weren't",
+            "café",
+            "字",
+            "😀",
+            "Mr.",
+            ".",
+            "!",
+            ",",
+            '"',
+            "&amp;",
+            "&lt;",
+            "&#39;",
+            "&#x151;",
+            ">",
+        ],
         " ",
         " ",
         "\r\n",

@@ -93,7 +93,8 @@ def test_a_correction_comes_home_from_a_spreadsheet(tag, write, dialect):
         (
             '\ufeffn\tform\tlemma\tPOS\tnote\r\n1\tGeese\t\tx\t"a"\r\n# b\r\n2\t.\t\t\t\r\n\r\n',
             {},
-            '\ufeffn\tform\tlemma\tPOS\tnote\r\n1\tGeese\tgoose\tNOUN\t"a"\r\n# b\r\n2\t.\t.\tPUNCT\t\r\n\r\n',
+            "\ufeffn\tform\tlemma\tPOS\tnote\r\n"
+            '1\tGeese\tgoose\tNOUN\t"a"\r\n# b\r\n2\t.\t.\tPUNCT\t\r\n\r\n',
         ),
         (
             'word;page\n"Geese";"1\n2"\n.;3',
@@ -161,6 +162,18 @@ def test_rows_without_ids_are_numbered_and_a_table_may_have_no_header(tag):
         "# newdoc id = 3",
     ]
     assert column(out, 1) == ["Geese", "flew", ".", "They", '"', "swam", "."]
+
+
+def test_a_lone_column_of_texts_may_hold_commas(tag):
+    out = tag("text\nYes, we\nNo, geese\n", text_column="text")
+    assert out == b"text\tlemmas\nYes, we\tyes , we\nNo, geese\tno , goose\n"
+
+
+def test_ten_columns_that_start_with_a_number_are_no_conllu_if_they_are_named(tag):
+    row = "1\t2\tGeese" + "\tx" * 7 + "\n"
+    assert tag(row, to="lemmas", columns="_,_,form") == b"goose\n"
+    with pytest.raises(lemjoint.LemjointError, match="needs --columns or --text-column"):
+        tag(row.replace("\tx", "", 1), to="lemmas")
 
 
 def test_ids_of_a_frame_are_checked(english):

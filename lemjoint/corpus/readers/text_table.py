@@ -20,7 +20,7 @@ from lemjoint.corpus.batches import (
     origins_of,
 )
 from lemjoint.corpus.choices import Choices
-from lemjoint.corpus.input_file import InputFile
+from lemjoint.corpus.input_file import InputFile, has_suffix
 from lemjoint.corpus.readers import delimited
 from lemjoint.corpus.readers.delimited import MARK, SEPARATORS, Records, Sample
 from lemjoint.corpus.sheet import csv_cell
@@ -148,7 +148,10 @@ def read(file: InputFile, sample: Sample, choices: Choices) -> Reading:
     column = TextColumn(names if has_header else numbers, choices, file.name)
     start = sample.lines[first] if has_header else 0
     how = column.how + ", without a header" * (not has_header)
-    return Reading(how, _batches(file, sample.delimiter, column, start, choices.rewrites))
+    # The commas in a lone column of texts may have been taken for its delimiter.
+    is_alone = len(names) == 1 and not has_suffix(file.name, ".csv")
+    delimiter = "\t" if is_alone else sample.delimiter
+    return Reading(how, _batches(file, delimiter, column, start, choices.rewrites))
 
 
 def _batches(

@@ -136,7 +136,9 @@ class _Reader:
         self._has_ids = layout.column("id").count("1") > 1
         # A stray empty row among many full stops does not make a whole file two sentences.
         stops = sum(map(is_stop, layout.column("form")))
-        self._has_gaps = columns.has_gaps(layout.rows) and stops < _MOST_STOPS * (layout.rows.count([]) + 1)
+        self._has_gaps = columns.has_gaps(layout.rows) and stops < _MOST_STOPS * (
+            layout.rows.count([]) + 1
+        )
         self._is_spaced_out = not self._has_gaps and 3 * layout.rows.count([]) > len(layout.rows)
         self._nothing = "" if "" in layout.column("feats") else "_"
 

@@ -60,7 +60,7 @@ class _Xml(Document):
         self._passed, self._has_started = 0, False
         self._entities: dict[str, str] = {}
         self._allowance = 1_000_000
-        self._has_warned = False
+        self._has_warned = self._knows_html = False
         self._parser = self._new_parser()
 
     def _new_parser(self) -> "expat.XMLParserType":
@@ -152,7 +152,8 @@ class _Xml(Document):
             raise self.fault(f"{cause}; put its text in its place", self._place)
         dtd = self._parser.ExternalEntityParserCreate(None)
         dtd.EntityDeclHandler = None
-        dtd.Parse(_html_entities(), True)
+        dtd.Parse(b"" if self._knows_html else _html_entities(), True)
+        self._knows_html = True
         return 1
 
 

@@ -22,6 +22,8 @@ from lemjoint.corpus.sheet import ATTRIBUTE, Column, Sheet, fit_for_xml
 
 # The bytes from a start to an end, and what takes their place.
 Edit = tuple[int, int, bytes]
+# By a token's start in the text: for each of its words, the places of its own start tags.
+Tags = dict[int, list[Sequence[int]]]
 
 _VALUE = rb"""\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'>]+?(?=/?>|\s|$))"""
 _START_TAG = re.compile(rb"<[^\s/>]++(?:\s*+[^\s=/>]++(?:%s)?)*+" % _VALUE)
@@ -37,8 +39,7 @@ class Stretch(NamedTuple):
     # (paragraphs,) each: where it starts in the text, and whether it is an <s>.
     origins: Array
     is_sentence: Sequence[bool]
-    # By a token's start in the text: for each of its words, the places of its own start tags.
-    tags: dict[int, list[Sequence[int]]]
+    tags: Tags
     # (2 * stretches,) the starts and ends, in bytes, of where no markup can be added.
     plain: Array
     # That of the document's own elements, with its colon.

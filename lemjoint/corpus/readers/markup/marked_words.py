@@ -9,6 +9,7 @@ import numpy as np
 import regex
 
 from lemjoint.corpus.batches import NEW_PARAGRAPH, UNNUMBERED, one_line
+from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.readers.markup.flow import Marked, Paragraph
 from lemjoint.corpus.readers.sentence_ends import none_too_long, starts_after_stops
 from lemjoint.corpus.readers.tokens import Tokens
@@ -65,11 +66,9 @@ class MarkedWords:
         self._add_bare(done, offsets[-1])
         self._add_sentences(paragraph, first)
 
-    def tokens(self, column_of_pos: str) -> Tokens:
-        labels = {
-            column_of_pos if column == "pos" else column: self.values(name)
-            for column, name in ATTRIBUTES.items()
-        }
+    def tokens(self, choices: Choices) -> Tokens:
+        labels = {column: self._values(name) for column, name in ATTRIBUTES.items()}
+        labels[choices.column_of_pos(labels["pos"]) or "upos"] = labels["pos"]
         spans = np.array([self._starts, self._ends], np.int64).reshape(2, -1)
         is_glued = np.append(spans[1, :-1] == spans[0, 1:], False)[: len(self._forms)]
         # Markup with no space in it at all says nothing of the text's.
@@ -80,7 +79,7 @@ class MarkedWords:
                 is_glued[word - 1] |= bool(word) and attributes["join"] in ("left", "both")
         return Tokens(self._forms, labels, self._sentences, spans, is_glued, self._multiword)
 
-    def values(self, name: str) -> list[str]:
+    def _values(self, name: str) -> list[str]:
         values = [attributes.get(name) or "_" for attributes in self._attributes]
         tidy = {value: one_line(value) or "_" for value in set(values)}
         return list(map(tidy.__getitem__, values))
