@@ -210,6 +210,23 @@ def test_an_endless_paragraph_is_cut_at_full_stops(tag, monkeypatch):
     assert ADDED.sub(b"", tag(content, "same")) == content.encode()
 
 
+def test_a_word_may_stand_on_both_sides_of_a_note(tag):
+    out = re.sub(' (pos|msd)="[^"]*"', "", tag(tei("<p>do<note>we</note>gs</p>"), "same").decode())
+    assert '"dog" part="I">do</w><note><w lemma="we">we</w></note><w lemma="dog" part="F">' in out
+
+
+def test_no_cut_falls_inside_an_entity(tag, monkeypatch):
+    monkeypatch.setattr(document, "LONGEST_PARAGRAPH", 20)
+    monkeypatch.setattr(textio, "CHUNK_BYTES", 7)
+    content = (
+        '<!DOCTYPE a [<!ENTITY e " a. b<note>c</note>d">]><a>'
+        + '&e;<lb break="no"/>&e;' * 9
+        + "</a>"
+    )
+    out = tag(content, "same")
+    assert ADDED.sub(b"", out) == content.encode() and out.count(b"&e;") == 18
+
+
 WORDS = st.sampled_from(
     [
         *[

@@ -83,8 +83,12 @@ def guessed_roles(rows: Rows, form_is_first: bool = False) -> list[str] | None:
     """Of a table without a header. None where its cells leave a doubt."""
     width = max((at + 1 for cells in rows for at, cell in enumerate(cells) if cell), default=0)
     columns = [column(rows, at) for at in range(width)]
-    roles = ["id"] if width > 1 and _are_ids(columns[0]) else []
-    if not width or not are_tokens(forms := columns[first := len(roles)]):
+    roles = (
+        ["id"] if width > 1 and _are_ids(columns[0]) and any(map(_has_letters, columns[1])) else []
+    )
+    first = len(roles)
+    forms = columns[first] if width else []
+    if not forms or not (form_is_first or are_tokens(forms)):
         return None
     roles += ["form", *(_role_of(cells, forms) for cells in columns[first + 1 :])]
     if roles.count("lemma") == 1 and not form_is_first:
@@ -165,6 +169,10 @@ def _is_sorted(cells: Sequence[str]) -> bool:
     return len(cells) >= 10 and 10 * rising >= 9 * (len(cells) - 1)
 
 
+def _has_letters(cell: str) -> bool:
+    return any(map(str.isalpha, cell))
+
+
 def _are_ids(cells: Sequence[str]) -> bool:
     return all(cell.isdecimal() for cell in cells)
 
@@ -183,7 +191,7 @@ def _role_of(cells: Sequence[str], forms: Sequence[str]) -> str:
     if 2 * sum("=" in cell or ";" in cell or "|" in cell for cell in given) > len(given):
         return "feats"
     is_closed = 2 * len(set(given)) <= len({form for _, form in pairs})
-    has_letters = 2 * sum(any(map(str.isalpha, cell)) for cell in given) > len(given)
+    has_letters = 2 * sum(map(_has_letters, given)) > len(given)
     return "pos" if has_letters and (2 * shaped > len(pairs) or is_closed) else _UNCLEAR
 
 

@@ -45,7 +45,9 @@ def fits(file: InputFile, _: Choices) -> bool:
     if len(tokens) == len(lines) or not (2 * tabbed > len(tokens) or has_sentences):
         return False
     forms = [line.partition("\t")[0] for line in tokens if _TOKEN.fullmatch(line)]
-    return 10 * len(forms) > 9 * len(tokens) and columns.are_tokens(forms)
+    return 10 * len(forms) > 9 * len(tokens) and (
+        columns.are_tokens(forms) or (has_sentences and tabbed > 0)
+    )
 
 
 def read(file: InputFile, choices: Choices) -> Reading:

@@ -138,7 +138,8 @@ class _Xml(Document):
         self._allowance -= len(data)
         if self._allowance < 0:
             raise self.fault(_TOO_MUCH_GROWTH, self._place)
-        self.flow.text(data, self._place)
+        is_entity = self.typed_between(place := self._place, place + 1) == b"&"
+        (self.flow.whole_text if is_entity else self.flow.text)(data, place)
 
     def _refuse_undefined(self, name: str, is_parameter: bool) -> None:
         if not is_parameter:

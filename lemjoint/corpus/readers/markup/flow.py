@@ -195,6 +195,13 @@ class Flow:
         paragraph.pieces.append(piece)
         paragraph.places.append(place)
 
+    def whole_text(self, piece: str, place: int) -> None:
+        """That of an entity, which has no place inside it to cut or to trim at."""
+        urgency, self.urgency = self.urgency, NOT_DUE
+        self._strand.is_joining &= piece.isspace() or not piece[0].isspace()
+        self.text(piece, place)
+        self.urgency = urgency
+
     def start_plain(self, place: int) -> None:
         self.plain.append([place, sys.maxsize])
 

@@ -67,9 +67,12 @@ class _Editor:
             simple = self._wrap(np.flatnonzero(is_new), edits)
         spans = np.array([edit[:2] for edit in edits], np.int64).reshape(-1, 2).T
         rows = np.hstack([simple, np.vstack([spans, len(self._forms) + np.arange(len(edits))])])
-        starts, ends, which = rows[:, np.lexsort(rows[1::-1])]
-        if not len(starts):
+        if not rows.size:
             return self._stretch.typed
+        rows = rows[:, np.lexsort(rows[1::-1])]
+        # An entity may hold words of several paragraphs, and is wrapped only once.
+        is_free = np.append(True, rows[0, 1:] >= np.maximum.accumulate(rows[1, :-1]))
+        starts, ends, which = rows[:, is_free]
         is_word = which < len(self._forms)
         is_sign = np.fromiter(map(is_punctuation, self._forms), np.int64, len(self._forms))
         kinds = is_word * (1 + is_sign.take(which, mode="clip"))
@@ -129,7 +132,9 @@ class _Editor:
         spans = self._own_spans(chosen, np.stack([words.starts[chosen], words.ends[chosen]]))
         starts, ends = stretch.places.in_bytes(spans)
         # Words share an element if they are not apart in the file, as in `del` or in one entity.
-        goes_on = np.append(False, starts[1:] < ends[:-1]) & (np.roll(starts, 1) <= starts)
+        last_letters = stretch.places.in_bytes(spans[1] - np.array([[1], [0]]))[0]
+        is_shared = (spans[0, 1:] == spans[0, :-1]) | (starts[1:] == last_letters[:-1])
+        goes_on = np.append(False, is_shared)
         firsts = np.flatnonzero(~goes_on)
         lasts = np.append(firsts[1:], len(chosen)) - 1
         parts = stretch.places.parts(np.stack([spans[0, firsts], spans[1, lasts]]))
