@@ -20,6 +20,8 @@ from lemjoint.corpus.textio import (
 
 HEAD_LINES = 500
 _HEAD_BYTES = 1 << 20
+_TEXT_BYTES = 1 << 16
+_SPACE = re.compile(rb"[ \n>]")
 _DECLARATION = re.compile(
     rb"""\s*(?=<)(?:<\?xml[^>]*encoding|[^\0]*?<meta\s[^>]*charset)\s*=\s*["']?([\w-]+)""",
     re.IGNORECASE,
@@ -87,6 +89,14 @@ class InputFile:
     def typed(self) -> Iterator[bytes]:
         """The whole file as pieces of UTF-8, with its own line ends and byte-order marks."""
         return chain(self._seen, self._unseen())
+
+    def typed_text(self) -> Iterator[bytes]:
+        """The same in smaller pieces, for running text, which grows thirtyfold as it is tagged."""
+        for piece in self.typed():
+            start = 0
+            while start < len(piece):
+                space = _SPACE.search(piece, start + _TEXT_BYTES)
+                yield piece[start : (start := space.end() if space else len(piece))]
 
     def pieces(self) -> Iterator[bytes]:
         """The same with LF, and without the marks."""

@@ -13,6 +13,7 @@ import lemjoint
 from lemjoint.corpus import textio
 from lemjoint.corpus.annotated import read_corpus
 from lemjoint.corpus.choices import Choices
+from lemjoint.corpus.readers import delimited
 
 FIXTURES = [HealthCheck.function_scoped_fixture]
 REVIEWS = [("17", "The cafés were closed.\nWe left."), ("18", ""), ("a b", '"Geese", he said')]
@@ -174,6 +175,13 @@ def test_ten_columns_that_start_with_a_number_are_no_conllu_if_they_are_named(ta
     assert tag(row, to="lemmas", columns="_,_,form") == b"goose\n"
     with pytest.raises(lemjoint.LemjointError, match="needs --columns or --text-column"):
         tag(row.replace("\tx", "", 1), to="lemmas")
+
+
+def test_a_quotation_mark_that_swallows_the_file_is_refused(tag, monkeypatch):
+    monkeypatch.setattr(delimited, "LONGEST_ROW", 1000)
+    monkeypatch.setattr(textio, "CHUNK_BYTES", 100)
+    with pytest.raises(lemjoint.LemjointError, match=r"in.csv:3: this row is over"):
+        tag('text\na\n"' + "b\n" * 900 + '"\n', "in.csv", text_column="text")
 
 
 def test_ids_of_a_frame_are_checked(english):

@@ -106,11 +106,11 @@ def unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"')
 
 
-def typed_lines(file: InputFile) -> Iterator[list[str]]:
+def typed_lines(file: InputFile, has_texts: bool) -> Iterator[list[str]]:
     """Runs of whole lines, each with its own end. The last may have none."""
     unfinished: list[bytes] = []
     size = line = 0
-    for piece in file.typed():
+    for piece in file.typed_text() if has_texts else file.typed():
         if end := max(piece.rfind(b"\n"), piece.rfind(b"\r")) + 1:
             text = b"".join([*unfinished, piece[:end]]).decode()
             if "\r\r\n" in text:
@@ -127,12 +127,17 @@ def typed_lines(file: InputFile) -> Iterator[list[str]]:
 
 
 def records(file: InputFile, delimiter: str, width: int | None = None) -> Iterator[Records]:
-    """Between tabs, quotes are left in their cells, unless a `width` shows where they quote."""
+    """A table of texts gives its `width`. Without that, quotes between tabs are kept."""
     _allow_long_cells()
     held: list[str] = []
-    line = 1
-    for lines, is_last in _with_last(typed_lines(file)):
-        lines = held + lines
+    line, size, tried = 1, 0, 0
+    for lines, is_last in _with_last(typed_lines(file, has_texts=width is not None)):
+        held += lines
+        size += sum(map(len, lines))
+        # An open row is tried again only when it has doubled, which keeps the time linear.
+        if size < min(2 * tried, LONGEST_ROW) and not is_last:
+            continue
+        lines = held
         # Files joined by `cat` have a mark at each seam.
         bare = [one.removeprefix(MARK) for one in lines]
         if line == 1 and bare and _DECLARATION.fullmatch(bare[0]):
@@ -150,7 +155,8 @@ def records(file: InputFile, delimiter: str, width: int | None = None) -> Iterat
             firsts = [line + end for end in ends[:-1]]
         taken = len(cells) if ends is None else ends[-1]
         held, line = lines[taken:], line + taken
-        if sum(map(len, held)) > LONGEST_ROW:
+        size = tried = sum(map(len, held))
+        if size > LONGEST_ROW:
             raise _too_long(file.name, line)
         if cells:
             yield Records(typed, cells, firsts)

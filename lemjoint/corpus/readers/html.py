@@ -1,7 +1,7 @@
 """HTML, by `html.parser`: whole pages, or text with a few tags in it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from html import unescape
 from html.parser import HTMLParser
 
@@ -21,13 +21,13 @@ _VOID = frozenset(
     "area base br col embed hr img input link meta param source track wbr".split()  # noqa: SIM905
 )
 # These need no end tag: each ends at the start of one of the others, within the same container.
-_ENDED_BY = {
+_ENDED_BY: dict[str, Collection[str]] = {
     **dict.fromkeys(["td", "th"], ("td", "th", "tr")),
     **dict.fromkeys(["dd", "dt"], ("dd", "dt")),
     **dict.fromkeys(["rt", "rp"], ("rt", "rp")),
     **{name: (name,) for name in ("li", "tr", "option", "a")},
     "head": ("body",),
-    "p": tuple(name for name, kind in elements.HTML.kinds.items() if kind == elements.BLOCK),
+    "p": {name for name, kind in elements.HTML.kinds.items() if kind == elements.BLOCK},
 }
 _CONTAINERS = frozenset({"ul", "ol", "dl", "table"})
 # The parser then sees one line of single bytes, so that its columns are places in the file.
@@ -98,7 +98,10 @@ class _Parser(HTMLParser):
             self._close_from(len(self._open) - 1)
 
     def handle_endtag(self, tag: str) -> None:
-        if tag in self._open:
+        if self._open and self._open[-1] == tag:
+            self._open.pop()
+            self._flow.end(self.place)
+        elif tag in self._open:
             self._close_from(len(self._open) - 1 - self._open[::-1].index(tag))
 
     def handle_data(self, data: str) -> None:

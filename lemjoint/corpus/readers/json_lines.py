@@ -72,7 +72,7 @@ def fits(file: InputFile, _: Choices) -> bool:
 
 
 def read(file: InputFile, choices: Choices) -> Reading:
-    runs, seen = _objects(file), []
+    runs, seen = _objects(file, has_texts=choices.text_column is not None), []
     for objects in runs:
         seen.append(objects)
         if objects.values:
@@ -89,9 +89,9 @@ def read(file: InputFile, choices: Choices) -> Reading:
     return Reading(column.how, _texts(runs, column, choices, file.name))
 
 
-def _objects(file: InputFile) -> Iterator[_Objects]:
+def _objects(file: InputFile, has_texts: bool) -> Iterator[_Objects]:
     first = 1
-    for typed in typed_lines(file):
+    for typed in typed_lines(file, has_texts):
         rows = [row for row, line in enumerate(typed) if not line.removeprefix(MARK).isspace()]
         values = [_value(typed[row].removeprefix(MARK), file.name, first + row) for row in rows]
         yield _Objects(typed, rows, [first + row for row in rows], values)

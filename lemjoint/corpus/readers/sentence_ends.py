@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, count, pairwise
+from operator import itemgetter
 
 from lemjoint.base.sentence import LONGEST_SENTENCE
 
@@ -18,7 +19,7 @@ def is_stop(form: str) -> bool:
 def starts_after_stops(forms: Sequence[str]) -> list[int]:
     """The first token of each sentence. Closing quotes and brackets stay with their stop."""
     starts = [0]
-    for at in [at for at, form in enumerate(forms) if form[0] in _STOPS]:
+    for at in compress(count(), map(_STOPS.__contains__, map(itemgetter(0), forms))):
         if at < starts[-1] or not is_stop(forms[at]):
             continue
         end, quotes = at + 1, forms[starts[-1] : at].count('"')
@@ -28,8 +29,8 @@ def starts_after_stops(forms: Sequence[str]) -> list[int]:
     return starts[:-1] if starts[-1] == len(forms) else starts
 
 
-def none_too_long(starts: Sequence[int], count: int) -> Iterator[int]:
-    for start, end in pairwise([*starts, count]):
+def none_too_long(starts: Sequence[int], tokens: int) -> Iterator[int]:
+    for start, end in pairwise([*starts, tokens]):
         yield from range(start, end, LONGEST_SENTENCE)
 
 

@@ -18,7 +18,7 @@ from lemjoint.corpus.readers.markup.flow import (
     Flow,
 )
 from lemjoint.corpus.readers.markup.places import uncounted
-from lemjoint.corpus.textio import count_lines
+from lemjoint.corpus.textio import CHUNK_BYTES, count_lines
 
 # In bytes. A longer paragraph is cut at a full stop, and one of twice that anywhere.
 LONGEST_PARAGRAPH = 1 << 20
@@ -63,12 +63,14 @@ class Document(ABC):
 
     def _batches(self) -> Iterator[Batch]:
         flow = self.flow
-        for piece in self.file.typed():
+        for piece in self.file.typed_text():
             self._held += piece
             self.feed(piece)
             size = flow.settled - self._before.bytes
+            # Annotated words take far more room than bare ones.
+            is_enough = size > (CHUNK_BYTES if flow.done and flow.done[-1].words else 0)
             # Markup inside an entity has no place of its own to cut at.
-            if size > 0 and self._held[size : size + 1] != b"&":
+            if is_enough and self._held[size : size + 1] != b"&":
                 yield self._batch(size)
             if len(self._held) > LONGEST_TAG:
                 cause = f"a tag, a comment or a word goes on for over {LONGEST_TAG >> 20} MB"
