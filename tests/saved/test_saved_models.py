@@ -48,7 +48,7 @@ def assert_same(found, expected):
 
 def test_every_config_has_a_fixture():
     saved = {path.name.split(".")[0] for path in [*HERE.glob("*/*.lemjoint.xz"), *WITH_ENCODERS]}
-    assert saved == set(shipped("configs", ".toml"))
+    assert saved >= set(shipped("configs", ".toml"))
 
 
 @pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -107,13 +107,14 @@ def test_a_model_that_is_saved_again_keeps_its_version(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["format-2/default", "format-2/en", "format-3/default", "format-3/medium"]
+    "name",
+    ["format-2/default", "format-2/en", "format-3/default", "format-3/medium", "format-3/own"],
 )
 def test_a_model_of_a_later_format_gives_its_old_output(name, tmp_path):
     """The second format's `default` has three kinds of lexicon, and lemmas with joints.
 
     The third's has bare grammemes, and another corpus's foreign tags. `en` is the shipped model.
-    `medium` has the subwords of a tiny encoder.
+    `medium` has the subwords of a tiny encoder, and `own` writes features in its corpus's order.
     """
     model = "en"
     if not name.endswith("/en"):

@@ -29,6 +29,13 @@ class Records(NamedTuple):
     cells: list[list[str]]
     lines: list[int]
 
+    def after(self, other: "Records") -> "Records":
+        return Records(other.typed + self.typed, other.cells + self.cells, other.lines + self.lines)
+
+    def cut_at(self, row: int) -> tuple["Records", "Records"]:
+        first = Records(self.typed[:row], self.cells[:row], self.lines[:row])
+        return first, Records(self.typed[row:], self.cells[row:], self.lines[row:])
+
 
 class Sample(NamedTuple):
     """The rows at a file's beginning, without the spaces around their cells."""
@@ -100,6 +107,10 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 def is_quoted(cell: str) -> bool:
     return bool(_QUOTED.fullmatch(cell))
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
 
 
 def unquoted(cell: str) -> str:
@@ -199,8 +210,8 @@ def _between_tabs(lines: list[str], width: int, is_last: bool) -> tuple[list[lis
             stop = at + 1 if is_alone and len(cells) == width else len(lines)
             reader = csv.reader(map(lines.__getitem__, range(at, stop)), "excel-tab", strict=True)
             try:
-                if len(quoted := next(reader)) == width:
-                    cells, count = quoted, reader.line_num
+                if len(parsed := next(reader)) == width:
+                    cells, count = parsed, reader.line_num
             except csv.Error as error:
                 if stop > at + 1 and "end of data" in str(error) and not is_last:
                     break

@@ -17,7 +17,7 @@ from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.input_file import InputFile
 from lemjoint.corpus.readers.delimited import MARK, typed_lines
 from lemjoint.corpus.readers.text_table import LEMMAS, TextColumn, lemmas_of
-from lemjoint.corpus.readers.tokens import Tokens, spans_of
+from lemjoint.corpus.readers.tokens import Tokens
 
 _JSON = re.compile(rb'\s*(?:\[\s*)?\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
 # JSON allows these in a string, but some readers end a line at them.
@@ -151,9 +151,7 @@ def _sentences(runs: Iterable[_Objects], choices: Choices, name: str) -> Iterato
             lines += [line] * len(own)
         labels = {key: _fields([word.get(key) for word in words]) for key in COLUMNS}
         tokens = Tokens(_fields([word["form"] for word in words]), labels, sentences)
-        tokens.spans = spans_of(*([word.get(key) for word in words] for key in ("start", "end")))
-        if tokens.spans is not None:
-            tokens.join_by_spans()
+        tokens.take_offsets(*([word.get(key) for word in words] for key in ("start", "end")))
         conllu = tokens.conllu(tokens.spans if choices.ranges else None)
         yield Batch([conllu], lines, _Sentences(objects) if choices.rewrites else None)
 

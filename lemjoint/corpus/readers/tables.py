@@ -63,19 +63,10 @@ class _Seen(NamedTuple):
     def with_roles(self, roles: list[str], choices: Choices, is_guess: bool) -> Layout:
         is_text = columns.is_running_text(self.rows, roles, is_guess)
         roles = columns.fitted(roles, self.rows, choices, is_guess)
-        is_open = (
-            not is_guess and roles != columns.roles_in(self.headings) and bool(choices.columns)
-        )
-        return Layout(
-            self.sample,
-            self.rows,
-            self.headings,
-            self._header_line,
-            roles,
-            is_text,
-            is_guess,
-            is_open,
-        )
+        # Columns that a flag has named may be followed by any others.
+        is_open = bool(choices.columns) and not is_guess
+        header = self.headings, self._header_line
+        return Layout(self.sample, self.rows, *header, roles, is_text, is_guess, is_open)
 
     @property
     def has_sentences(self) -> bool:
@@ -104,9 +95,9 @@ def fits(file: InputFile, choices: Choices) -> bool:
         return False
     if choices.text_column in filled[0] or len(set(columns.roles_in(seen.headings))) > 2:
         return True
-    is_headed = all(map(_HEADING.fullmatch, filled[0])) and f"{sample.delimiter} " not in next(
-        filter(str.strip, file.first_lines)
-    )
+    # Prose has a space after its commas.
+    is_spaced = f"{sample.delimiter} " in next(filter(str.strip, file.first_lines))
+    is_headed = not is_spaced and all(map(_HEADING.fullmatch, filled[0]))
     is_regular = sample.regularity >= _REGULAR and len(filled) > 1
     return is_regular and (sample.delimiter == "\t" or is_headed)
 
@@ -114,17 +105,14 @@ def fits(file: InputFile, choices: Choices) -> bool:
 def _is_annotated(file: InputFile, seen: _Seen, choices: Choices) -> bool:
     """Lists without a header have formats of their own."""
     layout = seen.layout(file.name, choices)
+    is_opennlp = list_format(file.first_lines) == "opennlp"
     if layout is None:
         is_table = seen.headings or has_suffix(file.name, ".csv") or seen.has_sentences
-        return (seen.sample.width > 1 and bool(is_table)) or list_format(
-            file.first_lines
-        ) == "opennlp"
+        return is_opennlp or (seen.sample.width > 1 and bool(is_table))
     if layout.is_text or not layout.is_guess:
         return True
     is_tagged = set(layout.roles) - {SKIPPED} in ({"form", "pos"}, {"form", "xpos"})
-    return seen.sample.delimiter == "\t" and (
-        is_tagged or list_format(file.first_lines) == "opennlp"
-    )
+    return seen.sample.delimiter == "\t" and (is_tagged or is_opennlp)
 
 
 def read(file: InputFile, choices: Choices) -> Reading:

@@ -121,7 +121,7 @@ class _Rows(NamedTuple):
         if self.delimiter != "\t":
             cell = cell if cell in ("", LEMMAS) else csv_cell(cell)
         elif '"' in cell and not is_plain:
-            cell = '"' + cell.replace('"', '""') + '"'
+            cell = delimited.quoted(cell)
         if self.column is None:
             return line + self.delimiter + cell
         cells = cells.copy() if is_plain else delimited.typed_cells(bare, cells)

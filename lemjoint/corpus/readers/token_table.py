@@ -9,26 +9,21 @@ from typing import NamedTuple
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import COLUMNS
-from lemjoint.corpus.batches import UNNUMBERED, Analyses, Batch, Reading, document_heading
+from lemjoint.corpus.batches import UNNUMBERED, Batch, Reading, document_heading
 from lemjoint.corpus.choices import SKIPPED, Choices
 from lemjoint.corpus.conllu import compose_lemma
 from lemjoint.corpus.input_file import InputFile
 from lemjoint.corpus.pairs import Labels, PairList
 from lemjoint.corpus.readers import columns, delimited
-from lemjoint.corpus.readers.delimited import MARK, SEPARATORS, Records, Sample
+from lemjoint.corpus.readers.delimited import SEPARATORS, Records, Sample
 from lemjoint.corpus.readers.sentence_ends import is_stop, none_too_long, starts_after_stops
-from lemjoint.corpus.readers.tokens import Tokens, spans_of
-from lemjoint.corpus.sheet import NEEDS_GUARD, csv_cell
+from lemjoint.corpus.readers.token_cells import Style, TokenRows
+from lemjoint.corpus.readers.tokens import Tokens
 from lemjoint.corpus.tags import parse_labels, sorted_feats
 
-_BREAK = re.compile(r" *[\t\r\n][\t\r\n ]*")
-# A column without any of these needs no trimming. Two NULs stand around an empty cell.
-_UNTIDY = (" ", "\xa0", "\t", "\r", "\n", '"', "\0\0")
 # To a run of rows between empty ones, on average, if those runs are sentences.
 _MOST_STOPS = 4
-_NEEDS_QUOTES = re.compile(r'[",;]')
 _MULTIWORD_ID = re.compile(r"\d+-\d+")
-_AS_WE_WRITE = re.compile(r"[01]\.\d{4}")
 
 
 class Layout(NamedTuple):
@@ -59,59 +54,6 @@ class _Words(NamedTuple):
     cells: dict[str, list[str]]
 
 
-class _Rows(NamedTuple):
-    """A stretch of the table, to be written again."""
-
-    records: Records
-    words: list[int]
-    headers: list[int]
-    delimiter: str
-    roles: list[str]
-    width: int
-    # How a cell without a value is written.
-    nothing: str
-    has_quotes: bool
-
-    def annotated(self, analyses: Analyses) -> bytes:
-        wanted = columns.missing_roles(self.roles)
-        # A table of bare tokens has no shape yet that a column of features would spoil.
-        wanted += ["feats"] * (len(wanted) == 2)
-        added = [role for role in wanted if analyses.column(role) is not None]
-        places = [*enumerate(self.roles), *enumerate(added, self.width)]
-        given = [(at, analyses.strings(role)) for at, role in places if role != "form"]
-        rows = [self._typed_cells(row, len(added)) for row in self.words]
-        for at, values in given:
-            if values is not None:
-                written = {value: self._written(value) for value in set(values)}
-                for cells, value in zip(rows, values, strict=True):
-                    cells[at] = written[value]
-        rows += ([*self._typed_cells(row, 0)[: self.width], *added] for row in self.headers)
-        typed = self.records.typed.copy()
-        for row, cells in zip([*self.words, *self.headers], rows, strict=True):
-            line = typed[row]
-            typed[row] = MARK * (line[0] == MARK) + self.delimiter.join(cells)
-            typed[row] += line[len(line.rstrip("\r\n")) :]
-        return "".join(typed).encode()
-
-    def _typed_cells(self, row: int, added: int) -> list[str]:
-        line, cells = self.records.typed[row], self.records.cells[row]
-        if self.delimiter != "\t" and '"' in line:
-            cells = delimited.typed_cells(line.removeprefix(MARK), cells)
-        if not added and len(cells) == self.width:
-            return cells.copy()
-        own = cells[: self.width]
-        return [*own, *[""] * (self.width + added - len(own)), *cells[self.width :]]
-
-    def _written(self, value: str) -> str:
-        if value == "_":
-            return self.nothing
-        if self.delimiter == "\t":
-            return (
-                '"' + value.replace('"', '""') + '"' if self.has_quotes and '"' in value else value
-            )
-        return csv_cell(value) if _NEEDS_QUOTES.search(value) or NEEDS_GUARD.match(value) else value
-
-
 class _Reader:
     def __init__(self, file: InputFile, layout: Layout, choices: Choices) -> None:
         self._file, self._layout, self._choices = file, layout, choices
@@ -124,23 +66,13 @@ class _Reader:
         self._least = needed[-1 - has_spare] + 1 if choices.needs_labels else self._form + 1
         self._header: list[str] | None = None
         self._document = ""
-        cells = [cell for row in sample.rows for cell in row]
-        quoted = [delimited.is_quoted(cell) for cell in cells if '"' in cell]
-        # Between tabs, our tsv and Pyrrha neither quote nor guard, while spreadsheets keep both.
-        self._quotes_all = 4 * sum(quoted) > sum(map(bool, cells))
-        self._unquotes = sample.delimiter == "\t" and (all(quoted) or self._quotes_all)
-        self._has_quotes = self._unquotes and bool(quoted)
-        shares = layout.column("confidence")
-        is_resaved = file.line_end != b"\n" or not all(map(_AS_WE_WRITE.fullmatch, shares))
-        self._has_guards = sample.delimiter != "\t" or (is_resaved and bool(shares))
+        shown = layout.column("confidence"), layout.column("feats")
+        self._style = Style.of(sample, *shown, file.line_end)
         self._has_ids = layout.column("id").count("1") > 1
         # A stray empty row among many full stops does not make a whole file two sentences.
-        stops = sum(map(is_stop, layout.column("form")))
-        self._has_gaps = columns.has_gaps(layout.rows) and stops < _MOST_STOPS * (
-            layout.rows.count([]) + 1
-        )
-        self._is_spaced_out = not self._has_gaps and 3 * layout.rows.count([]) > len(layout.rows)
-        self._nothing = "" if "" in layout.column("feats") else "_"
+        stops, gaps = sum(map(is_stop, layout.column("form"))), layout.rows.count([])
+        self._has_gaps = columns.has_gaps(layout.rows) and stops < _MOST_STOPS * (gaps + 1)
+        self._is_spaced_out = not self._has_gaps and 3 * gaps > len(layout.rows)
 
     @property
     def ends(self) -> str:
@@ -154,15 +86,15 @@ class _Reader:
     def batches(self) -> Iterator[Batch]:
         held = Records([], [], [])
         for records in delimited.records(self._file, self._layout.sample.delimiter):
-            records = Records(*(a + b for a, b in zip(held, records, strict=True)))  # type: ignore[operator]
+            records = records.after(held)
             words = self._words(records)
             starts = self._starts(words)
             # The last sentence may go on.
             count = starts.pop() if starts else 0
             cut = words.rows[count] if words.rows else len(records.cells)
-            held = Records(*(part[cut:] for part in records))  # type: ignore[arg-type]
+            finished, held = records.cut_at(cut)
             if cut:
-                yield self._batch(Records(*(part[:cut] for part in records)), words, starts, count)  # type: ignore[arg-type]
+                yield self._batch(finished, words, starts, count)
         if held.cells:
             words = self._words(held)
             yield self._batch(held, words, self._starts(words), len(words.rows))
@@ -193,7 +125,7 @@ class _Reader:
             self._header = records.cells[first - 1]
             headers.append(first - 1)
         ids = layout.roles.index("id") if "id" in layout.roles else None
-        empty = ("", '""') if self._quotes_all and self._unquotes else ("",)
+        empty = ("", '""') if self._style.quotes_all else ("",)
         for row, cells in enumerate(records.cells[first:], first):
             if len(cells) != width or cells[form].strip() in empty:
                 if all(cell.strip() in empty for cell in cells):
@@ -209,10 +141,12 @@ class _Reader:
                 rows.append(row)
                 kept.append(cells)
         found = {
-            role: self._cleaned(list(map(itemgetter(at), kept)), role)
+            role: self._style.values(list(map(itemgetter(at), kept)))
             for at, role in enumerate(layout.roles)
             if role not in (SKIPPED, "confidence")
         }
+        if not columns.NO_LEMMAS.isdisjoint(found.get("lemma", ())):
+            found["lemma"] = ["_" if x in columns.NO_LEMMAS else x for x in found["lemma"]]
         return _Words(rows, after_gaps, headers, found)
 
     def _evened(self, cells: list[str], line: int) -> list[str]:
@@ -227,27 +161,6 @@ class _Reader:
             cause = "the form is empty; put the token there, or empty the whole row"
             raise LemjointError(cause, self._file.name, line)
         return [*cells, *[""] * self._width][: self._width]
-
-    def _cleaned(self, cells: list[str], role: str) -> list[str]:
-        """Without what a spreadsheet adds, and with _ for nothing."""
-        joined = "\0".join(["", *cells, ""])
-        if self._unquotes and '\0"' in joined:
-            cells = [self._unquoted(cell) if cell[:1] == '"' else cell for cell in cells]
-        if self._has_guards and "'" in joined:
-            bare = map(str.lstrip, cells)
-            cells = [x[1:] if x[:1] == "'" and NEEDS_GUARD.match(x) else x for x in bare]
-        if "\t" in joined or "\n" in joined or "\r" in joined:
-            cells = [_BREAK.sub(" ", cell) for cell in cells]
-        if any(sign in joined for sign in _UNTIDY):
-            cells = [cell.strip() or "_" for cell in cells]
-        if role == "lemma" and not columns.NO_LEMMAS.isdisjoint(cells):
-            return ["_" if cell in columns.NO_LEMMAS else cell for cell in cells]
-        return cells
-
-    def _unquoted(self, cell: str) -> str:
-        """A spreadsheet quotes all text, or else only what needs it."""
-        is_called_for = self._quotes_all or _NEEDS_QUOTES.search(cell[1:-1])
-        return delimited.unquoted(cell) if is_called_for and delimited.is_quoted(cell) else cell
 
     def _starts(self, words: _Words) -> list[int]:
         count, cells = len(words.rows), words.cells
@@ -281,17 +194,12 @@ class _Reader:
             sentences[start] = heading + (UNNUMBERED if name == "_" else f"# sent_id = {name}\n")
         labels = {name: cells[name] for name in COLUMNS if name in cells}
         tokens = Tokens(cells["form"], labels, sentences)
-        tokens.spans = (
-            spans_of(cells["start"], cells["end"]) if {"start", "end"} <= set(cells) else None
-        )
-        if tokens.spans is not None:
-            tokens.join_by_spans()
+        tokens.take_offsets(cells.get("start", ()), cells.get("end", ()))
         rows, original = words.rows[:count], None
         if self._choices.rewrites:
             headers = [row for row in words.headers if row < len(records.cells)]
-            layout = self._layout
-            shape = layout.sample.delimiter, layout.roles, self._width
-            original = _Rows(records, rows, headers, *shape, self._nothing, self._has_quotes)
+            roles = self._layout.roles
+            original = TokenRows(records, rows, headers, roles, self._width, self._style)
         conllu = tokens.conllu(tokens.spans if self._choices.ranges else None)
         return Batch([conllu], [records.lines[row] for row in rows], original)
 
@@ -301,9 +209,8 @@ def read(file: InputFile, layout: Layout, choices: Choices) -> Reading:
     named = columns.described(layout.roles, layout.headings)
     named += columns.GUESSED * layout.is_guess
     if layout.is_text:
-        return Reading(
-            f"a table of tokens with {named}; sentences end {reader.ends}", reader.batches()
-        )
+        how = f"a table of tokens with {named}; sentences end {reader.ends}"
+        return Reading(how, reader.batches())
     how = f"a list of words with {named}"
     if choices.for_tagging or "lemma" not in layout.roles:
         return Reading(how, reader.batches())

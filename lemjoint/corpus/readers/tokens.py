@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, repeat
+from typing import Any
 
 import numpy as np
 
@@ -47,10 +48,18 @@ class Tokens:
             rows[end - 1] += "\n"
         return "\n".join([*rows, ""]).encode(errors="replace")
 
-    def join_by_spans(self) -> None:
-        """Words that share a span are one token, if together they spell as many letters."""
-        assert self.spans is not None
-        starts, ends = self.spans
+    def take_offsets(self, typed_starts: Sequence[Any], typed_ends: Sequence[Any]) -> None:
+        """Those that the file gives, unless one is missing or is no whole number.
+
+        Words that share them are one token, if together they spell as many letters.
+        """
+        try:
+            spans = np.array([list(map(int, x)) for x in (typed_starts, typed_ends)], np.int64)
+        except (ValueError, TypeError, OverflowError):
+            return
+        if not spans.size or spans.min() < 0:
+            return
+        starts, ends = self.spans = spans
         goes_on = np.append(False, (starts[1:] == starts[:-1]) & (ends[1:] == ends[:-1]))
         goes_on[list(self.sentences)] = False
         edges = np.flatnonzero(np.diff(goes_on, append=False)).reshape(-1, 2)
@@ -67,12 +76,3 @@ class Tokens:
             return [_NO_SPACE if one else "_" for one in glued]
         keys = "TokenRange=", f"{_NO_SPACE}|TokenRange="
         return [f"{keys[one]}{a}:{b}" for one, a, b in zip(glued, *ranges.tolist(), strict=True)]
-
-
-def spans_of(starts: Sequence[object], ends: Sequence[object]) -> Array | None:
-    """From a file's offsets, unless one is missing or is no whole number."""
-    try:
-        spans = np.array([list(map(int, starts)), list(map(int, ends))], np.int64)  # type: ignore[arg-type]
-    except (ValueError, TypeError, OverflowError):
-        return None
-    return spans if spans.size and spans.min() >= 0 else None
