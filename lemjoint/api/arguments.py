@@ -35,6 +35,12 @@ def _whole(name: str, value: Any) -> int:
     return int(value)
 
 
+def _jobs(name: str, value: Any) -> int:
+    if (count := _whole(name, value)) < 1:
+        raise LemjointError("--jobs must be at least 1")
+    return count
+
+
 def _settings(name: str, value: Any) -> Any:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
         raise wrong(name, value, 'a dictionary of config keys, such as {"epochs": 5}')
@@ -98,10 +104,11 @@ _CHECKS: dict[str, Check] = {
     **dict.fromkeys(["device", "encoding", "format", "host", "input", "language"], text),
     **dict.fromkeys(["id_column", "licence", "scheduler", "text_column", "to"], text),
     **dict.fromkeys(["columns", "skip"], _several(text)),
-    **dict.fromkeys(["batch_size", "jobs", "nbest", "port", "seed"], _whole),
+    **dict.fromkeys(["batch_size", "nbest", "port", "seed"], _whole),
     "against": lambda name, value: value if _is_model(value) else _data(name, value),
     "also": _several(_data),
     "callback": _callable,
+    "jobs": _jobs,
     "models": _models,
     "module": _module,
     "set": _settings,

@@ -42,6 +42,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _HEAD_BYTES = 10
+# Rows take some ten times the space of their text, and tagging them as much again.
+_LONGEST_LINE_BYTES = 1 << 22
 
 
 def display_name(path: Source) -> str:
@@ -89,6 +91,20 @@ def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
         unfinished.append(piece[end:])
     if any(unfinished):
         yield b"".join([*unfinished, b"\n"])
+
+
+def short_lines(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """The same pieces, each far shorter than the limit, until a line exceeds it."""
+    line, size = 1, 0
+    for piece in pieces:
+        first_end = piece.find(b"\n")
+        size += len(piece) if first_end < 0 else first_end
+        if size > _LONGEST_LINE_BYTES:
+            cause = f"this line is over {_LONGEST_LINE_BYTES >> 20} MB long, and so no sentence"
+            raise LemjointError(f"{cause}; put each on a line, or use --input text", name, line)
+        if first_end >= 0:
+            line, size = line + count_lines(piece), len(piece) - piece.rfind(b"\n") - 1
+        yield piece
 
 
 def read_lines(path: Source, encoding: str | None = None) -> Iterator[str]:

@@ -13,7 +13,7 @@ from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.conllu_plus import STANDARD, Columns, declaration
 from lemjoint.corpus.formats import CONLLU, TEXT, check_name, format_of
 from lemjoint.corpus.input_file import InputFile, is_file
-from lemjoint.corpus.textio import count_lines, whole_lines
+from lemjoint.corpus.textio import count_lines, short_lines, whole_lines
 from lemjoint.kernels.strings import encode
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.documents import Document, with_prefix
@@ -28,8 +28,6 @@ _HTML = re.compile(rb"</(?:p|b|i|a|em|strong|span|div|li)>|<br ?/?>|&(?:amp|quot
 _SOUGHT_BYTES = 1 << 14
 # No sentence is this long: the input lacks its empty lines, and would fill the memory.
 _LONGEST_SENTENCE_BYTES = 1 << 27
-# Rows take some ten times the space of their text, and tagging them as much again.
-_LONGEST_LINE_BYTES = 1 << 22
 _TEXT_BYTES = 1 << 15
 _SPACES = list(b" \t\n\v\f\r")
 
@@ -87,7 +85,7 @@ class BlockReader:
         if kind == "conllu":
             blocks = _conllu_blocks(whole_lines(pieces), name, self._choices.needs_labels)
         else:
-            made = self._from_text(kind, pieces if kind == "text" else _short_lines(pieces, name))
+            made = self._from_text(kind, pieces if kind == "text" else short_lines(pieces, name))
             blocks = (Block(data, name) for data in (document.mark(made) if document else made))
         return self._in_own_columns(blocks)
 
@@ -168,20 +166,6 @@ class BlockReader:
                 if texts:
                     yield self._analyser.splitter.lines_as_conllu(texts, self._next_id, places)
                 start = end
-
-
-def _short_lines(pieces: Iterable[bytes], name: str) -> Iterator[bytes]:
-    """The same pieces, each far shorter than the limit, until a line exceeds it."""
-    line, size = 1, 0
-    for piece in pieces:
-        first_end = piece.find(b"\n")
-        size += len(piece) if first_end < 0 else first_end
-        if size > _LONGEST_LINE_BYTES:
-            cause = f"this line is over {_LONGEST_LINE_BYTES >> 20} MB long, and so no sentence"
-            raise LemjointError(f"{cause}; put each on a line, or use --input text", name, line)
-        if first_end >= 0:
-            line, size = line + count_lines(piece), len(piece) - piece.rfind(b"\n") - 1
-        yield piece
 
 
 def _conllu_blocks(chunks: Iterable[bytes], name: str, track_feats: bool) -> Iterator[Block]:

@@ -12,7 +12,6 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from lemjoint.base.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.rows import Block, Options, is_compiled
 
@@ -33,8 +32,6 @@ def local_mapper(
     `may_wait` says that the next block may not come until the last has been answered.
     """
     tag = tag_here = partial(work, analyser, options)
-    if jobs < 1:
-        raise LemjointError("--jobs must be at least 1")
     if jobs == 1:
         yield partial(map, tag)
         return

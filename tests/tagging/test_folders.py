@@ -47,6 +47,7 @@ def test_a_folder_is_mirrored_even_inside_itself(cli, tiny, texts):
     out = Path("in/out/b/old ones/report.conllu").read_text("utf-8")
     assert comments(out, "sent_id") == ["b_old_ones_report.txt.gz-1"]
     assert "Skipping 4 of 4" in cli("tag", tiny, "in", "-o", "in/out/").err
+    assert "at least 1" in cli("tag", tiny, "in", "-o", "in/out/", "--jobs", 0, status=2).err
 
 
 def test_two_files_of_one_name_do_not_clash(cli, tiny, texts):

@@ -13,7 +13,7 @@ from support.commands import column, sentence, start
 
 import lemjoint
 from lemjoint.cli import parser
-from lemjoint.tagging import blocks
+from lemjoint.corpus import textio
 
 LINES = "Thanks a lot\nSee you. Soon!\n\nit came,\nand went"
 
@@ -60,9 +60,9 @@ def test_an_id_that_does_not_rise_is_a_missing_empty_line(cli, tiny, model):
     assert "<stdin>:3: word 1 follows word 2" in cli("tag", model or tiny, stdin=text, status=2).err
 
 
-@pytest.mark.parametrize("kind", ["tokens", "lines"])
+@pytest.mark.parametrize("kind", ["tokens", "lines", "vertical"])
 def test_a_line_beyond_the_limit_is_refused_before_its_end(cli, tiny, kind):
-    text = b"a\nb\n" + b"  " * blocks._LONGEST_LINE_BYTES + b"\xff"
+    text = b"a\nb\n" + b"  " * textio._LONGEST_LINE_BYTES + b"\xff"
     failed = cli("tag", tiny, "--input", kind, stdin=text, status=2)
     assert "<stdin>:3: this line is over 4 MB" in failed.err
 

@@ -15,7 +15,7 @@ from lemjoint.corpus.input_file import InputFile, has_suffix
 from lemjoint.corpus.readers import columns
 from lemjoint.corpus.readers.vertical_lines import Cells, FilledLines, Lines
 from lemjoint.corpus.sheet import Column, Sheet, integers
-from lemjoint.corpus.textio import whole_lines
+from lemjoint.corpus.textio import short_lines, whole_lines
 from lemjoint.kernels.ragged import offsets_of
 
 # Each of these patterns starts at the line feed before its line, which makes it quick to find.
@@ -78,8 +78,8 @@ def _guessed(rows: list[list[str]], name: str) -> list[str]:
 
 
 def _batches(file: InputFile, roles: list[str], choices: Choices) -> Iterator[Batch]:
-    line = 1
-    for conllu, lines in VerticalReader(file.name, roles).read(whole_lines(file.pieces())):
+    line, chunks = 1, whole_lines(short_lines(file.pieces(), file.name))
+    for conllu, lines in VerticalReader(file.name, roles).read(chunks):
         original: Original | None = lines if choices.output == "vertical" else None
         if choices.rewrites:
             original = FilledLines(lines, roles, file.mark * (line == 1), file.line_end)
