@@ -56,8 +56,8 @@ def has_features(sentences: Sequence[Sentence]) -> bool:
 
 def spelt_words(sentences: Sequence[Sentence]) -> Iterator[Row]:
     """The words that have a letter. If none has, they all count."""
-    has_letters = any(_has_letter(row.form) for s in sentences for row in s.words)
-    return (row for s in sentences for row in s.words if not has_letters or _has_letter(row.form))
+    has_letters = any(has_letter(row.form) for s in sentences for row in s.words)
+    return (row for s in sentences for row in s.words if not has_letters or has_letter(row.form))
 
 
 def written_features(sentences: Sequence[Sentence]) -> dict[str, str]:
@@ -105,7 +105,7 @@ def _are_alike(form: str, lemma: str) -> bool:
     return 2 * sum(block.size for block in blocks) > min(len(form), len(lemma))
 
 
-def _has_letter(form: str) -> bool:
+def has_letter(form: str) -> bool:
     return form.isalpha() or any(map(str.isalpha, form))
 
 

@@ -20,6 +20,7 @@ NEW_PARAGRAPH = "# newpar\n"
 PARAGRAPH_END = "\u2029"
 
 Write = Callable[[bytes], object]
+Assembler = Callable[[Write], AbstractContextManager[Write]]
 
 
 class Analyses(NamedTuple):
@@ -88,7 +89,7 @@ class Reading(NamedTuple):
     # Whether a letter that the file's code page lacks can be written as `&#337;`.
     has_entities: bool = False
     # Where the annotated stretches are not simply written end to end.
-    assembler: Callable[[Write], AbstractContextManager[Write]] | None = None
+    assembler: Assembler | None = None
 
 
 def origins_of(texts: Sequence[str]) -> Array:

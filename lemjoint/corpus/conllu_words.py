@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
-from lemjoint.corpus.conllu import FEATS, MISC
-from lemjoint.corpus.sheet import Column
+from lemjoint.corpus.conllu import FEATS, FORM, LEMMA, MISC, UPOS, XPOS
+from lemjoint.corpus.sheet import XML, Column
 from lemjoint.kernels.compiled import helper, kernel
 
 _TAB, _NEWLINE, _HASH, _DASH, _COLON, _BAR, _ZERO, _NINE, _NOTHING = b"\t\n#-:|09_"
@@ -34,6 +34,11 @@ class Words(NamedTuple):
         start, end = own = self.column(field).spans
         is_empty = (end - start <= 1) & ((self.data[start] == _NOTHING) | (start == end))
         return Column(np.where(is_empty, self.column(other).spans, own))
+
+    def tag_and_lemma(self) -> list[Column | bytes]:
+        """What follows the word in the vertical files that we write."""
+        tags, lemmas = self.column_or(UPOS, XPOS), self.column_or(LEMMA, FORM)
+        return [b"\t", tags.styled(XML), b"\t", lemmas.styled(XML)]
 
     @property
     def is_first(self) -> Array:

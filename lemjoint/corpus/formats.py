@@ -90,10 +90,14 @@ def check_name(choices: Choices) -> None:
         raise LemjointError(f"unknown {what} {choices.format!r}; choose from {', '.join(names)}")
 
 
-def format_of(file: InputFile, choices: Choices) -> Format:
-    """The one that the user has named, or else that the file's name or its beginning shows."""
+def _rows_for(choices: Choices) -> list[Format]:
     use, name = TAGGED if choices.for_tagging else LEARNED, choices.format
-    rows = [row for row in FORMATS if row.use & use and (name is None or name in row.names)]
+    return [row for row in FORMATS if row.use & use and (name is None or name in row.names)]
+
+
+def evident_format(file: InputFile, choices: Choices) -> Format | None:
+    """As `format_of`, where the first row is enough and no reader need be asked."""
+    rows = _rows_for(choices)
     if len(rows) == 1:
         return rows[0]
     if PARQUET in rows and is_file(file.source) and file.starts_with(PARQUET_MAGIC):
@@ -101,8 +105,14 @@ def format_of(file: InputFile, choices: Choices) -> Format:
     if named := next((row for row in rows if has_suffix(file.name, *row.suffixes)), None):
         return named
     file.look(_has_row)
-    if name is None and _is_conllu(file, choices):
-        return CONLLU
+    return CONLLU if choices.format is None and _is_conllu(file, choices) else None
+
+
+def format_of(file: InputFile, choices: Choices) -> Format:
+    """The one that the user has named, or else that the file's name or its beginning shows."""
+    if evident := evident_format(file, choices):
+        return evident
+    rows, name = _rows_for(choices), choices.format
     row = _FIRST_ROW.search(file.head)
     may_go_on = row and _NO_PROSE.match(row[0][:_SIGN_BYTES]) and not file.head.endswith(b"\n\n")
     if name or may_go_on or not choices.for_tagging or is_file(file.source):

@@ -18,6 +18,8 @@ _REPLACEMENTS = {
     XML: {"&": "&amp;", "<": "&lt;", ">": "&gt;"},
     ATTRIBUTE: {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"},
 }
+# JSON allows these in a string, but some readers end a line at them.
+JSON_LINE_ENDS = {end: f"\\u{ord(end):04x}" for end in "\x85\u2028\u2029"}
 # What XML 1.0 forbids, even as an entity, and UTF-8 can hold.
 _CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r")
 _NOT_XML = re.compile(rb"[%s]|\xef\xbf[\xbe\xbf]" % _CONTROLS)
@@ -107,10 +109,20 @@ def fit_for_xml(data: bytes) -> bytes:
     return _NOT_XML.sub("\ufffd".encode(), data)
 
 
+def as_attribute(text: bytes) -> bytes:
+    """One value in the style ATTRIBUTE."""
+    for sign, escape in _REPLACEMENTS[ATTRIBUTE].items():
+        text = text.replace(sign.encode(), escape.encode())
+    return text
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def csv_cell(text: str) -> str:
     """In quotes, and so that a spreadsheet takes it for no formula."""
-    guard = "'" if NEEDS_GUARD.match(text) else ""
-    return '"' + guard + text.replace('"', '""') + '"'
+    return quoted("'" + text if NEEDS_GUARD.match(text) else text)
 
 
 @helper

@@ -169,16 +169,16 @@ def decoded(stream: io.BufferedReader, name: str, encoding: str) -> Iterator[byt
         piece, held = piece[:cut], piece[cut:]
         if (nul := piece.find(b"\0")) >= 0:
             cause = "a NUL byte: this is not text, or it needs a flag such as --encoding utf-16"
-            raise LemjointError(cause, name, line + count_lines(with_lf(piece[:nul])))
+            raise LemjointError(cause, name, line + count_lines(_with_lf(piece[:nul])))
         if piece:
-            line += count_lines(with_lf(piece))
+            line += count_lines(_with_lf(piece))
             yield piece
 
 
 def plain(pieces: Iterable[bytes]) -> Iterator[bytes]:
     """What `decoded` gives, with LF and without byte-order marks."""
     at_line_start = True
-    for piece in map(with_lf, pieces):
+    for piece in map(_with_lf, pieces):
         if at_line_start:
             piece = piece.removeprefix(codecs.BOM_UTF8)
         # One byte is sought far faster than three.
@@ -195,7 +195,7 @@ def count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
-def with_lf(text: bytes) -> bytes:
+def _with_lf(text: bytes) -> bytes:
     if b"\r" not in text:
         return text
     # CR CR LF is what a second conversion to CRLF leaves.
@@ -231,7 +231,7 @@ def _undecodable(
     culprit = "this"
     if isinstance(error, UnicodeDecodeError):
         good = error.object[: error.start].decode(error.encoding, "replace")
-        line += with_lf(held + good.encode(errors="replace")).count(b"\n")
+        line += _with_lf(held + good.encode(errors="replace")).count(b"\n")
         culprit = f"byte 0x{error.object[error.start]:02x}"
     return LemjointError(
         f"{culprit} is not valid {encoding.upper()}; name the file's code page with "

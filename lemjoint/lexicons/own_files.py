@@ -49,7 +49,6 @@ def _counts_in(path: str, choices: Choices) -> Mapping[str, float] | None:
         if found is CONLLU or (found is not PARQUET and is_opencorpora(file, choices)):
             return None
         if found is TEXT or (found is TABLE and not _has_texts(file, choices)):
-            file.look()
             return _counts_in_list(file, choices.encoding)
         total = Counter[str]()
         for part in (part for batch in found.read(file, as_input).batches for part in batch.parts):
@@ -61,7 +60,6 @@ def _counts_in(path: str, choices: Choices) -> Mapping[str, float] | None:
 
 def _has_texts(file: InputFile, choices: Choices) -> bool:
     """`--text-column` may be meant for another file."""
-    file.look()
     sample, wanted = Sample.of(file), choices.text_column
     if wanted is None or not any(sample.rows):
         cells = [cell for row in sample.rows[1:] for cell in row]

@@ -4,18 +4,16 @@ import io
 from collections.abc import Iterator
 
 import msgspec
-import numpy as np
 
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
-from lemjoint.corpus.conllu_words import read_words
-from lemjoint.kernels.ragged import offsets_of
+from lemjoint.corpus.batches import origins_of
 from lemjoint.server.batches import Batch
 from lemjoint.server.forms import Sent
 from lemjoint.server.served import Served
+from lemjoint.tagging.formats.frames import tagged_texts
 from lemjoint.tagging.formats.outline import Outliner
 from lemjoint.tagging.formats.writers import FORMATS, Page
-from lemjoint.tagging.rows import Block, Options, tag_standard
 
 # A word of one byte becomes over a hundred, so the limit on the body does not bound the answer.
 MOST_ANSWER_BYTES = 256 << 20
@@ -60,17 +58,11 @@ def _entries(batch: Batch) -> Iterator[bytes]:
 def _sentences(batch: Batch) -> Iterator[tuple[int, bytes]]:
     """Each as JSON, after the index of its text."""
     analyser, outliner = analyser_of(batch.entry.model), Outliner("", with_texts=True)
-    origins = offsets_of([len(text) + 1 for text in batch.texts], np.int64)
-    # As paragraphs of one text, they cost one call and do not affect each other.
-    whole = "\u2029".join([*batch.texts, ""])
-    for block in analyser.splitter.text_as_conllu([whole], 1, batch.is_presegmented, ranges=True):
-        data, confidences, _ = tag_standard(analyser, Options(), Block(block))
-        words = read_words(data)
+    origins = origins_of(batch.texts)
+    for data, words, confidences, _ in tagged_texts(analyser, batch.texts, batch.is_presegmented):
         owners = origins.searchsorted(words.starts, "right") - 1
         shifts = origins[owners]
         words = words._replace(starts=words.starts - shifts, ends=words.ends - shifts)
-        lines = FORMATS["jsonl"].write(
-            Page(data, words, outliner.read(block), confidences, None, 0)
-        )
+        lines = FORMATS["jsonl"].write(Page(data, words, outliner.read(data), confidences, None, 0))
         written = map(msgspec.json.encode, _read_lines(lines))
         yield from zip(owners[words.is_first].tolist(), written, strict=True)

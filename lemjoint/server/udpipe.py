@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from lemjoint.api.model import analyser_of
 from lemjoint.base.errors import LemjointError
+from lemjoint.corpus.batches import NEW_PARAGRAPH
 from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.textio import CHUNK_BYTES
 from lemjoint.server.outputs import OUTPUTS, with_normalized_spaces
@@ -21,7 +22,6 @@ DATA = "data"
 
 _INPUTS = ("conllu", "horizontal", "vertical", "tokenizer", "generic_tokenizer")
 _NONE = ("none", "0")
-_NEW_PARAGRAPH = "# newpar\n"
 _LINE_END = re.compile("\r\r?\n|\r")
 
 
@@ -140,11 +140,10 @@ def _blocks(analyser: Analyser, data: str, source: Choice) -> Iterator[Block]:
         return map(Block, analyser.splitter.text_as_conllu([data], 1, lines, ranges))
     encoded = (_vertical_as_conllu(data) if source.name == "vertical" else data).encode()
     pieces = iter(_whole_lines(encoded))
+    reader = BlockReader(analyser, Choices(needs_labels=False))
     if source.name != "horizontal":
-        return BlockReader(analyser, Choices(needs_labels=False)).read_pieces(
-            "conllu", pieces, DATA
-        )
-    blocks = BlockReader(analyser, Choices(needs_labels=False)).read_pieces("tokens", pieces, DATA)
+        return reader.read_pieces("conllu", pieces, DATA)
+    blocks = reader.read_pieces("tokens", pieces, DATA)
     marks = _paragraph_marks(encoded)
     return (_from_horizontal(block, marks) for block in blocks)
 
@@ -154,7 +153,7 @@ def _paragraph_marks(horizontal: bytes) -> Iterator[bytes]:
     lines = io.BytesIO(horizontal.lstrip())
     for before, line in pairwise(chain([b""], lines)):
         if not line.isspace():
-            yield _NEW_PARAGRAPH.encode() * before.isspace()
+            yield NEW_PARAGRAPH.encode() * before.isspace()
 
 
 def _from_horizontal(block: Block, marks: Iterator[bytes]) -> Block:
@@ -183,5 +182,5 @@ def _vertical_as_conllu(data: str) -> str:
             rows.append("\n")
             words, mark = 0, ""
         elif sentences:
-            mark = _NEW_PARAGRAPH
+            mark = NEW_PARAGRAPH
     return "".join(rows)

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.types import Source
 from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.conllu_plus import STANDARD, Columns, declaration
-from lemjoint.corpus.formats import CONLLU, TEXT, check_name, format_of
+from lemjoint.corpus.formats import CONLLU, TEXT, check_name, evident_format, format_of
 from lemjoint.corpus.input_file import InputFile, is_file
 from lemjoint.corpus.textio import count_lines, short_lines, whole_lines
 from lemjoint.kernels.strings import encode
@@ -44,8 +44,6 @@ class BlockReader:
         check_name(self._choices)
         self._next_id, self._said = 1, set() if said is None else said
         self._columns: Columns = STANDARD
-        # That of the input last begun, unless it is CoNLL-U or plain text.
-        self.reading: Reading | None = None
 
     def may_be_conllu(self, source: Source) -> bool:
         """Without taking anything from a pipe."""
@@ -54,20 +52,28 @@ class BlockReader:
         if not is_file(source):
             return True
         with InputFile(source, self._choices.encoding) as file:
-            return format_of(file, self._choices) is CONLLU
+            return evident_format(file, self._choices) is CONLLU
 
-    def read(self, source: Source, document: Document | None = None) -> Iterator[Block]:
-        """`document` marks what has no such comment of its own; CoNLL-U passes as it is."""
-        choices, self.reading = self._choices, None
+    def read(
+        self,
+        source: Source,
+        document: Document | None = None,
+        on_reading: Callable[["Reading"], None] = lambda _: None,
+    ) -> Iterator[Block]:
+        """`document` marks what has no such comment of its own; CoNLL-U passes as it is.
+
+        `on_reading` is called before the first block, unless the file is CoNLL-U or plain text.
+        """
+        choices = self._choices
         if document and document.prefix:
             self._next_id = 1
         with InputFile(source, choices.encoding) as file:
             found = format_of(file, choices)
             if found is not CONLLU and found.reader:
-                self.reading = found.read(file, choices)
+                on_reading(reading := found.read(file, choices))
                 if choices.format is None or choices.needs_labels:
-                    self._say(logging.INFO, file.name, f"read as {self.reading.how}.")
-                yield from self._in_own_columns(self._from_batches(file, self.reading, document))
+                    self._say(logging.INFO, file.name, f"read as {reading.how}.")
+                yield from self._in_own_columns(self._from_batches(file, reading, document))
                 return
             if found is not CONLLU and choices.rewrites:
                 cause = "plain text has no place for annotation, so --to same cannot write it"

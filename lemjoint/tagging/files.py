@@ -29,7 +29,7 @@ from lemjoint.tagging.rendering import Layout, render_or_fail
 from lemjoint.tagging.rows import Block, Options
 
 if TYPE_CHECKING:
-    from lemjoint.corpus.batches import Reading
+    from lemjoint.corpus.batches import Assembler, Reading
 
 _SPOOLED_BYTES = 1 << 22
 
@@ -42,8 +42,11 @@ class _Task:
     document: Document | None
     reader: BlockReader
     # These two are known by the time that its first result, or its last, comes back.
-    reading: "Reading | None" = None
+    assembler: "Assembler | None" = None
     fault: LemjointError | None = None
+
+    def note(self, reading: "Reading") -> None:
+        self.assembler = reading.assembler
 
 
 @dataclass
@@ -165,7 +168,6 @@ class FileTagger:
                     if not self.keep_going:
                         raise
                     task.fault = error.with_traceback(None)
-                task.reading, task.reader.reading = task.reader.reading, None
                 ends.append(True)
                 yield Block(b"")
 
@@ -189,17 +191,14 @@ class FileTagger:
             # An output that could not be opened has left its results unread.
             with suppress(LemjointError):
                 deque(own, 0)
-            task.reading = None
 
     def _blocks(self, task: _Task) -> Iterator[Block]:
-        blocks = task.reader.read(task.input.source, task.document)
+        blocks = task.reader.read(task.input.source, task.document, task.note)
         if self.scheduler:
             from lemjoint.tagging.cluster import shards
 
             blocks = shards(blocks)
-        for block in self._layout.prepared(blocks, task.input.id):
-            task.reading = task.reader.reading
-            yield block
+        return self._layout.prepared(blocks, task.input.id)
 
     def _pass_over(self, error: LemjointError) -> None:
         if not self.keep_going:
@@ -243,8 +242,8 @@ class FileTagger:
 def _copy(task: _Task, results: Iterator[bytes], write: Callable[[bytes], object]) -> None:
     first = next(results, b"")
     with ExitStack() as stack:
-        if task.reading and task.reading.assembler:
-            write = stack.enter_context(task.reading.assembler(write))
+        if task.assembler:
+            write = stack.enter_context(task.assembler(write))
         for result in filter(None, chain([first], results)):
             write(result)
 

@@ -69,8 +69,10 @@ class Layout(NamedTuple):
 
 
 def render(analyser: Analyser, options: Options, block: Block) -> bytes:
-    if block.verbatim or not (block.original or (block.data and options.to not in _AS_READ)):
-        return block.verbatim or tag_block(analyser, options, block)
+    if block.verbatim:
+        return block.verbatim
+    if not block.original and (options.to in _AS_READ or not block.data):
+        return tag_block(analyser, options, block)
     from lemjoint.corpus.batches import Analyses
     from lemjoint.corpus.conllu_words import read_words
     from lemjoint.tagging.formats.writers import FORMATS, Page

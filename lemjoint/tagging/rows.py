@@ -8,9 +8,20 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lemjoint.base.errors import LemjointError
-from lemjoint.base.sentence import Tag, Word
+from lemjoint.base.sentence import COLUMNS, Tag, Word
 from lemjoint.corpus import conllu_plus
-from lemjoint.corpus.conllu import FEATS, FORM, ID, LEMMA, MISC, UPOS, XPOS, rising_id, split_row
+from lemjoint.corpus.conllu import (
+    FEATS,
+    FIELDS,
+    FORM,
+    ID,
+    LEMMA,
+    MISC,
+    UPOS,
+    XPOS,
+    rising_id,
+    split_row,
+)
 from lemjoint.corpus.tags import parse_tag
 from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging import compiled_paths
@@ -22,7 +33,7 @@ if TYPE_CHECKING:
 
 MOST_ANALYSES = 50
 
-_COLUMNS = {"lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEATS}
+_COLUMNS = {name: FIELDS[name] for name in COLUMNS}
 _OURS_IN_MISC = re.compile(r"(Confidence|Unknown|Alt\d+(Lemma|Upos|Xpos|Feats|Probability))=")
 _MISC_ESCAPES = str.maketrans({"\\": "\\\\", "|": "\\p", " ": "\\s"})
 _FEATS_IN_MISC = str.maketrans("|=", ";:")

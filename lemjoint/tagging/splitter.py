@@ -34,8 +34,9 @@ class Splitter:
         """With each passage's own comments before its first sentence."""
         text, origins, headings, place = passages
         last = -1
-        blocks = self.tokenizer.conllu_of_markup(
-            text, first_id, self._segment, place if ranges else None
+        # The text was taken out of a file, whose spacing it does not share.
+        blocks = self.tokenizer.blocks(
+            [text], first_id, self._segment, place if ranges else None, keeps_spaces=False
         )
         for data, starts in blocks:
             sentences = data.split(b"\n\n")

@@ -91,24 +91,28 @@ class Tokenizer:
 
         `split` finds the tokens' words in place of the tokenizer. `ranges` adds TokenRange.
         """
-        for segments, bounds, offset in self._stream(pieces, lines):
-            places = segments.tokens.spans() + offset if ranges else None
-            segments = split_anew(segments, bounds, split) if split else segments
-            yield write_conllu(segments, bounds, first_id, places)
-            first_id += len(bounds) - 1
+        place = np.asarray if ranges else None
+        return (data for data, _ in self.blocks(pieces, first_id, split, place, lines=lines))
 
-    def conllu_of_markup(
-        self, text: str, first_id: int, split: SplitTokens | None, place: Place | None
+    def blocks(
+        self,
+        pieces: Iterable[str],
+        first_id: int,
+        split: SplitTokens | None,
+        place: Place | None,
+        *,
+        lines: bool = False,
+        keeps_spaces: bool = True,
     ) -> Iterator[tuple[bytes, Array]]:
-        """As `conllu`, of a text that was taken out of a file, whose spacing it does not share.
+        """As `conllu`, but each block comes with its sentences' offsets.
 
-        Each block comes with its sentences' offsets. `place` gives the values of TokenRange.
+        `place` gives the values of TokenRange, and `keeps_spaces` is the writer's.
         """
-        for segments, bounds, offset in self._stream([text], False):
-            spans = segments.tokens.spans() + offset
+        for segments, bounds, offset in self._stream(pieces, lines):
+            places = place(segments.tokens.spans() + offset) if place else None
             segments = split_anew(segments, bounds, split) if split else segments
-            data = write_conllu(segments, bounds, first_id, place(spans) if place else None, False)
-            yield data, spans[0, bounds[:-1]]
+            data = write_conllu(segments, bounds, first_id, places, keeps_spaces)
+            yield data, segments.tokens.starts[bounds[:-1]] + offset
             first_id += len(bounds) - 1
 
     def conllu_of_each(

@@ -17,19 +17,13 @@ from lemjoint.corpus.readers.markup import document
 ADDED = re.compile(rb"</?(?:tei:)?(?:w|pc)\b[^>]*>")
 
 
-@pytest.fixture(scope="module")
-def english():
-    return lemjoint.load("en")
-
-
 @pytest.fixture
-def tag(english, write, tmp_path):
-    def tag(content, to="jsonl", name="in.xml", **flags):
-        english.tag_files(write(name, content), out := tmp_path / f"out-{name}", to=to, **flags)
-        data = out.read_bytes()
+def tag(tag):
+    def tag_markup(content, to="jsonl", name="in.xml", **flags):
+        data = tag(content, name, to, **flags)
         return list(map(json.loads, data.splitlines())) if to == "jsonl" else data
 
-    return tag
+    return tag_markup
 
 
 def texts(sentences):

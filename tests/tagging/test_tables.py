@@ -19,20 +19,6 @@ FIXTURES = [HealthCheck.function_scoped_fixture]
 REVIEWS = [("17", "The cafés were closed.\nWe left."), ("18", ""), ("a b", '"Geese", he said')]
 
 
-@pytest.fixture(scope="module")
-def english():
-    return lemjoint.load("en")
-
-
-@pytest.fixture
-def tag(english, write, tmp_path):
-    def tag(content, name="in", to="same", **flags):
-        english.tag_files(write(name, content), out := tmp_path / f"out-{name}", to=to, **flags)
-        return out.read_bytes()
-
-    return tag
-
-
 def as_csv(rows, **dialect):
     out = io.StringIO()
     csv.writer(out, **dialect).writerows(rows)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from lemjoint.base.sentence import is_sign
-from lemjoint.corpus.annotation import bare_letters
+from lemjoint.corpus.annotation import bare_letters, has_letter
 from lemjoint.corpus.choices import SKIPPED, Choices
 from lemjoint.corpus.lists import HEADINGS
 from lemjoint.corpus.readers.sentence_ends import is_stop
@@ -84,7 +84,7 @@ def guessed_roles(rows: Rows, form_is_first: bool = False) -> list[str] | None:
     width = max((at + 1 for cells in rows for at, cell in enumerate(cells) if cell), default=0)
     columns = [column(rows, at) for at in range(width)]
     roles = (
-        ["id"] if width > 1 and _are_ids(columns[0]) and any(map(_has_letters, columns[1])) else []
+        ["id"] if width > 1 and _are_ids(columns[0]) and any(map(has_letter, columns[1])) else []
     )
     first = len(roles)
     forms = columns[first] if width else []
@@ -169,10 +169,6 @@ def _is_sorted(cells: Sequence[str]) -> bool:
     return len(cells) >= 10 and 10 * rising >= 9 * (len(cells) - 1)
 
 
-def _has_letters(cell: str) -> bool:
-    return any(map(str.isalpha, cell))
-
-
 def _are_ids(cells: Sequence[str]) -> bool:
     return all(cell.isdecimal() for cell in cells)
 
@@ -191,7 +187,7 @@ def _role_of(cells: Sequence[str], forms: Sequence[str]) -> str:
     if 2 * sum("=" in cell or ";" in cell or "|" in cell for cell in given) > len(given):
         return "feats"
     is_closed = 2 * len(set(given)) <= len({form for _, form in pairs})
-    has_letters = 2 * sum(map(_has_letters, given)) > len(given)
+    has_letters = 2 * sum(map(has_letter, given)) > len(given)
     return "pos" if has_letters and (2 * shaped > len(pairs) or is_closed) else _UNCLEAR
 
 

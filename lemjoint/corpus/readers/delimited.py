@@ -13,6 +13,10 @@ from lemjoint.corpus.input_file import InputFile, has_suffix
 
 # A longer row is most likely a quotation mark that is never closed.
 LONGEST_ROW = 1 << 24
+# A title and a few notes may stand above a header.
+MOST_ROWS_ABOVE = 10
+# So many of a table's rows have one width.
+REGULAR = 0.9
 MARK = "\ufeff"
 SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons"}
 
@@ -55,7 +59,9 @@ class Sample(NamedTuple):
             return _sample(["", *head[1:]], declared[1])
         tabbed, *others = (_sample(head, delimiter) for delimiter in SEPARATORS)
         best = max(others, key=lambda one: (one.width > 1, one.regularity, one.width))
-        if tabbed.width > 1 and (best.width < 2 or tabbed.regularity >= min(best.regularity, 0.9)):
+        if tabbed.width > 1 and (
+            best.width < 2 or tabbed.regularity >= min(best.regularity, REGULAR)
+        ):
             return tabbed
         return best if best.width > 1 else others[0] if has_suffix(file.name, ".csv") else tabbed
 
@@ -107,10 +113,6 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 def is_quoted(cell: str) -> bool:
     return bool(_QUOTED.fullmatch(cell))
-
-
-def quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
 
 
 def unquoted(cell: str) -> str:

@@ -18,10 +18,10 @@ from lemjoint.corpus.input_file import InputFile
 from lemjoint.corpus.readers.delimited import MARK, typed_lines
 from lemjoint.corpus.readers.text_table import LEMMAS, TextColumn, lemmas_of
 from lemjoint.corpus.readers.tokens import Tokens
+from lemjoint.corpus.sheet import JSON_LINE_ENDS
 
 _JSON = re.compile(rb'\s*(?:\[\s*)?\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
-# JSON allows these in a string, but some readers end a line at them.
-_LINE_ENDS = {ord(end): f"\\u{ord(end):04x}" for end in "\x85\u2028\u2029"}
+_LINE_ENDS = str.maketrans(JSON_LINE_ENDS)
 _DECODER = msgspec.json.Decoder()
 
 

@@ -112,7 +112,7 @@ def _assembled(schema: Any, write: Write) -> Iterator[Write]:
         held.clear()
 
     def take(data: bytes) -> None:
-        held.extend([data] if data else [])
+        held.append(data)
         if sum(map(len, held)) > _GROUP_BYTES:
             flush()
 

@@ -9,13 +9,10 @@ from lemjoint.corpus.choices import SKIPPED, Choices
 from lemjoint.corpus.detection import list_format
 from lemjoint.corpus.input_file import InputFile, has_suffix
 from lemjoint.corpus.readers import columns, text_table, token_table
-from lemjoint.corpus.readers.delimited import Sample, is_comment
+from lemjoint.corpus.readers.delimited import MOST_ROWS_ABOVE, REGULAR, Sample, is_comment
 from lemjoint.corpus.readers.token_table import Layout
 
 _HEADING = re.compile(r"(?:[\w#][\w .()/#-]{0,38}[\w)]|\w)?")
-# A title and a few notes may stand above a header.
-_MOST_ROWS_ABOVE = 10
-_REGULAR = 0.9
 _OPENNLP = ["form", "pos", "lemma"]
 
 
@@ -29,7 +26,7 @@ class _Seen(NamedTuple):
     def of(file: InputFile) -> "_Seen":
         sample = Sample.of(file)
         rows = [[] if is_comment(cells) else _bare(cells) for cells in sample.rows]
-        top = enumerate(rows[:_MOST_ROWS_ABOVE])
+        top = enumerate(rows[:MOST_ROWS_ABOVE])
         wide = [at for at, cells in top if sum(map(bool, cells)) >= min(2, sample.width)]
         for at in wide:
             is_plain = {"form", "lemma"} <= set(columns.roles_in(rows[at]))
@@ -98,7 +95,7 @@ def fits(file: InputFile, choices: Choices) -> bool:
     # Prose has a space after its commas.
     is_spaced = f"{sample.delimiter} " in next(filter(str.strip, file.first_lines))
     is_headed = not is_spaced and all(map(_HEADING.fullmatch, filled[0]))
-    is_regular = sample.regularity >= _REGULAR and len(filled) > 1
+    is_regular = sample.regularity >= REGULAR and len(filled) > 1
     return is_regular and (sample.delimiter == "\t" or is_headed)
 
 

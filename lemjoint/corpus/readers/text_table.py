@@ -22,13 +22,12 @@ from lemjoint.corpus.batches import (
 from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.input_file import InputFile, has_suffix
 from lemjoint.corpus.readers import delimited
-from lemjoint.corpus.readers.delimited import MARK, SEPARATORS, Records, Sample
-from lemjoint.corpus.sheet import csv_cell
+from lemjoint.corpus.readers.delimited import MARK, MOST_ROWS_ABOVE, SEPARATORS, Records, Sample
+from lemjoint.corpus.sheet import csv_cell, quoted
 
 LEMMAS = "lemmas"
 
 _MOST_LISTED = 30
-_MOST_ROWS_ABOVE = 10
 
 
 class TextColumn:
@@ -121,7 +120,7 @@ class _Rows(NamedTuple):
         if self.delimiter != "\t":
             cell = cell if cell in ("", LEMMAS) else csv_cell(cell)
         elif '"' in cell and not is_plain:
-            cell = delimited.quoted(cell)
+            cell = quoted(cell)
         if self.column is None:
             return line + self.delimiter + cell
         cells = cells.copy() if is_plain else delimited.typed_cells(bare, cells)
@@ -131,7 +130,7 @@ class _Rows(NamedTuple):
 
 def header_index(sample: Sample, wanted: str | None) -> int:
     """The first row that names the column; or else the first that is no title."""
-    filled = [at for at, cells in enumerate(sample.rows) if cells][:_MOST_ROWS_ABOVE]
+    filled = [at for at, cells in enumerate(sample.rows) if cells][:MOST_ROWS_ABOVE]
     named = (at for at in filled if wanted and wanted.lower() in map(str.lower, sample.rows[at]))
     wide = (at for at in filled if sum(map(bool, sample.rows[at])) >= min(2, sample.width))
     return next(named, next(wide, filled[0]))

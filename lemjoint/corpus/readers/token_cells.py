@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lemjoint.corpus.batches import Analyses
 from lemjoint.corpus.readers import columns, delimited
 from lemjoint.corpus.readers.delimited import MARK, Records, Sample
-from lemjoint.corpus.sheet import NEEDS_GUARD, csv_cell
+from lemjoint.corpus.sheet import NEEDS_GUARD, csv_cell, quoted
 
 _BREAK = re.compile(r" *[\t\r\n][\t\r\n ]*")
 # A column without any of these needs no trimming. Two NULs stand around an empty cell.
@@ -31,12 +31,12 @@ class Style(NamedTuple):
     def of(sample: Sample, confidences: list[str], feats: list[str], line_end: bytes) -> "Style":
         """The two columns are the sample's, and are empty if it lacks them."""
         cells, is_tabbed = [cell for row in sample.rows for cell in row], sample.delimiter == "\t"
-        quoted = [delimited.is_quoted(cell) for cell in cells if '"' in cell]
-        quotes_all = is_tabbed and 4 * sum(quoted) > sum(map(bool, cells))
-        may_quote = quotes_all or (is_tabbed and all(quoted))
+        are_quoted = [delimited.is_quoted(cell) for cell in cells if '"' in cell]
+        quotes_all = is_tabbed and 4 * sum(are_quoted) > sum(map(bool, cells))
+        may_quote = quotes_all or (is_tabbed and all(are_quoted))
         is_resaved = line_end != b"\n" or not all(map(_AS_WE_WRITE.fullmatch, confidences))
         has_guards = not is_tabbed or (is_resaved and bool(confidences))
-        quoting = may_quote, may_quote and bool(quoted), quotes_all
+        quoting = may_quote, may_quote and bool(are_quoted), quotes_all
         return Style(sample.delimiter, *quoting, has_guards, "" if "" in feats else "_")
 
     def values(self, cells: list[str]) -> list[str]:
@@ -59,7 +59,7 @@ class Style(NamedTuple):
         if self.delimiter != "\t":
             is_plain = not (_NEEDS_QUOTES.search(value) or NEEDS_GUARD.match(value))
             return value if is_plain else csv_cell(value)
-        return delimited.quoted(value) if self.has_quotes and '"' in value else value
+        return quoted(value) if self.has_quotes and '"' in value else value
 
     def _unquoted(self, cell: str) -> str:
         """A spreadsheet quotes all text, or else only what needs it."""

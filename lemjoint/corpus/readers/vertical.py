@@ -79,10 +79,11 @@ def _guessed(rows: list[list[str]], name: str) -> list[str]:
 
 def _batches(file: InputFile, roles: list[str], choices: Choices) -> Iterator[Batch]:
     line, chunks = 1, whole_lines(short_lines(file.pieces(), file.name))
+    line_end = file.line_end
     for conllu, lines in VerticalReader(file.name, roles).read(chunks):
         original: Original | None = lines if choices.output == "vertical" else None
         if choices.rewrites:
-            original = FilledLines(lines, roles, file.mark * (line == 1), file.line_end)
+            original = FilledLines(lines, roles, file.mark * (line == 1), line_end)
         numbers = () if choices.for_tagging else (line + np.flatnonzero(lines.is_token)).tolist()
         yield Batch([conllu], numbers, original)
         line += len(lines.is_token)

@@ -6,8 +6,6 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.corpus.batches import Analyses
-from lemjoint.corpus.conllu import FORM, LEMMA, UPOS, XPOS
-from lemjoint.corpus.conllu_words import Words
 from lemjoint.corpus.readers.columns import missing_roles
 from lemjoint.corpus.sheet import XML, Column, Sheet, fit_for_xml
 
@@ -59,7 +57,7 @@ class Lines(NamedTuple):
         resumed = np.append(0, cells.ends[tokens])
         before = Column(origin + np.stack([resumed[:-1], cells.starts[tokens]]))
         forms = Column(origin + cells.column(self.form, tokens).spans)
-        rows = sheet.paste(len(tokens), [before, forms, *tag_and_lemma(analyses.words)])
+        rows = sheet.paste(len(tokens), [before, forms, *analyses.words.tag_and_lemma()])
         return fit_for_xml(rows + self.typed[resumed[-1] :])
 
 
@@ -89,9 +87,3 @@ class FilledLines(NamedTuple):
         for token, cells in zip(tokens, rows, strict=True):
             lines[token] = b"\t".join(cells)
         return self.mark + self.line_end.join(lines)
-
-
-def tag_and_lemma(words: Words) -> list[Column | bytes]:
-    """What follows the word in the vertical files that we write."""
-    tags, lemmas = words.column_or(UPOS, XPOS), words.column_or(LEMMA, FORM)
-    return [b"\t", tags.styled(XML), b"\t", lemmas.styled(XML)]

@@ -25,9 +25,10 @@ _TYPES: dict[str, type] = {
 
 
 def table_of(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -> dict[str, Array]:
+    analyser.warn_of_caveats()
     parts: dict[str, list[Array]] = {name: [] for name in _TYPES}
     origins, strings, sentences = origins_of(texts), _Strings(), 0
-    for data, words, confidences, _ in _tagged(analyser, texts, lines, jobs):
+    for data, words, confidences, _ in tagged_texts(analyser, texts, lines, jobs):
         documents = origins.searchsorted(words.starts, "right") - 1
         columns = {
             "document": documents,
@@ -50,15 +51,18 @@ def table_of(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -
 
 
 def lemmas_of(analyser: Analyser, texts: Sequence[str], lines: bool) -> list[str]:
+    analyser.warn_of_caveats()
     origins, found = origins_of(texts), [""] * len(texts)
-    for analyses in _tagged(analyser, texts, lines, 1):
+    for analyses in tagged_texts(analyser, texts, lines):
         for document, lemmas in analyses.lemmas(origins):
             found[document] += " " * bool(found[document]) + lemmas
     return found
 
 
-def _tagged(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -> Iterator[Analyses]:
-    analyser.warn_of_caveats()
+def tagged_texts(
+    analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int = 1
+) -> Iterator[Analyses]:
+    """As paragraphs of one text, in which each starts where `origins_of` says."""
     whole = PARAGRAPH_END.join([*texts, ""])
     blocks = map(Block, analyser.splitter.text_as_conllu([whole], 1, lines, ranges=True))
     with local_mapper(tag_standard, analyser, Options(), jobs) as tag:

@@ -11,15 +11,16 @@ from lemjoint.base.sentence import Word
 from lemjoint.base.types import Array
 from lemjoint.corpus.conllu import FIELDS, FORM, LEMMA
 from lemjoint.corpus.conllu_words import Words
-from lemjoint.corpus.readers.vertical_lines import tag_and_lemma
 from lemjoint.corpus.sheet import (
     CSV,
     FORMULA_SIGNS,
     JSON,
+    JSON_LINE_ENDS,
     NEEDS_GUARD,
     XML,
     Column,
     Sheet,
+    as_attribute,
     csv_cell,
     fit_for_xml,
     fractions,
@@ -29,8 +30,7 @@ from lemjoint.tagging.formats.outline import DOCUMENT, INPUT, PARAGRAPH, Heading
 
 _ANALYSIS = ("lemma", "upos", "xpos", "feats")
 _MAY_NEED_GUARD = np.isin(np.arange(256), [sign.encode()[0] for sign in FORMULA_SIGNS + "'"])
-# JSON allows these in a string, but some readers end a line at them.
-_LINE_ENDS = {end.encode(): b"\\u%04x" % ord(end) for end in "\x85\u2028\u2029"}
+_LINE_ENDS = {end.encode(): escape.encode() for end, escape in JSON_LINE_ENDS.items()}
 
 
 class Page(NamedTuple):
@@ -152,7 +152,7 @@ def _vertical(page: Page) -> bytes:
     cells = [
         sheet.add(openings, words.sentences).only(words.is_first),
         words.column(FORM).styled(XML),
-        *tag_and_lemma(words),
+        *words.tag_and_lemma(),
         sheet.add([b"\n", b"\n</s>\n"], 1 * words.is_last),
     ]
     return fit_for_xml(sheet.paste(len(words.ids), cells) + pending)
@@ -161,8 +161,7 @@ def _vertical(page: Page) -> bytes:
 def _structures(heading: Heading) -> bytes:
     if heading.opens < DOCUMENT:
         return b"</p>\n<p>\n" * (heading.opens == PARAGRAPH)
-    name = heading.document.replace(b"&", b"&amp;").replace(b'"', b"&quot;")
-    name = name.replace(b"<", b"&lt;").replace(b">", b"&gt;")
+    name = as_attribute(heading.document)
     return _DOCUMENT_END * (heading.opens != INPUT) + b'<doc id="%s">\n<p>\n' % name
 
 

@@ -18,7 +18,7 @@ from lemjoint.corpus.readers.markup.marked_words import (
     usual_starts,
 )
 from lemjoint.corpus.readers.markup.places import Places
-from lemjoint.corpus.sheet import ATTRIBUTE, Column, Sheet, fit_for_xml
+from lemjoint.corpus.sheet import ATTRIBUTE, Column, Sheet, as_attribute, fit_for_xml
 
 # The bytes from a start to an end, and what takes their place.
 Edit = tuple[int, int, bytes]
@@ -197,5 +197,4 @@ def _by_name(attributes: bytes) -> dict[bytes, bytes]:
 
 
 def _escaped(text: str) -> bytes:
-    sheet = Sheet(b"")
-    return fit_for_xml(sheet.paste(1, [sheet.add([text.encode()]).styled(ATTRIBUTE)]))
+    return fit_for_xml(as_attribute(text.encode()))
