@@ -44,7 +44,12 @@ class Model:
     ) -> list[list[Word]]: ...
     @overload
     def tag(
-        self, sentence: "TokenList", *, keep_tags: bool = False, confidence: bool = False
+        self,
+        sentence: "TokenList",
+        *,
+        keep_tags: bool = False,
+        confidence: bool = False,
+        fill: bool = False,
     ) -> "TokenList": ...
     @overload
     def tag(
@@ -58,18 +63,20 @@ class Model:
         input: Literal["text", "lines"] = "text",
         keep_tags: bool = False,
         confidence: bool = False,
+        fill: bool = False,
     ) -> Any:
         """Analyse a list of words, a raw text or a `conllu.TokenList`.
 
         A list gives its words, under `tags` (one or None for each) if they are given. A text gives
         a list of sentences, whose words have offsets; with `input="lines"`, one for each line that
-        is not blank. A TokenList gives a tagged copy.
+        is not blank. A TokenList gives a tagged copy, which with `fill` keeps every value it had.
         """
         _checked(sentence)
         if tags is None and input == "text" and _kind(sentence) == "words":
             return self._analyser.analyse([sentence])[0]
         if tags is None:
-            return self._tag_batch([sentence], Options(keep_tags, confidence), _by_line(input))[0]
+            options = Options(keep_tags, confidence, fill=fill)
+            return self._tag_batch([sentence], options, _by_line(input))[0]
         is_list = isinstance(tags, Sized) and not isinstance(tags, str | bytes)
         if _kind(sentence) != "words" or not is_list or len(tags) != len(sentence):
             raise LemjointError("`tags` goes with a list of words, and has a tag or None for each")
@@ -84,6 +91,7 @@ class Model:
         input: Literal["text", "lines"] = "text",
         keep_tags: bool = False,
         confidence: bool = False,
+        fill: bool = False,
     ) -> Iterator[Any]:
         """What `tag` gives for each item, reading `batch_size` items ahead."""
         is_one = isinstance(sentences, str | bytes) or token_lists.is_token_list(sentences)
@@ -91,7 +99,7 @@ class Model:
             raise LemjointError("`pipe` takes several sentences or texts, in batches of 1 or more")
         items = map(_checked, sentences, count())
         batches = iter(lambda: list(islice(items, min(batch_size, sys.maxsize))), [])
-        options, lines = Options(keep_tags, confidence), _by_line(input)
+        options, lines = Options(keep_tags, confidence, fill=fill), _by_line(input)
         return (tagged for batch in batches for tagged in self._tag_batch(batch, options, lines))
 
     @overload
@@ -126,16 +134,18 @@ class Model:
         input: Literal["text", "lines"] = "text",
         ids: Iterable[Any] | None = None,
         jobs: int = 1,
+        confidence: bool = False,
     ) -> dict[str, Array]:
         """A row for each word, as columns that `pandas.DataFrame` and `polars.DataFrame` accept.
 
         "document" is the id of the word's text, or else its position. An empty cell has no rows.
+        `confidence` adds the column "lemma_confidence".
         """
         from lemjoint.tagging.formats.frames import table_of
 
         cells = texts_of(texts)
         names = None if ids is None else ids_of(ids, len(cells))
-        table = table_of(self._analyser, cells, _by_line(input), jobs)
+        table = table_of(self._analyser, cells, _by_line(input), jobs, confidence)
         return table if names is None else table | {"document": names[table["document"]]}
 
     def lemmas(
@@ -147,7 +157,12 @@ class Model:
         return lemmas_of(self._analyser, texts_of(texts), _by_line(input))
 
     def tag_conllu(
-        self, block: AnyStr, *, keep_tags: bool = False, confidence: bool = False
+        self,
+        block: AnyStr,
+        *,
+        keep_tags: bool = False,
+        confidence: bool = False,
+        fill: bool = False,
     ) -> AnyStr:
         """Tag whole sentences of CoNLL-U with LF. With bytes, in UTF-8, this is the fastest call.
 
@@ -155,7 +170,8 @@ class Model:
         """
         if isinstance(block, str):
             data = block.encode(errors="surrogatepass")
-            return self.tag_conllu(data, keep_tags=keep_tags, confidence=confidence).decode()
+            tagged = self.tag_conllu(data, keep_tags=keep_tags, confidence=confidence, fill=fill)
+            return tagged.decode()
         if not isinstance(block, bytes | bytearray | memoryview):
             raise wrong("block", block, "CoNLL-U as bytes or a string (`tag_files` reads files)")
         block = bytes(block)
@@ -166,7 +182,7 @@ class Model:
         if b"\r" in block:
             raise LemjointError("the block has a CR; `tag_files` takes any line ends")
         ended = block if block.endswith(b"\n") or not block else block + b"\n"
-        return tag_block(self._analyser, Options(keep_tags, confidence), Block(ended))
+        return tag_block(self._analyser, Options(keep_tags, confidence, fill=fill), Block(ended))
 
     @checked
     def tag_files(
@@ -187,6 +203,7 @@ class Model:
         id_column: str | None = None,
         skip: Names = None,
         keep_going: bool = False,
+        fill: bool = False,
     ) -> None:
         """`lemjoint tag`: stream files and folders into a file, a folder or standard output.
 
@@ -196,7 +213,7 @@ class Model:
         from lemjoint.tagging.files import FileTagger
 
         default = "vertical" if input == "vertical" else "conllu"
-        options = Options(keep_tags, confidence, to or default, nbest)
+        options = Options(keep_tags, confidence, to or default, nbest, fill)
         choices = Choices.of(named(input), encoding, columns, text_column, id_column, skip)
         tagger = FileTagger(self._analyser, options, choices, jobs, scheduler, keep_going)
         tagger.run([inputs] if isinstance(inputs, str | os.PathLike) else list(inputs), output)
@@ -246,8 +263,8 @@ class Model:
                 tagged += self._tag_texts(items, lines)
             else:
                 rows = [token_lists.word_fields(tokens) for tokens in items]
-                # Under keep_tags, a sentence's result must not depend on those before it.
-                for part in ([one] for one in rows) if options.keep_tags else [rows]:
+                # What a sentence keeps must not depend on those before it.
+                for part in ([one] for one in rows) if options.reads_labels else [rows]:
                     fill_rows(self._analyser, options, part, after_feats=False)
                 tagged += map(token_lists.with_fields, items, rows)
         return tagged

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # A longer token is its own lemma, in every method.
 LONGEST_WORD = 100
@@ -62,10 +62,15 @@ class Sentence:
 class Tag(NamedTuple):
     """A whole or partial tag that the user supplies: `NOUN|Case=Gen`, or bare `NOUN,gent`.
 
-    `parts` holds the part of speech and each feature or grammeme, in no order.
+    `parts` holds the part of speech and each feature or grammeme, in no order. A row of a file
+    may also give whole columns, which narrow the tag down further.
     """
 
     parts: frozenset[str]
+    xpos: str | None = None
+    # Sorted, and "" for a word that has no features.
+    feats: str | None = None
+    lemma: str | None = None
 
 
 # A batch of sentences, and the tag that the user gives each of their words.
@@ -87,6 +92,13 @@ class Word:
     # Character offsets of the word's token, where the input was raw text.
     start: int | None = None
     end: int | None = None
+    # That the lemma is right, ignoring case, whatever the tag is.
+    lemma_confidence: float = field(default=1.0, compare=False)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Earlier releases' words had one confidence."""
+        for name, value in {"lemma_confidence": state[1]["confidence"], **state[1]}.items():
+            setattr(self, name, value)
 
 
 class Lemma(NamedTuple):

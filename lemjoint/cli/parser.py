@@ -174,8 +174,10 @@ def _tag(parser: Parser) -> None:
     add("--to", choices=_OUTPUTS, help=meaning)
     add("--keep-going", action="store_true", help="pass over bad files, and list them at the end")
     add("--nbest", type=int, metavar="K", help="also each word's next K-1 analyses in context")
-    add("--keep-tags", action="store_true", help="lemmatize under the input's UPOS and FEATS")
-    add("--confidence", action="store_true", help="add Confidence= and Unknown=Yes to MISC")
+    add("--keep-tags", action="store_true", help="keep the input's tags, and lemmatize under them")
+    add("--fill", action="store_true", help="keep every value of the input, and predict the rest")
+    meaning = "add Confidence, LemmaConfidence and Unknown to MISC, or lemma_confidence to a table"
+    add("--confidence", action="store_true", help=meaning)
     _overrides(parser)
     add("--jobs", type=int, default=1, metavar="N", help="use N cores (default: 1)")
     add("--device", default="cpu", metavar="NAME", help=_TAGGING_DEVICE)

@@ -13,9 +13,10 @@ from lemjoint.kernels.strings import copy_into
 
 _TAB, _NEWLINE, _BAR, _BLANK, _ZERO, _POINT = map(ord, "\t\n|_0.")
 _CONFIDENCE = np.frombuffer(b"Confidence=", np.uint8).copy()
+_OF_LEMMA = np.frombuffer(b"|LemmaConfidence=", np.uint8).copy()
 _UNKNOWN = np.frombuffer(b"|Unknown=Yes", np.uint8).copy()
-# A bar, the key, a number such as 0.9876, and the mark of an unknown form.
-_MOST_ADDED = 1 + len(_CONFIDENCE) + 6 + len(_UNKNOWN)
+# A bar, each key with a number such as 0.9876, and the mark of an unknown form.
+_MOST_ADDED = 1 + len(_CONFIDENCE) + 6 + len(_OF_LEMMA) + 6 + len(_UNKNOWN)
 
 
 @kernel
@@ -58,7 +59,10 @@ def _put_lemmas(scanned: Scanned, words: Array, lemmas: Ragged, chosen: Array, o
 
 
 def with_confidences(scanned: Scanned, confidences: Array, known: Array) -> bytes:
-    """With `Confidence` at the end of each word's MISC, and `Unknown` if it is not `known`."""
+    """With `Confidence` at the end of each word's MISC, and `Unknown` if it is not `known`.
+
+    `confidences` is (1 or 2, words). A second row is written as `LemmaConfidence`.
+    """
     out = np.empty(len(scanned.data) + _MOST_ADDED * len(known), np.uint8)
     return out[: _add_confidences(scanned, confidences, known, out)].tobytes()
 
@@ -75,7 +79,9 @@ def _add_confidences(scanned: Scanned, confidences: Array, known: Array, out: Ar
             end -= 1
         elif data[row_end - 1] != _TAB:
             out[end], end = _BAR, end + 1
-        end = _put_share(out, copy_into(out, end, _CONFIDENCE), confidences[word])
+        end = _put_share(out, copy_into(out, end, _CONFIDENCE), confidences[0, word])
+        if len(confidences) > 1:
+            end = _put_share(out, copy_into(out, end, _OF_LEMMA), confidences[1, word])
         if not known[word]:
             end = copy_into(out, end, _UNKNOWN)
     return copy_into(out, end, data[copied:])

@@ -36,6 +36,12 @@ class Tagged(NamedTuple):
     confidences: Array  # (words,) float64
     # Each word's other analyses, if they were asked for.
     others: list[list[Word]] | None = None
+    # (words,) float64, from a runtime that `rates_lemmas`.
+    of_lemmas: Array | None = None
+
+    @property
+    def lemma_confidences(self) -> Array:
+        return self.confidences if self.of_lemmas is None else self.of_lemmas
 
 
 class Runtime(ABC):
@@ -45,6 +51,8 @@ class Runtime(ABC):
     columns: frozenset[str] = frozenset({"lemma"})
     # The UPOS, XPOS and FEATS that it gives, if it has a list of them.
     labels: Sequence[tuple[str, str, str]] = ()
+    # Whether it says how sure it is of a lemma alone. If not, the word's confidence stands in.
+    rates_lemmas = False
 
     @abstractmethod
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:

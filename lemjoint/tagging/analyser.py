@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lemjoint.base.casing import compose
+from lemjoint.base.casing import compose, fold
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import LONGEST_WORD, Forms, Lemma, Tag, Tags, Word
 from lemjoint.base.types import Array
@@ -68,10 +68,19 @@ class Analyser:
             tokenizer = Tokenizer(self.file.tokenizer)
         return Splitter(tokenizer, self._segment if self.implements("segment") else None)
 
+    @cached_property
+    def featureless(self) -> set[str]:
+        """The parts of speech that the model may give without features."""
+        return {upos for upos, _, feats in self.runtime.labels if feats == "_"}
+
+    @property
+    def gives_lemmas(self) -> bool:
+        return "lemma" in self.runtime.columns
+
     @property
     def caveats(self) -> list[str]:
         """What someone who asks for lemmas should know."""
-        return [_NO_LEMMAS] if "lemma" not in self.runtime.columns else self.file.header.caveats
+        return self.file.header.caveats if self.gives_lemmas else [_NO_LEMMAS]
 
     def warn_of_caveats(self) -> None:
         """Only the first call says anything."""
@@ -108,7 +117,7 @@ class Analyser:
             # An override, or a sign that is its own lemma, is not the model's choice among several.
             is_settled = first.lemma != lemma or first.confidence >= 1
             kept = [] if is_settled else others[: most - 1]
-            found.append([first, *(replace(x, form=first.form, known=first.known) for x in kept)])
+            found.append([first, *(_beside(first, one, others) for one in kept)])
         remaining = iter(found)
         return [list(islice(remaining, len(words))) for words in analysed]
 
@@ -130,6 +139,8 @@ class Analyser:
             return []
         read, own = zip(*map(self.read_all, sentences), strict=True)
         analysed = analyse(read, tags)
+        for word in () if self.runtime.rates_lemmas else chain.from_iterable(analysed):
+            word.lemma_confidence = word.confidence
         if mark_known:
             known = self.knows(list(chain.from_iterable(read)))
             for word, is_known in zip(chain.from_iterable(analysed), known, strict=True):
@@ -137,7 +148,7 @@ class Analyser:
         for index, words in enumerate(analysed):
             forms = read[index]
             for at, lemma in own[index].items():
-                words[at].lemma = lemma if "lemma" in self.runtime.columns else words[at].lemma
+                words[at].lemma = lemma if self.gives_lemmas else words[at].lemma
                 words[at].known &= lemma == forms[at]
             if forms is not sentences[index]:
                 for typed, word in zip(sentences[index], words, strict=True):
@@ -195,9 +206,11 @@ class Analyser:
     def _override(self, words: list[Word], tags: Sequence[Tag | None] | None) -> None:
         for index, word in enumerate(words):
             given = tags[index] if tags else None
-            parts = given.parts if given else {word.upos} - {"_"}
+            if given and given.lemma:
+                continue
+            parts = given.parts if given and given.parts else {word.upos} - {"_"}
             if lemma := self.fixed_in_sentence(word.form, word.lemma, parts, index == 0):
-                word.lemma, word.confidence = lemma, 1.0
+                word.lemma, word.confidence, word.lemma_confidence = lemma, 1.0, 1.0
 
     def fixed_in_sentence(
         self, typed: str, lemma: str, tag: Collection[str], is_first: bool
@@ -226,6 +239,15 @@ class Analyser:
             [words if len(words) > 1 else [token] for token, words in zip(*pair, strict=True)]
             for pair in zip(sentences, found, strict=True)
         ]
+
+
+def _beside(first: Word, one: Word, others: list[Word]) -> Word:
+    """One of a word's other analyses, with what is known of the word and of that lemma."""
+    if fold(one.lemma) == fold(first.lemma):
+        share = first.lemma_confidence
+    else:
+        share = sum(other.confidence for other in others if fold(other.lemma) == fold(one.lemma))
+    return replace(one, form=first.form, known=first.known, lemma_confidence=share)
 
 
 def restore_analyser(

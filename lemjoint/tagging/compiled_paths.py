@@ -18,7 +18,7 @@ VARIED_TEXT = (
     "ALL IN CAPITALS. all in small letters"
 )
 # An earlier run's items in MISC, which the caller's path takes out. Apart, each is sought faster.
-_EARLIER_MARKS = [re.compile(key) for key in (b"Confidence=", b"Unknown=", rb"Alt\d")]
+_EARLIER_MARKS = [re.compile(key) for key in (b"Confidence=", b"Unknown=", b"Doubtful=", rb"Alt\d")]
 
 
 def tag_conllu(analyser: Analyser, block: bytes, fills_misc: bool = False) -> Tagged | None:
@@ -31,7 +31,7 @@ def tag_conllu(analyser: Analyser, block: bytes, fills_misc: bool = False) -> Ta
         scanned = scanned._replace(forms=_as_read(scanned.forms, respelt))
     tagged = analyser.runtime.tag_conllu(with_scan(block, scanned))
     own_lemmas = {word: reading.lemma for word, reading in respelt.items() if reading.lemma}
-    if tagged is not None and own_lemmas and "lemma" in analyser.runtime.columns:
+    if tagged is not None and own_lemmas and analyser.gives_lemmas:
         words, lemmas = np.array(list(own_lemmas)), list(own_lemmas.values())
         tagged = tagged._replace(data=with_lemmas(_rescanned(tagged), words, lemmas))
     if tagged is not None and analyser.overrides:
@@ -40,7 +40,8 @@ def tag_conllu(analyser: Analyser, block: bytes, fills_misc: bool = False) -> Ta
         return tagged
     known = analyser.knows_each(scanned.forms)
     known[list(own_lemmas)] = False
-    return tagged._replace(data=with_confidences(_rescanned(tagged), tagged.confidences, known))
+    shares = [tagged.confidences, tagged.lemma_confidences][: 1 + analyser.gives_lemmas]
+    return tagged._replace(data=with_confidences(_rescanned(tagged), np.stack(shares), known))
 
 
 def _rescanned(tagged: Tagged) -> Scanned:
@@ -83,9 +84,9 @@ def _overridden(analyser: Analyser, tagged: Tagged, respelt: list[int]) -> Tagge
         lemma = lemma if "lemma" in columns else "_"
         lemmas.append(analyser.fixed_in_sentence(form, lemma, parts, bool(opens)) or "")
     is_fixed = np.array(list(map(bool, lemmas)), bool)[kinds]
-    words, confidences = words[is_fixed], tagged.confidences.copy()
-    confidences[words] = 1
-    return Tagged(with_lemmas(scanned, words, lemmas, kinds[is_fixed]), confidences)
+    words, shares = words[is_fixed], np.stack([tagged.confidences, tagged.lemma_confidences])
+    shares[:, words] = 1
+    return Tagged(with_lemmas(scanned, words, lemmas, kinds[is_fixed]), shares[0], None, shares[1])
 
 
 def lemmatize_lines(analyser: Analyser, text: str) -> str | None:

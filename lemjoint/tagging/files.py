@@ -214,9 +214,9 @@ class FileTagger:
             return False
 
     def _reader(self) -> BlockReader:
-        to, keeps_tags = self.options.to, self.options.keep_tags
+        to, reads_labels = self.options.to, self.options.reads_labels
         choices = self.choices._replace(
-            needs_labels=keeps_tags or to == "same", ranges=self._layout.is_detailed, output=to
+            needs_labels=reads_labels or to == "same", ranges=self._layout.is_detailed, output=to
         )
         return BlockReader(self.analyser, choices, self._said)
 

@@ -16,8 +16,10 @@ def predict(analyser: Analyser, corpus: Corpus) -> list[list[Word]]:
     if corpus.is_list:
         listed = [sentence.words[0].form for sentence in corpus.sentences]
         for form, known in zip(listed, analyser.knows(listed), strict=True):
-            lemma, confidence = analyser.lemmatize(form)[0]
-            predicted.append([Word(form, lemma, confidence=confidence, known=known)])
+            lemma, share = analyser.lemmatize(form)[0]
+            predicted.append(
+                [Word(form, lemma, confidence=share, known=known, lemma_confidence=share)]
+            )
         return predicted
     forms = (sentence.forms for sentence in corpus.sentences)
     while batch := list(islice(forms, _BATCH_SENTENCES)):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.tagging.analyser import Analyser
-from lemjoint.tagging.rows import Block, Options, check_nbest, tag_block, tag_standard
+from lemjoint.tagging.rows import SURE, Block, Options, check_nbest, tag_block, tag_standard
 
 # The writers are imported when needed: CoNLL-U does not pay for them.
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Layout(NamedTuple):
 
     @property
     def header(self) -> bytes:
-        return self.format.header((self.options.nbest or 1) - 1) if self.format else b""
+        return self.format.header(self.options) if self.format else b""
 
     @property
     def is_detailed(self) -> bool:
@@ -77,12 +77,16 @@ def render(analyser: Analyser, options: Options, block: Block) -> bytes:
     from lemjoint.corpus.conllu_words import read_words
     from lemjoint.tagging.formats.writers import FORMATS, Page
 
-    data, confidences, others = tag_standard(analyser, options, block)
+    data, confidences, others, _ = tagged = tag_standard(analyser, options, block)
     words = read_words(data)
     if block.original:
         filled = analyser.runtime.columns
         return _encoded(block.original.annotated(Analyses(data, words, confidences, filled)), block)
     page = Page(data, words, block.headings, confidences, others, (options.nbest or 1) - 1)
+    if options.confidence:
+        page = page._replace(lemma_confidences=tagged.lemma_confidences)
+    if options.marks_doubts:
+        page = page._replace(doubtful=confidences < SURE)
     return FORMATS[options.to].write(page)
 
 

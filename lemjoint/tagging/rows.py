@@ -1,14 +1,14 @@
 """Tagging a block of CoNLL-U: bytes in, bytes out, all else in it untouched."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lemjoint.base.errors import LemjointError
-from lemjoint.base.sentence import COLUMNS, Tag, Word
+from lemjoint.base.sentence import COLUMNS, Word
 from lemjoint.corpus import conllu_plus
 from lemjoint.corpus.conllu import (
     FEATS,
@@ -17,26 +17,30 @@ from lemjoint.corpus.conllu import (
     ID,
     LEMMA,
     MISC,
-    UPOS,
     XPOS,
     rising_id,
     split_row,
 )
-from lemjoint.corpus.tags import parse_tag
 from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging import compiled_paths
 from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.given import Given, given_tags, given_values, has_value
 
 if TYPE_CHECKING:
     from lemjoint.corpus.batches import Original
     from lemjoint.tagging.formats.outline import Heading
 
 MOST_ANALYSES = 50
+# A word with less confidence is doubtful.
+SURE = 0.8
 
 _COLUMNS = {name: FIELDS[name] for name in COLUMNS}
-_OURS_IN_MISC = re.compile(r"(Confidence|Unknown|Alt\d+(Lemma|Upos|Xpos|Feats|Probability))=")
+_OURS_IN_MISC = re.compile(
+    r"((Lemma)?Confidence|Unknown|Doubtful|Alt\d+(Lemma|Upos|Xpos|Feats|Probability))="
+)
 _MISC_ESCAPES = str.maketrans({"\\": "\\\\", "|": "\\p", " ": "\\s"})
 _FEATS_IN_MISC = str.maketrans("|=", ";:")
+_NOTHING = Given([], None)
 _KEYWORD = conllu_plus.KEYWORD.encode()
 _COMMENT = re.compile(rb"^#.*", re.MULTILINE)
 
@@ -46,6 +50,13 @@ class Options(NamedTuple):
     confidence: bool = False
     to: str = "conllu"
     nbest: int | None = None
+    fill: bool = False
+    # Whether doubtful words are marked, and only they have other analyses.
+    marks_doubts: bool = False
+
+    @property
+    def reads_labels(self) -> bool:
+        return self.keep_tags or self.fill
 
     @property
     def fills_misc(self) -> bool:
@@ -92,7 +103,7 @@ class Block(NamedTuple):
 
 def is_compiled(analyser: Analyser, options: Options) -> bool:
     """Whether well-formed blocks are tagged outside the interpreter."""
-    return not (options.keep_tags or options.nbest) and analyser.implements("tag_conllu")
+    return not (options.reads_labels or options.nbest) and analyser.implements("tag_conllu")
 
 
 def tag_block(analyser: Analyser, options: Options, block: Block) -> bytes:
@@ -131,7 +142,8 @@ def tag_standard(analyser: Analyser, options: Options, block: Block) -> Tagged:
     for sentence in sentences:
         for index, fields in sentence.items():
             lines[index] = "\t".join(fields)
-    return Tagged("\n".join(lines).encode(), np.array([x.confidence for x in words], float), others)
+    shares = np.array([[x.confidence for x in words], [x.lemma_confidence for x in words]], float)
+    return Tagged("\n".join(lines).encode(), shares[0], others, shares[1])
 
 
 def word_rows(lines: list[str], block: Block) -> list[dict[int, list[str]]]:
@@ -160,53 +172,60 @@ def fill_rows(
     Returns those of all the words, and with `nbest` each one's others.
     """
     forms = [[fields[FORM] for fields in rows] for rows in sentences]
-    tags = [list(map(_given_tag, rows)) for rows in sentences] if options.keep_tags else None
+    given = list(_given(analyser, options, sentences, after_feats))
+    tags = [[one.tag for one in own] for own in given] if options.reads_labels else None
     others = None
     if options.nbest:
-        ranked = analyser.nbest(forms, tags, options.nbest)
-        analysed = [[analyses[0] for analyses in sentence] for sentence in ranked]
-        others = [analyses[1:] for sentence in ranked for analyses in sentence]
+        ranked = list(chain.from_iterable(analyser.nbest(forms, tags, options.nbest)))
+        words, others = [analyses[0] for analyses in ranked], [analyses[1:] for analyses in ranked]
     else:
-        analysed = analyser.analyse(forms, tags, mark_known=options.fills_misc)
-    remaining = iter(others or ())
+        words = list(chain.from_iterable(analyser.analyse(forms, tags, options.fills_misc)))
     columns = [(name, at) for name, at in _COLUMNS.items() if name in analyser.runtime.columns]
-    for rows, words in zip(sentences, analysed, strict=True):
-        if options.keep_tags:
-            after_feats = after_feats or any(_given(fields[FEATS]) for fields in rows)
-        for fields, word in zip(rows, words, strict=True):
-            kept = _kept_columns(fields, after_feats) if options.keep_tags else ()
-            for name, at in columns:
-                if at not in kept:
-                    fields[at] = getattr(word, name) or "_"
-            if analyser.overrides and word.lemma != "_":
-                fields[LEMMA] = word.lemma
-            if options.fills_misc:
-                fields[MISC] = _with_confidence(fields[MISC], word, next(remaining, []))
-    return list(chain.from_iterable(analysed)), others
+    rows = zip(chain.from_iterable(sentences), words, chain.from_iterable(given), strict=True)
+    for index, (fields, word, (kept, _)) in enumerate(rows):
+        for name, at in columns:
+            if at not in kept:
+                fields[at] = getattr(word, name) or "_"
+        if LEMMA in kept:
+            word.lemma_confidence = 1.0
+            if all(at in kept for _, at in columns if at != XPOS):
+                word.confidence = 1.0
+        elif analyser.overrides and word.lemma != "_":
+            fields[LEMMA] = word.lemma
+        if others and options.marks_doubts and word.confidence >= SURE:
+            others[index] = []
+        if options.fills_misc:
+            added = _confidences(word, options.confidence and analyser.gives_lemmas)
+            added += ["Doubtful=Yes"] * (options.marks_doubts and word.confidence < SURE)
+            fields[MISC] = _with_items(fields[MISC], added, others[index] if others else [])
+    return words, others
 
 
-def _given(field: str) -> bool:
-    return field not in ("_", "")
+def _given(
+    analyser: Analyser, options: Options, sentences: list[list[list[str]]], has_feats: bool
+) -> Iterator[list[Given]]:
+    for rows in sentences:
+        if options.reads_labels:
+            has_feats = has_feats or any(has_value(fields[FEATS]) for fields in rows)
+        if options.fill:
+            yield given_values(analyser, rows, has_feats)
+        else:
+            yield given_tags(rows, has_feats) if options.keep_tags else [_NOTHING] * len(rows)
 
 
-def _given_tag(fields: list[str]) -> Tag | None:
-    return parse_tag(f"{fields[UPOS]}|{fields[FEATS]}")
+def _confidences(word: Word, with_lemma: bool) -> list[str]:
+    items = [f"Confidence={word.confidence:.4f}"]
+    items += [f"LemmaConfidence={word.lemma_confidence:.4f}"] * with_lemma
+    return items + ["Unknown=Yes"] * (not word.known)
 
 
-def _kept_columns(fields: list[str], has_feats: bool) -> list[int]:
-    kept = [at for at in (UPOS, XPOS, FEATS) if _given(fields[at])]
-    return [*kept, FEATS] if has_feats and UPOS in kept else kept
-
-
-def _with_confidence(misc: str, word: Word, others: list[Word]) -> str:
-    items = misc.split("|") if _given(misc) else []
-    items = [item for item in items if not _OURS_IN_MISC.match(item)]
-    items.append(f"Confidence={word.confidence:.4f}")
-    items += ["Unknown=Yes"] * (not word.known)
+def _with_items(misc: str, added: list[str], others: list[Word]) -> str:
+    items = misc.split("|") if misc not in ("_", "") else []
+    items = [item for item in items if not _OURS_IN_MISC.match(item)] + added
     for rank, other in enumerate(others, 2):
         feats = other.feats.translate(_FEATS_IN_MISC)
         fields = {"Lemma": other.lemma, "Upos": other.upos, "Xpos": other.xpos, "Feats": feats}
-        shown = ((name, text) for name, text in fields.items() if _given(text))
+        shown = ((name, text) for name, text in fields.items() if has_value(text))
         items += (f"Alt{rank}{name}={text.translate(_MISC_ESCAPES)}" for name, text in shown)
         items.append(f"Alt{rank}Probability={other.confidence:.4f}")
     return "|".join(items)

@@ -1,47 +1,80 @@
-"""From the model's probabilities to confidences that come true as often as they say."""
+"""From the model's probabilities to confidences that come true as often as they say.
+
+A *curve* is Platt's: a logistic function of the log-odds. There is one for unknown forms and one
+for known forms. A lemma's curve also reads the whole analysis's odds, since a word whose tag is
+unclear often has a lemma that is not among its candidates.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.kernels.compiled import kernel
+from lemjoint.kernels.compiled import helper, kernel
 
-# For unknown and for known forms, a slope and an intercept on the log-odds.
-UNCALIBRATED = np.array([[1, 0], [1, 0]], np.float32)
 _SUREST = 1e-6
+_OF_WORDS, _OF_LEMMAS = "calibration", "lemma_calibration"
 
 
-def _log_odds(probabilities: Array) -> Array:
-    clipped = np.clip(probabilities.astype(np.float64), _SUREST, 1 - _SUREST)
+class Curves(NamedTuple):
+    of_words: Array  # (2, 2) float32: a slope and an intercept
+    of_lemmas: Array  # (2, 3) float32: a slope for the lemma, one for the whole, and an intercept
+
+
+UNCALIBRATED = Curves(np.array([[1, 0]] * 2, np.float32), np.array([[1, 0, 0]] * 2, np.float32))
+
+
+def load_curves(data: ModelData) -> Curves:
+    """In a model of an earlier release, the words' curves serve for the lemmas too."""
+    of_words = data.array(_OF_WORDS, np.float32, 2, 2)
+    if _OF_LEMMAS not in data.arrays:
+        return Curves(of_words, np.insert(of_words, 1, 0, axis=1))
+    return Curves(of_words, data.array(_OF_LEMMAS, np.float32, 2, 3))
+
+
+def save_curves(curves: Curves, data: ModelData) -> None:
+    data.arrays |= {_OF_WORDS: curves.of_words, _OF_LEMMAS: curves.of_lemmas}
+
+
+@helper
+def _log_odds(probability: float) -> float:
+    clipped = min(max(probability, _SUREST), 1 - _SUREST)
     return np.log(clipped / (1 - clipped))
 
 
-def _sigmoid(log_odds: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(log_odds / 2)
-
-
 @kernel
-def calibrate(curves: Array, probabilities: Array, known: Array) -> Array:
-    confidences = np.empty(len(known))
+def calibrate(curves: Curves, probabilities: Array, known: Array) -> Array:
+    """From (2, words) probabilities, of whole analyses and of lemmas, to as many confidences."""
+    confidences = np.empty((2, len(known)))
     for word in range(len(known)):
-        slope, intercept = curves[int(known[word])]
-        clipped = min(max(probabilities[word], _SUREST), 1 - _SUREST)
-        confidences[word] = 1 / (1 + np.exp(-slope * np.log(clipped / (1 - clipped)) - intercept))
+        whole, lemma = _log_odds(probabilities[0, word]), _log_odds(probabilities[1, word])
+        slope, intercept = curves.of_words[int(known[word])]
+        confidences[0, word] = 1 / (1 + np.exp(-slope * whole - intercept))
+        own_slope, slope, intercept = curves.of_lemmas[int(known[word])]
+        of_lemma = 1 / (1 + np.exp(-own_slope * lemma - slope * whole - intercept))
+        # The two are fitted apart, but a part is never less likely than the whole.
+        confidences[1, word] = max(of_lemma, confidences[0, word])
     return confidences
 
 
-def fit_curves(probabilities: Array, known: Array, right: Array) -> Array:
-    """Platt scaling by Newton's method, drawn toward no change where there are few words."""
-    curves = UNCALIBRATED.copy()
+def fit_curve(probabilities: Array, known: Array, right: Array) -> Array:
+    """(2, inputs + 1) from (inputs, words), by Newton's method.
+
+    Where there are few words, it is drawn toward leaving the first input as it is.
+    """
+    clipped = np.clip(probabilities.astype(np.float64), _SUREST, 1 - _SUREST)
+    every = np.vstack([np.log(clipped / (1 - clipped)), np.ones(len(known))]).T
+    size = every.shape[1]
+    curve, prior, pull = np.empty((2, size), np.float32), np.eye(size)[0], 5 * np.eye(size)
     for group in (False, True):
-        chosen = known == group
-        inputs = np.stack([_log_odds(probabilities[chosen]), np.ones(chosen.sum())], 1)
-        prior, pull = np.array([1.0, 0.0]), 5 * np.eye(2)
+        inputs, wanted = every[known == group], right[known == group]
         # From zero, where the curvature is greatest, Newton's steps do not overshoot.
-        weights = np.zeros(2)
+        weights = np.zeros(size)
         for _ in range(25):
-            predicted = _sigmoid(inputs @ weights)
-            gradient = inputs.T @ (predicted - right[chosen]) + pull @ (weights - prior)
+            predicted = 0.5 + 0.5 * np.tanh(inputs @ weights / 2)
+            gradient = inputs.T @ (predicted - wanted) + pull @ (weights - prior)
             curvature = (inputs.T * predicted * (1 - predicted)) @ inputs + pull
             weights -= np.linalg.solve(curvature, gradient)
-        curves[int(group)] = weights
-    return curves
+        curve[int(group)] = weights
+    return curve

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache, cached_property
 from importlib.util import find_spec
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -23,10 +23,11 @@ from lemjoint.lemmas.pieces import load_pieces
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import index_lists, load_lists
 from lemjoint.lexicons.lexicon import describe_lexicons, load_lexicons
+from lemjoint.methods.crf.calibration import load_curves
 from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference import single_word
-from lemjoint.methods.crf.inference.alternatives import Analysis
+from lemjoint.methods.crf.inference.alternatives import Analysis, under_lemma
 from lemjoint.methods.crf.inference.constraints import TagMatcher
 from lemjoint.methods.crf.inference.decoder import Decoded, Decoder, Read
 from lemjoint.methods.crf.inference.weights import load_weights
@@ -85,11 +86,9 @@ class CRF(Runtime):
         _keep_heap()
         structure, self.tags = extractor.structure, extractor.tags
         capitals = Capitals(extractor.alphabet, data)
-        weights, curves = (
-            load_weights(data, structure, self.tags),
-            data.array("calibration", np.float32, 2, 2),
-        )
-        self.decoder = Decoder(extractor, weights, capitals, curves, read)
+        weights = load_weights(data, structure, self.tags)
+        self.decoder = Decoder(extractor, weights, capitals, load_curves(data), read)
+        self.rates_lemmas = structure.lemmas
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
         self._lexicons = describe_lexicons(data)
@@ -110,10 +109,13 @@ class CRF(Runtime):
     def alternatives(self, sentences: Forms, tags: Tags | None = None) -> list[list[Word]]:
         analysed, analyses = self._analyse(sentences, tags, with_analyses=True)
         ranked, has_lemmas = [], "lemma" in self.columns
-        for word, likely in zip(chain.from_iterable(analysed), analyses, strict=True):
+        given = chain.from_iterable(tags) if tags else repeat(None)
+        for word, likely, tag in zip(chain.from_iterable(analysed), analyses, given, strict=False):
+            if tag and tag.lemma:
+                word.lemma, likely = tag.lemma, under_lemma(likely, tag.lemma, self.tags.answers)
             every = [
-                Word(word.form, lemma if has_lemmas else "_", *self.labels[tag], probability)
-                for tag, lemma, probability in likely
+                Word(word.form, lemma if has_lemmas else "_", *self.labels[at], probability)
+                for at, lemma, probability in likely
             ]
             ranked.append(with_others(word, every))
         return ranked
@@ -136,7 +138,13 @@ class CRF(Runtime):
         lemmas = decode(decoded.lemmas) if "lemma" in self.columns else ["_"] * len(forms)
         confidences = decoded.confidences.tolist()
         labels = zip(*map(self.labels.__getitem__, decoded.tags.tolist()), strict=True)
-        return list(map(Word, forms, lemmas, *labels, confidences, decoded.known.tolist()))
+        rest = (
+            decoded.known.tolist(),
+            repeat(None),
+            repeat(None),
+            decoded.lemma_confidences.tolist(),
+        )
+        return list(map(Word, forms, lemmas, *labels, confidences, *rest))
 
     def tag_conllu(self, block: bytes) -> Tagged | None:
         scanned = scan(block)
@@ -147,7 +155,8 @@ class CRF(Runtime):
             forms = encode([compose(form) for form in decode(forms)])
         decoded = self.decoder.decode(forms, scanned.starts)
         data = self._writer.write(scanned, decoded.tags, decoded.lemmas)
-        return Tagged(data, decoded.confidences)
+        of_lemmas = decoded.lemma_confidences if self.rates_lemmas else None
+        return Tagged(data, decoded.confidences, None, of_lemmas)
 
     def lemmatize(self, form: str, tag: Tag | None = None) -> list[Lemma]:
         allowed = self._matcher.mask(tag) if tag else None

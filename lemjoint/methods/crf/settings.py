@@ -58,6 +58,7 @@ class Settings(Structure, kw_only=True):
     dropout: Share
     min_count: Size
     folds: Count
+    calibration_folds: Annotated[int, Meta(ge=0, le=100)] = 0
     export_megabytes: Positive
     encoder: str
     encoder_layers: Annotated[list[Count], Meta(min_length=1)]

@@ -11,12 +11,14 @@ from tqdm import tqdm
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.progress import progress_bar
-from lemjoint.base.sentence import Sentence
+from lemjoint.base.sentence import Sentence, Word
 from lemjoint.lexicons.word_lists import read_word_list
+from lemjoint.methods.crf import runtime
 from lemjoint.methods.crf.compaction import can_compact
 from lemjoint.methods.crf.encoder.embeddings import subwords_for
 from lemjoint.methods.crf.learning.averaging import RunningMean
 from lemjoint.methods.crf.learning.batches import Batcher
+from lemjoint.methods.crf.learning.calibrating import held_out_trials
 from lemjoint.methods.crf.learning.lanes import Lanes, count_lanes
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import JointCRF
@@ -40,7 +42,18 @@ _log = logging.getLogger("lemjoint")
 
 def train(job: Job) -> ModelData:
     with reproducible(job.seed, job.device, one_thread=not job.settings.encoder):
-        return Training(job).run()
+        training = Training(job)
+        # A tagger that is given has seen every fold.
+        if not training.selector.measures and not job.settings.tagger:
+            training.selector.calibrate_by(*held_out_trials(job, _train_and_tag))
+        return training.run()
+
+
+def _train_and_tag(job: Job, held_out: Sequence[Sentence]) -> list[list[Word]]:
+    # The model itself is not to depend on whether there were trials.
+    with reproducible(job.seed, job.device, one_thread=not job.settings.encoder):
+        model = runtime.load(Training(job).run())
+        return model.analyse([sentence.forms for sentence in held_out])
 
 
 class Training:

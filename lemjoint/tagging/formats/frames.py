@@ -11,6 +11,7 @@ from lemjoint.corpus.conllu_words import read_words
 from lemjoint.corpus.sheet import Column
 from lemjoint.kernels.hashing import hashes_of
 from lemjoint.kernels.ragged import Ragged, offsets_of, ranges
+from lemjoint.methods.protocol import Tagged
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.parallel import local_mapper
 from lemjoint.tagging.rows import Block, Options, tag_standard
@@ -24,11 +25,15 @@ _TYPES: dict[str, type] = {
 }
 
 
-def table_of(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -> dict[str, Array]:
+def table_of(
+    analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int, confidence: bool
+) -> dict[str, Array]:
     analyser.warn_of_caveats()
-    parts: dict[str, list[Array]] = {name: [] for name in _TYPES}
+    types = _TYPES | ({"lemma_confidence": np.float64} if confidence else {})
+    parts: dict[str, list[Array]] = {name: [] for name in types}
     origins, strings, sentences = origins_of(texts), _Strings(), 0
-    for data, words, confidences, _ in tagged_texts(analyser, texts, lines, jobs):
+    for tagged in _tagged(analyser, texts, lines, jobs):
+        data, words = tagged.data, read_words(tagged.data)
         documents = origins.searchsorted(words.starts, "right") - 1
         columns = {
             "document": documents,
@@ -37,14 +42,15 @@ def table_of(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -
             **{name: strings.of(data, words.column(field)) for name, field in FIELDS.items()},
             "start": words.starts - origins[documents],
             "end": words.ends - origins[documents],
-            "confidence": confidences,
+            "confidence": tagged.confidences,
+            "lemma_confidence": tagged.lemma_confidences,
         }
         sentences += int(words.sentences[-1]) + 1
-        for name, column in columns.items():
-            parts[name].append(column)
+        for name in types:
+            parts[name].append(columns[name])
     if not sentences:
-        return {name: np.empty(0, kind) for name, kind in _TYPES.items()}
-    table = {name: np.concatenate(parts.pop(name)) for name in _TYPES}
+        return {name: np.empty(0, kind) for name, kind in types.items()}
+    table = {name: np.concatenate(parts.pop(name)) for name in types}
     firsts = table["document"].searchsorted(table["document"])
     table["sentence"] -= table["sentence"][firsts] - 1
     return table
@@ -59,15 +65,17 @@ def lemmas_of(analyser: Analyser, texts: Sequence[str], lines: bool) -> list[str
     return found
 
 
-def tagged_texts(
-    analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int = 1
-) -> Iterator[Analyses]:
+def tagged_texts(analyser: Analyser, texts: Sequence[str], lines: bool) -> Iterator[Analyses]:
     """As paragraphs of one text, in which each starts where `origins_of` says."""
+    for data, confidences, *_ in _tagged(analyser, texts, lines, 1):
+        yield Analyses(data, read_words(data), confidences, analyser.runtime.columns)
+
+
+def _tagged(analyser: Analyser, texts: Sequence[str], lines: bool, jobs: int) -> Iterator[Tagged]:
     whole = PARAGRAPH_END.join([*texts, ""])
     blocks = map(Block, analyser.splitter.text_as_conllu([whole], 1, lines, ranges=True))
     with local_mapper(tag_standard, analyser, Options(), jobs) as tag:
-        for data, confidences, _ in tag(blocks):
-            yield Analyses(data, read_words(data), confidences, analyser.runtime.columns)
+        yield from tag(blocks)
 
 
 class _Strings:

@@ -27,6 +27,7 @@ from lemjoint.corpus.sheet import (
     integers,
 )
 from lemjoint.tagging.formats.outline import DOCUMENT, INPUT, PARAGRAPH, Heading
+from lemjoint.tagging.rows import Options
 
 _ANALYSIS = ("lemma", "upos", "xpos", "feats")
 _MAY_NEED_GUARD = np.isin(np.arange(256), [sign.encode()[0] for sign in FORMULA_SIGNS + "'"])
@@ -43,22 +44,30 @@ class Page(NamedTuple):
     # With --nbest K: each word's other analyses, and K - 1.
     others: Sequence[Sequence[Word]] | None
     most_others: int
+    # (words,) each: with --confidence, and from `review`.
+    lemma_confidences: Array | None = None
+    doubtful: Array | None = None
 
 
 class Format(NamedTuple):
     suffix: str
     write: Callable[[Page], bytes]
-    # From how many other analyses a word may have, to what opens an output.
-    header: Callable[[int], bytes] = lambda _: b""
+    # What opens an output.
+    header: Callable[[Options], bytes] = lambda _: b""
     # What follows each input that has a sentence.
     footer: bytes = b""
     # Whether it shows offsets and other analyses.
     is_detailed: bool = True
 
 
-def _names(most_others: int) -> list[str]:
-    others = (f"{x}_{n + 2}" for n in range(most_others) for x in (*_ANALYSIS, "probability"))
-    return ["document", "sentence", "id", *FIELDS, "start", "end", "confidence", *others]
+def _names(options: Options) -> list[str]:
+    ranks = range(2, (options.nbest or 1) + 1)
+    return [
+        *("document", "sentence", "id", *FIELDS, "start", "end", "confidence"),
+        *["doubtful"] * options.marks_doubts,
+        *(f"{name}_{rank}" for rank in ranks for name in (*_ANALYSIS, "probability")),
+        *["lemma_confidence"] * options.confidence,
+    ]
 
 
 def _table(page: Page, quote: Callable[[bytes], bytes], comma: bytes, end: bytes) -> bytes:
@@ -73,6 +82,8 @@ def _table(page: Page, quote: Callable[[bytes], bytes], comma: bytes, end: bytes
             cells += [opening, column.styled(CSV), b'"']
     for column in integers(words.starts), integers(words.ends), fractions(page.confidences):
         cells += [comma, column]
+    if page.doubtful is not None:
+        cells.append(sheet.add([comma, comma + quote(b"?")], 1 * page.doubtful))
     if page.others is not None:
         rows = []
         for others in page.others:
@@ -83,6 +94,8 @@ def _table(page: Page, quote: Callable[[bytes], bytes], comma: bytes, end: bytes
             empty = comma * (len(_ANALYSIS) + 1) * (page.most_others - len(others))
             rows.append(comma.join([b"", *chain.from_iterable(filled)]) + empty)
         cells.append(sheet.add(rows))
+    if page.lemma_confidences is not None:
+        cells += [comma, fractions(page.lemma_confidences)]
     return sheet.paste(len(words.ids), [*cells, end])
 
 
@@ -117,6 +130,10 @@ def _jsonl(page: Page) -> bytes:
     for key, offsets in (b'", "start": ', words.starts), (b', "end": ', words.ends):
         cells += [sheet.add([key, key + b"null"], (offsets < 0).astype(int)), integers(offsets)]
     cells += [b', "confidence": ', fractions(page.confidences)]
+    if page.lemma_confidences is not None:
+        cells += [b', "lemma_confidence": ', fractions(page.lemma_confidences)]
+    if page.doubtful is not None:
+        cells += [b', "doubtful": ', sheet.add([b"false", b"true"], 1 * page.doubtful)]
     if page.others is not None:
         cells += [b', "alternatives": ', sheet.add(list(map(_as_json, page.others)))]
     lines = sheet.paste(len(words.ids), [*cells, sheet.add([b"}", b"}]}\n"], 1 * words.is_last)])
@@ -149,13 +166,22 @@ def _vertical(page: Page) -> bytes:
         pending += _structures(heading)
         openings.append(pending + b"<s>\n")
         pending = b"" if size else pending
+    row = [words.column(FORM).styled(XML), *words.tag_and_lemma()]
+    if page.doubtful is not None and page.others is not None:
+        marks = sheet.add(list(map(_doubt, page.others))).only(page.doubtful)
+        row = [marks, *row, sheet.add([b"", b"\n</doubtful>"], 1 * page.doubtful)]
     cells = [
         sheet.add(openings, words.sentences).only(words.is_first),
-        words.column(FORM).styled(XML),
-        *words.tag_and_lemma(),
+        *row,
         sheet.add([b"\n", b"\n</s>\n"], 1 * words.is_last),
     ]
     return fit_for_xml(sheet.paste(len(words.ids), cells) + pending)
+
+
+def _doubt(others: Sequence[Word]) -> bytes:
+    """The element around a doubtful word. Features have no column, so they are not shown."""
+    pairs = (f"{one.upos if one.upos != '_' else one.xpos} {one.lemma}" for one in others)
+    return b'<doubtful others="%s">\n' % as_attribute("; ".join(dict.fromkeys(pairs)).encode())
 
 
 def _structures(heading: Heading) -> bytes:
@@ -170,13 +196,13 @@ FORMATS = {
     "tsv": Format(
         ".tsv",
         lambda page: _table(page, bytes, b"\t", b"\n"),
-        lambda others: ("\t".join(_names(others)) + "\n").encode(),
+        lambda options: ("\t".join(_names(options)) + "\n").encode(),
     ),
     "csv": Format(
         ".csv",
         lambda page: _table(page, _quoted, b",", b"\r\n"),
         # Without the byte-order mark, Excel takes UTF-8 for a code page.
-        lambda others: (",".join(_names(others)) + "\r\n").encode("utf-8-sig"),
+        lambda options: (",".join(_names(options)) + "\r\n").encode("utf-8-sig"),
     ),
     "jsonl": Format(".jsonl", _jsonl),
     "vertical": Format(".vert", _vertical, footer=_DOCUMENT_END, is_detailed=False),

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from lemjoint.kernels.ragged import sparse_rows
 from lemjoint.methods.crf.inference import weights
+from lemjoint.methods.crf.inference.constraints import penalties_of
 from lemjoint.methods.crf.inference.form_tags import Forms, choose_tags
 from lemjoint.methods.crf.inference.rows import Rows, sum_each
 from lemjoint.methods.crf.inference.weights import TagWeights
@@ -39,7 +40,7 @@ def test_a_shortlist_has_the_best_tags_within_the_margin(tags, forms, room, marg
     allowed = (random.random((forms, tags)) < 0.8) | (np.arange(tags) == 0)
     sizes, chosen = np.empty(forms, np.int32), np.empty((forms, room), np.int32)
     kept = np.empty((forms, room), np.float32)
-    choose_tags(model, Forms(vectors, seen, allowed), margin, (sizes, chosen, kept))
+    choose_tags(model, Forms(vectors, seen, penalties_of(allowed)), margin, (sizes, chosen, kept))
 
     scores = vectors @ np.hstack([parts, learned]).T + bias + bonuses[1] * (np.arange(tags) == 0)
     for form, own in enumerate(np.where(allowed & is_own, scores, -np.inf)):

@@ -1,5 +1,6 @@
 """Each word's likely analyses in context: p(tag | sentence) · p(lemma | form, tag)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,16 +38,29 @@ def likely_analyses(
     extractor: Extractor, weights: Weights, capitals: Capitals, beliefs: Beliefs
 ) -> list[list[Analysis]]:
     """The likeliest first. Those that differ only in XPOS are one, under its likeliest XPOS."""
-    count, answers = len(beliefs.initial), extractor.tags.answers.tolist()
-    merged: list[dict[tuple[int, str], Analysis]] = [{} for _ in range(count)]
+    count = len(beliefs.initial)
+    found: list[list[Analysis]] = [[] for _ in range(count)]
     for first in range(0, count, CHUNK):
         words = np.arange(first, min(first + CHUNK, count), dtype=np.int32)
         for word, one in _analyses(extractor, weights, capitals, beliefs, words):
-            key = answers[one.tag], one.lemma
-            if likelier := merged[word].get(key):
-                one = likelier._replace(probability=likelier.probability + one.probability)
-            merged[word][key] = one
-    return [sorted(found.values(), key=lambda one: -one.probability) for found in merged]
+            found[word].append(one)
+    answers = extractor.tags.answers.tolist()
+    return [_merged(analyses, answers) for analyses in found]
+
+
+def under_lemma(analyses: list[Analysis], lemma: str, answers: Array) -> list[Analysis]:
+    """Of a word whose lemma the user has given."""
+    return _merged([one._replace(lemma=lemma) for one in analyses], answers)
+
+
+def _merged(analyses: list[Analysis], answers: Sequence[int] | Array) -> list[Analysis]:
+    merged: dict[tuple[int, str], Analysis] = {}
+    for one in analyses:
+        key = answers[one.tag], one.lemma
+        if likelier := merged.get(key):
+            one = likelier._replace(probability=likelier.probability + one.probability)
+        merged[key] = one
+    return sorted(merged.values(), key=lambda one: -one.probability)
 
 
 def _analyses(

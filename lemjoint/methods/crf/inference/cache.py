@@ -11,7 +11,8 @@ from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.kernels.strings import Strings, copy_into, encode
 from lemjoint.methods.crf.features.description import Description, Knowledge, describe
 from lemjoint.methods.crf.features.tags import ROLES, SIGNATURES
-from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED, Constraints
+from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED, Constraints, penalties_of
+from lemjoint.methods.crf.inference.given_lemmas import lemma_penalties
 from lemjoint.methods.crf.inference.network import project_forms
 from lemjoint.methods.crf.inference.shortlist import (
     Pruning,
@@ -84,18 +85,32 @@ class FormCache:
         salts = constraints.keys if constraints else _NO_SALTS
         rows, new = _intern(self.table, forms, salts, self.size)
         for first in range(0, len(new), _AT_ONCE):
-            chosen, allowed = new[first : first + _AT_ONCE], UNCONSTRAINED
             if constraints:
-                allowed = np.stack([constraints.masks[key] for key in salts[chosen].tolist()])
-            self._add(forms, chosen, allowed)
+                self._add_constrained(forms, new[first : first + _AT_ONCE], constraints)
+            else:
+                self._add(forms, new[first : first + _AT_ONCE], UNCONSTRAINED)
         self.is_whole = True
         self.lookups += count
         self.misses += len(new)
         return rows
 
-    def _add(self, forms: Strings, chosen: Array, allowed: Array) -> None:
+    def _add_constrained(self, forms: Strings, chosen: Array, constraints: Constraints) -> None:
+        keys = constraints.keys[chosen].tolist()
+        penalties = penalties_of([constraints.masks[key] for key in keys])
+        fixed = np.flatnonzero([key in constraints.lemmas for key in keys])
+        if len(fixed):
+            lemmas = [constraints.lemmas[keys[at]] for at in fixed]
+            penalties[fixed] += lemma_penalties(*self._model[:2], forms, chosen[fixed], lemmas)
+        rows = self.size + fixed
+        self._add(forms, chosen, penalties)
+        # The lemma is no longer in doubt, nor does it differ between tags.
+        shortlists = self.held.shortlists
+        shortlists.lemma_probabilities[rows] = 1
+        shortlists.lemmas[rows] = shortlists.lemmas[rows, :1]
+
+    def _add(self, forms: Strings, chosen: Array, penalties: Array) -> None:
         ends = self.size, self.lemma_count
-        while (lemmas := _add(self._model, forms, chosen, allowed, self.held, ends)) < 0:
+        while (lemmas := _add(self._model, forms, chosen, penalties, self.held, ends)) < 0:
             held = self.held
             if lemmas == _NO_ROOM_FOR_ROWS:
                 rows = held.as_neighbour._replace(items=_doubled(held.as_neighbour.items))
@@ -130,7 +145,7 @@ def _add(
     model: tuple[Knowledge, Weights, Pruning],
     forms: Strings,
     chosen: Array,
-    allowed: Array,
+    penalties: Array,
     held: Held,
     ends: tuple[int, int],
 ) -> int:
@@ -142,7 +157,7 @@ def _add(
     shortlists = Shortlists(
         sizes[first:stop], tags[first:], scores[first:], lemmas[first:], probabilities[first:]
     )
-    in_roles, _ = score_forms(weights, pruning, described, allowed, shortlists)
+    in_roles, _ = score_forms(weights, pruning, described, penalties, shortlists)
     if not _keep_neighbours(in_roles, held.as_neighbour, first):
         return _NO_ROOM_FOR_ROWS
     if weights.network is not None:

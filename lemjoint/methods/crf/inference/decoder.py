@@ -12,7 +12,7 @@ from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import concatenate, sliced
 from lemjoint.kernels.strings import Strings
 from lemjoint.lemmas.capitals import Capitals, Choices, Rules, spell
-from lemjoint.methods.crf.calibration import calibrate
+from lemjoint.methods.crf.calibration import Curves, calibrate
 from lemjoint.methods.crf.features.description import Context
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.alternatives import Analysis, Beliefs, likely_analyses
@@ -34,6 +34,7 @@ class Decoded(NamedTuple):
     tags: Array  # (words,) int32
     lemmas: Strings
     confidences: Array  # (words,): in the UPOS, features and lemma together
+    lemma_confidences: Array  # (words,)
     known: Array  # (words,) bool
     # For each word, if they were asked for.
     analyses: Sequence[list[Analysis]] = ()
@@ -42,7 +43,8 @@ class Decoded(NamedTuple):
 class _Chosen(NamedTuple):
     tags: Array  # (words,) int32
     lemmas: Array  # (words,) int32, among the cache's
-    probabilities: Array  # (words,)
+    # Of the whole answer; and of its lemma, summed over the tags whose best lemma it is.
+    probabilities: Array  # (2, words)
 
 
 class _Model(NamedTuple):
@@ -52,7 +54,7 @@ class _Model(NamedTuple):
     capitals: Rules
     answers: Array  # (tags,): the same for those that differ only in XPOS
     is_viterbi: bool
-    curves: Array  # see `calibration.py`
+    curves: Curves
 
 
 class Decoder:
@@ -61,7 +63,7 @@ class Decoder:
         extractor: Extractor,
         weights: Weights,
         capitals: Capitals,
-        curves: Array,
+        curves: Curves,
         read: Read | None,
     ) -> None:
         self.read = read
@@ -97,11 +99,12 @@ class Decoder:
             own = constraints and constraints._replace(keys=constraints.keys[words])
             part = sliced(forms, words), chains - chains[0], own, encoded[words]
             pieces.append(self._decode(*part, with_analyses))
-        tags, lemmas, confidences, known, analyses = zip(*pieces, strict=True)
+        tags, lemmas, confidences, of_lemmas, known, analyses = zip(*pieces, strict=True)
         return Decoded(
             np.concatenate(tags),
             concatenate(lemmas),
             np.concatenate(confidences),
+            np.concatenate(of_lemmas),
             np.concatenate(known),
             list(chain.from_iterable(analyses)),
         )
@@ -160,7 +163,7 @@ def _slices(starts: Array) -> Iterator[Array]:
 @kernel
 def _decode(
     model: _Model, held: Held, text: Text, forms: Strings
-) -> tuple[Array, Strings, Array, Array]:
+) -> tuple[Array, Strings, Array, Array, Array]:
     """In one call, since a call costs as much as a word does."""
     lattice = build_lattice(model.weights, model.pruning, model.context, held, text)
     marginals = beliefs(model.weights.chain, lattice, text.starts, False)
@@ -170,14 +173,14 @@ def _decode(
 @kernel
 def _answers(
     model: _Model, held: Held, text: Text, forms: Strings, lattice: Shortlists, marginals: Array
-) -> tuple[Array, Strings, Array, Array]:
-    """The first four fields of a `Decoded`."""
+) -> tuple[Array, Strings, Array, Array, Array]:
+    """The first five fields of a `Decoded`."""
     chain, joint, words = model.weights.chain, model.pruning.joint, len(text.words)
     slots = np.empty(0, np.int64)
     if model.is_viterbi:
         slots = best_path(chain, lattice, text.starts, joint)
     numbers, flags = np.empty((5, words), np.int32), np.zeros((2, words), bool)
-    chosen = _Chosen(numbers[0], numbers[1], np.empty(words))
+    chosen = _Chosen(numbers[0], numbers[1], np.empty((2, words)))
     _choose_each(lattice, marginals, model.answers, joint, slots, chosen)
     coarse, casings, kinds, initial, known = numbers[2], numbers[3], numbers[4], flags[0], flags[1]
     for word, row in enumerate(text.words):
@@ -189,7 +192,7 @@ def _answers(
         forms, held.lemmas, held.lemma_hashes, chosen.lemmas, coarse, casings, kinds, initial
     )
     confidences = calibrate(model.curves, chosen.probabilities, known)
-    return chosen.tags, spell(model.capitals, choices), confidences, known
+    return chosen.tags, spell(model.capitals, choices), confidences[0], confidences[1], known
 
 
 @helper
@@ -232,4 +235,9 @@ def _choose_each(
             merit = (of_both if joint else of_tag) + 1e-6 * marginals[word, slot]
             if slot == slots[word] if len(slots) else slot == 0 or merit > best:
                 best = merit
-                out.tags[word], out.lemmas[word], out.probabilities[word] = tag, lemma, of_both
+                out.tags[word], out.lemmas[word], out.probabilities[0, word] = tag, lemma, of_both
+        of_lemma = 0.0
+        for slot in range(lattice.sizes[word]):
+            if lattice.lemmas[word, slot] == out.lemmas[word]:
+                of_lemma += marginals[word, slot] * lattice.lemma_probabilities[word, slot]
+        out.probabilities[1, word] = of_lemma

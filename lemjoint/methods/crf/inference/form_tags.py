@@ -25,8 +25,6 @@ from lemjoint.kernels.lanes import (
 from lemjoint.methods.crf.inference.weights import TagWeights
 
 _BLOCK = 2 * LANES
-# A difference in log score.
-_FORBIDDEN = 1e6
 # Halvings of the margin, after which two scores count as equal.
 _HALVINGS = 32
 _GROUPS, _ROUGH_HALVINGS = 96, 6
@@ -35,7 +33,7 @@ _GROUPS, _ROUGH_HALVINGS = 96, 6
 class Forms(NamedTuple):
     vectors: Array  # (forms, tag width) float32
     seen_tags: Array  # (forms, SEEN_TAGS, 2) int32
-    allowed: Array  # (forms or 0, tags) bool: the user's constraints
+    penalties: Array  # (forms or 0, tags) float32: the user's constraints
 
 
 class _Near(NamedTuple):
@@ -74,9 +72,8 @@ def choose_tags(
             for tag, kind in forms.seen_tags[first + lane]:
                 if tag >= 0 and weights.places[tag] >= 0:
                     scores[weights.places[tag], lane] += weights.seen_tag_bonuses[kind]
-            for place in range(count if len(forms.allowed) else 0):
-                tag = weights.own[place]
-                scores[place, lane] -= 0.0 if forms.allowed[first + lane, tag] else _FORBIDDEN
+            for place in range(count if len(forms.penalties) else 0):
+                scores[place, lane] -= forms.penalties[first + lane, weights.own[place]]
         _gather_near(scores, margin, size, tags.shape[1], near)
         for lane in range(size):
             form = first + lane

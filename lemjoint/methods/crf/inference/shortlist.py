@@ -58,7 +58,7 @@ def empty_shortlists(forms: int, most: int) -> Shortlists:
 
 @helper
 def score_forms(
-    weights: Weights, pruning: Pruning, described: Description, allowed: Array, out: Shortlists
+    weights: Weights, pruning: Pruning, described: Description, penalties: Array, out: Shortlists
 ) -> tuple[Ragged, Array]:
     """Fill in the forms' shortlists.
 
@@ -67,7 +67,7 @@ def score_forms(
     own = np.empty((len(out.sizes), weights.tag_rows.values.shape[1]), np.float32)
     in_roles = rows_of(weights.tag_rows.table, described.tagger.hashes)
     _sum_own(weights.tag_rows, in_roles, own)
-    forms, margin = Forms(own, described.tagger.seen_tags, allowed), FORM_MARGIN * pruning.margin
+    forms, margin = Forms(own, described.tagger.seen_tags, penalties), FORM_MARGIN * pruning.margin
     choose_tags(weights.tags, forms, margin, (out.sizes, out.tags, out.scores))
     sums = sum_features(weights.lemma_rows, described.lemma_features)
     _add_lemmas(weights.tags.lemma_vectors, sums, described.candidates.offsets, pruning.joint, out)

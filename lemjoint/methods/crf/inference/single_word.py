@@ -13,7 +13,7 @@ from lemjoint.lexicons.lookup import look_up
 from lemjoint.lexicons.readings import tell
 from lemjoint.methods.crf.features.description import Description, describe
 from lemjoint.methods.crf.features.lemmas import Groups
-from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED
+from lemjoint.methods.crf.inference.constraints import UNCONSTRAINED, penalties_of
 from lemjoint.methods.crf.inference.decoder import Decoder
 from lemjoint.methods.crf.inference.rows import sum_features
 from lemjoint.methods.crf.inference.shortlist import empty_shortlists, score_forms
@@ -31,8 +31,8 @@ def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     extractor, weights = decoder.extractor, decoder.weights
     described = extractor.describe(encode([form]))
     shortlist = empty_shortlists(1, decoder.pruning.shortlist)
-    masks = UNCONSTRAINED if allowed is None else allowed[None]
-    _, sums = score_forms(weights, decoder.pruning, described, masks, shortlist)
+    penalties = UNCONSTRAINED if allowed is None else penalties_of([allowed])
+    _, sums = score_forms(weights, decoder.pruning, described, penalties, shortlist)
     tags, scores = (
         shortlist.tags[0, : shortlist.sizes[0]],
         shortlist.scores[0, : shortlist.sizes[0]],

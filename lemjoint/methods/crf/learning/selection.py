@@ -6,18 +6,11 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
-from lemjoint.base.types import Array
-from lemjoint.evaluation.scores import (
-    MEASURES,
-    Predictions,
-    judge,
-    measures_of,
-    score,
-    without_unannotated,
-)
-from lemjoint.methods.crf.calibration import fit_curves
+from lemjoint.evaluation.scores import Predictions, measures_of, score, without_unannotated
+from lemjoint.methods.crf.calibration import UNCALIBRATED, save_curves
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.decoder import Read
+from lemjoint.methods.crf.learning.calibrating import fit_curves
 from lemjoint.methods.crf.learning.snapshot import detached
 from lemjoint.methods.crf.runtime import CRF
 
@@ -32,12 +25,8 @@ class Selector:
         self.best: ModelData | None = None
         self.idle_epochs = 0
         self._columns = [*extractor.tags.inventory.columns, *["lemma"] * extractor.structure.lemmas]
-        applicable = measures_of(self._columns, dev) if dev else []
-        # The last one decides. Where XPOS is the whole tag, it and the lemma do so together.
-        is_opaque = "xpos" in applicable and "tag" not in applicable
-        shown = (*_SHOWN, "xpos") if is_opaque else _SHOWN
-        self.measures = [measure for measure in applicable if measure in shown] or applicable
-        self._deciding = self.measures if is_opaque else self.measures[-1:]
+        self.measures, self._deciding = _measures(self._columns, dev)
+        self._curves = UNCALIBRATED
 
     def consider(
         self, data: ModelData, epoch: int, read: Read | None
@@ -46,6 +35,7 @@ class Selector:
         if not self.measures:
             lack = "dev has none of the model's columns" if self.dev else "there is no dev file"
             data.meta["selection"] = f"epoch {epoch}, the last, as {lack} to choose by"
+            save_curves(self._curves, data)
             return {}, self._keep(data)
         runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
@@ -55,7 +45,7 @@ class Selector:
         self.idle_epochs = 0 if gain >= _LEAST_GAIN else self.idle_epochs + 1
         if gain < 0:
             return scores, None
-        data.arrays["calibration"] = self._calibration(predicted, self.measures[-1])
+        save_curves(fit_curves(self.dev, predicted, self._columns, self.measures[-1]), data)
         data.meta |= {
             "merit": merit,
             "selection": f"epoch {epoch}, the best on dev by {' and '.join(self._deciding)}",
@@ -68,19 +58,21 @@ class Selector:
         self.best = detached(data)
         return self.best
 
-    def _calibration(self, predicted: Predictions, measure: str) -> Array:
-        """From the words whose annotation can tell whether a confidence came true."""
-        needed = [column for column in self._columns if column in ("upos", "feats")]
-        needed = needed or self._columns[-1:]
-        rows = (row for sentence in self.dev for row in sentence.words)
-        usable = np.array([all(getattr(row, name) is not None for name in needed) for row in rows])
-        words = [word for sentence in predicted for word in sentence]
-        return fit_curves(
-            np.array([word.confidence for word in words])[usable],
-            np.array([word.known for word in words])[usable],
-            judge(self.dev, predicted).right[usable, MEASURES.index(measure)],
-        )
+    def calibrate_by(self, gold: Sequence[Sentence], predicted: Predictions) -> None:
+        """In place of dev, by other models' words for sentences that they had not seen."""
+        if gold and (measures := _measures(self._columns, gold)[0]):
+            self._curves = fit_curves(gold, predicted, self._columns, measures[-1])
 
     def chosen(self) -> ModelData:
         assert self.best is not None, "no epoch has ended"
         return self.best
+
+
+def _measures(columns: list[str], gold: Sequence[Sentence]) -> tuple[list[str], list[str]]:
+    """Those to show, and those that decide."""
+    applicable = measures_of(columns, gold) if gold else []
+    # The last one decides. Where XPOS is the whole tag, it and the lemma do so together.
+    is_opaque = "xpos" in applicable and "tag" not in applicable
+    shown = (*_SHOWN, "xpos") if is_opaque else _SHOWN
+    measures = [measure for measure in applicable if measure in shown] or applicable
+    return measures, measures if is_opaque else measures[-1:]
