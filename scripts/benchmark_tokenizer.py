@@ -8,8 +8,7 @@ import argparse
 import io
 import tempfile
 import time
-import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
@@ -18,25 +17,13 @@ from udtools import udeval
 from ufal import udpipe
 
 import lemjoint
-from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer.gold import raw_text
 
 System = Callable[[str], bytes]
 MEASURES = ("Tokens", "Words", "Sentences")
 _COPIES = 5
-
-
-def raw_text(sentences: Sequence[Sentence]) -> str:
-    """As in the shared task: sentences run on, and an empty line comes before each paragraph."""
-    parts = []
-    for sentence in sentences:
-        ranges = [span for span in sentence.ranges if span.end == len(sentence.words)]
-        last = (ranges or sentence.words)[-1]
-        # Thai parts its sentences by a space alone, which its treebank does not record.
-        space = last.space_after or not unicodedata.category(last.form[-1]).startswith("P")
-        parts += ["\n\n" * sentence.starts_paragraph, sentence.text or "", " " * space]
-    return "".join(parts)
 
 
 def for_scorer(conllu: str) -> object:

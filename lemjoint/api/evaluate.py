@@ -2,37 +2,43 @@
 
 import logging
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lemjoint.api.arguments import checked
 from lemjoint.api.model import Model, analyser_of
-from lemjoint.base.sentence import Word
+from lemjoint.base.errors import LemjointError
+from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Corpus, Data, read_annotated
 from lemjoint.corpus.choices import Choices, Names
 from lemjoint.corpus.folders import walk
 from lemjoint.corpus.textio import display_name
 from lemjoint.corpus.ud.catalogue import look_up
-from lemjoint.evaluation.calibration import expected_calibration_error
-from lemjoint.evaluation.scores import (
-    lemmatized_table,
-    measures_of,
-    only_scores_of,
-    scorable_columns,
-    score,
-    without_unannotated,
-)
-from lemjoint.evaluation.significance import as_predictions, compare
+from lemjoint.evaluation.raw import Output, compare_f1, match
+from lemjoint.evaluation.scores import Predictions, scorable_columns, score
+from lemjoint.evaluation.significance import Difference, as_predictions, as_word, compare
+from lemjoint.evaluation.summary import summarize
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
 from lemjoint.store.folder import holds_model, read_metrics
 from lemjoint.store.home import named_model
 from lemjoint.store.model_file import CorpusFacts, Header, ParentFacts
 from lemjoint.store.treebanks import treebank_at
-from lemjoint.tagging.predictions import predict, scored_columns
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.predictions import mark_known, predict, predict_from_text, scored_columns
+from lemjoint.tokenizer.gold import raw_text
 from lemjoint.training.splits import SplitReader
 
 _log = logging.getLogger("lemjoint")
+
+
+class _Scored(NamedTuple):
+    scores: Mapping[str, float]
+    # The gold words that have a prediction: from raw text, those that the tokenizer found.
+    gold: Sequence[Sentence]
+    predicted: Predictions
+    differences: dict[str, Difference] | None
 
 
 @checked
@@ -46,6 +52,7 @@ def evaluate(
     encoding: str | None = None,
     columns: Names = None,
     skip: Names = None,
+    raw: bool = False,
 ) -> dict[str, Any]:
     """Accuracy in percent, on all words and (unk_*) on those that the model was not trained on.
 
@@ -54,6 +61,7 @@ def evaluate(
     `against` is another model, or any tool's predictions; it adds differences and p-values under
     "against". `report` names an HTML page to write. Further figures are under "tables".
     "measures" lists the scores that mean something for this model and data.
+    With `raw`, the model finds the sentences and words in the gold's text, and scores are F1.
     """
     analyser = analyser_of(model)
     if report is not None:
@@ -66,22 +74,17 @@ def evaluate(
     choices = Choices.of(format, encoding, columns, skip=skip)
     choices = choices._replace(labels=analyser.runtime.labels)
     corpus = SplitReader(choices).for_scoring(gold, "test")
-    sentences, filled = corpus.sentences, scored_columns(analyser, corpus)
-    predicted = predict(analyser, corpus)
-    scores: dict[str, Any] = without_unannotated(score(sentences, predicted), filled, sentences)
-    measures, scorable = measures_of(filled, sentences), scorable_columns(filled, sentences)
+    filled = scored_columns(analyser, corpus)
+    scorable = scorable_columns(filled, corpus.sentences)
     if thin := [column.upper() for column in filled if column not in scorable]:
         _log.info("Not scored, as the gold data has next to none: %s.", ", ".join(thin))
-    if corpus.is_list:
-        scores = only_scores_of(scores, measures)
-    scores["ece"] = expected_calibration_error(sentences, predicted, scorable or filled)
-    scores["columns"], scores["measures"] = filled, measures
-    tables = lemmatized_table(sentences, predicted, measures) | analyser.runtime.diagnose(sentences)
-    if tables:
+    other = None if against is None else _other(against, choices)
+    found = (_from_text if raw else _from_words)(analyser, corpus, other)
+    sentences, predicted, differences = found.gold, found.predicted, found.differences
+    scores = summarize(found.scores, corpus, filled, (sentences, predicted))
+    if tables := scores.get("tables", {}) | analyser.runtime.diagnose(corpus.sentences):
         scores["tables"] = tables
-    differences = None
-    if against is not None:
-        differences = compare(sentences, predicted, _other(against, corpus, choices))
+    if differences is not None:
         scores["against"] = {key: d._asdict() for key, d in differences.items() if key in scores}
     if report is not None:
         from lemjoint.evaluation.report.page import render_report
@@ -112,10 +115,35 @@ def _corpora(header: Header) -> list[tuple[str, str, int, str]]:
     return [(role, one.name, one.words, one.licence) for role, one in listed]
 
 
-def _other(against: Model | Data, gold: Corpus, choices: Choices) -> list[list[Word]]:
+def _from_words(analyser: Analyser, corpus: Corpus, other: Analyser | Output | None) -> _Scored:
+    gold, predicted, differences = corpus.sentences, predict(analyser, corpus), None
+    if isinstance(other, Analyser):
+        differences = compare(gold, predicted, predict(other, corpus))
+    elif other:
+        differences = compare(gold, predicted, as_predictions(gold, other.sentences, other.name))
+    return _Scored(score(gold, predicted), gold, predicted, differences)
+
+
+def _from_text(analyser: Analyser, corpus: Corpus, other: Analyser | Output | None) -> _Scored:
+    if corpus.is_list:
+        raise LemjointError("--raw needs running text, and the gold data is a list; leave it out")
+    gold, text, differences = corpus.sentences, raw_text(corpus.sentences), None
+    if not any(one.text or not all(row.space_after for row in one.words) for one in gold):
+        _log.warning("The gold data does not record its spacing, so the text gets the usual one.")
+    known = analyser.knows([row.form for sentence in gold for row in sentence.words])
+    ours = match(gold, known, predict_from_text(analyser, text))
+    if other:
+        theirs = predict_from_text(other, text) if isinstance(other, Analyser) else other
+        mark_known(analyser, theirs.words)
+        differences = compare_f1(ours, match(gold, known, theirs))
+    counts = {"words": len(known)} | ({"unk_words": known.count(False)} if not all(known) else {})
+    return _Scored(counts | ours.scores(), ours.gold, ours.predicted, differences)
+
+
+def _other(against: Model | Data, choices: Choices) -> Analyser | Output:
     name = "<TokenLists>"
     if isinstance(against, Model):
-        return predict(analyser_of(against), gold)
+        return analyser_of(against)
     if isinstance(against, str | os.PathLike):
         name = display_name(against)
         is_named = isinstance(against, str) and (named_model(against) or look_up(against))
@@ -124,6 +152,6 @@ def _other(against: Model | Data, gold: Corpus, choices: Choices) -> list[list[W
             or os.path.isdir(against)
             or (is_named and not os.path.exists(against))
         ):
-            return predict(analyser_of(against), gold)
+            return analyser_of(against)
     theirs = read_annotated(against, "compare", choices._replace(format=None, is_side=True))
-    return as_predictions(gold.sentences, theirs.sentences, name)
+    return Output(name, theirs.sentences, [list(map(as_word, x.words)) for x in theirs.sentences])

@@ -248,6 +248,17 @@ class Model:
             "model": runtime.describe(),
         }
 
+    def tags(self) -> list[dict[str, Any]]:
+        """The tags that it may give, commonest first, or none if it only lemmatizes.
+
+        Each has "upos", "xpos" and "feats"; "count", the training words that had it; and the
+        commonest of those, as "example" and its "lemma".
+        """
+        facts = self._analyser.runtime.tag_facts() if self._analyser.gives_tags else []
+        keys = "upos", "xpos", "feats", "count", "example", "lemma"
+        ranked = sorted(facts, key=lambda one: (-one.words, one))
+        return [dict(zip(keys, one, strict=True)) for one in ranked]
+
     @checked
     def save(self, path: Source) -> None:
         """Write the model as it was loaded, without overrides."""

@@ -125,11 +125,16 @@ def explain(model: str, words: list[str]) -> None:
     _print("\n\n".join(loaded.explain(_decoded(word)).rstrip("\n") for word in words))
 
 
-def info(model: str, as_json: bool) -> None:
-    from lemjoint.cli.tables import format_info
+def info(model: str, as_json: bool, tags: bool) -> None:
+    from lemjoint.cli.tables import format_info, format_tags
 
-    facts = lemjoint.load(model).info()
-    _print(_json(facts) if as_json else format_info(facts))
+    loaded = lemjoint.load(model)
+    if not tags:
+        _print(_json(loaded.info()) if as_json else format_info(loaded.info()))
+    elif (rows := loaded.tags()) or as_json:
+        _print(_json(rows) if as_json else format_tags(rows))
+    else:
+        _log.info("This model gives lemmas alone, so it has no tags to list.")
 
 
 def compile(models: list[str]) -> None:

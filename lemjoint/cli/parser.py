@@ -194,6 +194,7 @@ def _evaluate(parser: Parser) -> None:
         help="a treebank or a word list; of ud:NAME or a folder, the test split",
     )
     _json(parser, "the scores")
+    add("--raw", action="store_true", help="from GOLD's raw text, in F1, as in CoNLL 2018")
     add("--against", metavar="MODEL|PREDICTIONS", help="compare, with p-values")
     add("--report", metavar="FILE.html", help="write a page of charts and errors")
     add("--format", metavar="NAME", help=_FORMAT)
@@ -223,6 +224,8 @@ def _explain(parser: Parser) -> None:
 
 def _info(parser: Parser) -> None:
     _model(parser)
+    meaning = "list its tags, with their counts in training and an example"
+    parser.add_argument("--tags", action="store_true", help=meaning)
     _json(parser, "the facts")
 
 
@@ -286,6 +289,7 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         _evaluate,
         "score a model on annotated data",
         "lemjoint evaluate run test.conllu",
+        "lemjoint evaluate run test.conllu --raw",
         "lemjoint evaluate run test.conllu --against other.conllu --report report.html",
     ),
     "lemmatize": (
@@ -300,7 +304,7 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         "lemjoint inflect ru.lemjoint кошка --tag plur,gent",
     ),
     "explain": (_explain, "show how words get their lemmas", "lemjoint explain en children"),
-    "info": (_info, "say what a model is", "lemjoint info en"),
+    "info": (_info, "say what a model is", "lemjoint info en", "lemjoint info en --tags"),
     "compile": (
         _compile,
         "compile ahead of the first run, for an image or a shared install",

@@ -8,7 +8,7 @@ from typing import Any
 from lemjoint.evaluation.scores import align_table, format_scores
 from lemjoint.evaluation.significance import Difference, format_comparison
 
-_WIDTH = 100
+_WIDTH, _EXAMPLE = 100, 30
 
 
 def format_evaluation(scores: Mapping[str, Any]) -> str:
@@ -51,6 +51,19 @@ def format_info(facts: Mapping[str, Any]) -> str:
         )
         for key, value in shown.items()
     )
+
+
+def format_tags(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Features come last, since they may be long."""
+    tags = [key for key in ("upos", "xpos", "feats") if any(row[key] != "_" for row in rows)]
+    width = max(len("count"), *(len(f"{row['count']:,}") for row in rows))
+    cells = [["count".rjust(width), "example", *tags]]
+    for row in rows:
+        is_changed = row["lemma"] not in ("_", row["example"])
+        example = row["example"] + f" → {row['lemma']}" * is_changed
+        example = example if len(example) <= _EXAMPLE else example[: _EXAMPLE - 1] + "…"
+        cells.append([f"{row['count']:{width},}", *map(_text, [example, *(row[x] for x in tags)])])
+    return align_table(cells, names=len(cells[0]))
 
 
 def format_models(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -1,6 +1,6 @@
 """Parts of a corpus, measured in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from lemjoint.base.sentence import Sentence
 
 
-def first_words(sentences: Sequence[Sentence], words: float) -> list[Sentence]:
+def first_words(sentences: Iterable[Sentence], words: float) -> list[Sentence]:
     """The first sentences that have so many words between them, or all."""
     taken = []
     for sentence in sentences:

@@ -19,6 +19,8 @@ from lemjoint.corpus.tags import features_of, sorted_feats
 Predictions = Sequence[Sequence[Word]]
 
 MEASURES = ("upos", "xpos", "feats", "ufeats", "tag", "lemma", "lemma_ci", "joint")
+# Those of the tokenizer, from raw text.
+SEGMENTS = ("sentences_f1", "tokens_f1", "words_f1")
 UNKNOWN = "unk_"
 ALL_COLUMNS = frozenset(COLUMNS)
 LEMMATIZED = "Only the words that have a gold lemma"
@@ -161,7 +163,7 @@ def without_unannotated(
 
 
 def only_scores_of(scores: Mapping[str, float], measures: Collection[str]) -> dict[str, float]:
-    wanted = {"words", *measures}
+    wanted = {"words", *SEGMENTS, *measures}
     return {key: value for key, value in scores.items() if key.removeprefix(UNKNOWN) in wanted}
 
 
@@ -170,7 +172,7 @@ def format_scores(scores: Mapping[str, float], measures: Sequence[str] = MEASURE
     prefixes = [prefix for prefix in ("", UNKNOWN) if prefix + "words" in scores]
     rows = [["", *("unknown" if prefix else "all" for prefix in prefixes)]]
     rows.append(["words", *(f"{scores[prefix + 'words']:,.0f}" for prefix in prefixes)])
-    for name in [*measures, "ece"]:
+    for name in [*SEGMENTS, *measures, "ece"]:
         if name in scores:
             keys = [prefix + name for prefix in prefixes]
             rows.append([name, *(f"{scores[key]:.2f}" if key in scores else "" for key in keys)])

@@ -11,6 +11,7 @@ from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.base.types import Array
 from lemjoint.evaluation.scores import (
     MEASURES,
+    SEGMENTS,
     UNKNOWN,
     Predictions,
     align_table,
@@ -59,7 +60,8 @@ def randomization_test(leads: Array, rounds: int = 10_000, seed: int = 0) -> Arr
     leads. The observed assignment counts as one more round, so p is never 0.
     """
     leads = leads[leads.any(axis=1)].astype(np.float64)
-    observed = np.abs(leads.sum(axis=0))
+    # Leads need not be whole, and a tie must not hang on their rounding.
+    observed = np.abs(leads.sum(axis=0)) - 1e-9
     random = np.random.default_rng(seed)
     as_extreme = np.zeros(leads.shape[1])
     for size in _batches(rounds, len(leads)):
@@ -101,7 +103,7 @@ def as_predictions(
     gold: Sequence[Sentence], theirs: Sequence[Sentence], path: str | PathLike[str]
 ) -> list[list[Word]]:
     """Another tool's output, read from `path`, in the gold's sentences. Its words must be equal."""
-    remedy = "run the other tool on the gold file's own words"
+    remedy = "run the other tool on the gold file's own words, or add --raw"
     rows = (row for sentence in theirs for row in sentence.words)
     predictions: list[list[Word]] = []
     for sentence in gold:
@@ -113,24 +115,26 @@ def as_predictions(
                 raise LemjointError(f"the predictions end where {expected}; {remedy}", path)
             if row.form != wanted.form:
                 raise LemjointError(f"found {row.form!r}, but {expected}; {remedy}", path, row.line)
-            predictions[-1].append(_as_word(row))
+            predictions[-1].append(as_word(row))
     if extra := next(rows, None):
         message = f"found {extra.form!r} after the gold file's last word; {remedy}"
         raise LemjointError(message, path, extra.line)
     return predictions
 
 
-def _as_word(row: Row) -> Word:
+def as_word(row: Row) -> Word:
     return Word(row.form, row.lemma or "_", row.upos or "_", row.xpos or "_", row.feats or "_")
 
 
 def format_comparison(
-    differences: Mapping[str, Difference], measures: Sequence[str] = MEASURES
+    differences: Mapping[str, Difference],
+    measures: Sequence[str] = MEASURES,
+    test: str = "approximate randomization over sentences",
 ) -> str:
     rows = [["", "model", "other", "difference", "p", ""]]
-    for key in (prefix + name for prefix in ("", UNKNOWN) for name in measures):
+    for key in (prefix + name for prefix in ("", UNKNOWN) for name in (*SEGMENTS, *measures)):
         if key in differences:
             model, other, lead, p = differences[key]
             mark = "*" if p < SIGNIFICANT else ""
             rows.append([key, f"{model:.2f}", f"{other:.2f}", f"{lead:+.2f}", f"{p:.4f}", mark])
-    return f"{align_table(rows)}\n* p < {SIGNIFICANT}, by approximate randomization over sentences"
+    return f"{align_table(rows)}\n* p < {SIGNIFICANT}, by {test}"

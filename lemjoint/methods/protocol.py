@@ -44,6 +44,17 @@ class Tagged(NamedTuple):
         return self.confidences if self.of_lemmas is None else self.of_lemmas
 
 
+class TagFacts(NamedTuple):
+    """A tag, how many training words had it, and the commonest of those."""
+
+    upos: str
+    xpos: str
+    feats: str
+    words: int
+    form: str
+    lemma: str
+
+
 class Runtime(ABC):
     """A loaded model. It is safe to share between threads, and is given non-empty NFC forms."""
 
@@ -147,6 +158,10 @@ class Runtime(ABC):
     def describe(self) -> dict[str, Any]:
         """A few JSON facts for `info`, such as the number of tags."""
         return {}
+
+    def tag_facts(self) -> list[TagFacts]:
+        """Of each tag that it may give, in any order."""
+        return []
 
     def diagnose(self, gold: Sequence[Sentence]) -> dict[str, dict[str, float]]:
         """Tables of the method's own for `evaluate`: title, then row name and figure."""

@@ -78,6 +78,10 @@ class Analyser:
         return "lemma" in self.runtime.columns
 
     @property
+    def gives_tags(self) -> bool:
+        return bool(self.runtime.columns - {"lemma"})
+
+    @property
     def caveats(self) -> list[str]:
         """What someone who asks for lemmas should know."""
         return self.file.header.caveats if self.gives_lemmas else [_NO_LEMMAS]

@@ -65,10 +65,31 @@ def gold_tokens(sentence: Sentence) -> list[GoldToken]:
 
 def as_usually_spaced(sentences: Sequence[list[GoldToken]]) -> Sequence[list[GoldToken]]:
     """If the treebank has spaces around its punctuation, take them out of every other sentence."""
-    pairs = [pair for tokens in sentences for pair in pairwise(tokens) if pair[1].form in ".,"]
-    if sum(not before.space_after for before, _ in pairs) >= _GLUED_SHARE * len(pairs):
+    if has_spacing(sentences):
         return sentences
     return [_glued(tokens) if index % 2 else tokens for index, tokens in enumerate(sentences)]
+
+
+def has_spacing(sentences: Sequence[list[GoldToken]]) -> bool:
+    pairs = [pair for tokens in sentences for pair in pairwise(tokens) if pair[1].form in ".,"]
+    return sum(not before.space_after for before, _ in pairs) >= _GLUED_SHARE * len(pairs)
+
+
+def raw_text(sentences: Sequence[Sentence]) -> str:
+    """As in the CoNLL 2018 task: sentences run on, and an empty line comes before a paragraph.
+
+    A corpus that does not record its spacing gets the usual one.
+    """
+    tokenized, parts = list(map(gold_tokens, sentences)), []
+    if not has_spacing(tokenized) and not any(sentence.text for sentence in sentences):
+        tokenized = list(map(_glued, tokenized))
+    for sentence, (*tokens, last) in zip(sentences, tokenized, strict=True):
+        parts += ["\n\n" * sentence.starts_paragraph]
+        parts += (token.form + " " * token.space_after for token in tokens)
+        # Thai parts its sentences by a space alone, which its treebank does not record.
+        is_sign = unicodedata.category(last.form[-1]).startswith("P")
+        parts += [last.form, " " * (last.space_after or not is_sign)]
+    return "".join(parts)
 
 
 def leans(form: str) -> bool:

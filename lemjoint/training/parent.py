@@ -29,6 +29,8 @@ def inherited_settings(
         cause = "--from takes a model of default, medium or large"
         raise LemjointError(f"{cause}, and this is one of {header.config}", name)
     theirs: dict[str, Any] = {**newer_keys(header.method), **header.settings, "also_words": 0}
+    # Whether the parent needed trials says nothing of the child.
+    del theirs["calibration_folds"]
     asked = resolve(config, overrides)
     if asked.method != header.method:
         raise LemjointError(f"the {asked.name} config cannot go on from a model; use default", name)

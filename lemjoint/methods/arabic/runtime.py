@@ -125,6 +125,9 @@ class Pipeline(Runtime):
             ]
         return "\n".join(lines)
 
+    def tag_facts(self) -> list[protocol.TagFacts]:
+        return self._word_tagger.tag_facts()
+
     def describe(self) -> dict[str, Any]:
         lexicon = self.lemmatizers.classifier.lexicon
         return {

@@ -25,6 +25,13 @@ class Curves(NamedTuple):
 UNCALIBRATED = Curves(np.array([[1, 0]] * 2, np.float32), np.array([[1, 0, 0]] * 2, np.float32))
 
 
+class Prior(NamedTuple):
+    """What a curve is drawn toward where there are few words, and how hard for each weight."""
+
+    curve: Array
+    pulls: tuple[float, ...]
+
+
 def load_curves(data: ModelData) -> Curves:
     """In a model of an earlier release, the words' curves serve for the lemmas too."""
     of_words = data.array(_OF_WORDS, np.float32, 2, 2)
@@ -58,22 +65,18 @@ def calibrate(curves: Curves, probabilities: Array, known: Array) -> Array:
     return confidences
 
 
-def fit_curve(probabilities: Array, known: Array, right: Array) -> Array:
-    """(2, inputs + 1) from (inputs, words), by Newton's method.
-
-    Where there are few words, it is drawn toward leaving the first input as it is.
-    """
+def fit_curve(probabilities: Array, known: Array, right: Array, prior: Prior) -> Array:
+    """(2, inputs + 1) from (inputs, words), by Newton's method."""
     clipped = np.clip(probabilities.astype(np.float64), _SUREST, 1 - _SUREST)
     every = np.vstack([np.log(clipped / (1 - clipped)), np.ones(len(known))]).T
-    size = every.shape[1]
-    curve, prior, pull = np.empty((2, size), np.float32), np.eye(size)[0], 5 * np.eye(size)
+    curve, pull = np.empty_like(prior.curve), np.diag(prior.pulls)
     for group in (False, True):
         inputs, wanted = every[known == group], right[known == group]
         # From zero, where the curvature is greatest, Newton's steps do not overshoot.
-        weights = np.zeros(size)
+        weights = np.zeros(len(pull))
         for _ in range(25):
             predicted = 0.5 + 0.5 * np.tanh(inputs @ weights / 2)
-            gradient = inputs.T @ (predicted - wanted) + pull @ (weights - prior)
+            gradient = inputs.T @ (predicted - wanted) + pull @ (weights - prior.curve[int(group)])
             curvature = (inputs.T * predicted * (1 - predicted)) @ inputs + pull
             weights -= np.linalg.solve(curvature, gradient)
         curve[int(group)] = weights

@@ -34,8 +34,9 @@ from lemjoint.methods.crf.inference.weights import load_weights
 from lemjoint.methods.crf.layout import tag_width
 from lemjoint.methods.crf.settings import Structure
 from lemjoint.methods.crf.sparse import expand
+from lemjoint.methods.crf.tag_facts import facts_of
 from lemjoint.methods.crf.tagset import Label, load_tags
-from lemjoint.methods.protocol import WRITTEN_FEATS, Runtime, Tagged, with_others
+from lemjoint.methods.protocol import WRITTEN_FEATS, Runtime, TagFacts, Tagged, with_others
 
 __all__ = ["CRF", "compact", "load"]
 
@@ -91,7 +92,7 @@ class CRF(Runtime):
         self.rates_lemmas = structure.lemmas
         self._encoder = data.meta.get("encoder", {}).get("identity")
         self.columns = frozenset(self.tags.inventory.columns + ["lemma"] * structure.lemmas)
-        self._lexicons = describe_lexicons(data)
+        self._lexicons, self._data = describe_lexicons(data), data
         self.labels = _as_written(self.tags.labels, data)
         self._writer = RowWriter(self.labels, self.columns)
 
@@ -166,6 +167,9 @@ class CRF(Runtime):
         return single_word.explain(
             self.decoder, form, single_word.read_word(self.decoder, form, None)
         )
+
+    def tag_facts(self) -> list[TagFacts]:
+        return list(facts_of(self.labels, load_entries(self._data, len(self.tags))))
 
     def describe(self) -> dict[str, Any]:
         extractor, weights = self.decoder.extractor, self.decoder.weights

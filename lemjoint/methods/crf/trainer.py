@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from contextlib import nullcontext
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -12,6 +13,7 @@ from lemjoint.base.errors import LemjointError
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.progress import progress_bar
 from lemjoint.base.sentence import Sentence, Word
+from lemjoint.lexicons.lexicon import Lexicon
 from lemjoint.lexicons.word_lists import read_word_list
 from lemjoint.methods.crf import runtime
 from lemjoint.methods.crf.compaction import can_compact
@@ -45,30 +47,40 @@ def train(job: Job) -> ModelData:
         training = Training(job)
         # A tagger that is given has seen every fold.
         if not training.selector.measures and not job.settings.tagger:
-            training.selector.calibrate_by(*held_out_trials(job, _train_and_tag))
+            training.selector.calibrate_by(*held_out_trials(job, training.try_out))
         return training.run()
 
 
-def _train_and_tag(job: Job, held_out: Sequence[Sentence]) -> list[list[Word]]:
-    # The model itself is not to depend on whether there were trials.
-    with reproducible(job.seed, job.device, one_thread=not job.settings.encoder):
-        model = runtime.load(Training(job).run())
-        return model.analyse([sentence.forms for sentence in held_out])
+class _Outside(NamedTuple):
+    """What comes from files, and may take longer to read than a trial does to train."""
+
+    parent: Parent | None
+    lists: list[dict[str, float]]
+    lexicons: tuple[Lexicon, ...]
+    subwords: ModelData | None = None
+
+
+def _read_outside(job: Job) -> _Outside:
+    settings: Settings = job.settings
+    if job.parent:
+        parent = Parent(job.parent)
+        return _Outside(parent, [], parent.lexicons)
+    least, encoding = settings.word_list_min_count, job.choices.encoding
+    sources = settings.word_lists if settings.dict else []
+    return _Outside(None, [read_word_list(one, least, encoding) for one in sources], ())
 
 
 class Training:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, outside: _Outside | None = None) -> None:
         settings: Settings = job.settings
         self.job, self.settings, self.epochs = job, settings, plan(settings, bool(job.parent))
         sentences = [sentence for sentence in (*job.train, *job.silver) if sentence.words]
         _refuse_unannotated(sentences, settings)
-        parent = Parent(job.parent) if job.parent else None
-        sources = settings.word_lists if settings.dict and not parent else []
-        least, encoding = settings.word_list_min_count, job.choices.encoding
-        lists = [read_word_list(one, least, encoding) for one in sources]
+        parent, lists, lexicons, _ = outside = outside or _read_outside(job)
         self.prepared = prepared = prepare(
-            sentences, settings, lists, job.seed, job.choices, job.others, parent
+            sentences, settings, lists, job.seed, job.choices, job.others, parent, lexicons
         )
+        self._outside = outside._replace(lexicons=prepared.extractor.lexicons)
         _log.info(_summary(prepared, sentences))
 
         extractor, device, sharing = prepared.extractor, torch.device(job.device), prepared.sharing
@@ -117,8 +129,18 @@ class Training:
         if earlier:
             subwords = earlier.part("network").part("subwords")
         else:
-            subwords = subwords_for(self.settings.subwords, prepared.examples.forms)
+            subwords = self._outside.subwords or subwords_for(
+                self.settings.subwords, prepared.examples.forms
+            )
+        self._outside = self._outside._replace(subwords=subwords)
         return FormTraining(job, prepared, self.batcher, self.schedule, subwords)
+
+    def try_out(self, trial: Job, held_out: Sequence[Sentence]) -> list[list[Word]]:
+        """What a model like this one, but of the trial's data, makes of these sentences."""
+        # This model's own random numbers must not depend on whether there were trials.
+        with reproducible(trial.seed, trial.device, one_thread=not self.settings.encoder):
+            model = runtime.load(Training(trial, self._outside).run())
+            return model.analyse([sentence.forms for sentence in held_out])
 
     def run(self) -> ModelData:
         finished = self._resume()

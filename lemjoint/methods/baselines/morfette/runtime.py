@@ -19,8 +19,9 @@ from lemjoint.methods.baselines.morfette.settings import WIDEST_BEAM
 from lemjoint.methods.baselines.speller import Speller
 from lemjoint.methods.baselines.weights import load_classifier, scores_of
 from lemjoint.methods.crf.inference.constraints import TagMatcher
+from lemjoint.methods.crf.tag_facts import facts_of
 from lemjoint.methods.crf.tagset import load_tags, number
-from lemjoint.methods.protocol import UNLIKELY, Runtime
+from lemjoint.methods.protocol import UNLIKELY, Runtime, TagFacts
 
 # A word out of context is read under this many of its likeliest tags.
 _TAGS_ALONE = 16
@@ -46,7 +47,7 @@ class Morfette(Runtime):
         )
         if not 1 <= self.width <= WIDEST_BEAM:
             raise DamagedModel("the beam's width is impossible")
-        entries = load_entries(data, len(self.tags))
+        self._entries = entries = load_entries(data, len(self.tags))
         self.describer = describer = Describer(self.speller, self.tags, entries)
         trees = load_classifier(data.part("trees"), describer.tree_classes)
         self.classifiers = Classifiers(
@@ -100,6 +101,9 @@ class Morfette(Runtime):
             lines += ["", f"  {reading.lemma}  p={reading.probability:.4f}  {label}".rstrip()]
             lines += ["    " + line for line in tree.draw(tree.build(folded, reading.folded))]
         return "\n".join(lines)
+
+    def tag_facts(self) -> list[TagFacts]:
+        return list(facts_of(self.tags.labels, self._entries))
 
     def describe(self) -> dict[str, Any]:
         return {

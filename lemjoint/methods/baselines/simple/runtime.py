@@ -11,7 +11,7 @@ from lemjoint.lemmas.entries import load_entries
 from lemjoint.methods.baselines.simple.table import LemmaTable
 from lemjoint.methods.baselines.speller import NO_POS, Speller
 from lemjoint.methods.crf import runtime as crf_runtime
-from lemjoint.methods.protocol import Runtime
+from lemjoint.methods.protocol import Runtime, TagFacts
 
 
 def load(data: ModelData) -> "Simple":
@@ -82,6 +82,9 @@ class Simple(Runtime):
             reasons = self.explain_guess(folded, pos)
         heading = f"{form} → {best.lemma}  p={best.confidence:.4f}  ({status})"
         return "\n".join([heading, *("  " + reason for reason in reasons)])
+
+    def tag_facts(self) -> list[TagFacts]:
+        return self.tagger.tag_facts() if self.tagger else []
 
     def describe(self) -> dict[str, Any]:
         tagger = self.tagger.describe() if self.tagger else {}

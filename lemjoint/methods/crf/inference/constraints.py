@@ -1,7 +1,7 @@
 """Which of a model's tags fit what the user has said of a word."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ class TagMatcher:
 
     def __init__(self, tags: TagSet) -> None:
         self._count = len(tags)
-        self._credits: dict[str | tuple[str, str | None], dict[int, int]] = defaultdict(dict)
+        self._credits: dict[Hashable, dict[int, int]] = defaultdict(dict)
         for tag in tags.own.tolist():
             upos, xpos, feats = tags.labels[tag]
             # A feature may be given whole or as its bare value.

@@ -22,6 +22,7 @@ from lemjoint.lemmas.pieces import PieceCounter
 from lemjoint.lemmas.typos import doubtful_typos
 from lemjoint.lemmas.vocabulary import VocabularyBuilder
 from lemjoint.lexicons.fingerprints import StoredLists, compile_lists, index_lists
+from lemjoint.lexicons.lexicon import Lexicon
 from lemjoint.lexicons.sources import read_lexicon
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inventory import BY_NAME, annotations_of, learn_tags
@@ -81,7 +82,9 @@ def prepare(
     choices: Choices = Choices(),
     others: Sequence[Sequence[Sentence]] = (),
     parent: Parent | None = None,
+    lexicons: tuple[Lexicon, ...] = (),
 ) -> Prepared:
+    """`lexicons` are the first of the settings', if those have been read already."""
     corpora, rows, annotations, tags, has_added_sign = _annotate(
         sentences, others, settings, parent
     )
@@ -99,7 +102,6 @@ def prepare(
 
     inherited = uses_in(parent.entries) if parent else []
     pairs = _pairs([*inherited, *uses])
-    lexicons = parent.lexicons if parent else ()
     lexicons += tuple(
         read_lexicon(name, alphabet, pairs, choices) for name in settings.lexicons[len(lexicons) :]
     )

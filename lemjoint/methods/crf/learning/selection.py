@@ -10,7 +10,7 @@ from lemjoint.evaluation.scores import Predictions, measures_of, score, without_
 from lemjoint.methods.crf.calibration import UNCALIBRATED, save_curves
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.decoder import Read
-from lemjoint.methods.crf.learning.calibrating import fit_curves
+from lemjoint.methods.crf.learning.calibrating import ON_DEV, ON_TRIALS, fit_curves
 from lemjoint.methods.crf.learning.snapshot import detached
 from lemjoint.methods.crf.runtime import CRF
 
@@ -45,7 +45,8 @@ class Selector:
         self.idle_epochs = 0 if gain >= _LEAST_GAIN else self.idle_epochs + 1
         if gain < 0:
             return scores, None
-        save_curves(fit_curves(self.dev, predicted, self._columns, self.measures[-1]), data)
+        curves = fit_curves(self.dev, predicted, self._columns, self.measures[-1], ON_DEV)
+        save_curves(curves, data)
         data.meta |= {
             "merit": merit,
             "selection": f"epoch {epoch}, the best on dev by {' and '.join(self._deciding)}",
@@ -61,7 +62,7 @@ class Selector:
     def calibrate_by(self, gold: Sequence[Sentence], predicted: Predictions) -> None:
         """In place of dev, by other models' words for sentences that they had not seen."""
         if gold and (measures := _measures(self._columns, gold)[0]):
-            self._curves = fit_curves(gold, predicted, self._columns, measures[-1])
+            self._curves = fit_curves(gold, predicted, self._columns, measures[-1], ON_TRIALS)
 
     def chosen(self) -> ModelData:
         assert self.best is not None, "no epoch has ended"
