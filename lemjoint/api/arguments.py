@@ -98,13 +98,13 @@ def _models(name: str, value: Any) -> Any:
 _data = _several(_corpus)
 _CHECKS: dict[str, Check] = {
     **dict.fromkeys(["config", "output", "overrides", "path", "report", "run"], _path),
-    **dict.fromkeys(["inputs", "lexicons"], _several(_path)),
+    **dict.fromkeys(["done", "inputs", "lexicons"], _several(_path)),
     **dict.fromkeys(["model", "parent", "teacher"], _model),
     **dict.fromkeys(["data", "dev", "gold"], _data),
     **dict.fromkeys(["device", "encoding", "format", "host", "input", "language"], text),
     **dict.fromkeys(["id_column", "licence", "scheduler", "text_column", "to"], text),
     **dict.fromkeys(["columns", "skip"], _several(text)),
-    **dict.fromkeys(["batch_size", "nbest", "port", "seed"], _whole),
+    **dict.fromkeys(["batch_size", "folds", "nbest", "port", "seed", "seeds", "words"], _whole),
     "against": lambda name, value: value if _is_model(value) else _data(name, value),
     "also": _several(_data),
     "callback": _callable,

@@ -28,6 +28,8 @@ from lemjoint.tagging.rows import Block, Options, check_nbest, fill_rows, tag_bl
 if TYPE_CHECKING:
     from conllu import TokenList
 
+Output = Literal["conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same"]
+
 
 class Model:
     """What `load` and `train` return. It is safe to share between threads, and can be pickled."""
@@ -191,7 +193,7 @@ class Model:
         output: Source | None = None,
         *,
         input: str = "auto",
-        to: Literal["conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same"] | None = None,
+        to: Output | None = None,
         nbest: int | None = None,
         encoding: str | None = None,
         keep_tags: bool = False,
@@ -212,11 +214,47 @@ class Model:
         """
         from lemjoint.tagging.files import FileTagger
 
-        default = "vertical" if input == "vertical" else "conllu"
-        options = Options(keep_tags, confidence, to or default, nbest, fill)
+        options = Options(keep_tags, confidence, _output(to, input), nbest, fill)
         choices = Choices.of(named(input), encoding, columns, text_column, id_column, skip)
         tagger = FileTagger(self._analyser, options, choices, jobs, scheduler, keep_going)
-        tagger.run([inputs] if isinstance(inputs, str | os.PathLike) else list(inputs), output)
+        tagger.run(_paths(inputs), output)
+
+    @checked
+    def review(
+        self,
+        inputs: Source | Sequence[Source],
+        output: Source | None = None,
+        *,
+        words: int,
+        done: Source | Sequence[Source] | None = None,
+        input: str = "auto",
+        to: Output | None = None,
+        nbest: int = 3,
+        encoding: str | None = None,
+        keep_tags: bool = False,
+        fill: bool = False,
+        confidence: bool = False,
+        jobs: int = 1,
+        columns: Names = None,
+        text_column: str | None = None,
+        id_column: str | None = None,
+        skip: Names = None,
+        keep_going: bool = False,
+    ) -> None:
+        """`lemjoint review`: as `tag_files`, but only the sentences most worth correcting.
+
+        They have at most `words` words in all, and none of them is in the files `done`. Doubtful
+        words are marked, and have up to `nbest` analyses.
+        """
+        from lemjoint.tagging.review import Reviewer
+
+        if words < 1:
+            raise LemjointError("--words must be at least 1")
+        options = Options(keep_tags, confidence, _output(to, input), nbest, fill, True)
+        choices = Choices.of(named(input), encoding, columns, text_column, id_column, skip)
+        Reviewer(
+            self._analyser, options, choices, jobs, None, keep_going, words=words, done=_paths(done)
+        ).run(_paths(inputs), output)
 
     def lemmatize(self, word: str, tag: str | None = None) -> list[Lemma]:
         """The lemmas of a word out of context, best first, under a whole or partial tag."""
@@ -334,6 +372,14 @@ def _checked(sentence: Any, index: int | None = None) -> Any:
         remedy = "`tag_files` reads files" if isinstance(sentence, os.PathLike) else remedy
         raise LemjointError(f"{found}, not {wanted}; {remedy}")
     return sentence
+
+
+def _paths(given: Source | Iterable[Source] | None) -> list[Source]:
+    return [given] if isinstance(given, str | os.PathLike) else list(given or ())
+
+
+def _output(to: str | None, input: str) -> str:
+    return to or ("vertical" if input == "vertical" else "conllu")
 
 
 def _by_line(input: str) -> bool:

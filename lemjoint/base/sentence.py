@@ -53,6 +53,9 @@ class Sentence:
     ranges: list[Range] = field(default_factory=list)
     text: str | None = None
     starts_paragraph: bool = False
+    # The id of the document that it is in, if any is marked; and the file that it was read from.
+    document: str | None = field(default=None, compare=False)
+    file: str = field(default="", compare=False)
 
     @property
     def forms(self) -> list[str]:

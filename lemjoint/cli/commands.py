@@ -51,13 +51,21 @@ def export(run: str, output: str, **options: Any) -> None:
     _log.info("Wrote %s", output)
 
 
-def tag(
-    model: str, overrides: str | None, encoding: str | None, device: str, **options: Any
-) -> None:
-    loaded = lemjoint.load(model, overrides=overrides, encoding=encoding, device=device)
+def tag(**options: Any) -> None:
+    _for_files(options).tag_files(**options)
+
+
+def review(**options: Any) -> None:
+    _for_files(options).review(**options)
+
+
+def _for_files(options: dict[str, Any]) -> "lemjoint.Model":
+    """It takes from the options those that are about the model alone."""
+    own = {key: options.pop(key) for key in ("model", "overrides", "device")}
+    loaded = lemjoint.load(**own, encoding=options["encoding"])
     if "-" in options["inputs"]:
         _announce_terminal()
-    loaded.tag_files(encoding=encoding, **options)
+    return loaded
 
 
 def serve(models: list[str], **options: Any) -> None:

@@ -159,7 +159,8 @@ def _export(parser: Parser) -> None:
     add("--licence", metavar="TEXT", help="the licence note that `info` shows")
 
 
-def _tag(parser: Parser) -> None:
+def _tagging(parser: Parser) -> None:
+    """What `tag` and `review` share."""
     add = parser.add_argument
     _model(parser)
     meaning = "files or folders (default: standard input, or -)"
@@ -173,7 +174,6 @@ def _tag(parser: Parser) -> None:
     )
     add("--to", choices=_OUTPUTS, help=meaning)
     add("--keep-going", action="store_true", help="pass over bad files, and list them at the end")
-    add("--nbest", type=int, metavar="K", help="also each word's next K-1 analyses in context")
     add("--keep-tags", action="store_true", help="keep the input's tags, and lemmatize under them")
     add("--fill", action="store_true", help="keep every value of the input, and predict the rest")
     meaning = "add Confidence, LemmaConfidence and Unknown to MISC, or lemma_confidence to a table"
@@ -181,8 +181,23 @@ def _tag(parser: Parser) -> None:
     _overrides(parser)
     add("--jobs", type=int, default=1, metavar="N", help="use N cores (default: 1)")
     add("--device", default="cpu", metavar="NAME", help=_TAGGING_DEVICE)
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster; OUT is a folder")
     _own_files(parser)
+
+
+def _tag(parser: Parser) -> None:
+    add = parser.add_argument
+    _tagging(parser)
+    add("--nbest", type=int, metavar="K", help="also each word's next K-1 analyses in context")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster; OUT is a folder")
+
+
+def _review(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--words", type=int, required=True, metavar="N", help="how many words to pick, at most")
+    meaning = "a file or folder of sentences that are corrected already, to leave out; repeatable"
+    add("--done", action="append", metavar="PATH", help=meaning)
+    add("--nbest", type=int, default=3, metavar="K", help="a doubtful word's analyses (default: 3)")
+    _tagging(parser)
 
 
 def _evaluate(parser: Parser) -> None:
@@ -279,6 +294,12 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         "lemjoint tag en reviews.csv --text-column text --to same -o lemmatized.csv",
         "lemjoint tag run edition/ --to same --skip note -o annotated/",
         "lemjoint tag run corpus.conllu.gz --jobs 2 -o tagged.conllu",
+    ),
+    "review": (
+        _review,
+        "pick the sentences that are most worth correcting, and tag them",
+        "lemjoint review run texts/ --words 2000 --to csv -o first.csv",
+        "lemjoint review run2 texts/ --words 2000 --done first.csv --to csv -o second.csv",
     ),
     "serve": (
         _serve,

@@ -18,6 +18,7 @@ FIELDS = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEA
 _ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
 _TEXT = re.compile(r"#\s*text\s*=\s?(.*)")
 NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+_NEW_DOCUMENT = re.compile(r"#\s*newdoc\b(?:\s*id\s*=(.*))?")
 _CONLL_2009_COLUMNS = 12
 # In a treebank rich in features, so long a stretch without any was never annotated.
 _UNANNOTATED_WORDS = 300
@@ -33,7 +34,7 @@ def parse_sentences(lines: Iterable[str], name: Source) -> Iterator[Sentence]:
     sentences = []
     strings = _Composed()
     block: list[tuple[int, str]] = []
-    starts_paragraph = False
+    starts_paragraph, document, file = False, None, str(name)
     for number, line in enumerate(chain(to_standard(lines, name), [""]), 1):
         if line and not line.isspace():
             block.append((number, line))
@@ -42,6 +43,8 @@ def parse_sentences(lines: Iterable[str], name: Source) -> Iterator[Sentence]:
             block.clear()
             # `# newdoc` sometimes stands alone, above an empty line.
             starts_paragraph |= sentence.starts_paragraph
+            sentence.document = document = sentence.document or document
+            sentence.file = file
             if sentence.words:
                 sentence.starts_paragraph, starts_paragraph = starts_paragraph, False
                 sentences.append(sentence)
@@ -139,6 +142,8 @@ def _parse_sentence(block: list[tuple[int, str]], name: Source, strings: _Compos
             if text := _TEXT.match(line):
                 sentence.text = sentence.text or compose(text[1].rstrip("\t"))
             sentence.starts_paragraph |= bool(NEW_PARAGRAPH.match(line))
+            if opening := _NEW_DOCUMENT.match(line):
+                sentence.document = (opening[1] or "").strip() or f"{name}:{number}"
             continue
         fields = _from_conll_2009(line) or split_row(line, name, number)
         if "-" in fields[ID]:

@@ -37,7 +37,7 @@ _log = logging.getLogger("lemjoint")
 
 
 @dataclass
-class _Task:
+class Task:
     input: Input
     document: Document | None
     reader: BlockReader
@@ -85,14 +85,17 @@ class FileTagger:
             summary = f"passed over {len(self._faults):,} of {len(inputs):,} files:"
             raise LemjointError("\n  ".join([summary, *self._faults]))
 
-    def _to_stream(self, inputs: Sequence[Input], output: Source | None) -> None:
+    def _stream_tasks(self, inputs: Sequence[Input], output: Source | None) -> list[Task]:
         if self.options.to == "same" and len(inputs) > 1:
             raise LemjointError("--to same writes a file for each input; add -o FOLDER/")
         refuse_overwriting(output or 1, self._all_read(inputs))
         reader = self._reader()
         # CoNLL-U brings its own sentence numbers, which ours must not repeat.
         prefixed = len(inputs) > 1 and any(self._may_be_conllu(reader, one) for one in inputs)
-        tasks = [_Task(one, one.document(prefixed), reader) for one in inputs]
+        return [Task(one, one.document(prefixed), reader) for one in inputs]
+
+    def _to_stream(self, inputs: Sequence[Input], output: Source | None) -> None:
+        tasks = self._stream_tasks(inputs, output)
         may_wait = not all(is_file(one.source) for one in inputs)
         with self._mapper(may_wait) as tag, open_output(output) as write:
             # The header waits, so that bad input leaves no output.
@@ -111,7 +114,7 @@ class FileTagger:
             write(header)
 
     def _copy_if_whole(
-        self, task: _Task, results: Iterator[bytes], write: Callable[[bytes], None]
+        self, task: Task, results: Iterator[bytes], write: Callable[[bytes], None]
     ) -> None:
         from tempfile import SpooledTemporaryFile
 
@@ -125,12 +128,16 @@ class FileTagger:
             while lines := spool.readlines(_SPOOLED_BYTES):
                 write(b"".join(lines))
 
-    def _to_folder(self, inputs: Sequence[Input], folder: Path) -> None:
+    def _folder_outputs(self, inputs: Sequence[Input], folder: Path) -> dict[Path, Input]:
         suffix = None if self.options.to == "same" else self._layout.suffix
         outputs = _name_outputs(inputs, folder, suffix)
         read = {os.path.realpath(source): source for source in self._all_read(inputs)}
         for output in outputs:
             refuse_overwriting(output, [read.get(os.path.realpath(output))])
+        return outputs
+
+    def _to_folder(self, inputs: Sequence[Input], folder: Path) -> None:
+        outputs = self._folder_outputs(inputs, folder)
         done = Done(folder, self._digest())
         stamps = {to: done.stamp(one.source, one.document(True)) for to, one in outputs.items()}
         left = [output for output in outputs if not done.has(output, stamps[output])]
@@ -138,7 +145,7 @@ class FileTagger:
             _log.info("Skipping %d of %d files: done.", len(outputs) - len(left), len(outputs))
         if not left:
             return
-        tasks = [_Task(outputs[to], outputs[to].document(True), self._reader()) for to in left]
+        tasks = [Task(outputs[to], outputs[to].document(True), self._reader()) for to in left]
         with self._mapper(False) as tag:
             for output, (task, results) in zip(left, self._results(tasks, tag), strict=True):
                 try:
@@ -152,8 +159,8 @@ class FileTagger:
                     _log.info("Wrote %s", output)
 
     def _results(
-        self, tasks: Sequence[_Task], tag: Mapper
-    ) -> Iterator[tuple[_Task, Iterator[bytes]]]:
+        self, tasks: Sequence[Task], tag: Mapper
+    ) -> Iterator[tuple[Task, Iterator[bytes]]]:
         """Each task with its results. They are one stream, so that workers do not idle."""
         # For each block in flight, whether it ends its file.
         ends: deque[bool] = deque()
@@ -171,7 +178,7 @@ class FileTagger:
                 ends.append(True)
                 yield Block(b"")
 
-        def own_results(task: _Task) -> Iterator[bytes]:
+        def own_results(task: Task) -> Iterator[bytes]:
             fault = None
             for result in results:
                 if isinstance(result, LemjointError) and not self.keep_going:
@@ -192,7 +199,7 @@ class FileTagger:
             with suppress(LemjointError):
                 deque(own, 0)
 
-    def _blocks(self, task: _Task) -> Iterator[Block]:
+    def _blocks(self, task: Task) -> Iterator[Block]:
         blocks = task.reader.read(task.input.source, task.document, task.note)
         if self.scheduler:
             from lemjoint.tagging.cluster import shards
@@ -239,7 +246,7 @@ class FileTagger:
         return hashlib.sha256(self.analyser.file.to_bytes() + choices.encode()).hexdigest()[:16]
 
 
-def _copy(task: _Task, results: Iterator[bytes], write: Callable[[bytes], object]) -> None:
+def _copy(task: Task, results: Iterator[bytes], write: Callable[[bytes], object]) -> None:
     first = next(results, b"")
     with ExitStack() as stack:
         if task.assembler:

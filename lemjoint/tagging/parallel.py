@@ -1,9 +1,7 @@
 """Tagging blocks on several cores, with the results in order and few in flight."""
 
 import logging
-import os
 import queue
-import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -20,7 +18,6 @@ Mapper = Callable[[Iterable[Block]], Iterator[Any]]
 Work = Callable[[Analyser, Options, Block], Any]
 
 _log = logging.getLogger("lemjoint")
-_in_worker: Callable[[Block], Any]
 
 
 @contextmanager
@@ -31,39 +28,26 @@ def local_mapper(
 
     `may_wait` says that the next block may not come until the last has been answered.
     """
-    tag = tag_here = partial(work, analyser, options)
+    tag = partial(work, analyser, options)
     if jobs == 1:
         yield partial(map, tag)
         return
-    from concurrent import futures
-    from multiprocessing import get_context
+    from lemjoint.base.processes import can_start_processes, processes, threads
 
-    pool: futures.Executor = futures.ThreadPoolExecutor(jobs)
-    if not is_compiled(analyser, options):
-        try:
-            pool = futures.ProcessPoolExecutor(jobs, get_context("spawn"), _start_worker, (tag,))
-            tag = partial(_tag_in_worker)
-        except (OSError, NotImplementedError):
-            # Their locks are files in shared memory, which a read-only image may lack.
-            _log.warning("Worker processes cannot be started here, so --jobs gains little.")
-
-    def submit(block: Block) -> Any:
-        with _interrupts_held():
-            return pool.submit(tag, block)
+    workers = threads if is_compiled(analyser, options) else processes
+    if workers is processes and not can_start_processes():
+        _log.warning("Worker processes cannot be started here, so --jobs gains little.")
+        workers = threads
 
     def mapped(blocks: Iterable[Block]) -> Iterator[Any]:
         # This thread takes the first block. So the kernels are compiled once, where Ctrl-C can stop
         # that, and what a caller has left in standard input's buffer is read.
         rest = iter(blocks)
-        yield from map(tag_here, islice(rest, 1))
+        yield from map(tag, islice(rest, 1))
         yield from (_in_order_at_once if may_wait else in_order)(submit, lambda: 3 * jobs, rest)
 
-    try:
+    with workers(jobs, tag) as submit:
         yield mapped
-    except futures.BrokenExecutor:
-        raise OSError("a worker process died; if memory ran out, use fewer --jobs") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def in_order(
@@ -117,35 +101,3 @@ def _in_order_at_once(
     finally:
         stopped.set()
         room.release()
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Workers start on `submit` and inherit this mask, so that Ctrl-C stops the parent only."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _start_worker(tag: Callable[[Block], Any]) -> None:
-    global _in_worker
-    _in_worker = tag
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    from multiprocessing import parent_process
-
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
-
-
-def _tag_in_worker(block: Block) -> Any:
-    return _in_worker(block)

@@ -32,8 +32,10 @@ class Layout(NamedTuple):
         from lemjoint.tagging.formats.writers import FORMATS
 
         layout = Layout(options, FORMATS.get(options.to))
-        if (options.nbest or options.confidence) and not layout.is_detailed:
-            flag = "--nbest" if options.nbest else "--confidence"
+        # `review` has a place of its own for them.
+        needs_room = options.confidence or (options.nbest and not options.marks_doubts)
+        if needs_room and not layout.is_detailed:
+            flag = "--confidence" if options.confidence else "--nbest"
             cause = f"{options.to} has no place for {flag}; add --to conllu, tsv, csv or jsonl"
             raise LemjointError(cause)
         return layout

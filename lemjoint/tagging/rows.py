@@ -60,7 +60,7 @@ class Options(NamedTuple):
 
     @property
     def fills_misc(self) -> bool:
-        return self.to == "conllu" and bool(self.confidence or self.nbest)
+        return self.to in ("conllu", "same") and bool(self.confidence or self.nbest)
 
 
 def check_nbest(count: object) -> None:
