@@ -1,11 +1,21 @@
-import shutil
 from html.parser import HTMLParser
 
 import pytest
+from support.browsers import (
+    BROWSERS,
+    PHONE,
+    accessibility_faults,
+    expect,
+    launched,
+    only_in_chromium,
+    spilled,
+    watched,
+)
 
 from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.evaluation.report import render_report
 from lemjoint.evaluation.report.charts import round_axis
+from lemjoint.evaluation.report.direction import sentence_direction
 from lemjoint.evaluation.report.tags import feature_scores
 from lemjoint.evaluation.significance import compare
 
@@ -87,39 +97,112 @@ def test_an_axis_holds_its_values(values):
     assert all(-1e-9 <= axis.share(value) <= 1 + 1e-9 for value in values)
 
 
-def test_in_chromium(tmp_path):
-    browser_path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not browser_path:
-        pytest.skip("needs Chromium on PATH")
-    playwright = pytest.importorskip("playwright.sync_api")
-    gold, predicted = example()
-    html = render(gold, predicted, epochs=EPOCHS, differences=compare(gold, predicted, predicted))
+@pytest.mark.parametrize(
+    ("sentence", "direction"),
+    [
+        ("« زرت New York »", "rtl"),
+        ("Google شركة كبيرة", "rtl"),
+        ("The word ספר means book", "ltr"),
+        ("12 .", "ltr"),
+    ],
+)
+def test_a_sentences_direction(sentence, direction):
+    assert sentence_direction(sentence.split()) == direction
+
+
+@pytest.fixture(scope="module", params=BROWSERS)
+def tab(request):
+    with launched(request.param) as page:
+        yield page
+
+
+@pytest.fixture
+def show(tab, tmp_path):
+    """Opens the report on some words, with every section."""
     path = tmp_path / "report.html"
-    path.write_text(html, "utf-8")
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=browser_path).new_page(offline=True)
-        requests, complaints = [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
+
+    def show(gold, predicted):
+        differences = compare(gold, predicted, predicted)
+        path.write_text(render(gold, predicted, epochs=EPOCHS, differences=differences), "utf-8")
         page.goto(path.as_uri())
+        return page
 
-        assert page.title() == f"{MARKUP} on data/gold?"
-        assert page.locator(".cards strong").all_inner_texts() == ["66.67%", *["33.33%"] * 3]
-        assert page.locator("#learning-curves circle").count() == 5
-        assert page.locator("#calibration circle").count() == 3
-        assert page.get_by_title("gold NOUN, predicted VERB").inner_text() == "1"
-        assert page.get_by_title("gold NOUN, predicted NOUN").inner_text() == "2"
-        assert page.locator("#suspect-gold-labels mark").all_inner_texts() == [MARKUP]
+    with watched(tab, path.as_uri()) as page:
+        yield show
 
-        rows = page.locator("#lemma-errors tbody tr:visible")
-        assert rows.count() == 3
-        assert rows.first.inner_text().split()[:4] == ["2", "geese", "unknown", "goose"]
-        page.fill("#lemma-errors input", "GOOSE noun")
-        assert page.inner_text("#lemma-errors output") == "1 of 3"
-        page.fill("#lemma-errors input", "كتاب")
-        assert rows.locator("p").evaluate("p => getComputedStyle(p).direction") == "rtl"
 
-        page.set_viewport_size({"width": 380, "height": 700})
-        assert page.evaluate("document.documentElement.scrollWidth") == 380
-        assert (requests, complaints) == ([path.as_uri()], [])
+def test_the_sections_in_a_browser(show):
+    page = show(*example())
+    assert page.title() == f"{MARKUP} on data/gold?"
+    assert page.locator(".cards strong").all_inner_texts() == ["66.67%", *["33.33%"] * 3]
+    assert page.locator("#learning-curves circle").count() == 5
+    assert page.locator("#calibration circle").count() == 3
+    assert page.get_by_title("gold NOUN, predicted VERB").inner_text() == "1"
+    assert page.get_by_title("gold NOUN, predicted NOUN").inner_text() == "2"
+
+    rows = page.locator("#lemma-errors tbody tr")
+    expect(rows).to_have_count(4)
+    assert rows.first.inner_text().split()[:4] == ["2", "geese", "unknown", "goose"]
+    page.fill("#lemma-errors input", "GOOSE noun")
+    expect(page.locator("#lemma-errors output")).to_have_text("2 of 4")
+    page.fill("#lemma-errors input", "كتاب")
+    assert rows.locator("p").evaluate("p => getComputedStyle(p).direction") == "rtl"
+    page.fill("#suspect-gold-labels input", "<img &amp;")
+    expect(page.locator("#suspect-gold-labels output")).to_have_text("1 of 1")
+    assert page.locator("#suspect-gold-labels mark").all_inner_texts() == [MARKUP]
+    assert page.locator("img").count() == 0
+
+
+def test_every_error_can_be_found_with_its_own_tags(show):
+    rows = [Row("saw", "see", "VERB", line=n) for n in range(4)] + [Row("saw", "see", "AUX")]
+    rows += [Row(f"w{n}", "x", "X") for n in reversed(range(400))]
+    words = [Word(row.form, row.form, "NOUN", confidence=0.95) for row in rows]
+    page = show([Sentence([row]) for row in rows], [[word] for word in words])
+    errors = page.locator("#lemma-errors")
+    tags = errors.locator("tbody").first.locator(".gold small")
+    expect(tags).to_have_text(["VERB", "AUX"])
+    errors.get_by_text("Show 3 more like this").click()
+    expect(tags).to_have_text(["VERB", "AUX", "VERB", "VERB", "VERB"])
+    more = errors.locator(".more")
+    assert more.inner_text() == "Show more (301 left)"
+    more.evaluate("button => [1, 2, 3, 4].forEach(() => button.click())")
+    assert errors.locator("tbody tr").count() == 405 and more.is_hidden()
+
+    for section in errors, page.locator("#suspect-gold-labels"):
+        section.locator("input").fill("w1")
+        expect(section.locator("output")).to_have_text("111 of 405")
+        assert section.locator("mark").first.inner_text() == "w1"
+    errors.locator("input").fill("saw aux")
+    expect(errors.locator(".gold")).to_have_text(["see AUX"])
+
+
+def test_a_latin_name_does_not_turn_an_arabic_sentence_round(show):
+    forms = ["زار", "(", "New", "York", "Metropolitan", "Museum", ")"]
+    gold = Sentence([Row(form, "York" if form == "York" else form) for form in forms])
+    page = show([gold], [[Word(form, form.replace("York", "x")) for form in forms]])
+    expect(page.locator("#lemma-errors .context p")).to_have_attribute("dir", "rtl")
+
+
+def with_many_tags():
+    gold, predicted = example()
+    tags = [f"TAG{n}" for n in range(17)]
+    gold.append(Sentence([Row("word", "word", tag, None, "") for tag in tags]))
+    predicted.append([Word("word", "word", tag, confidence=0.5) for tag in reversed(tags)])
+    return gold, predicted
+
+
+def test_on_a_phone(show):
+    page = show(*with_many_tags())
+    page.set_viewport_size(PHONE)
+    parts = "html, .cards div, figure, .legend span, .scroll:not(:has(.heat)), .filterable td"
+    assert spilled(page, parts) == []
+    assert page.locator("#lemma-errors .model").first.is_visible()
+    label = page.locator(".heat tbody th").first
+    before = label.bounding_box()["x"]
+    assert page.locator(".scroll:has(.heat)").evaluate("e => (e.scrollLeft = 400, e.scrollLeft)")
+    assert label.bounding_box()["x"] == pytest.approx(before, abs=2)
+
+
+@only_in_chromium
+def test_accessibility(show):
+    assert accessibility_faults(show(*example())) == []

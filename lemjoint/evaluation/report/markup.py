@@ -1,7 +1,8 @@
 """HTML in which every plain string is text: only what `element` returns is markup."""
 
+import re
 from collections.abc import Iterable, Sequence
-from html import escape
+from html import escape, unescape
 from typing import TypeAlias
 
 
@@ -39,6 +40,11 @@ def _attribute(value: str | float) -> str:
     return f"{value:.1f}" if isinstance(value, float) else str(value)
 
 
+def text_of(markup: Html) -> str:
+    """What a reader sees, with a space wherever an element starts or ends."""
+    return " ".join(unescape(re.sub("<[^>]*>", " ", markup)).split())
+
+
 def isolated(text: str) -> Html:
     """Text whose writing direction does not disturb its neighbours. A huge token is cut short."""
     return element("bdi", text if len(text) <= 120 else text[:120] + "…")
@@ -49,10 +55,23 @@ def figure(text: str) -> Html:
 
 
 def table(headings: Sequence[str], rows: Iterable[Content]) -> Html:
-    """A heading that starts with ">" stands over figures, to the right."""
-    head = (element("th.figure", h[1:]) if h[:1] == ">" else element("th", h) for h in headings)
     body = element("tbody", (element("tr", row) for row in rows))
-    return element("div.scroll", element("table", element("thead", element("tr", head)), body))
+    return scrolling(element("table", table_head(headings), body))
+
+
+def table_head(headings: Sequence[str]) -> Html:
+    """A heading that starts with ">" stands over figures, to the right."""
+
+    def cell(heading: str) -> Html:
+        text = heading.removeprefix(">")
+        return element(("th" if text else "td") + ".figure" * (text != heading), text)
+
+    return element("thead", element("tr", map(cell, headings)))
+
+
+def scrolling(content: Content) -> Html:
+    """It takes the focus, so that a keyboard can scroll it."""
+    return element("div.scroll", content, tabindex=0)
 
 
 def note(*contents: Content) -> Html:

@@ -1,17 +1,20 @@
 """The report's lists of words: the model's commonest lemma errors, and the gold's likely ones."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from lemjoint.base.casing import scorer_fold
 from lemjoint.base.sentence import Row, Sentence, Word
-from lemjoint.evaluation.report.markup import Content, Html, element, figure, isolated, note, table
+from lemjoint.evaluation.report.direction import sentence_direction
+from lemjoint.evaluation.report.listing import Entry, listing
+from lemjoint.evaluation.report.markup import Content, Html, element, isolated, note
 from lemjoint.evaluation.scores import MEASURES, Predictions, feature_set, judge_word
 
 SURE = 0.9
-_MOST_ROWS, _MOST_EXAMPLES, _CONTEXT = 300, 2, 8
+_HEADINGS = "Form", "Gold", "Predicted", "Where"
+# Words on either side: those that are shown, and those that decide the sentence's direction.
+_CONTEXT, _WIDER_CONTEXT = 8, 40
 
 
 class Mistake(NamedTuple):
@@ -51,66 +54,83 @@ def lemma_section(mistakes: Sequence[Mistake]) -> Content:
             groups[tuple(map(scorer_fold, spellings))].append(mistake)
     if not groups:
         return note("Every lemma is right, ignoring case.")
-    commonest = sorted(groups.values(), key=len, reverse=True)[:_MOST_ROWS]
-    rows = [
+    entries = [
         [
-            figure(f"{len(group):,}"),
-            _form(group[0]),
-            element("td.gold", isolated(group[0].row.lemma or ""), " ", _upos(group[0].row)),
-            element("td.model", isolated(group[0].word.lemma), " ", _upos(group[0].word)),
-            element("td.context", map(_in_context, group[:_MOST_EXAMPLES])),
+            _entry(case, f"{len(group):,}", "×", _lemma(case.row), _lemma(case.word))
+            for case in _varied_first(group)
         ]
-        for group in commonest
+        for group in sorted(groups.values(), key=len, reverse=True)
     ]
     return [
         note(
-            f"Distinct errors, ignoring case: {len(groups):,}.",
-            f" These are the {len(rows)} commonest." * (len(rows) < len(groups)),
+            f"Errors, ignoring case: {sum(map(len, entries)):,}. Distinct ones: {len(groups):,}. "
+            "The commonest come first, and the filter searches them all."
         ),
-        _filterable(table([">Times", "Form", "Gold", "Predicted", "Where"], rows)),
+        listing([">Times", *_HEADINGS], entries),
     ]
+
+
+def _varied_first(group: Sequence[Mistake]) -> list[Mistake]:
+    """One case of each pair of tags leads, since only a group's start is shown at first."""
+    seen: Counter[tuple[str | None, str]] = Counter()
+
+    def repeats(case: Mistake) -> int:
+        seen[case.row.upos, case.word.upos] += 1
+        return seen[case.row.upos, case.word.upos]
+
+    return sorted(group, key=repeats)
 
 
 def suspect_section(mistakes: Sequence[Mistake]) -> Content:
     sure = [mistake for mistake in mistakes if mistake.word.confidence >= SURE]
     if not sure:
         return note(f"The model never contradicts the gold file with {SURE:.0%} confidence.")
-    rows = [
-        [
-            figure(f"{100 * mistake.word.confidence:.1f}"),
-            _form(mistake),
-            element("td.gold", _disputed(mistake, mistake.row, mistake.word)),
-            element("td.model", _disputed(mistake, mistake.word, mistake.row)),
-            element("td.context", _in_context(mistake)),
-        ]
-        for mistake in sorted(sure, key=lambda found: -found.word.confidence)[:_MOST_ROWS]
+    entries = [
+        _entry(
+            case,
+            f"{100 * case.word.confidence:.1f}",
+            "% sure",
+            _disputed(case, case.row, case.word),
+            _disputed(case, case.word, case.row),
+        )
+        for case in sorted(sure, key=lambda found: -found.word.confidence)
     ]
     return [
         note(
             f"The model contradicts the gold file with at least {SURE:.0%} confidence on "
-            f"{len(sure):,} of its words. Either side may be wrong, so check the line.",
-            f" These are the {len(rows)} surest." * (len(rows) < len(sure)),
+            f"{len(sure):,} of its words. Either side may be wrong, so check the line."
         ),
-        _filterable(table([">Sure, %", "Form", "Gold", "Predicted", "Where"], rows)),
+        listing([">Sure, %", *_HEADINGS], [[entry] for entry in entries]),
     ]
 
 
-def _form(mistake: Mistake) -> Html:
+def _entry(mistake: Mistake, figure: str, unit: str, gold: Content, predicted: Content) -> Entry:
+    """A phone has no room for the headings, and shows `unit` after the figure instead."""
     unknown = "" if mistake.word.known else [" ", element("small", "unknown")]
-    return element("th", isolated(mistake.row.form), unknown)
+    cells = [
+        element("td.figure", figure, data_unit=unit),
+        element("th", isolated(mistake.row.form), unknown, scope="row"),
+        element("td.gold", gold),
+        element("td.model", predicted),
+        element("td.context", _in_context(mistake)),
+    ]
+    return Entry(cells, [mistake.row.form, mistake.row.lemma or "", mistake.word.lemma])
 
 
-def _upos(side: Row | Word) -> Content:
-    return "" if side.upos in (None, "_") else element("small", isolated(side.upos or ""))
+def _lemma(side: Row | Word) -> Content:
+    tag = next((tag for tag in (side.upos, side.xpos) if tag and tag != "_"), None)
+    return [isolated(side.lemma or ""), [" ", element("small", isolated(tag))] if tag else ""]
 
 
 def _disputed(mistake: Mistake, side: Row | Word, other: Row | Word) -> Content:
     """Only what one side says and the other does not."""
-    parts = [f"lemma: {side.lemma}"] * ("lemma" in mistake.columns)
-    parts += [side.upos or ""] * ("upos" in mistake.columns)
+    parts = [side.upos or ""] * ("upos" in mistake.columns)
     if "feats" in mistake.columns:
         parts += sorted(feature_set(side.feats) - feature_set(other.feats))
-    return [element("div", isolated(part)) for part in parts or ["–"]]
+    lemma = (
+        element("div", "lemma: ", isolated(side.lemma or "")) if "lemma" in mistake.columns else ""
+    )
+    return [lemma, *(element("div", isolated(part)) for part in parts)] if lemma or parts else "–"
 
 
 def _in_context(mistake: Mistake) -> Html:
@@ -121,18 +141,7 @@ def _in_context(mistake: Mistake) -> Html:
         form = row.form[:60] + "…" * (len(row.form) > 60)
         parts += [element("mark", form) if index == place else form, " " * row.space_after]
     parts.append(" …" * (end < len(words)))
-    direction = _direction("".join(row.form[:60] for row in words[start:end]))
+    around = words[max(0, place - _WIDER_CONTEXT) : place + _WIDER_CONTEXT + 1]
+    direction = sentence_direction(row.form for row in around)
     line = element("small", f"line {mistake.row.line}")
     return element("div", element("p", parts, dir=direction), line)
-
-
-def _direction(text: str) -> str:
-    """By the majority of letters: an Arabic sentence may well begin with a Latin name."""
-    classes = Counter(map(unicodedata.bidirectional, text))
-    return "rtl" if classes["R"] + classes["AL"] > classes["L"] else "ltr"
-
-
-def _filterable(rows: Html) -> Html:
-    hint = "Filter by form, lemma, tag or context"
-    box = element("input", type="search", dir="auto", placeholder=hint, aria_label=hint)
-    return element("div.filterable", box, element("output"), rows)

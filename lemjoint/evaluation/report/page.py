@@ -156,8 +156,9 @@ def _scores(
     return [
         note(
             "Percent of words, with 95% confidence intervals that allow for errors clustering in "
-            f"sentences. The bars run from {floor} to 100. A tag is the part of speech and all "
-            "features; a lemma is compared ignoring case, unless it says exact."
+            "sentences. A tag is the part of speech and all features; a lemma is compared "
+            "ignoring case, unless it says exact.",
+            element("span.on-bars", f" The bars run from {floor} to 100."),
         ),
         table(["Measure", *headings], rows),
     ]

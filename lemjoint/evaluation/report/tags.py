@@ -7,7 +7,16 @@ from typing import NamedTuple
 
 from lemjoint.base.sentence import Row, Word
 from lemjoint.evaluation.report.charts import bar
-from lemjoint.evaluation.report.markup import Content, Html, element, figure, isolated, note, table
+from lemjoint.evaluation.report.markup import (
+    Content,
+    Html,
+    element,
+    figure,
+    isolated,
+    note,
+    scrolling,
+    table,
+)
 from lemjoint.evaluation.scores import feature_set
 
 Pairs = Sequence[tuple[Row, Word]]
@@ -54,11 +63,14 @@ def confusion_section(pairs: Pairs) -> Content:
         cells = (cell(gold, tag) for tag in tags)
         return element("tr", element("th", isolated(gold)), cells, figure(right))
 
-    head = element("tr", (element("th", isolated(tag)) for tag in ["", *tags, "right, %"]))
-    grid = element("table.heat", element("thead", head), element("tbody", map(row, tags)))
+    names = (element("th", isolated(tag)) for tag in [*tags, "right, %"])
+    head = element("thead", element("tr", element("td"), names))
     return [
-        note("Rows are gold tags and columns are predicted tags. Darker cells hold more errors."),
-        element("div.scroll", grid),
+        note(
+            "Rows are gold tags and columns are predicted tags. "
+            "The stronger a cell's orange, the more errors it holds."
+        ),
+        scrolling(element("table.heat", head, element("tbody", map(row, tags)))),
     ]
 
 
