@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lemjoint.api.build import build
     from lemjoint.api.compile import compile as compile
+    from lemjoint.api.crossvalidate import crossvalidate
     from lemjoint.api.evaluate import evaluate
     from lemjoint.api.export import export
     from lemjoint.api.listing import models
@@ -28,6 +29,7 @@ __all__ = [
     "Model",
     "Word",
     "build",
+    "crossvalidate",
     "evaluate",
     "export",
     "load",
@@ -44,6 +46,7 @@ _HOMES = {
     "Word": "base.sentence",
     "build": "api.build",
     "compile": "api.compile",
+    "crossvalidate": "api.crossvalidate",
     "evaluate": "api.evaluate",
     "export": "api.export",
     "load": "api.model",

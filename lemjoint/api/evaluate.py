@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -65,12 +65,7 @@ def evaluate(
     """
     analyser = analyser_of(model)
     if report is not None:
-        paths = [item for item in (gold, against) if isinstance(item, str | os.PathLike)]
-        if treebank := treebank_at(gold):
-            paths += [treebank.folder / name for name in treebank.file_names]
-        refuse_overwriting(
-            report, [*(file for path in paths for file in walk(path)), analyser.name]
-        )
+        refuse_overwriting(report, [*files_behind([gold, against]), analyser.name])
     choices = Choices.of(format, encoding, columns, skip=skip)
     choices = choices._replace(labels=analyser.runtime.labels)
     corpus = SplitReader(choices).for_scoring(gold, "test")
@@ -100,13 +95,25 @@ def evaluate(
             epochs=read_metrics(Path(analyser.name)),
             differences=differences,
             tables=tables,
-            corpora=_corpora(analyser.file.header),
+            corpora=corpora_of(analyser.file.header),
+            summary=scores,
         )
         write_atomically(report, page.encode(errors="replace"))
     return scores
 
 
-def _corpora(header: Header) -> list[tuple[str, str, int, str]]:
+def files_behind(items: Iterable[Any]) -> Iterator[Source]:
+    """All that these arguments may have read from disk."""
+    for item in items:
+        if isinstance(item, list | tuple):
+            yield from files_behind(x for x in item if isinstance(x, str | os.PathLike))
+        elif isinstance(item, str | os.PathLike):
+            yield from walk(item)
+            if treebank := treebank_at(item):
+                yield from (treebank.folder / name for name in treebank.file_names)
+
+
+def corpora_of(header: Header) -> list[tuple[str, str, int, str]]:
     roles = ["Main corpus", *["Other corpus"] * len(header.corpora)]
     listed: list[tuple[str, CorpusFacts | ParentFacts]] = [
         *zip(roles, header.corpora, strict=False)

@@ -41,8 +41,11 @@ def can_start_processes() -> bool:
 
 
 @contextmanager
-def processes(count: int, work: Work) -> Iterator[Submit]:
-    """Each is sent `work` once, and calls it on the items that are submitted."""
+def processes(count: int, work: Work, is_slow: bool = False) -> Iterator[Submit]:
+    """Each is sent `work` once, and calls it on the items that are submitted.
+
+    Slow work is killed on an error or Ctrl-C. Its results must be tiny, or one may be cut short.
+    """
     pool = ProcessPoolExecutor(count, get_context("spawn"), _start, (work,))
 
     def submit(item: Any) -> Future[Any]:
@@ -54,6 +57,10 @@ def processes(count: int, work: Work) -> Iterator[Submit]:
         yield submit
     except BrokenExecutor:
         raise OSError("a worker process died; if memory ran out, use fewer --jobs") from None
+    except BaseException:
+        for process in list(pool._processes.values()) if is_slow else ():
+            process.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -24,6 +24,20 @@ def train(data: list[str], set: list[str], **options: Any) -> None:
         raise
 
 
+def crossvalidate(
+    data: list[str], set: list[str], as_json: bool, resume: bool, **options: Any
+) -> None:
+    from lemjoint.cli.tables import format_crossvalidation
+    from lemjoint.methods.config import parse_assignments
+
+    try:
+        scores = lemjoint.crossvalidate(data, set=parse_assignments(set), **options)
+    except KeyboardInterrupt:
+        _log.info("Interrupted. To continue, repeat the command.")
+        raise
+    _print(_json(scores) if as_json else format_crossvalidation(scores))
+
+
 def build(language: str, **options: Any) -> None:
     from lemjoint.api.model import analyser_of
     from lemjoint.cli.tables import format_evaluation

@@ -124,11 +124,11 @@ def _models(parser: Parser) -> None:
     _json(parser, "the list")
 
 
-def _train(parser: Parser) -> None:
+def _training(parser: Parser) -> None:
+    """What `train` and `crossvalidate` share."""
     add = parser.add_argument
     data = "treebanks or word lists: files, folders, ud:German-GSD or pymorphy3:ru"
     add("data", nargs="+", metavar="DATA", help=data)
-    add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
     add(
         "--dev",
         metavar="DEV",
@@ -141,14 +141,36 @@ def _train(parser: Parser) -> None:
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
     add("--lexicon", action="append", dest="lexicons", metavar="SOURCE", help=_LEXICON)
     add("--seed", type=int, default=0, metavar="N", help="one seed gives one model (default: 0)")
-    add("--resume", action="store_true", help="continue RUN from its last checkpoint")
-    add("--tensorboard", action="store_true", help="log each epoch's metrics in RUN/tensorboard")
     add("--teacher", metavar="MODEL", help="a stronger model, to label the unlabelled text")
     add("--unlabelled", metavar="TEXT", help="a file or a folder of text for the teacher")
     add("--input", default="auto", metavar="KIND", help="what TEXT is, as in `lemjoint tag`")
     add("--text-column", metavar="NAME", help="where TEXT or a lexicon is a table of texts")
     add("--format", metavar="NAME", help=_FORMAT)
     _own_files(parser)
+
+
+def _train(parser: Parser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
+    _training(parser)
+    add("--resume", action="store_true", help="continue RUN from its last checkpoint")
+    add("--tensorboard", action="store_true", help="log each epoch's metrics in RUN/tensorboard")
+
+
+def _crossvalidate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--folds", type=int, default=5, metavar="K", help="how many parts to cut (default: 5)")
+    add("--seeds", type=int, default=1, metavar="N", help="trainings for each fold (default: 1)")
+    meaning = "compare with this config, trained without --also, --from, --lexicon and --set"
+    add("--against", metavar="CONFIG", help=meaning)
+    _json(parser, "the scores")
+    add("--report", metavar="FILE.html", help="write a page of errors and suspect gold labels")
+    add("--curve", action="store_true", help="also score an eighth, a quarter and half of the data")
+    add("--jobs", type=int, metavar="N", help="train N models at once (default: one a core)")
+    meaning = "keep each fold's predictions here, for later commands to reuse"
+    add("-o", "--output", metavar="FOLDER", help=meaning)
+    add("--resume", action="store_true", help="not needed: finished folds are never repeated")
+    _training(parser)
 
 
 def _export(parser: Parser) -> None:
@@ -312,6 +334,12 @@ _COMMANDS: dict[str, tuple[Callable[[Parser], None], str, *tuple[str, ...]]] = {
         "lemjoint evaluate run test.conllu",
         "lemjoint evaluate run test.conllu --raw",
         "lemjoint evaluate run test.conllu --against other.conllu --report report.html",
+    ),
+    "crossvalidate": (
+        _crossvalidate,
+        "score a way of training on all of a small corpus, a part at a time",
+        "lemjoint crossvalidate mine.csv --report report.html --curve",
+        "lemjoint crossvalidate mine.csv --also ud:Latin-Perseus --against default --seeds 3",
     ),
     "lemmatize": (
         _lemmatize,

@@ -1,25 +1,42 @@
-"""The plain-text output of `evaluate`, `info` and `models`."""
+"""The plain-text output of `evaluate`, `crossvalidate`, `info` and `models`."""
 
 import json
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lemjoint.evaluation.scores import align_table, format_scores
-from lemjoint.evaluation.significance import Difference, format_comparison
+from lemjoint.evaluation.significance import BY_FOLDS, BY_SENTENCES, Difference, format_comparison
 
 _WIDTH, _EXAMPLE = 100, 30
 
 
 def format_evaluation(scores: Mapping[str, Any]) -> str:
-    parts = [format_scores(scores, scores["measures"])]
+    return "\n\n".join([format_scores(scores, scores["measures"]), *_further(scores, BY_SENTENCES)])
+
+
+def format_crossvalidation(scores: Mapping[str, Any]) -> str:
+    measures, spread = scores["measures"], scores["spread"]
+    sources = ["folds", "seeds"] if scores["seeds"] > 1 else ["folds"]
+    extra = {f"± {source}": {key: spread[key][source] for key in spread} for source in sources}
+    legend = (
+        f"± is the standard deviation over {scores['folds']} folds of {scores['folds_of']}"
+        + f", and over {scores['seeds']} seeds" * (scores["seeds"] > 1)
+    )
+    parts = [f"{format_scores(scores, measures, extra)}\n{legend}"]
+    if curve := scores.get("curve"):
+        rows = [[f"{x['training_words']:,}", *(f"{x[key]:.2f}" for key in measures)] for x in curve]
+        parts.append(align_table([["training words", *measures], *rows], names=0))
+    return "\n\n".join([*parts, *_further(scores, BY_FOLDS)])
+
+
+def _further(scores: Mapping[str, Any], test: str) -> Iterator[str]:
     for title, rows in scores.get("tables", {}).items():
-        cells = [[f"  {name}", _figure(value)] for name, value in rows.items()]
-        parts += [f"{title}\n{align_table(cells)}"] if cells else []
+        if cells := [[f"  {name}", _figure(value)] for name, value in rows.items()]:
+            yield f"{title}\n{align_table(cells)}"
     if "against" in scores:
         differences = {key: Difference(**fields) for key, fields in scores["against"].items()}
-        parts.append(format_comparison(differences, scores["measures"]))
-    return "\n\n".join(parts)
+        yield format_comparison(differences, scores["measures"], test)
 
 
 def format_info(facts: Mapping[str, Any]) -> str:

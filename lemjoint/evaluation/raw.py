@@ -79,7 +79,10 @@ def match(gold: Sequence[Sentence], known: Sequence[bool], output: Output) -> Ma
         list(tallies),
         next(tables),
         next(tables),
-        [Sentence([rows[a] for a, _ in own]) for own in by_sentence],
+        [
+            Sentence([rows[a] for a, _ in own], file=gold[of_gold[own[0][0]]].file)
+            for own in by_sentence
+        ],
         [[words[b] for _, b in own] for own in by_sentence],
     )
 

@@ -167,15 +167,24 @@ def only_scores_of(scores: Mapping[str, float], measures: Collection[str]) -> di
     return {key: value for key, value in scores.items() if key.removeprefix(UNKNOWN) in wanted}
 
 
-def format_scores(scores: Mapping[str, float], measures: Sequence[str] = MEASURES) -> str:
-    """A text table of the measures, for all and unknown words."""
-    prefixes = [prefix for prefix in ("", UNKNOWN) if prefix + "words" in scores]
-    rows = [["", *("unknown" if prefix else "all" for prefix in prefixes)]]
-    rows.append(["words", *(f"{scores[prefix + 'words']:,.0f}" for prefix in prefixes)])
-    for name in [*SEGMENTS, *measures, "ece"]:
+def format_scores(
+    scores: Mapping[str, float],
+    measures: Sequence[str] = MEASURES,
+    beside: Mapping[str, Mapping[str, float]] | None = None,
+) -> str:
+    """A text table of the measures, for all and unknown words. Each has the columns `beside` it."""
+    columns = [
+        (title, prefix, figures)
+        for prefix, name in (("", "all"), (UNKNOWN, "unknown"))
+        if prefix + "words" in scores
+        for title, figures in ((name, scores), *(beside or {}).items())
+    ]
+    rows = [["", *(title for title, _, _ in columns)]]
+    for name in ["words", *SEGMENTS, *measures, "ece"]:
         if name in scores:
-            keys = [prefix + name for prefix in prefixes]
-            rows.append([name, *(f"{scores[key]:.2f}" if key in scores else "" for key in keys)])
+            style = ",.0f" if name == "words" else ".2f"
+            found = (figures.get(prefix + name) for _, prefix, figures in columns)
+            rows.append([name, *("" if x is None else format(x, style) for x in found)])
     return align_table(rows)
 
 

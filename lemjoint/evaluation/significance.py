@@ -19,7 +19,10 @@ from lemjoint.evaluation.scores import (
 )
 
 SIGNIFICANT = 0.05
+BY_SENTENCES = "approximate randomization over sentences"
+BY_FOLDS = "a paired t-test over folds, each trained with its own seeds"
 _CELLS_AT_ONCE = 1 << 21
+_STEPS = 2000
 
 
 class Difference(NamedTuple):
@@ -68,6 +71,33 @@ def randomization_test(leads: Array, rounds: int = 10_000, seed: int = 0) -> Arr
         signs = 1 - 2 * random.integers(2, size=(size, len(leads)), dtype=np.int8)
         as_extreme += (np.abs(signs @ leads) >= observed).sum(axis=0)
     return (as_extreme + 1) / (rounds + 1)
+
+
+def t_test(leads: Array, words: Array) -> Array:
+    """Two-sided p-values, (measures,), from a config's lead in right words (folds, measures).
+
+    A fold's lead holds the luck of its seeds as well as that of its text, so the spread between
+    folds allows for both. A fold counts by its `words`, which have the same shape.
+    """
+    total, freedom = words.sum(axis=0), (words > 0).sum(axis=0) - 1
+    mean = leads.sum(axis=0) / total
+    scatter = ((leads - mean * words) ** 2 / words.clip(1)).sum(axis=0) / freedom.clip(1)
+    # Leads are whole numbers, and a few small ones may agree by chance.
+    variance = scatter * total + (freedom + 1) / 4
+    ratios = np.abs(mean) * total / np.sqrt(variance)
+    return np.array([students_tails(*pair) for pair in zip(ratios, freedom, strict=True)])
+
+
+def students_tails(t: float, freedom: int) -> float:
+    """P(|T| > t). With T = sqrt(freedom) * tan(angle), the density is cos(angle)^(freedom - 1)."""
+    if freedom < 1:
+        return 1.0
+
+    def area(start: float) -> float:
+        width = (np.pi / 2 - start) / _STEPS
+        return width * (np.cos(start + width * (np.arange(_STEPS) + 0.5)) ** (freedom - 1)).sum()
+
+    return float(area(np.arctan(t / np.sqrt(freedom))) / area(0))
 
 
 def confidence_intervals(
@@ -129,7 +159,7 @@ def as_word(row: Row) -> Word:
 def format_comparison(
     differences: Mapping[str, Difference],
     measures: Sequence[str] = MEASURES,
-    test: str = "approximate randomization over sentences",
+    test: str = BY_SENTENCES,
 ) -> str:
     rows = [["", "model", "other", "difference", "p", ""]]
     for key in (prefix + name for prefix in ("", UNKNOWN) for name in (*SEGMENTS, *measures)):

@@ -37,7 +37,8 @@ def pick(pool: Pool, most_words: int, allowed: Array, taught: Iterable[int] = ()
     fitting = allowed & (lengths <= max(most_words, lengths[allowed].min()))
     weights = 1 + np.log(np.bincount(pool.items.ravel()).clip(1))
     weights[list(taught)] = _REPEATED
-    picked, keys, left = [], set(), most_words
+    picked: list[int] = []
+    keys, left = set(), most_words
     for sentence in _best_first(pool, np.flatnonzero(fitting), weights):
         if (lengths[sentence] <= left or not picked) and pool.keys[sentence] not in keys:
             picked.append(sentence)

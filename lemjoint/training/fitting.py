@@ -1,21 +1,27 @@
 """The steps around a method's trainer: fit, score, package, export."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from functools import cache
+from itertools import chain
+from typing import NamedTuple
 
+from lemjoint import tokenizer
 from lemjoint.base.model_data import ModelData
 from lemjoint.corpus.annotated import Corpus
 from lemjoint.corpus.annotation import glosses, written_features
-from lemjoint.methods.protocol import WRITTEN_FEATS, Job, Journal
+from lemjoint.lexicons.sources import spelt_words
+from lemjoint.methods.config import Config
+from lemjoint.methods.protocol import WRITTEN_FEATS, Job
 from lemjoint.methods.table import METHODS, compacted
 from lemjoint.store import folder
 from lemjoint.store.known import pack_forms
-from lemjoint.store.model_file import ModelFile
+from lemjoint.store.model_file import Header, ModelFile
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.predictions import own_scores
 from lemjoint.training.held_out import FEWEST_SENTENCES, split_tenth
+from lemjoint.training.parent import own_files
 from lemjoint.training.run import Run
 
 _log = logging.getLogger("lemjoint")
@@ -23,18 +29,32 @@ _log = logging.getLogger("lemjoint")
 _GLOSSES = "This model's lemmas may be glosses: in its training data, many are unlike their forms."
 
 
-def fit(
-    run: Run, job: Job, frame: ModelFile, forms: Iterable[str], is_list: bool, dev: Corpus | None
-) -> None:
-    """`frame` is the model file, but for the method's data and the known forms."""
-    method = METHODS[frame.header.method]
+class Plan(NamedTuple):
+    """A training, with all its data read."""
+
+    config: Config
+    job: Job
+    header: Header
+    corpus: Corpus
+    dev: Corpus | None
+    parent: ModelFile | None
+    # Those of the main corpus; and those of the other corpora and the parent.
+    forms: Set[str]
+    other_forms: Set[str]
+
+
+def fit(run: Run, plan: Plan) -> None:
+    job, dev = replace(plan.job, scratch=run.scratch), plan.dev
+    method = METHODS[plan.header.method]
+    # The model file, but for the method's data and the known forms.
+    frame = ModelFile(plan.header, ModelData(), pack_forms(()), _tokenizer(plan))
     if unlike := glosses(job.train):
         examples = ", ".join(f"{form} → {lemma}" for form, lemma in unlike[:3])
         _log.warning("Many lemmas are unlike their forms (%s). They may be glosses.", examples)
         frame = frame.with_header(caveats=[_GLOSSES])
     if dev is None and method.learns_from == "list" and len(job.train) >= FEWEST_SENTENCES:
         if run.held_out is None:
-            run.keep_held_out(_score_on_tenth(job, frame, is_list))
+            run.keep_held_out(_score_on_tenth(plan))
         selection = "scored on a held-out tenth, then refitted on all the data"
         frame = frame.with_header(dev_scores=run.held_out, selection=selection)
     elif dev is None:
@@ -42,10 +62,7 @@ def fit(
     else:
         frame = frame.with_header(selection="fitted on the training data, and scored on dev")
 
-    written = {} if is_list else written_features(job.train)
-    # The tags that a parent model has taught stay as they were.
-    written |= job.parent.meta.get(WRITTEN_FEATS, {}) if job.parent else {}
-    package = _packager(frame, forms, written)
+    package = _packager(frame, plan.forms | plan.other_forms, _written(plan))
     run.package_with(package)
     best = package(method.module("trainer").train(replace(job, journal=run)))
     if dev is not None and not best.header.dev_scores:
@@ -58,6 +75,27 @@ def fit(
         _log.info("Its scores: %s.", _brief(scores))
     path = run.folder / folder.MODEL
     _log.info("Wrote %s (%.2f MB).", path, path.stat().st_size / 1e6)
+
+
+def fit_part(plan: Plan, job: Job) -> ModelFile:
+    """A model of a part of the main corpus, with no tokenizer, and with no run to keep it."""
+    data = METHODS[plan.header.method].module("trainer").train(job)
+    forms = chain((row.form for sentence in job.train for row in sentence.words), plan.other_forms)
+    return _packager(ModelFile(plan.header, ModelData(), pack_forms(()), None), forms, {})(data)
+
+
+def _tokenizer(plan: Plan) -> ModelData | None:
+    inherited = plan.parent.tokenizer if plan.parent else None
+    if inherited is not None or plan.corpus.is_list:
+        return inherited
+    lexicons = own_files(plan.config, plan.parent).get("lexicons", ())
+    return tokenizer.learn(plan.job.train, plan.job.dev, spelt_words(lexicons, plan.job.choices))
+
+
+def _written(plan: Plan) -> dict[str, str]:
+    written = {} if plan.corpus.is_list else written_features(plan.job.train)
+    # The tags that a parent model has taught stay as they were.
+    return written | (plan.parent.data.meta.get(WRITTEN_FEATS, {}) if plan.parent else {})
 
 
 def _packager(
@@ -79,14 +117,11 @@ def _packager(
     return package
 
 
-def _score_on_tenth(job: Job, frame: ModelFile, is_list: bool) -> dict[str, float]:
-    kept, held = split_tenth(job.train, job.seed)
+def _score_on_tenth(plan: Plan) -> dict[str, float]:
+    kept, held = split_tenth(plan.job.train, plan.job.seed)
     _log.info("There is no dev file: fitting on nine tenths, to score on the other tenth.")
-    trainer = METHODS[frame.header.method].module("trainer")
-    data = trainer.train(replace(job, train=kept, journal=Journal()))
-    forms = (row.form for sentence in kept for row in sentence.words)
-    fitted = Analyser(_packager(frame, forms, {})(data), "the held-out model")
-    scores = own_scores(fitted, Corpus(held, is_list))
+    fitted = Analyser(fit_part(plan, replace(plan.job, train=kept)), "the held-out model")
+    scores = own_scores(fitted, Corpus(held, plan.corpus.is_list))
     _log.info("Held-out scores: %s. Refitting on all the data.", _brief(scores))
     return scores
 

@@ -32,13 +32,13 @@ def round_axis(title: str, values: Sequence[float], least_step: float = 0) -> Ax
     return Axis(title, [index * step for index in range(first, last + 1)])
 
 
-def line_chart(title: str, series: Mapping[str, Points]) -> Html:
-    """One line for each name, over the epochs."""
-    epochs, values = zip(*(point for points in series.values() for point in points), strict=True)
-    axes = round_axis("epoch", epochs, least_step=1), round_axis(title, values)
+def line_chart(title: str, series: Mapping[str, Points], across: str = "epoch") -> Html:
+    """One line for each name."""
+    steps, values = zip(*(point for points in series.values() for point in points), strict=True)
+    axes = round_axis(across, steps, least_step=1), round_axis(title, values)
     lines, legend = [], []
     for number, (name, points) in enumerate(series.items()):
-        dots = [_dot(axes, (x, y), 3.0, f"{name}, epoch {x:g}: {y:g}") for x, y in points]
+        dots = [_dot(axes, (x, y), 3.0, f"{name}, {across} {x:g}: {y:g}") for x, y in points]
         lines.append(element(f"g.series{number}", _line(axes, points), dots))
         legend.append(element(f"span.series{number}", name))
     return element("figure", _frame(axes, lines), element("figcaption.legend", legend))

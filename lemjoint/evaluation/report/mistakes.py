@@ -1,7 +1,9 @@
 """The report's lists of words: the model's commonest lemma errors, and the gold's likely ones."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from pathlib import PurePath
 from typing import NamedTuple
 
 from lemjoint.base.casing import scorer_fold
@@ -25,6 +27,8 @@ class Mistake(NamedTuple):
     word: Word
     # Those of lemma, upos and feats that the model fills, the gold has, and that differ.
     columns: list[str]
+    # The end of its file's path, if the gold data has several files.
+    file: str
 
     @property
     def row(self) -> Row:
@@ -36,6 +40,7 @@ def find_mistakes(
 ) -> Iterator[Mistake]:
     measures = {"lemma": "lemma_ci", "upos": "upos", "feats": "feats"}
     checked = {name: MEASURES.index(measures[name]) for name in measures if name in columns}
+    files = _told_apart({sentence.file for sentence in gold})
     for sentence, words in zip(gold, predicted, strict=True):
         for place, (row, word) in enumerate(zip(sentence.words, words, strict=True)):
             right = judge_word(row, word)
@@ -43,7 +48,14 @@ def find_mistakes(
                 c for c, at in checked.items() if not right[at] and getattr(row, c) is not None
             ]
             if wrong:
-                yield Mistake(sentence, place, word, wrong)
+                yield Mistake(sentence, place, word, wrong, files[sentence.file])
+
+
+def _told_apart(files: Collection[str]) -> dict[str, str]:
+    """Each path, less the folders that all of them start with. A lone file needs no name."""
+    parts = {file: PurePath(file).parts for file in files}
+    shared = len(os.path.commonprefix(list(parts.values())))
+    return {file: "/".join(own[shared:]) for file, own in parts.items()}
 
 
 def lemma_section(mistakes: Sequence[Mistake]) -> Content:
@@ -143,5 +155,6 @@ def _in_context(mistake: Mistake) -> Html:
     parts.append(" …" * (end < len(words)))
     around = words[max(0, place - _WIDER_CONTEXT) : place + _WIDER_CONTEXT + 1]
     direction = sentence_direction(row.form for row in around)
-    line = element("small", f"line {mistake.row.line}")
+    file = [isolated(mistake.file), ", "] if mistake.file else ""
+    line = element("small", file, f"line {mistake.row.line}")
     return element("div", element("p", parts, dir=direction), line)

@@ -6,34 +6,32 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from importlib.resources import files
 from pathlib import PurePath
+from typing import Any
 
 from lemjoint.base.sentence import Sentence
 from lemjoint.evaluation.calibration import claimed_measure, expected_calibration_error, reliability
 from lemjoint.evaluation.report.charts import bar, calibration_chart, line_chart
+from lemjoint.evaluation.report.experiments import amount_section, folds_section, raw_text_section
 from lemjoint.evaluation.report.markup import Content, Html, element, figure, isolated, note, table
 from lemjoint.evaluation.report.mistakes import find_mistakes, lemma_section, suspect_section
+from lemjoint.evaluation.report.names import HEADLINES, NAMES, heading_of
 from lemjoint.evaluation.report.tags import confusion_section, feature_section
 from lemjoint.evaluation.scores import (
     ALL_COLUMNS,
+    SEGMENTS,
     UNKNOWN,
     Predictions,
     measures_of,
     score,
     word_pairs,
 )
-from lemjoint.evaluation.significance import SIGNIFICANT, Difference, confidence_intervals
-
-_NAMES = {
-    "upos": "Part of speech",
-    "xpos": "Treebank's own tag",
-    "feats": "Features",
-    "ufeats": "Universal features",
-    "tag": "Tag",
-    "lemma": "Lemma, exact",
-    "lemma_ci": "Lemma",
-    "joint": "Tag and lemma",
-}
-_HEADLINES = ("upos", "tag", "lemma_ci", "joint")
+from lemjoint.evaluation.significance import (
+    BY_FOLDS,
+    BY_SENTENCES,
+    SIGNIFICANT,
+    Difference,
+    confidence_intervals,
+)
 
 
 def render_report(
@@ -47,24 +45,32 @@ def render_report(
     differences: Mapping[str, Difference] | None = None,
     tables: Mapping[str, Mapping[str, float]] | None = None,
     corpora: Sequence[tuple[str, str, int, str]] = (),
+    summary: Mapping[str, Any] | None = None,
 ) -> str:
     """The whole page.
 
     `columns` are those that the model fills, `epochs` the metrics of its training, `differences`
     the result of `compare`, and `tables` that of the runtime's `diagnose`. Each of `corpora`
-    is the role, name, words and licence of something that the model learned from.
+    is the role, name, words and licence of something that the model learned from. `summary` is
+    the command's JSON, whose figures are not those of `predicted` from raw text or several seeds.
     """
     model_name, gold_name = _short(model_name), _short(gold_name)
     scores, measures = score(gold, predicted), measures_of(columns, gold)
+    summary = summary or scores
+    has_folds = "folds" in summary
     sections: dict[str, Content] = {"Scores": note("The gold file has no words.")}
     if scores["words"]:
         pairs = list(word_pairs(gold, predicted))
         mistakes = list(find_mistakes(gold, predicted, columns))
+        test = BY_FOLDS if has_folds else BY_SENTENCES
         sections = {
+            "From raw text": raw_text_section(summary) if "words_f1" in summary else "",
+            "Folds": folds_section(summary) if has_folds else "",
             "Scores": _scores(scores, confidence_intervals(gold, predicted), measures),
-            "Comparison": _comparison(differences, measures) if differences else "",
+            "Comparison": _comparison(differences, measures, test) if differences else "",
             "Training data": _corpora(corpora) if corpora else "",
-            "Learning curves": _curves(epochs, measures),
+            "Learning curves": "" if has_folds else _curves(epochs, measures),
+            "Amount of data": amount_section(summary) if "curve" in summary else "",
             "Parts of speech": confusion_section(pairs) if "upos" in columns else "",
             "Features": feature_section(pairs) if "feats" in columns else "",
             "Lemma errors": lemma_section(mistakes) if "lemma" in columns else "",
@@ -72,12 +78,12 @@ def render_report(
             "Suspect gold labels": suspect_section(mistakes),
             "Diagnostics": [_own_table(*item) for item in (tables or {}).items()],
         }
-    unknown = scores.get(UNKNOWN + "words", 0) / max(1, scores["words"])
+    unknown = summary.get(UNKNOWN + "words", 0) / max(1, summary["words"])
     header = [
         element("h1", isolated(model_name), element("span", " on "), isolated(gold_name)),
-        note(f"{scores['words']:,} words, {unknown:.1%} of them unknown to the model"),
+        note(f"{summary['words']:,} words, {unknown:.1%} of them unknown to the model"),
         element(
-            "div.cards", (_card(scores, m) for m in _HEADLINES if m in measures and m in scores)
+            "div.cards", (_card(summary, m) for m in HEADLINES if m in measures and m in summary)
         ),
     ]
     return _page(f"{model_name} on {gold_name}", header, {k: v for k, v in sections.items() if v})
@@ -131,12 +137,7 @@ def _page(title: str, header: Content, sections: Mapping[str, Content]) -> str:
 def _card(scores: Mapping[str, float], measure: str) -> Html:
     unknown = scores.get(UNKNOWN + measure)
     below = "" if unknown is None else element("small", f"{unknown:.2f}% on unknown words")
-    return element("div", _NAMES[measure], element("strong", f"{scores[measure]:.2f}%"), below)
-
-
-def _name(key: str) -> Html:
-    name = _NAMES[key.removeprefix(UNKNOWN)] + ", unknown words" * key.startswith(UNKNOWN)
-    return element("th", name, " ", element("code", key))
+    return element("div", NAMES[measure], element("strong", f"{scores[measure]:.2f}%"), below)
 
 
 def _scores(
@@ -152,7 +153,7 @@ def _scores(
         return [figure(f"{scores[key]:.2f}"), interval, element("td", bar(low, high, floor))]
 
     headings = [heading for name in groups.values() for heading in (f">{name}", ">Interval", "")]
-    rows = ([_name(m), *(cells(prefix + m) for prefix in groups)] for m in measures)
+    rows = ([heading_of(m), *(cells(prefix + m) for prefix in groups)] for m in measures)
     return [
         note(
             "Percent of words, with 95% confidence intervals that allow for errors clustering in "
@@ -164,15 +165,15 @@ def _scores(
     ]
 
 
-def _comparison(differences: Mapping[str, Difference], measures: list[str]) -> Content:
+def _comparison(differences: Mapping[str, Difference], measures: list[str], test: str) -> Content:
     rows = []
     for key, (model, other, lead, p) in differences.items():
-        if key.removeprefix(UNKNOWN) in measures:
+        if key.removeprefix(UNKNOWN) in (*SEGMENTS, *measures):
             figures = f"{model:.2f}", f"{other:.2f}", f"{lead:+.2f}", f"{p:.4f}"
             verdict = "" if p >= SIGNIFICANT else "better" if model > other else "worse"
-            rows.append([_name(key), *map(figure, figures), element("td", verdict)])
+            rows.append([heading_of(key), *map(figure, figures), element("td", verdict)])
     headings = ["Measure", ">Model", ">Other", ">Difference", ">p", f"At p < {SIGNIFICANT}"]
-    return [note("By the approximate randomization test over sentences."), table(headings, rows)]
+    return [note(f"By {test}."), table(headings, rows)]
 
 
 def _curves(epochs: Sequence[Mapping[str, float]], measures: list[str]) -> Content:
@@ -181,10 +182,10 @@ def _curves(epochs: Sequence[Mapping[str, float]], measures: list[str]) -> Conte
             key: [(e["epoch"], e[key]) for e in epochs if _finite(e.get("epoch"), e.get(key))]
             for key in keys
         }
-        return {_NAMES.get(key, "Loss"): found for key, found in points.items() if found}
+        return {NAMES.get(key, "Loss"): found for key, found in points.items() if found}
 
     charts = {
-        "right on dev, %": series([measure for measure in _HEADLINES if measure in measures]),
+        "right on dev, %": series([measure for measure in HEADLINES if measure in measures]),
         "training loss": series(["loss"]),
     }
     drawn = [line_chart(title, lines) for title, lines in charts.items() if lines]
@@ -205,7 +206,7 @@ def _calibration(
     rows = (map(figure, (f"{x:.1f}", f"{y:.1f}", f"{words:,}")) for words, x, y in bins[::-1])
     return [
         note(
-            f"How often the {_NAMES[claimed_measure(columns)].lower()} came out right, by the "
+            f"How often the {NAMES[claimed_measure(columns)].lower()} came out right, by the "
             "model's confidence. Below the dashed line, it is too sure. "
             "Expected calibration error: ",
             element("strong", f"{error:.2f}%"),
