@@ -1,123 +1,146 @@
-"use strict";
-// Text reaches the page only through `append`, which never reads it as markup.
-const DOUBTFUL_BELOW = 0.8;
-const RIGHT_TO_LEFT = /[\p{sc=Arabic}\p{sc=Hebrew}\p{sc=Syriac}\p{sc=Thaana}\p{sc=Nko}]/u;
-const [model, text, message, sentences] = ["model", "text", "status", "sentences"].map((id) =>
-  document.getElementById(id),
-);
-let timer, latest;
+// Keeps what is shown in step with the text, the model and the server.
+const TYPING_PAUSE_MS = 200;
+const WAITING_SIGN_MS = 400;
+const TIMEOUT_SECONDS = 30;
+const [FIRST_RETRY_MS, LONGEST_RETRY_MS] = [2_000, 15_000];
+const HINT = `Words under ${percent(SURE)} are marked. Choose a word to see its analyses.`;
 
-function make(tag, className, ...children) {
-  const element = document.createElement(tag);
-  if (className) element.className = className;
-  element.append(...children);
-  return element;
+const [model, text, message, sentences] = ["model", "text", "status", "sentences"].map(byId);
+const count = (number) => number.toLocaleString("en");
+// The list is empty until the server answers, so it cannot hold the choice by itself.
+let chosenModel = "";
+let running, nextAttempt, waitingSign;
+
+// A fault of the text or the request, which no further attempt would mend.
+class Refusal extends Error {}
+
+// The browser may forbid storage, or find the text too large for it.
+function remember() {
+  try {
+    sessionStorage.removeItem("lemjoint");
+    sessionStorage.setItem("lemjoint", JSON.stringify([chosenModel, text.value]));
+  } catch {}
 }
 
-const percent = (share) => `${(100 * share).toFixed(share < 0.01 ? 1 : 0)}%`;
-const given = (field) => (field === "_" ? "" : field);
-const letters = (string) => make("bdi", "", string);
-
-// An edit tree, without the branches that change nothing.
-function branches(node, side) {
-  if (node.kept) {
-    const sides = [...branches(node.before, "before it, "), ...branches(node.after, "after it, ")];
-    return [make("li", "", side, "keep ", letters(node.kept), make("ul", "", ...sides))];
-  }
-  if (node.old && node.new) {
-    return [make("li", "", side, "replace ", letters(node.old), " with ", letters(node.new))];
-  }
-  const changed = node.old || node.new;
-  return changed ? [make("li", "", side, node.old ? "cut " : "add ", letters(changed))] : [];
+function recall() {
+  try {
+    [chosenModel, text.value] = JSON.parse(sessionStorage.getItem("lemjoint"));
+  } catch {}
 }
 
-function analysisRow(analysis) {
-  const tag = [analysis.upos, analysis.xpos].filter(given).join(" · ");
-  const features = make("small", "", given(analysis.feats).replaceAll("|", " "));
-  return make(
-    "div",
-    "analysis",
-    make("b", "", percent(analysis.confidence)),
-    make("div", "", make("bdi", "lemma", given(analysis.lemma)), " ", tag, features),
-    make("ul", "tree", ...(analysis.tree ? branches(analysis.tree, "") : [])),
-  );
+function say(words, kind = "") {
+  // A screen reader would repeat the same words if they were set again.
+  if (message.textContent !== words) message.textContent = words;
+  message.className = kind;
+  byId("retry").hidden = kind !== "fault outage";
 }
 
-function toggleDetails(button, analyses) {
-  const open = sentences.querySelector('[aria-expanded="true"]');
-  open?.setAttribute("aria-expanded", "false");
-  document.getElementById("details")?.remove();
-  if (open === button) return;
-  const note = analyses[0].known ? "" : " not in the training data";
-  const title = make("h2", "", letters(analyses[0].form), make("small", "", note));
-  const details = make("section", "", title, ...analyses.map(analysisRow));
-  Object.assign(details, { id: "details", dir: "ltr" });
-  // It opens under the word's own line, so that a long sentence does not push it out of sight.
-  let last = button;
-  while (last.nextElementSibling?.offsetTop === button.offsetTop) last = last.nextElementSibling;
-  last.after(details);
-  button.setAttribute("aria-expanded", "true");
-}
-
-function wordButton(analyses) {
-  const { form, lemma, upos, xpos, confidence } = analyses[0];
-  const button = make(
-    "button",
-    confidence < DOUBTFUL_BELOW ? "word doubtful" : "word",
-    make("bdi", "form", form),
-    make("bdi", "lemma", lemma === form ? lemma : given(lemma)),
-    make("small", "tag", given(upos) || given(xpos)),
-    make("small", "confidence", percent(confidence)),
-  );
-  button.setAttribute("aria-expanded", "false");
-  button.addEventListener("click", () => toggleDetails(button, analyses));
-  return button;
-}
-
-function sentenceRow(words) {
-  const row = make("div", "sentence", ...words.map(wordButton));
-  const spelt = words.map((word) => word[0].form).filter((form) => /\p{L}/u.test(form));
-  const leftward = spelt.filter((form) => RIGHT_TO_LEFT.test(form));
-  row.dir = 2 * leftward.length > spelt.length ? "rtl" : "ltr";
-  return row;
-}
-
-function show(rows, said, isFault = false) {
-  sentences.replaceChildren(...rows);
-  message.textContent = said;
-  message.classList.toggle("fault", isFault);
+function show(answer) {
+  clearTimeout(waitingSign);
+  waitingSign = undefined;
+  sentences.replaceChildren(...(answer ? sentenceRows(answer) : []));
+  sentences.setAttribute("aria-busy", "false");
+  offerExports(answer?.sentences.length ? answer.exports : undefined);
 }
 
 async function ask(path, options) {
-  const reply = await fetch(path, options).catch(() => {
-    throw new Error("The server does not answer.");
-  });
-  if (!reply.ok) throw new Error(await reply.text());
+  const reply = await fetch(path, { cache: "no-store", ...options });
+  if (reply.status === 400) {
+    throw new Refusal(`The text could not be analysed: ${(await reply.text()).trim()}.`);
+  }
+  if (!reply.ok) throw Object.assign(new Error(), { status: reply.status });
   return reply.json();
 }
 
-async function analyse() {
-  const own = (latest = Symbol());
-  const body = new URLSearchParams({ model: model.value, data: text.value });
+function outageInWords(error, hasTimedOut) {
+  if (hasTimedOut) return `The server did not answer in ${TIMEOUT_SECONDS} seconds.`;
+  if (error.status === 503) return "The server is busy.";
+  if (error.status) return `The server failed, with status ${error.status}.`;
+  return "The server does not answer.";
+}
+
+// The server may have been started anew, with other models.
+async function refreshModels(signal) {
+  const { models, default_model } = await ask("models", { signal });
+  const names = Object.keys(models);
+  if (JSON.stringify(names) !== JSON.stringify([...model.options].map((option) => option.value))) {
+    model.replaceChildren(...names.map((name) => new Option(name, name)));
+  }
+  if (!names.includes(chosenModel)) {
+    const notice = `The server no longer has the model “${chosenModel}”.`;
+    byId("notice").textContent = chosenModel && `${notice} The page now uses “${default_model}”.`;
+    chosenModel = default_model;
+    remember();
+  }
+  if (model.value !== chosenModel) model.value = chosenModel;
+}
+
+async function fetchAnswer(signal) {
+  await refreshModels(signal);
+  const data = text.value.replaceAll("\0", " ");
+  const length = [...data].length;
+  if (length > MOST_LETTERS) {
+    throw new Refusal(
+      `This text has ${count(length)} characters, and the page takes ${count(MOST_LETTERS)}. ` +
+        `Shorten it by ${count(length - MOST_LETTERS)}, or paste it in parts.`,
+    );
+  }
+  if (!data.trim()) return undefined;
+  const body = new URLSearchParams({ model: chosenModel, data });
+  return ask("analyse", { method: "POST", body, signal });
+}
+
+async function attempt(retryMs) {
+  const own = (running = new AbortController());
+  const deadline = setTimeout(() => own.abort(), 1000 * TIMEOUT_SECONDS);
   try {
-    const answer = await ask("analyse", { method: "POST", body });
-    const hint = `Words under ${percent(DOUBTFUL_BELOW)} are marked. Click a word for its other analyses.`;
-    if (own === latest) show(answer.sentences.map(sentenceRow), answer.sentences.length ? hint : "");
+    const answer = await fetchAnswer(own.signal);
+    if (own !== running) return;
+    show(answer);
+    say(answer?.sentences.length ? HINT : "");
   } catch (error) {
-    if (own === latest) show([], error.message, true);
+    if (own !== running) return;
+    show(undefined);
+    if (error instanceof Refusal) return say(error.message, "fault");
+    say(`${outageInWords(error, own.signal.aborted)} The page keeps trying.`, "fault outage");
+    nextAttempt = setTimeout(attempt, retryMs, Math.min(2 * retryMs, LONGEST_RETRY_MS));
+  } finally {
+    clearTimeout(deadline);
   }
 }
 
+// What is shown is out of date from here on. A quick answer comes before any sign of that.
+function update(delayMs = 0) {
+  running?.abort();
+  running = undefined;
+  clearTimeout(nextAttempt);
+  nextAttempt = setTimeout(attempt, delayMs, FIRST_RETRY_MS);
+  sentences.setAttribute("aria-busy", "true");
+  offerExports(undefined);
+  waitingSign ??= setTimeout(say, WAITING_SIGN_MS, "Waiting for the server…", "waiting");
+}
+
 text.addEventListener("input", () => {
-  clearTimeout(timer);
-  timer = setTimeout(analyse, 200);
+  remember();
+  update(TYPING_PAUSE_MS);
 });
-model.addEventListener("change", analyse);
-ask("models").then(
-  ({ models, default_model }) => {
-    model.append(...Object.keys(models).map((name) => new Option(name, name)));
-    model.value = default_model;
-    if (text.value) analyse();
-  },
-  (error) => show([], error.message, true),
-);
+model.addEventListener("change", () => {
+  chosenModel = model.value;
+  byId("notice").textContent = "";
+  remember();
+  show(undefined);
+  update();
+});
+byId("retry").addEventListener("click", () => {
+  say("Trying again…", "waiting");
+  update();
+});
+// Someone who comes back to the window may just have restarted the server.
+window.addEventListener("focus", async () => {
+  const before = chosenModel;
+  await refreshModels().catch(() => {});
+  if (chosenModel !== before) update();
+});
+recall();
+// Unlike the script's own start, this also comes when Back restores a frozen page.
+window.addEventListener("pageshow", () => update());

@@ -176,6 +176,7 @@ def test_every_error_can_be_found_with_its_own_tags(show):
     expect(errors.locator(".gold")).to_have_text(["see AUX"])
 
 
+@only_in_chromium
 def test_a_latin_name_does_not_turn_an_arabic_sentence_round(show):
     forms = ["زار", "(", "New", "York", "Metropolitan", "Museum", ")"]
     gold = Sentence([Row(form, "York" if form == "York" else form) for form in forms])

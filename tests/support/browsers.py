@@ -24,6 +24,9 @@ _LAUNCH = {
         "firefox_user_prefs": {
             "network.dns.localDomains": OTHER_HOST,
             "network.dns.disabled": True,
+            # Playwright loses track of a page that Back restores without loading it.
+            "browser.sessionhistory.max_total_viewers": 0,
+            "browser.chrome.site_icons": False,
         },
     },
 }
@@ -66,8 +69,8 @@ def watched(page, *origins):
     yield page
     for event, listener in listeners.items():
         page.remove_listener(event, listener)
-    assert complaints == []
-    assert [url for url in requests if not url.startswith((*origins, "data:", "blob:"))] == []
+    foreign = [url for url in requests if not url.startswith((*origins, "data:", "blob:"))]
+    assert not complaints and not foreign, (complaints, foreign)
 
 
 def expect(subject):
