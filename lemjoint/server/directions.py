@@ -7,7 +7,7 @@ that algorithm's rules for numbers, brackets and other signs, applied to whole w
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
 
-from lemjoint.evaluation.report.direction import word_direction
+from lemjoint.base.direction import word_direction
 
 _CLOSING = dict(zip("([{", ")]}", strict=True))
 

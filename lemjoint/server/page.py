@@ -9,10 +9,10 @@ from typing import Any
 
 from lemjoint.api.model import analyser_of
 from lemjoint.base.casing import compose
+from lemjoint.base.direction import sentence_direction
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import LONGEST_WORD, Word
 from lemjoint.corpus.choices import Choices
-from lemjoint.evaluation.report.direction import sentence_direction
 from lemjoint.lemmas import tree
 from lemjoint.server.directions import word_directions
 from lemjoint.server.served import Served

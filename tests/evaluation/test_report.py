@@ -12,10 +12,10 @@ from support.browsers import (
     watched,
 )
 
+from lemjoint.base.direction import sentence_direction
 from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.evaluation.report import render_report
 from lemjoint.evaluation.report.charts import round_axis
-from lemjoint.evaluation.report.direction import sentence_direction
 from lemjoint.evaluation.report.tags import feature_scores
 from lemjoint.evaluation.significance import compare
 

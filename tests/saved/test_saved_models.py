@@ -7,6 +7,7 @@ add a format version and a migration.
 import json
 import logging
 import lzma
+import re
 import tarfile
 from pathlib import Path
 from unittest import mock
@@ -40,6 +41,8 @@ def tagged(model, tmp_path):
 
 def assert_same(found, expected):
     """Confidences may differ in their last digits, as processors round differently."""
+    if "LemmaConfidence" not in expected:
+        found = re.sub(r"\|LemmaConfidence=[0-9.]+", "", found)
     for ours, theirs in zip(found.split("\n"), expected.split("\n"), strict=True):
         (row, _, rest), (old_row, _, old) = (x.partition("Confidence=") for x in (ours, theirs))
         assert (row, rest[6:]) == (old_row, old[6:])

@@ -128,7 +128,8 @@ def test_a_token_that_holds_white_space_stays_in_its_row(cli, tiny_config, tmp_p
 def test_confidence_joins_misc_and_marks_unknown_words(cli, tiny):
     text = row(1, "Geese", misc="SpaceAfter=No") + "\n" + row(2, "Zorks")
     out = cli("tag", tiny, "--confidence", stdin=text).out
-    assert column(out, 9) == ["SpaceAfter=No|Confidence=0.2500", "Confidence=0.2500|Unknown=Yes"]
+    both = "Confidence=0.2500|LemmaConfidence=0.2500"
+    assert column(out, 9) == [f"SpaceAfter=No|{both}", f"{both}|Unknown=Yes"]
     assert cli("tag", tiny, "--confidence", stdin=out).out == out
 
 

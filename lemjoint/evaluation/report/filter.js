@@ -17,7 +17,8 @@ function matching(groups, terms) {
   const found = groups
     .map((group) => group.filter((row) => terms.every((term) => row.text.includes(term))))
     .filter((group) => group.length);
-  return [...found.filter((rows) => rows.some(isNamed)), ...found.filter((rows) => !rows.some(isNamed))];
+  const hasNamed = (rows) => rows.some(isNamed);
+  return [...found.filter(hasNamed), ...found.filter((rows) => !hasNamed(rows))];
 }
 
 function groupBody(rows, atFirst) {

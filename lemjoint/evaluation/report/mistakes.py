@@ -1,14 +1,14 @@
 """The report's lists of words: the model's commonest lemma errors, and the gold's likely ones."""
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import takewhile
 from pathlib import PurePath
 from typing import NamedTuple
 
 from lemjoint.base.casing import scorer_fold
+from lemjoint.base.direction import sentence_direction
 from lemjoint.base.sentence import Row, Sentence, Word
-from lemjoint.evaluation.report.direction import sentence_direction
 from lemjoint.evaluation.report.listing import Entry, listing
 from lemjoint.evaluation.report.markup import Content, Html, element, isolated, note
 from lemjoint.evaluation.scores import MEASURES, Predictions, feature_set, judge_word
@@ -54,7 +54,8 @@ def find_mistakes(
 def _told_apart(files: Collection[str]) -> dict[str, str]:
     """Each path, less the folders that all of them start with. A lone file needs no name."""
     parts = {file: PurePath(file).parts for file in files}
-    shared = len(os.path.commonprefix(list(parts.values())))
+    levels = zip(*parts.values(), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
     return {file: "/".join(own[shared:]) for file, own in parts.items()}
 
 

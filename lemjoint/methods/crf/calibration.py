@@ -23,6 +23,8 @@ class Curves(NamedTuple):
 
 
 UNCALIBRATED = Curves(np.array([[1, 0]] * 2, np.float32), np.array([[1, 0, 0]] * 2, np.float32))
+# For models of earlier releases, which have none: the mean of four treebanks' curves on dev.
+_TYPICAL_OF_LEMMAS = np.array([[0.53, 0.05, -0.07], [0.62, 0.02, -0.17]], np.float32)
 
 
 class Prior(NamedTuple):
@@ -33,10 +35,9 @@ class Prior(NamedTuple):
 
 
 def load_curves(data: ModelData) -> Curves:
-    """In a model of an earlier release, the words' curves serve for the lemmas too."""
     of_words = data.array(_OF_WORDS, np.float32, 2, 2)
     if _OF_LEMMAS not in data.arrays:
-        return Curves(of_words, np.insert(of_words, 1, 0, axis=1))
+        return Curves(of_words, _TYPICAL_OF_LEMMAS)
     return Curves(of_words, data.array(_OF_LEMMAS, np.float32, 2, 3))
 
 

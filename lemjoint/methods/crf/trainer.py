@@ -16,6 +16,7 @@ from lemjoint.base.sentence import Sentence, Word
 from lemjoint.lexicons.lexicon import Lexicon
 from lemjoint.lexicons.word_lists import read_word_list
 from lemjoint.methods.crf import runtime
+from lemjoint.methods.crf.calibration import UNCALIBRATED, save_curves
 from lemjoint.methods.crf.compaction import can_compact
 from lemjoint.methods.crf.encoder.embeddings import subwords_for
 from lemjoint.methods.crf.learning.averaging import RunningMean
@@ -46,7 +47,7 @@ def train(job: Job) -> ModelData:
     with reproducible(job.seed, job.device, one_thread=not job.settings.encoder):
         training = Training(job)
         # A tagger that is given has seen every fold.
-        if not training.selector.measures and not job.settings.tagger:
+        if training.selector.needs_trials and not job.settings.tagger:
             training.selector.calibrate_by(*held_out_trials(job, training.try_out))
         return training.run()
 
@@ -139,7 +140,9 @@ class Training:
         """What a model like this one, but of the trial's data, makes of these sentences."""
         # This model's own random numbers must not depend on whether there were trials.
         with reproducible(trial.seed, trial.device, one_thread=not self.settings.encoder):
-            model = runtime.load(Training(trial, self._outside).run())
+            data = Training(trial, self._outside).run()
+            save_curves(UNCALIBRATED, data)
+            model = runtime.load(data)
             return model.analyse([sentence.forms for sentence in held_out])
 
     def run(self) -> ModelData:

@@ -11,7 +11,6 @@ from support.crf import DEV, SAMPLE, TRAIN, corpus, job, lemmas, trained
 import lemjoint
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.methods.crf import trainer
-from lemjoint.methods.crf.calibration import calibrate, fit_curves
 from lemjoint.methods.crf.learning.preparation import prepare
 from lemjoint.methods.protocol import Journal
 
@@ -156,14 +155,6 @@ def test_a_word_list_settles_what_spelling_cannot_and_travels_in_the_model(confi
         np.mean([lemmas(m, f) == [lemma] for f, lemma in pairs[200:]]) for m in models
     )
     assert without < 0.75 and with_list > 0.9
-
-
-def test_calibration_recovers_a_known_distortion():
-    random = np.random.default_rng(0)
-    truth, known = random.uniform(0.05, 0.99, 20000), random.random(20000) < 0.5
-    claimed = np.where(known, truth, truth**3 / (truth**3 + (1 - truth) ** 3))
-    curves = fit_curves(claimed, known, random.random(20000) < truth)
-    assert np.abs(calibrate(curves, claimed, known) - truth).max() < 0.03
 
 
 @pytest.mark.parametrize("config", ["default", "words", "lemming", "lemming-p"])

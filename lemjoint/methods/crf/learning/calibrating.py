@@ -60,7 +60,7 @@ def held_out_trials(
     sample = first_words(labelled, _TRIAL_WORDS)
     if (count := min(job.settings.calibration_folds, len(sample))) < 2:
         return [], []
-    _log.info("There is no dev data, so %d small trial models calibrate the confidences.", count)
+    _log.info("For want of dev data, %d small trial models calibrate the confidences.", count)
     folds = even_runs(sample, count)
     others = [first_words(other, _TRIAL_WORDS / len(job.others)) for other in job.others]
     trial = replace(job, dev=(), silver=(), others=others, journal=Journal(), scratch=None)

@@ -7,7 +7,7 @@ import numpy as np
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Sentence
 from lemjoint.evaluation.scores import Predictions, measures_of, score, without_unannotated
-from lemjoint.methods.crf.calibration import UNCALIBRATED, save_curves
+from lemjoint.methods.crf.calibration import UNCALIBRATED, Curves, load_curves, save_curves
 from lemjoint.methods.crf.features.extractor import Extractor
 from lemjoint.methods.crf.inference.decoder import Read
 from lemjoint.methods.crf.learning.calibrating import ON_DEV, ON_TRIALS, fit_curves
@@ -26,7 +26,10 @@ class Selector:
         self.idle_epochs = 0
         self._columns = [*extractor.tags.inventory.columns, *["lemma"] * extractor.structure.lemmas]
         self.measures, self._deciding = _measures(self._columns, dev)
-        self._curves = UNCALIBRATED
+        # Whether dev lacks the labels that would show a confidence to be right.
+        has_tags = not {"upos", "feats"}.isdisjoint(self._columns)
+        self.needs_trials = not self.measures or (has_tags and "tag" not in self.measures)
+        self._curves: Curves | None = None
 
     def consider(
         self, data: ModelData, epoch: int, read: Read | None
@@ -35,8 +38,10 @@ class Selector:
         if not self.measures:
             lack = "dev has none of the model's columns" if self.dev else "there is no dev file"
             data.meta["selection"] = f"epoch {epoch}, the last, as {lack} to choose by"
-            save_curves(self._curves, data)
+            save_curves(self._curves or load_curves(data), data)
             return {}, self._keep(data)
+        # A parent's curves must not bend the probabilities that new ones are fitted to.
+        save_curves(UNCALIBRATED, data)
         runtime = CRF(self.extractor, data, read)
         predicted = runtime.analyse([sentence.forms for sentence in self.dev])
         scores = without_unannotated(score(self.dev, predicted), self._columns, self.dev)
@@ -46,7 +51,7 @@ class Selector:
         if gain < 0:
             return scores, None
         curves = fit_curves(self.dev, predicted, self._columns, self.measures[-1], ON_DEV)
-        save_curves(curves, data)
+        save_curves(curves._replace(of_words=(self._curves or curves).of_words), data)
         data.meta |= {
             "merit": merit,
             "selection": f"epoch {epoch}, the best on dev by {' and '.join(self._deciding)}",

@@ -15,7 +15,7 @@ from lemjoint.lemmas.kinship import save_alternations
 from lemjoint.lemmas.pieces import save_pieces
 from lemjoint.lexicons.fingerprints import save_lists
 from lemjoint.lexicons.lexicon import save_lexicons
-from lemjoint.methods.crf.calibration import UNCALIBRATED, save_curves
+from lemjoint.methods.crf.calibration import UNCALIBRATED, load_curves, save_curves
 from lemjoint.methods.crf.compaction import ROW_TABLES
 from lemjoint.methods.crf.learning.model import JointCRF
 from lemjoint.methods.crf.learning.optimizers import Optimizer
@@ -56,7 +56,7 @@ def fixed_parts(
     data.arrays |= learn_capitals(
         extractor.alphabet, prepared.turkic, *teaching, extractor.revised, earlier
     )
-    save_curves(UNCALIBRATED, data)
+    save_curves(load_curves(parent.data) if parent else UNCALIBRATED, data)
     return data
 
 
