@@ -1,6 +1,6 @@
 """How often each test of significance finds a difference between two seeds of one config.
 
-    python scripts/benchmark_seeds.py CORPUS.conllu [--words 3000] [--seeds 24]
+    python scripts/benchmark_seeds.py CORPUS.conllu [--config NAME] [--words 3000] [--seeds 24]
 
 The corpus's first words are cross-validated with each seed, and every pair of seeds is compared on
 `joint`: by the t-test of `crossvalidate`, and by the randomization test of `evaluate`.
@@ -26,13 +26,14 @@ from lemjoint.training.held_out import deal
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
+    parser.add_argument("--config", default="default")
     parser.add_argument("--words", type=int, default=3000)
     parser.add_argument("--seeds", type=int, default=24)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder, "data.conllu")
         data.write_text(split_at_word(sentences_of(options.corpus), options.words)[0], "utf-8")
-        plan = prepare(data, Choices(), set={"calibration_folds": 0})
+        plan = prepare(data, Choices(), config=options.config, set={"calibration_folds": 0})
         folds = deal(plan.corpus, 5).of_sentence
         rounds = [Round(0, seed) for seed in range(options.seeds)]
         found = Experiment([plan], folds, Path(folder)).run(rounds, usable_cores())

@@ -179,8 +179,10 @@ def with_others(chosen: Word, ranked: Sequence[Word], share: float | None = None
     left = 1 - chosen.confidence
     scale = left / max(1 - own, UNLIKELY) if share is None else share
     scale = min(scale, left / max(rest, UNLIKELY))
+    # Rescaling must not lift a less likely one over the chosen one.
+    runner_up = max((one.confidence for one in others if one.confidence <= own), default=0)
+    scale = min(scale, chosen.confidence / runner_up) if runner_up else scale
     for one in others:
-        # Rescaling must not lift it over the chosen one.
         most = chosen.confidence if one.confidence <= own else 1
         one.confidence = min(one.confidence * scale, most)
     return [chosen, *(one for one in others if one.confidence >= UNLIKELY)]

@@ -14,6 +14,9 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 
 _SUREST = 1e-6
+# Of the words whose analysis is wrong, about this share has a lemma that no odds can foresee, as
+# when it is a typo.
+_UNFORESEEN = 0.05
 _OF_WORDS, _OF_LEMMAS = "calibration", "lemma_calibration"
 
 
@@ -61,6 +64,7 @@ def calibrate(curves: Curves, probabilities: Array, known: Array) -> Array:
         confidences[0, word] = 1 / (1 + np.exp(-slope * whole - intercept))
         own_slope, slope, intercept = curves.of_lemmas[int(known[word])]
         of_lemma = 1 / (1 + np.exp(-own_slope * lemma - slope * whole - intercept))
+        of_lemma *= 1 - _UNFORESEEN * (1 - confidences[0, word])
         # The two are fitted apart, but a part is never less likely than the whole.
         confidences[1, word] = max(of_lemma, confidences[0, word])
     return confidences

@@ -179,9 +179,10 @@ def _vertical(page: Page) -> bytes:
 
 
 def _doubt(others: Sequence[Word]) -> bytes:
-    """The element around a doubtful word. Features have no column, so they are not shown."""
-    pairs = (f"{one.upos if one.upos != '_' else one.xpos} {one.lemma}" for one in others)
-    return b'<doubtful others="%s">\n' % as_attribute("; ".join(dict.fromkeys(pairs)).encode())
+    """The element around a doubtful word."""
+    labels = ((one.upos if one.upos != "_" else one.xpos, one.lemma, one.feats) for one in others)
+    shown = "; ".join(" ".join(label for label in own if label != "_") for own in labels)
+    return b'<doubtful others="%s">\n' % as_attribute(shown.encode())
 
 
 def _structures(heading: Heading) -> bytes:
