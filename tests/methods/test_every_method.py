@@ -64,6 +64,25 @@ def lemmatizer(model):
     return model
 
 
+def test_info_lists_every_tag_that_is_given_with_its_count_in_training(cli, run, model):
+    listed = json.loads(cli("info", run, "--tags", "--json").out)
+    assert listed == model.tags() and bool(listed) == ("upos" in model.info()["columns"])
+    if listed:
+        given = {word.upos for word in model.tag(column(DEV.read_text("utf-8"), 1))}
+        assert given <= {tag["upos"] for tag in listed} | {"X"}
+        determiners = [tag for tag in listed if tag["upos"] == "DET"]
+        counted = column(TRAIN.read_text("utf-8"), 3).count("DET")
+        assert sum(tag["count"] for tag in determiners) == counted
+        assert determiners[0]["example"].lower() == "the"
+        assert len(cli("info", run, "--tags").out.splitlines()) == len(listed) + 1
+
+
+def test_every_method_fills_gaps_and_picks_sentences(cli, run):
+    text = sentence(("Dogs", "hound", "NOUN"), "ran") + sentence("Cats", "slept", "well")
+    rows = words(cli("review", run, "--fill", "--words", 5, stdin=text).out)
+    assert len(rows) == 5 and rows[0][2:4] == ["hound", "NOUN"]
+
+
 def test_other_outputs_and_nbest_agree_with_tag(model, tag):
     text = "The farmers didn’t paint €5 fences. كتب الولد\n\n" + "x" * 120
     expected = [word for words in model.tag(text) for word in words]

@@ -20,6 +20,7 @@ from lemjoint.base.shipped import shipped
 from lemjoint.tokenizer.periods import Periods, Verdicts
 
 HERE = Path(__file__).parent
+CONFIDENCE = re.compile(r"(?<=Confidence=)[0-9.]+")
 FIXTURES = sorted(HERE.glob("format-1/*.lemjoint.xz"))
 # Each holds a tiny encoder, and a model whose head is rounded so that it compresses.
 WITH_ENCODERS = sorted(HERE.glob("format-*/large.tar.xz"))
@@ -43,10 +44,9 @@ def assert_same(found, expected):
     """Confidences may differ in their last digits, as processors round differently."""
     if "LemmaConfidence" not in expected:
         found = re.sub(r"\|LemmaConfidence=[0-9.]+", "", found)
-    for ours, theirs in zip(found.split("\n"), expected.split("\n"), strict=True):
-        (row, _, rest), (old_row, _, old) = (x.partition("Confidence=") for x in (ours, theirs))
-        assert (row, rest[6:]) == (old_row, old[6:])
-        assert float(rest[:6] or 0) == pytest.approx(float(old[:6] or 0), abs=2e-3)
+    assert CONFIDENCE.sub("", found).split("\n") == CONFIDENCE.sub("", expected).split("\n")
+    ours, theirs = (list(map(float, CONFIDENCE.findall(text))) for text in (found, expected))
+    assert ours == pytest.approx(theirs, abs=2e-3)
 
 
 def test_every_config_has_a_fixture():
@@ -111,13 +111,15 @@ def test_a_model_that_is_saved_again_keeps_its_version(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["format-2/default", "format-2/en", "format-3/default", "format-3/medium", "format-3/own"],
+    ["format-2/default", "format-2/en"]
+    + [f"format-3/{name}" for name in ("default", "medium", "own", "calibrated")],
 )
 def test_a_model_of_a_later_format_gives_its_old_output(name, tmp_path):
     """The second format's `default` has three kinds of lexicon, and lemmas with joints.
 
     The third's has bare grammemes, and another corpus's foreign tags. `en` is the shipped model.
     `medium` has the subwords of a tiny encoder, and `own` writes features in its corpus's order.
+    `calibrated` has curves for its lemmas.
     """
     model = "en"
     if not name.endswith("/en"):
