@@ -14,12 +14,14 @@ from support.tiny_method import ROWS
 import lemjoint
 from lemjoint.cli import main
 from lemjoint.corpus.ud import catalogue
+from lemjoint.methods.crf.learning import calibrating
 from lemjoint.methods.table import METHODS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+TRIAL_WORDS = calibrating._TRIAL_WORDS
 
 # No test sees a downloaded encoder, or asks for one. The hub's client reads these on import.
 os.environ.update(HF_HUB_OFFLINE="1", HF_HUB_CACHE=str(Path(tempfile.gettempdir(), "no-encoders")))
@@ -47,6 +49,20 @@ def no_home_and_no_host(tmp_path_factory):
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_trials():
+    """Trial models make a training without dev four times as long, and few tests are about them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibrating, "_TRIAL_WORDS", 0)
+        yield
+
+
+@pytest.fixture
+def trials(monkeypatch):
+    """Trains as users and other processes do."""
+    monkeypatch.setattr(calibrating, "_TRIAL_WORDS", TRIAL_WORDS)
 
 
 @pytest.fixture

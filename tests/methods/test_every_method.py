@@ -230,7 +230,7 @@ def test_one_seed_gives_one_file(config, run, tmp_path):
     ],
     ids=["one sentence", "one tag and no FEATS", "partly annotated", "sigmorphon"],
 )
-def test_little_or_partial_data_trains_without_dev(config, write, tmp_path, text):
+def test_little_or_partial_data_trains_without_dev(config, trials, write, tmp_path, text):
     model = train(config, write("train.conllu", text), tmp_path / "run")
     assert model.info()["selection"]
     if "lemma" in model.info()["columns"]:

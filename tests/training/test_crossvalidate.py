@@ -133,7 +133,7 @@ def test_the_rival_learns_from_the_corpus_alone(cli, tiny_config):
     assert "t-test over folds" in out
 
 
-def test_the_report_names_a_planted_error_by_its_file_and_line(write, tmp_path):
+def test_the_report_names_a_planted_error_by_its_file_and_line(trials, write, tmp_path):
     right = sentence(("The", "the", "DET"), ("geese", "goose", "NOUN"), ("flew", "fly", "VERB"))
     files = [
         write("a.conllu", right * 30),

@@ -29,7 +29,7 @@ def test_a_curve_of_two_inputs_is_scikit_learns():
     assert curve[1] == pytest.approx([*theirs.coef_[0], *theirs.intercept_], abs=1e-3)
 
 
-def test_trials_change_the_confidences_and_nothing_else(tmp_path):
+def test_trials_change_the_confidences_and_nothing_else(trials, tmp_path):
     forms = [sentence.forms for sentence in read_corpus(DEV).sentences]
     tagged = []
     for folds in 0, 4:
@@ -42,7 +42,7 @@ def test_trials_change_the_confidences_and_nothing_else(tmp_path):
     assert calibrated < plain - 0.01
 
 
-def test_a_thousand_words_are_calibrated_without_dev(shared, tmp_path):
+def test_a_thousand_words_are_calibrated_without_dev(trials, shared, tmp_path):
     folder = shared / "data/own/proiel"
     model = lemjoint.train(folder / "train-1000.conllu", output=tmp_path)
     assert lemjoint.evaluate(model, folder / "dev.conllu")["ece"] < 4

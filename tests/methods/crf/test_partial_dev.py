@@ -23,7 +23,9 @@ def confidences(model):
     return [word.confidence for word in model.tag(["The", "geese", "glorped", "."])]
 
 
-def test_a_dev_file_without_tags_chooses_by_lemmas_and_spoils_no_confidence(write, tmp_path):
+def test_a_dev_file_without_tags_chooses_by_lemmas_and_spoils_no_confidence(
+    trials, write, tmp_path
+):
     dev, settings = write("dev.conllu", blanked({3, 4, 5})), {"epochs": 1}
     model = lemjoint.train(TRAIN, dev=dev, output=tmp_path / "run", set=settings)
     assert model.info()["selection"].endswith("the best on dev by lemma_ci")
