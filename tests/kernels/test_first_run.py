@@ -81,7 +81,9 @@ def test_kernels_run_where_no_file_can_be_written(is_cached, tmp_path):
 
 
 FORKING = """
-import os, signal, threading
+import os, signal, sys, threading
+# The install may have this code compiled already.
+sys.prefix = "."
 from lemjoint.kernels.compiler import machine
 from lemjoint.kernels.hashing import hashes_of, table_of
 from lemjoint.kernels.strings import encode
