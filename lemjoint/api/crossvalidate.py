@@ -23,7 +23,7 @@ from lemjoint.base.types import Source
 from lemjoint.corpus.annotated import Corpus, Data, items_of, name_of
 from lemjoint.corpus.choices import Choices, Names
 from lemjoint.evaluation.folds import Tally, tally
-from lemjoint.evaluation.scores import only_scores_of, scorable_columns, score
+from lemjoint.evaluation.scores import scorable_columns, score
 from lemjoint.evaluation.significance import Difference
 from lemjoint.evaluation.summary import summarize
 from lemjoint.store.atomic import refuse_overwriting, write_atomically
@@ -84,10 +84,8 @@ def crossvalidate(
         raise wrong("against", against, "a config's name or path")
     rival, data = None if against is None else plain_config(against), items_of(data)
     if report is not None:
-        read = [*data, *items_of(dev or ()), *corpora_in(also), *items_of(lexicons or ())]
-        refuse_overwriting(
-            report, files_behind([*read, config, against, parent, teacher, unlabelled])
-        )
+        read = [data, dev, *corpora_in(also), lexicons, unlabelled]
+        refuse_overwriting(report, files_behind([*read, config, against, parent, teacher]))
     plan = prepare(
         data,
         Choices.of(format, encoding, columns, text_column, None, skip),
@@ -179,7 +177,7 @@ def _summary(corpus: Corpus, seeds: Sequence[Outcome], counts: Tally) -> dict[st
 
 
 def _point(corpus: Corpus, outcome: Outcome, measures: list[str]) -> dict[str, float]:
-    scores = only_scores_of(score(corpus.sentences, outcome.predicted), measures)
+    scores = score(corpus.sentences, outcome.predicted)
     return {"training_words": outcome.training_words} | {key: scores[key] for key in measures}
 
 

@@ -4,6 +4,7 @@ import json
 import logging
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import compress
 from typing import Any
 
@@ -17,11 +18,8 @@ def train(data: list[str], set: list[str], **options: Any) -> None:
     from lemjoint.api.model import analyser_of
     from lemjoint.methods.config import parse_assignments
 
-    try:
+    with _resumable("repeat the command with --resume"):
         analyser_of(lemjoint.train(data, set=parse_assignments(set), **options)).warn_of_caveats()
-    except KeyboardInterrupt:
-        _log.info("Interrupted. To continue, repeat the command with --resume.")
-        raise
 
 
 def crossvalidate(
@@ -30,11 +28,8 @@ def crossvalidate(
     from lemjoint.cli.tables import format_crossvalidation
     from lemjoint.methods.config import parse_assignments
 
-    try:
+    with _resumable("repeat the command"):
         scores = lemjoint.crossvalidate(data, set=parse_assignments(set), **options)
-    except KeyboardInterrupt:
-        _log.info("Interrupted. To continue, repeat the command.")
-        raise
     _print(_json(scores) if as_json else format_crossvalidation(scores))
 
 
@@ -42,11 +37,8 @@ def build(language: str, **options: Any) -> None:
     from lemjoint.api.model import analyser_of
     from lemjoint.cli.tables import format_evaluation
 
-    try:
+    with _resumable("repeat the command"):
         model = lemjoint.build(language, **options)
-    except KeyboardInterrupt:
-        _log.info("Interrupted. To continue, repeat the command.")
-        raise
     analyser_of(model).warn_of_caveats()
     facts = model.info()
     _print(f"Scores on the test split of {facts['build']['treebank']}:")
@@ -167,6 +159,15 @@ def dictionary(lemmas: list[str], output: str, encoding: str | None) -> None:
     from lemjoint.methods.arabic.generator import write_dictionary
 
     write_dictionary(lemmas, output, encoding)
+
+
+@contextmanager
+def _resumable(remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        _log.info("Interrupted. To continue, %s.", remedy)
+        raise
 
 
 def _typed_text(encoding: str | None) -> Iterator[tuple[int, str]]:

@@ -76,10 +76,10 @@ def _read_source(source: str, choices: Choices) -> Corpus:
         if sentences is None:
             sentences = _sentences_of(list(batches), file.name)
     if isinstance(sentences, PairList):
-        size = _counted(len(sentences), "pair")
+        size = counted(len(sentences), "pair")
     else:
         words = sum(len(sentence.words) for sentence in sentences)
-        size = f"{_counted(len(sentences), 'sentence')}, {_counted(words, 'word')}"
+        size = f"{counted(len(sentences), 'sentence')}, {counted(words, 'word')}"
     _log.info("%s: %s, read as %s.", file.name, size, how)
     return Corpus(sentences, isinstance(sentences, PairList))
 
@@ -100,7 +100,7 @@ def _sentences_of(batches: list[Batch], name: str) -> list[Sentence]:
     return sentences
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 

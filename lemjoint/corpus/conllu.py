@@ -18,7 +18,7 @@ FIELDS = {"form": FORM, "lemma": LEMMA, "upos": UPOS, "xpos": XPOS, "feats": FEA
 _ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
 _TEXT = re.compile(r"#\s*text\s*=\s?(.*)")
 NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
-_NEW_DOCUMENT = re.compile(r"#\s*newdoc\b(?:\s*id\s*=(.*))?")
+NEW_DOCUMENT = re.compile(r"#\s*newdoc\b(?:\s*id\s*=(.*))?")
 _CONLL_2009_COLUMNS = 12
 # In a treebank rich in features, so long a stretch without any was never annotated.
 _UNANNOTATED_WORDS = 300
@@ -142,7 +142,7 @@ def _parse_sentence(block: list[tuple[int, str]], name: Source, strings: _Compos
             if text := _TEXT.match(line):
                 sentence.text = sentence.text or compose(text[1].rstrip("\t"))
             sentence.starts_paragraph |= bool(NEW_PARAGRAPH.match(line))
-            if opening := _NEW_DOCUMENT.match(line):
+            if opening := NEW_DOCUMENT.match(line):
                 sentence.document = (opening[1] or "").strip() or f"{name}:{number}"
             continue
         fields = _from_conll_2009(line) or split_row(line, name, number)

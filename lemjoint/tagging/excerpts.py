@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lemjoint.corpus import conllu_plus
+from lemjoint.corpus.conllu import NEW_DOCUMENT
 from lemjoint.tagging.formats.outline import Outliner
 from lemjoint.tagging.rows import Block
 
-_OPENS_DOCUMENT = re.compile(r"^#\s*newdoc\b", re.MULTILINE)
 _HAS_ID = re.compile(r"#\s*sent_id\b")
 
 
@@ -24,7 +24,7 @@ class Cutter:
     """Reads one input's blocks, in order."""
 
     def __init__(self, name: str) -> None:
-        self._outliner, self._has_documents = Outliner(name, with_texts=False), False
+        self._outliner = Outliner(name, with_texts=False)
 
     def cut(self, block: Block, rows: Iterable[int]) -> Iterator[tuple[bytes, Setting]]:
         """The sentences that have a word in these lines of the block."""
@@ -38,21 +38,20 @@ class Cutter:
                 stop += 1
             passed = "\n".join([*plain[done:stop], ""])
             heading = self._outliner.read(passed.encode())[-1]
-            self._has_documents = self._has_documents or bool(_OPENS_DOCUMENT.search(passed))
             for line in typed[done:row]:
                 columns = conllu_plus.declared_columns(line) or columns
             comments = [line for line in typed[start:row] if not _is_of_setting(line)]
             if not any(map(_HAS_ID.match, comments)):
                 comments.insert(0, f"# sent_id = {heading.id.decode()}")
             data = "\n".join([*comments, *typed[row:stop], "\n"]).encode()
-            document = heading.document if self._has_documents else None
+            document = heading.document if self._outliner.has_documents else None
             yield data, Setting(document, columns, block.after_feats)
             done = stop
         self._outliner.read("\n".join(plain[done:]).encode())
 
 
 def _is_of_setting(line: str) -> bool:
-    return bool(_OPENS_DOCUMENT.match(line)) or conllu_plus.declared_columns(line) is not None
+    return bool(NEW_DOCUMENT.match(line)) or conllu_plus.declared_columns(line) is not None
 
 
 def as_blocks(

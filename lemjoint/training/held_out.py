@@ -13,7 +13,7 @@ import numpy as np
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Sentence
 from lemjoint.base.types import Array
-from lemjoint.corpus.annotated import Corpus
+from lemjoint.corpus.annotated import Corpus, counted
 from lemjoint.corpus.parts import even_cuts
 
 _log = logging.getLogger("lemjoint")
@@ -48,8 +48,8 @@ def deal(corpus: Corpus, count: int) -> Folds:
     """Folds of about as many words each. No seed changes them."""
     sentences = corpus.sentences
     if len(sentences) < count:
-        size = f"{len(sentences):,} {'pair' if corpus.is_list else 'sentence'}"
-        cause = f"the data has only {size}{'s' * (len(sentences) > 1)} for {count:,} folds"
+        size = counted(len(sentences), "pair" if corpus.is_list else "sentence")
+        cause = f"the data has only {size} for {count:,} folds"
         raise LemjointError(f"{cause}; give more data, or fewer --folds")
     if corpus.is_list:
         return Folds(np.random.default_rng(0).permutation(len(sentences)) % count, "random pairs")

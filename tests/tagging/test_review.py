@@ -9,7 +9,9 @@ from support.commands import TRAIN, column, sentence, words
 
 import lemjoint
 from lemjoint.tagging.corrected import Corrected, letters_of
+from lemjoint.tagging.excerpts import Cutter
 from lemjoint.tagging.picking import Pool, pick
+from lemjoint.tagging.rows import Block
 
 TEXT = (
     "The dog is in the house. Zorblats quizzed =SUM, NA and 007 geese. It is a good day.\n\n"
@@ -113,6 +115,13 @@ def test_a_sentence_keeps_its_document_its_id_and_its_other_columns(cli, tiny):
     out = cli("review", tiny, "--input", "conllu", "--words", 2, "--to", "jsonl", stdin=text).out
     places = [(x["document"], x["sentence"]) for x in map(json.loads, out.splitlines())]
     assert places == [("a", "2"), ("b", "x")]
+
+
+def test_a_document_may_be_opened_in_the_block_before_its_sentences():
+    cutter = Cutter("text")
+    assert not list(cutter.cut(Block(b"# newdoc id = a\n\n"), []))
+    ((_, setting),) = cutter.cut(Block(sentence("qq").encode()), [0])
+    assert setting.document == b"a"
 
 
 def test_conllu_plus_keeps_its_columns(cli, tiny):

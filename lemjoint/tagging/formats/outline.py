@@ -26,7 +26,7 @@ class Outliner:
     def __init__(self, name: str, with_texts: bool) -> None:
         self._name = self._document = name.encode()
         self._with_texts, self._opens = with_texts, INPUT
-        self.sentences = 0
+        self.sentences, self.has_documents = 0, False
 
     def read(self, block: bytes) -> list[Heading]:
         headings = []
@@ -35,7 +35,7 @@ class Outliner:
             if b"newdoc" in said:
                 numbered = b"%s.%d" % (self._name, self.sentences + 1)
                 self._document = _cell(said[b"newdoc"]) or numbered
-                self._opens = max(self._opens, DOCUMENT)
+                self._opens, self.has_documents = max(self._opens, DOCUMENT), True
             elif b"newpar" in said:
                 self._opens = max(self._opens, PARAGRAPH)
             if rows:
