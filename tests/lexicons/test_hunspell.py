@@ -4,7 +4,6 @@ import importlib
 import itertools
 import random
 import shutil
-from pathlib import Path
 
 import pytest
 from support.lexicons import AFFIXES, WORDS, lemmas, lexicon_of, said
@@ -30,11 +29,10 @@ def dictionary(write):
 
 
 @pytest.fixture
-def benchmark(monkeypatch):
+def benchmark():
     if not shutil.which("hunspell"):
         pytest.skip("needs the hunspell program")
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts")
-    return importlib.import_module("benchmark_hunspell")
+    return importlib.import_module("benchmarks.hunspell")
 
 
 @pytest.mark.parametrize("language", AGREEMENT)

@@ -2,14 +2,11 @@
 
 import contextlib
 import gzip
-import sys
 import time
 
+from benchmarks.shared.ud_mirror import Mirror
 from lemjoint.corpus.ud import catalogue
-from support.commands import DEV, ROOT, TRAIN
-
-sys.path.append(str(ROOT / "scripts"))
-from ud_mirror import Mirror
+from support.commands import DEV, TRAIN
 
 SENTENCES = [block + "\n\n" for block in TRAIN.read_text("utf-8").strip().split("\n\n")]
 _WHOLE = {"train": "".join(SENTENCES), "dev": DEV.read_text("utf-8")}

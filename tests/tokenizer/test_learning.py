@@ -146,11 +146,10 @@ def test_damaged_data_is_refused_or_harmless(learned_data):
 
 
 @pytest.mark.parametrize(("language", "words", "sentences"), [("tr", 98, 95), ("de", 99.8, 89)])
-def test_real_treebanks(shared, monkeypatch, request, language, words, sentences):
+def test_real_treebanks(shared, language, words, sentences):
     udeval = pytest.importorskip("udtools.udeval")
     pytest.importorskip("ufal.udpipe")
-    monkeypatch.syspath_prepend(request.config.rootpath / "scripts")
-    from benchmark_tokenizer import for_scorer, raw_text
+    from benchmarks.tokenizer import for_scorer, raw_text
 
     folder = shared / "data/ud" / language
     tokenizer = Tokenizer(learn(list(read_sentences(folder / "train.conllu"))))

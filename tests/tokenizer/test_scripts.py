@@ -125,14 +125,13 @@ def test_damaged_affixes_and_searches_are_refused_or_harmless(peeling, ideograph
 @pytest.mark.parametrize(
     ("language", "words", "sentences"), [("vi", 88, 95), ("ta", 93.5, 90), ("th", 89, 25)]
 )
-def test_real_treebanks(shared, monkeypatch, request, language, words, sentences):
+def test_real_treebanks(shared, language, words, sentences):
     udeval = pytest.importorskip("udtools.udeval")
     pytest.importorskip("ufal.udpipe")
     folder = shared / "data/ud-more" / language
     if not folder.exists():
         pytest.skip(f"needs {folder}")
-    monkeypatch.syspath_prepend(request.config.rootpath / "scripts")
-    from benchmark_tokenizer import for_scorer, raw_text
+    from benchmarks.tokenizer import for_scorer, raw_text
 
     train, dev = (list(read_sentences(folder / f"{name}.conllu")) for name in ("train", "dev"))
     output = b"".join(Tokenizer(learn(train[50:], train[:50])).conllu([raw_text(dev)]))

@@ -7,9 +7,8 @@ annotation, is the raw text.
 import argparse
 from pathlib import Path
 
-from measuring import print_table, sentences_of, split_at_word
-
 import lemjoint
+from benchmarks.shared.measuring import print_table, sentences_of, split_at_word
 
 
 def distil(folder: Path, words: int, work: Path) -> list[object]:

@@ -1,6 +1,6 @@
 """Tagging speed beside UDPipe: CoNLL-U to CoNLL-U on one thread, each file read once.
 
-WORK holds the runs of benchmark_accuracy.py and benchmark_lexicons.py, with `--config default` and
+WORK holds the runs of `benchmarks.accuracy` and `benchmarks.lexicons`, with `--config default` and
 `--config medium`. A run that is missing is passed over. UDPipe's models are trained if missing.
 """
 
@@ -17,7 +17,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
-from measuring import (
+from ufal import udpipe
+
+import lemjoint
+from benchmarks.shared.measuring import (
     LEMJOINT,
     UDPIPE,
     Stopwatch,
@@ -28,9 +31,6 @@ from measuring import (
     sentences_of,
     split_at_word,
 )
-from ufal import udpipe
-
-import lemjoint
 from lemjoint.api.model import analyser_of
 from lemjoint.corpus.conllu import read_sentences
 

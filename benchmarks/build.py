@@ -8,10 +8,9 @@ import os
 import tempfile
 from pathlib import Path
 
-from measuring import LEMJOINT, measure, print_table
-from ud_mirror import Mirror
-
 import lemjoint
+from benchmarks.shared.measuring import LEMJOINT, measure, print_table
+from benchmarks.shared.ud_mirror import Mirror
 from lemjoint.corpus.ud.catalogue import treebanks
 
 MEASURES = ("upos", "ufeats", "lemma", "joint")

@@ -6,9 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from measuring import Stopwatch, print_table
-
 import lemjoint
+from benchmarks.shared.measuring import Stopwatch, print_table
 from lemjoint.tagging.formats.writers import FORMATS
 
 _ROUNDS = 5

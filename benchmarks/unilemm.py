@@ -1,9 +1,9 @@
 """UniLemm on Russian: its speed, whether it gives back the dictionary, and the paper's table.
 
 lemjoint train pymorphy3:ru --config unilemm -o ru
-python scripts/benchmark_unilemm.py speed DATA --model ru
-python scripts/benchmark_unilemm.py pairs DATA --model ru
-python scripts/benchmark_unilemm.py table DATA
+python -m benchmarks.unilemm speed DATA --model ru
+python -m benchmarks.unilemm pairs DATA --model ru
+python -m benchmarks.unilemm table DATA
 """
 
 import argparse

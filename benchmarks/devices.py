@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 import torch
-from measuring import LEMJOINT, count_words, measure, print_table
 from torch.utils._python_dispatch import TorchDispatchMode
 
 import lemjoint
+from benchmarks.shared.measuring import LEMJOINT, count_words, measure, print_table
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.methods.config import resolve
 from lemjoint.methods.crf.learning.steps import take_step

@@ -1,6 +1,6 @@
 """The same kernels under numba and under our compiler, at the last commit before it and its first.
 
-    python scripts/benchmark_numba.py CONLLU
+    python -m benchmarks.numba CONLLU
 
 It needs the repository's history, and a Python with numba and the runtime's dependencies.
 """
@@ -16,7 +16,7 @@ from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import LEMJOINT, Cost, count_words, measure, print_table
+from benchmarks.shared.measuring import LEMJOINT, Cost, count_words, measure, print_table
 
 ROOT = Path(__file__).parents[1]
 COMMITS = {"numba": "f89122b^", "Our compiler": "f89122b"}

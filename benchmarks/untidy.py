@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import regex
-from measuring import languages_in, print_table
 
 import lemjoint
+from benchmarks.shared.measuring import languages_in, print_table
 from lemjoint.base.casing import fold, looks_turkic, upper_letter
 from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.conllu import read_sentences

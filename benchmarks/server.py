@@ -19,9 +19,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from measuring import LEMJOINT, print_table
-
 import lemjoint
+from benchmarks.shared.measuring import LEMJOINT, print_table
 
 _BAD = ("tokenizer=", "data=a&parser=", "data=%FF", "data=a&model=../x", "data=1%09a&tagger=")
 

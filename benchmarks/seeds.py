@@ -1,6 +1,6 @@
 """How often each test of significance finds a difference between two seeds of one config.
 
-    python scripts/benchmark_seeds.py CORPUS.conllu [--config NAME] [--words 3000] [--seeds 24]
+    python -m benchmarks.seeds CORPUS.conllu [--config NAME] [--words 3000] [--seeds 24]
 
 The corpus's first words are cross-validated with each seed, and every pair of seeds is compared on
 `joint`: by the t-test of `crossvalidate`, and by the randomization test of `evaluate`.
@@ -12,8 +12,7 @@ from itertools import combinations
 from pathlib import Path
 from statistics import fmean
 
-from measuring import print_table, sentences_of, split_at_word
-
+from benchmarks.shared.measuring import print_table, sentences_of, split_at_word
 from lemjoint.api.preparation import prepare
 from lemjoint.base.cores import usable_cores
 from lemjoint.corpus.choices import Choices

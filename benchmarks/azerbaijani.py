@@ -1,6 +1,6 @@
 """Accuracy and speed of the Azerbaijani rules, the paper's and the extended ones.
 
-python scripts/benchmark_azerbaijani.py DATA/az
+python -m benchmarks.azerbaijani DATA/az
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Accuracy of configs on word lists: on a seeded tenth, and on its lemmas unseen in training.
 
-python scripts/benchmark_lists.py DATA/lists forest words forest:variant=extra-trees
+python -m benchmarks.lists DATA/lists forest words forest:variant=extra-trees
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Training time and memory of the forest and of scikit-learn's, on the same features.
 
-python scripts/benchmark_forest.py DATA/lists --languages fa bg
+python -m benchmarks.forest DATA/lists --languages fa bg
 
 Each fit has one thread and a fresh process. scikit-learn needs over 10 GB for the larger lists.
 """
@@ -16,8 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, get_args
 
-from benchmark_lists import add_list_arguments, chosen_lists, split
-
+from benchmarks.lists import add_list_arguments, chosen_lists, split
 from lemjoint.base.types import Array
 from lemjoint.methods.config import resolve
 from lemjoint.methods.forest.settings import Settings, Variant

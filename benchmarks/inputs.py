@@ -14,9 +14,8 @@ from html import escape
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import LEMJOINT, measure, print_table
-
 import lemjoint
+from benchmarks.shared.measuring import LEMJOINT, measure, print_table
 
 _SENTENCES_A_TEXT = 4
 _TEXTS = ("--text-column", "text")

@@ -1,6 +1,6 @@
 """Tagging speed of `large` on all cores, by the clock, beside UDPipe on its one thread.
 
-WORK holds the runs of `benchmark_accuracy.py --config large` and the peers of benchmark_speed.py.
+WORK holds the runs of `benchmarks.accuracy --config large` and the peers of `benchmarks.speed`.
 """
 
 import argparse
@@ -8,10 +8,10 @@ import statistics
 import time
 from pathlib import Path
 
-from measuring import count_words, print_table
 from ufal import udpipe
 
 import lemjoint
+from benchmarks.shared.measuring import count_words, print_table
 
 REPEATS = 3
 

@@ -9,10 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmark_lexicons import costs, sources_of
-from measuring import print_table, sentences_of, train_anew
-
 import lemjoint
+from benchmarks.lexicons import costs, sources_of
+from benchmarks.shared.measuring import print_table, sentences_of, train_anew
 
 
 class Case(NamedTuple):

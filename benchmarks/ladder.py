@@ -1,6 +1,6 @@
 """The LEMMING paper's experiment: its two tables, and on which languages its claims hold.
 
-python scripts/ladder.py DATA/ud hu la --work runs/ladder --word-list hu=wordfreq:hu
+python -m benchmarks.ladder DATA/ud hu la --work runs/ladder --word-list hu=wordfreq:hu
 
 Each language is a folder of train.conllu, dev.conllu and test.conllu. Runs in the work folder are
 reused, and an interrupted one goes on. The Markdown goes to standard output.

@@ -12,11 +12,11 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from udpipe_peer import train as train_udpipe
 from udtools import udeval
 from ufal import udpipe
 
 import lemjoint
+from benchmarks.shared.udpipe_peer import train as train_udpipe
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.tokenizer import Tokenizer, learn
 from lemjoint.tokenizer.gold import raw_text

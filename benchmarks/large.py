@@ -10,8 +10,7 @@ import shutil
 from pathlib import Path
 from string import ascii_lowercase, ascii_uppercase
 
-from measuring import LEMJOINT, count_words, measure, print_table
-
+from benchmarks.shared.measuring import LEMJOINT, count_words, measure, print_table
 from lemjoint.corpus.textio import read_lines
 
 _TEXT = "# text = "

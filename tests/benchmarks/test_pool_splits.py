@@ -11,8 +11,8 @@ DEV_FROM_TRAIN = ["train"] * 90 + ["dev"] * 10
 
 
 def pool(*arguments):
-    command = [sys.executable, ROOT / "scripts" / "pool_splits.py", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
+    command = [sys.executable, "-m", "benchmarks.pool_splits", *arguments]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
 
 
 def git_blob_id(content):

@@ -7,11 +7,10 @@ and other treebanks, or `de-1000` for its first words. Training is a whole proce
 import argparse
 from pathlib import Path
 
-from benchmark_corpora import CASES
-from benchmark_lexicons import costs, sources_of
-from measuring import print_table, sentences_of, split_at_word, train_anew
-
 import lemjoint
+from benchmarks.corpora import CASES
+from benchmarks.lexicons import costs, sources_of
+from benchmarks.shared.measuring import print_table, sentences_of, split_at_word, train_anew
 
 
 def training_arguments(folder: Path, kind: str, options: argparse.Namespace) -> list[object]:

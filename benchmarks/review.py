@@ -1,6 +1,6 @@
 """What `review` gains over random sentences, and how well a small model knows its doubts.
 
-    python scripts/benchmark_review.py TREEBANKS [LANGUAGE ...] [--split dev] [--speed]
+    python -m benchmarks.review TREEBANKS [LANGUAGE ...] [--split dev] [--speed]
 
 TREEBANKS holds LANGUAGE/{train,dev,test}.conllu. A model is trained on the training file's first
 2,000 words. More words are then taken from the rest of that file, at random or by `review`, with
@@ -15,9 +15,15 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from measuring import LEMJOINT, count_words, measure, print_table, sentences_of, split_at_word
-
 import lemjoint
+from benchmarks.shared.measuring import (
+    LEMJOINT,
+    count_words,
+    measure,
+    print_table,
+    sentences_of,
+    split_at_word,
+)
 
 WORDS = 2000
 _ID = re.compile(r"^# sent_id = (.*)$", re.MULTILINE)

@@ -8,7 +8,8 @@ import shutil
 import statistics
 from pathlib import Path
 
-from measuring import (
+import lemjoint
+from benchmarks.shared.measuring import (
     LEMJOINT,
     UDPIPE,
     Cost,
@@ -21,10 +22,8 @@ from measuring import (
     train_anew,
 )
 
-import lemjoint
-
 MEASURES = ("upos", "ufeats", "tag", "lemma", "lemma_ci", "joint", "unk_lemma_ci", "ece")
-SAMPLE = Path(__file__).with_name("sample")
+SAMPLE = Path(__file__).parents[1] / "scripts" / "sample"
 
 
 def train(options: argparse.Namespace, data: Path, dev: Path, run: Path) -> Cost:

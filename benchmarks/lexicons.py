@@ -6,10 +6,9 @@ Training is a whole process on one thread. Tagging is of the split, by a model j
 import argparse
 from pathlib import Path
 
-from benchmark_hunspell import DICTIONARIES
-from measuring import LEMJOINT, Stopwatch, measure, print_table, train_anew
-
 import lemjoint
+from benchmarks.hunspell import DICTIONARIES
+from benchmarks.shared.measuring import LEMJOINT, Stopwatch, measure, print_table, train_anew
 
 SOURCES = {"hu": "HS", "tr": "HSW", "la": "S", "cs": "HSW", "de": "HSW", "ru": "PSW", "es": "HSW"}
 _ROUNDS = 5

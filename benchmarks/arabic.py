@@ -1,6 +1,6 @@
 """Segmentation, lemmas, fusion and speed of the Arabic pipeline, beside the joint model.
 
-python scripts/benchmark_arabic.py DATA/ud/ar RUNS
+python -m benchmarks.arabic DATA/ud/ar RUNS
 
 Each config is trained into RUNS/NAME, unless a finished run is there already.
 """

@@ -11,8 +11,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import print_table
-
+from benchmarks.shared.measuring import print_table
 from lemjoint.base.casing import fold, looks_turkic
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.kernels.alphabet import learn_alphabet

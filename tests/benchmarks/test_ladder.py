@@ -1,16 +1,14 @@
-import runpy
 import shutil
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
-from support.commands import DEV, ROOT, TRAIN
+from support.commands import DEV, TRAIN
 
 import lemjoint
+from benchmarks import ladder
 from lemjoint.base.sentence import Row, Sentence, Word
 from lemjoint.methods.config import resolve
 
-ladder = SimpleNamespace(**runpy.run_path(str(ROOT / "scripts" / "ladder.py")))
 GOLD = [Sentence([Row("w", "l", "X", feats="")]) for _ in range(100)]
 
 

@@ -1,0 +1,1 @@
+"""What several benchmarks need. Nothing here is a benchmark itself."""
