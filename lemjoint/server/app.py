@@ -15,7 +15,7 @@ from starlette.types import Receive, Scope, Send
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.server import batch_answers, forms, page, udpipe
-from lemjoint.server.lanes import Lane
+from lemjoint.server.queues import RequestQueue
 from lemjoint.server.served import Served
 
 MOST_BYTES, SHORT_BYTES = 4 << 20, 8 << 10
@@ -31,13 +31,14 @@ Read = Callable[[Served, forms.Sent], Any]
 
 
 class Service:
-    """Short and long requests have a lane each, so that a long one holds up no short one."""
+    """Short and long requests have a queue each, so that a long one holds up no short one."""
 
     def __init__(self, served: Served) -> None:
         self.served = served
         # Each thread has a cache of its own, so there are few.
-        self.short = Lane(MOST_SHORT, 16, ThreadPoolExecutor(1) if served.has_encoder else None)
-        self.long = Lane(MOST_LONG, 1, ThreadPoolExecutor(1))
+        short_thread = ThreadPoolExecutor(1) if served.has_encoder else None
+        self.short = RequestQueue(MOST_SHORT, 16, short_thread)
+        self.long = RequestQueue(MOST_LONG, 1, ThreadPoolExecutor(1))
         html, policy = page.page()
         abilities = {name: ["tokenizer", "tagger"] for name in served.entries}
         fixed = {
@@ -52,7 +53,7 @@ class Service:
         routes += [Route(path, reply, methods=methods) for path, reply in fixed.items()]
         self.app = Starlette(routes=routes)
 
-    def lane_for(self, request: Request) -> Lane | Response:
+    def queue_for(self, request: Request) -> RequestQueue | Response:
         """One that has room, or else the refusal."""
         length = int(request.headers.get("content-length", 0))
         if length > MOST_BYTES:
@@ -60,10 +61,10 @@ class Service:
         # A body in chunks does not say how long it is.
         is_chunked = "transfer-encoding" in request.headers
         is_short = len(request.scope["query_string"]) + length <= SHORT_BYTES and not is_chunked
-        lane = self.short if is_short else self.long
-        if not lane.room:
+        queue = self.short if is_short else self.long
+        if not queue.room:
             return _Refusal("the server is busy; try again in a moment", 503, {"Retry-After": "1"})
-        return lane
+        return queue
 
 
 def _process(served: Served, sent: forms.Sent) -> udpipe.Order | bytes:
@@ -85,24 +86,24 @@ class _Endpoint:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope, receive)
-        lane = self.service.lane_for(request)
-        if isinstance(lane, Response):
-            return await lane(scope, receive, send)
-        lane.room -= 1
+        queue = self.service.queue_for(request)
+        if isinstance(queue, Response):
+            return await queue(scope, receive, send)
+        queue.room -= 1
         try:
-            reply = await self._reply(request, lane)
+            reply = await self._reply(request, queue)
             await reply(scope, receive, send)
         finally:
-            lane.room += 1
+            queue.room += 1
 
-    async def _reply(self, request: Request, lane: Lane) -> Response:
+    async def _reply(self, request: Request, queue: RequestQueue) -> Response:
         body = await _body_of(request)
         if isinstance(body, Response):
             return body
         kind = request.headers.get("content-type", "")
         served, sent = self.service.served, forms.Sent(request.scope["query_string"], kind, body)
         try:
-            return _Answer(await lane.answer(lambda: self.read(served, sent)))
+            return _Answer(await queue.answer(lambda: self.read(served, sent)))
         except LemjointError as error:
             # Its frames hold the request, in a cycle that only a full collection would free.
             error.__traceback__ = None

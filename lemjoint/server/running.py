@@ -39,9 +39,9 @@ def serve(models: Models, *, host: str = "127.0.0.1", port: int = 8001) -> None:
 
     service = Service(Served(models))
     with _bound(host, port) as listener, ExitStack() as threads:
-        for lane in service.short, service.long:
-            if lane.thread:
-                threads.enter_context(lane.thread).submit(_warm_up, service.served).result()
+        for queue in service.short, service.long:
+            if queue.thread:
+                threads.enter_context(queue.thread).submit(_warm_up, service.served).result()
             else:
                 _warm_up(service.served)
         config = uvicorn.Config(

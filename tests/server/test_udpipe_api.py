@@ -25,7 +25,7 @@ from ufal import udpipe
 
 from lemjoint.server import app
 from lemjoint.server import udpipe as api
-from lemjoint.server.lanes import Lane
+from lemjoint.server.queues import RequestQueue
 from lemjoint.server.served import Served
 from lemjoint.server.udpipe import Order
 
@@ -382,7 +382,7 @@ def test_a_client_that_does_not_read_is_dropped(launch, then):
             reply.read()
 
 
-def test_a_lane_encodes_its_answers_on_its_own_thread():
+def test_a_queue_encodes_its_answers_on_its_own_thread():
     threads = []
 
     class Confidence:
@@ -391,7 +391,7 @@ def test_a_lane_encodes_its_answers_on_its_own_thread():
             return 0.5
 
     with ThreadPoolExecutor(1) as thread:
-        assert asyncio.run(Lane(1, 1, thread).answer(lambda: [Confidence()])) == b"[0.5]"
+        assert asyncio.run(RequestQueue(1, 1, thread).answer(lambda: [Confidence()])) == b"[0.5]"
         assert threads == [thread.submit(threading.current_thread).result()]
 
 

@@ -22,11 +22,11 @@ from lemjoint.methods.crf.encoder.embeddings import subwords_for
 from lemjoint.methods.crf.learning.averaging import RunningMean
 from lemjoint.methods.crf.learning.batches import Batcher
 from lemjoint.methods.crf.learning.calibrating import held_out_trials
-from lemjoint.methods.crf.learning.lanes import Lanes, count_lanes
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import JointCRF
 from lemjoint.methods.crf.learning.network_training import FormTraining, NetworkTraining
 from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS, AdaGrad
+from lemjoint.methods.crf.learning.parallel import ParallelBatches, count_parallel_batches
 from lemjoint.methods.crf.learning.parent import Parent, copy_tagger
 from lemjoint.methods.crf.learning.preparation import Prepared, prepare
 from lemjoint.methods.crf.learning.priors import set_priors
@@ -109,7 +109,8 @@ class Training:
             self.optimizer.settle(inherited, len(parent.tags), parent.words, new_words)
         elif settings.tagger:
             copy_tagger(settings.tagger, self.model, extractor.tags, prepared.tag_keys)
-        self.lanes = count_lanes(settings, len(prepared.examples.instances), device)
+        words = len(prepared.examples.instances)
+        self.batches_a_step = count_parallel_batches(settings, words, device)
         self.fixed = fixed_parts(prepared, sentences, settings, parent)
         self.selector = Selector(extractor, job.dev)
         # Several corpora pull the weights to and fro. An encoder's head fits only the latest ones.
@@ -188,14 +189,14 @@ class Training:
         total, seen, words = self.model.tag_rows.new_zeros(()), 0, self.schedule.words(epoch.number)
         groups = self.schedule.batches(epoch.number, random)
         made = (self.batcher.batch(sentences, random, epoch.lemmas) for sentences in groups)
-        with Lanes(self.lanes) as lanes:
-            for batches in lanes.ahead(made):
+        with ParallelBatches(self.batches_a_step) as parallel:
+            for batches in parallel.ahead(made):
                 count = sum(len(batch.words) for batch in batches)
                 span = seen / words, (seen + count) / words
                 progress = (epoch.number - 1 + span[0]) / len(self.epochs)
                 context = self.context
                 with context.joining(batches, progress) if context else nullcontext(batches) as fed:
-                    for loss in take_step(self.optimizer, fed, epoch, span, lanes.map):
+                    for loss in take_step(self.optimizer, fed, epoch, span, parallel.map):
                         total += loss
                 seen += count
                 bar.update(count)

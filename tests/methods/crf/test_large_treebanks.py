@@ -9,7 +9,7 @@ from support.crf import DEV, TRAIN, job, randomised
 
 from lemjoint.kernels.ragged import Ragged, offsets_of
 from lemjoint.methods.crf import runtime, trainer
-from lemjoint.methods.crf.learning import counting, lanes
+from lemjoint.methods.crf.learning import counting, parallel
 from lemjoint.methods.crf.learning.steps import Epoch, take_step
 from lemjoint.methods.crf.learning.tag_sample import sample_tags
 from lemjoint.methods.protocol import Journal
@@ -50,10 +50,10 @@ def test_a_step_leaves_the_tags_outside_its_sample_alone():
 
 def test_one_seed_gives_one_good_model_on_any_number_of_cores(monkeypatch):
     def trained(cores):
-        monkeypatch.setattr(lanes, "usable_cores", lambda: cores)
+        monkeypatch.setattr(parallel, "usable_cores", lambda: cores)
         return trainer.train(job(words_a_core=140, batch_words=20, extra_tags=8, folds=1))
 
-    assert trainer.Training(job(words_a_core=140)).lanes == 3
+    assert trainer.Training(job(words_a_core=140)).batches_a_step == 3
     first, *others = map(trained, (1, 2, 8))
     assert all(container.encode(other) == container.encode(first) for other in others)
     tagged = runtime.load(first).analyse([sentence.forms for sentence in TRAIN])

@@ -23,7 +23,7 @@ class _Task(NamedTuple):
     future: Future[bytes]
 
 
-class Lane:
+class RequestQueue:
     """Without a thread, it works on the event loop, which spares a quick model two hand-overs."""
 
     def __init__(self, room: int, together: int, thread: Executor | None) -> None:

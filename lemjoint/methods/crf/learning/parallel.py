@@ -20,20 +20,22 @@ Result = TypeVar("Result")
 _MOST = 4
 
 
-def count_lanes(settings: Settings, words: int, device: torch.device) -> int:
+def count_parallel_batches(settings: Settings, words: int, device: torch.device) -> int:
     """An encoder or a GPU keeps the machine busy by itself."""
     if not settings.words_a_core or settings.encoder or device.type != "cpu":
         return 1
     return max(1, min(words // settings.words_a_core, _MOST))
 
 
-class Lanes:
+class ParallelBatches:
+    """The threads that work on the `count` batches of a step."""
+
     def __init__(self, count: int) -> None:
         self._count, helpers = count, min(count, usable_cores()) - 1
         # One more, to make the next batches.
         self._pool = ThreadPoolExecutor(helpers + 1, initializer=_set_up) if helpers else None
 
-    def __enter__(self) -> "Lanes":
+    def __enter__(self) -> "ParallelBatches":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -47,7 +49,7 @@ class Lanes:
         return [function(items[0]), *others]
 
     def ahead(self, items: Iterator[Item]) -> Iterator[list[Item]]:
-        """An item for each lane at a time. The next are made while these are used."""
+        """The items of one step at a time. The next are made while these are used."""
 
         def take() -> list[Item]:
             return list(islice(items, self._count))
