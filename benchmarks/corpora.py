@@ -1,10 +1,12 @@
-"""What other corpora and a parent model gain and cost, and whether a tag set's names matter.
+"""What other corpora, lexicons and a parent model gain, and whether a tag set's names matter.
 
 Training is a whole process on one thread. DATA holds the files that are named below.
 """
 
 import argparse
 import hashlib
+import lzma
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -78,6 +80,33 @@ def report_others(options: argparse.Namespace) -> None:
     print_table(["", "joint", "xpos", "CPU seconds", "Peak MB", "Model MB", "Speed ×"], rows)
 
 
+def report_small(options: argparse.Namespace) -> None:
+    """The recipe for a small corpus, a step at a time, on 1,000 words of Latin-PROIEL."""
+    folder, treebank = options.data / "own/proiel", options.data / "ud/la/train.conllu"
+    raw_text = options.work / "raw.txt"
+    udante = lzma.decompress((options.data / "ud-also/la-udante.conllu.xz").read_bytes())
+    raw_text.write_text("\n".join(re.findall("^# text = (.*)", udante.decode(), re.M)), "utf-8")
+    dictionaries = [f"--lexicon={raw_text}", "--lexicon=simplemma:la"]
+    lexicons, also = [*dictionaries, f"--lexicon={treebank}"], f"--also={treebank}"
+    ways = {
+        "Alone": [],
+        "medium": ["--config=medium"],
+        "Raw text and simplemma as lexicons": dictionaries,
+        "Those and Perseus as lexicons": lexicons,
+        "--also Perseus": [also],
+        "--also Perseus, raw text and simplemma": [also, *dictionaries],
+        "The same with medium": [also, *dictionaries, "--config=medium"],
+    }
+    rows = []
+    for number, (name, flags) in enumerate(ways.items()):
+        run = options.work / f"small-{number}"
+        cost = train_anew(run, folder / "train-1000.conllu", "--dev", folder / "dev.conllu", *flags)
+        scores = lemjoint.evaluate(run, folder / f"{options.split}.conllu")
+        accuracy = (scores[key] for key in ("joint", "tag", "lemma_ci"))
+        rows.append([name, *accuracy, round(cost.cpu_seconds)])
+    print_table(["", "joint", "tag", "lemma_ci", "CPU seconds"], rows)
+
+
 def report_parent(options: argparse.Namespace) -> None:
     """The new sentences are the first of GUM's dev file, and the split `dev` is its others."""
     sentences = sentences_of(options.data / "gum/dev.conllu")
@@ -117,24 +146,28 @@ def respelled(source: Path, spelling: Spelling, target: Path) -> Path:
 
 
 def report_tag_sets(options: argparse.Namespace) -> None:
-    ways = [*((name, []) for name in SPELLINGS), ("Opaque", ["--set=revision=1"])]
     rows, run = [], options.work / "respelled"
     for language in options.languages:
         rows.append([language])
-        for name, flags in ways:
+        for name in SPELLINGS:
             data, dev, gold = (
                 respelled(
                     options.data / "ud" / language / file, SPELLINGS[name], options.work / file
                 )
                 for file in ("train.conllu", "dev.conllu", f"{options.split}.conllu")
             )
-            train_anew(run, data, "--dev", dev, *flags)
+            train_anew(run, data, "--dev", dev)
             rows[-1].append(lemjoint.evaluate(run, gold)["xpos" if name == "Opaque" else "tag"])
-    print_table(["Whole tags", *SPELLINGS, "Opaque, revision 1"], rows)
+    print_table(["Whole tags", *SPELLINGS], rows)
 
 
 def main() -> None:
-    reports = {"others": report_others, "parent": report_parent, "tag-sets": report_tag_sets}
+    reports = {
+        "small": report_small,
+        "others": report_others,
+        "parent": report_parent,
+        "tag-sets": report_tag_sets,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("report", choices=reports)
     parser.add_argument("data", type=Path)
