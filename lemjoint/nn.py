@@ -1,4 +1,4 @@
-"""The joint CRF as a PyTorch module, to inspect or to change: see docs/pytorch.md."""
+"""The joint CRF as a PyTorch module, to inspect or to change: see docs/methods/pytorch.md."""
 
 from collections.abc import Sequence
 

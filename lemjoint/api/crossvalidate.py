@@ -71,12 +71,13 @@ def crossvalidate(
     text_column: str | None = None,
     skip: Names = None,
 ) -> dict[str, Any]:
-    """The scores of `evaluate` over all folds and seeds, with their "spread" and the "runs".
+    """Score each part of the data by a model of the other parts, and return the scores.
 
+    They are those of `evaluate` over all folds and seeds, with their "spread" and the "runs".
     `against` is a config to compare with, trained on `data` and `dev` alone. `report` names an HTML
     page to write, and `curve` adds the scores with less training data. `output` is a folder that
-    keeps each fold's predictions. With it or without, an interrupted call goes on where it was.
-    The other keywords are those of `train`.
+    keeps each fold's predictions. With it or without, an interrupted call goes on where it was. The
+    other keywords are those of `train`.
     """
     if folds < 2 or seeds < 1:
         raise LemjointError("--folds must be at least 2, and --seeds at least 1")

@@ -54,14 +54,19 @@ def evaluate(
     skip: Names = None,
     raw: bool = False,
 ) -> dict[str, Any]:
-    """Accuracy in percent, on all words and (unk_*) on those that the model was not trained on.
+    """Score a model on annotated data, and return what `lemjoint evaluate --json` prints.
 
-    `gold` may be `ud:NAME` or a treebank's folder, for its test split. `columns` says what those
-    of a table or a vertical file hold, and `skip` names elements of XML to leave out.
-    `against` is another model, or any tool's predictions; it adds differences and p-values under
-    "against". `report` names an HTML page to write. Further figures are under "tables".
-    "measures" lists the scores that mean something for this model and data.
-    With `raw`, the model finds the sentences and words in the gold's text, and scores are F1.
+    The scores are percentages, of all words and, under "unk_" keys, of those that the model was not
+    trained on. "measures" lists the scores that mean something for this model and data, and
+    "tables" holds any further figures.
+
+    - `gold` is data as `train` takes it. `ud:NAME` or a treebank's folder means its test split.
+    - `against` is another model, or any tool's predictions. It adds differences and p-values under
+      "against".
+    - `report` names an HTML page to write.
+    - With `raw`, the model finds the sentences and words in the gold's text, and scores are F1.
+    - `columns` names the columns of a table or a vertical file, and `skip` the elements of XML to
+      leave out.
     """
     analyser = analyser_of(model)
     if report is not None:

@@ -14,7 +14,7 @@ _log = logging.getLogger("lemjoint")
 
 
 def models() -> list[dict[str, Any]]:
-    """A row for each model that is here, then for each language that `build` could add."""
+    """Return a row for each model that is here, then for each language that `build` could add."""
     rows = []
     for code, path in shipped("checkpoints", ".lemjoint").items():
         # A shipped model is trained on its language's default treebank, and has its licence.

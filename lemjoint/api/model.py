@@ -32,7 +32,10 @@ Output = Literal["conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same"]
 
 
 class Model:
-    """What `load` and `train` return. It is safe to share between threads, and can be pickled."""
+    """A trained model, as `load`, `train` and `build` return it.
+
+    It is safe to share between threads, and can be pickled to another process.
+    """
 
     def __init__(self, analyser: Analyser) -> None:
         self._analyser = analyser
@@ -69,9 +72,12 @@ class Model:
     ) -> Any:
         """Analyse a list of words, a raw text or a `conllu.TokenList`.
 
-        A list gives its words, under `tags` (one or None for each) if they are given. A text gives
-        a list of sentences, whose words have offsets; with `input="lines"`, one for each line that
-        is not blank. A TokenList gives a tagged copy, which with `fill` keeps every value it had.
+        - A list of words gives a list of `Word`s. With `tags`, which holds a whole or partial tag
+          or None for each word, they are lemmatized under those tags.
+        - A text gives a list of sentences, each a list of `Word`s with offsets. With
+          `input="lines"`, each line that is not blank is one sentence.
+        - A TokenList gives a tagged copy. `keep_tags`, `fill` and `confidence` then work as the
+          flags of `lemjoint tag` do.
         """
         _checked(sentence)
         if tags is None and input == "text" and _kind(sentence) == "words":
@@ -95,7 +101,11 @@ class Model:
         confidence: bool = False,
         fill: bool = False,
     ) -> Iterator[Any]:
-        """What `tag` gives for each item, reading `batch_size` items ahead."""
+        """Iterate lazily over what `tag` gives for each item, which is faster than many calls.
+
+        It reads `batch_size` items ahead. An item that is None or NaN is an error that gives its
+        index.
+        """
         is_one = isinstance(sentences, str | bytes) or token_lists.is_token_list(sentences)
         if is_one or not isinstance(sentences, Iterable) or batch_size < 1:
             raise LemjointError("`pipe` takes several sentences or texts, in batches of 1 or more")
@@ -138,10 +148,12 @@ class Model:
         jobs: int = 1,
         confidence: bool = False,
     ) -> dict[str, Array]:
-        """A row for each word, as columns that `pandas.DataFrame` and `polars.DataFrame` accept.
+        """Tag a column of texts, and return numpy arrays by name, with a row for each word.
 
-        "document" is the id of the word's text, or else its position. An empty cell has no rows.
-        `confidence` adds the column "lemma_confidence".
+        `pandas.DataFrame` and `polars.DataFrame` accept the result. Its columns are those of
+        `lemjoint tag --to tsv`, and `confidence` adds "lemma_confidence". "document" is the text's
+        position from 0, whatever a frame's index is, unless `ids` names the texts. Sentences and
+        offsets are counted within each text. A cell that is None, NaN or `pd.NA` has no rows.
         """
         from lemjoint.tagging.formats.frames import table_of
 
@@ -153,7 +165,7 @@ class Model:
     def lemmas(
         self, texts: Iterable[str | None], *, input: Literal["text", "lines"] = "text"
     ) -> list[str]:
-        """Each text's lemmas, joined by spaces, as scikit-learn's vectorizers take a document."""
+        """Return each text's lemmas joined by spaces, ready for scikit-learn's vectorizers."""
         from lemjoint.tagging.formats.frames import lemmas_of
 
         return lemmas_of(self._analyser, texts_of(texts), _by_line(input))
@@ -166,9 +178,9 @@ class Model:
         confidence: bool = False,
         fill: bool = False,
     ) -> AnyStr:
-        """Tag whole sentences of CoNLL-U with LF. With bytes, in UTF-8, this is the fastest call.
+        """Tag whole sentences of CoNLL-U, whose lines end in LF.
 
-        A string gives a string.
+        A string gives a string. UTF-8 bytes give bytes, which is the fastest way to tag.
         """
         if isinstance(block, str):
             data = block.encode(errors="surrogatepass")
@@ -207,10 +219,11 @@ class Model:
         keep_going: bool = False,
         fill: bool = False,
     ) -> None:
-        """`lemjoint tag`: stream files and folders into a file, a folder or standard output.
+        """Do what `lemjoint tag` does, with its flags as keywords.
 
-        Without `to`, the output is CoNLL-U, or vertical if `input` is. With `keep_going`, the error
-        comes at the end, and lists the files that were passed over.
+        Without `output`, the result is printed. `columns` and `skip` take a list, or names between
+        commas. With `keep_going`, the error comes at the end, and lists the files that were passed
+        over.
         """
         from lemjoint.tagging.files import FileTagger
 
@@ -241,10 +254,10 @@ class Model:
         skip: Names = None,
         keep_going: bool = False,
     ) -> None:
-        """`lemjoint review`: as `tag_files`, but only the sentences most worth correcting.
+        """Do what `lemjoint review` does: tag only the sentences most worth correcting.
 
         They have at most `words` words in all, and none of them is in the files `done`. Doubtful
-        words are marked, and have up to `nbest` analyses.
+        words are marked, and have up to `nbest` analyses. The rest is as in `tag_files`.
         """
         from lemjoint.tagging.review import Reviewer
 
@@ -257,16 +270,16 @@ class Model:
         ).run(_paths(inputs), output)
 
     def lemmatize(self, word: str, tag: str | None = None) -> list[Lemma]:
-        """The lemmas of a word out of context, best first, under a whole or partial tag."""
+        """Return the lemmas of a word out of context, best first. `tag` may be whole or partial."""
         return self._analyser.lemmatize(text("word", word), _tag(tag))
 
     def inflect(self, lemma: str, tag: str | None = None) -> list[tuple[str, str]]:
-        """The (form, tag) pairs of a lemma that fit the tag. It needs a `unilemm` model."""
+        """Return the (form, tag) pairs of a lemma that fit `tag`. It needs a `unilemm` model."""
         form = self._analyser.read(text("lemma", lemma)).form
         return self._analyser.runtime.inflect(form, _tag(tag))
 
     def explain(self, word: str) -> str:
-        """Text that shows how a word gets its lemma."""
+        """Return the text of `lemjoint explain`, which shows how a word gets its lemma."""
         form = self._analyser.read(text("word", word)).form
         if len(form) > LONGEST_WORD:
             return f"A token of over {LONGEST_WORD} characters is its own lemma."
@@ -274,7 +287,7 @@ class Model:
         return note + self._analyser.runtime.explain(form)
 
     def info(self) -> dict[str, Any]:
-        """What the model is, as JSON values."""
+        """Return what `lemjoint info --json` prints: the settings, data, scores and licence."""
         file, runtime = self._analyser.file, self._analyser.runtime
         learned = file.tokenizer is not None and (file.tokenizer.arrays or file.tokenizer.meta)
         return {
@@ -287,10 +300,10 @@ class Model:
         }
 
     def tags(self) -> list[dict[str, Any]]:
-        """The tags that it may give, commonest first, or none if it only lemmatizes.
+        """Return the tags that the model may give, commonest first. A lemmatizer has none.
 
-        Each has "upos", "xpos" and "feats"; "count", the training words that had it; and the
-        commonest of those, as "example" and its "lemma".
+        Each is a dictionary of "upos", "xpos" and "feats". Its "count" is the number of training
+        words that had it, and "example" and "lemma" are those of the commonest such word.
         """
         facts = self._analyser.runtime.tag_facts() if self._analyser.gives_tags else []
         keys = "upos", "xpos", "feats", "count", "example", "lemma"

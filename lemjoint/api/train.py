@@ -44,17 +44,20 @@ def train(
     text_column: str | None = None,
     skip: Names = None,
 ) -> Model:
-    """Train into the folder `output`, and return the exported model.
+    """Train into the folder `output`, and return the exported `Model`.
 
-    `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. A path may be
-    `ud:NAME` or a treebank's folder, whose own dev split is used unless `dev` is given. `set`
-    overrides keys of the config, and `lexicons` adds to its key of that name.
-    `columns` says what those of a table or a vertical file hold. `input` is the kind of
-    `unlabelled`, and `text_column` and `skip` are for it and for lexicons, as in `Model.tag_files`.
-    `also` is one other corpus or several, to learn from while answering in the conventions of
-    `data`. `parent` is a finished model to go on from, as with the flag `--from`.
-    `callback` is given each epoch's metrics, and `tensorboard` logs them in the run's folder.
-    `module` is a subclass of `lemjoint.nn.JointCRF`, to train in its place.
+    The keywords are the flags of `lemjoint train`.
+
+    - `data` and `dev` are each a path, several paths or several `conllu.TokenList`s. A path may be
+      `ud:NAME` or a treebank's folder, whose own dev split is used unless `dev` is given.
+    - `set` is a dictionary of config keys, and `lexicons` is one source or a list of them.
+    - `also` is one other corpus or several, to learn from while answering in the conventions of
+      `data`. `parent` is a finished model to go on from, as with the flag `--from`.
+    - `columns` names the columns of a table or a vertical file. `input` is the kind of
+      `unlabelled`, and `text_column` and `skip` apply to it and to lexicons.
+    - `callback` is called with each epoch's metrics, and `tensorboard` logs them in the run's
+      folder.
+    - `module` is a subclass of `lemjoint.nn.JointCRF`, to train in its place.
     """
     run = Run(output)
 

@@ -83,7 +83,17 @@ Tags = Sequence[Sequence[Tag | None]]
 
 @dataclass(slots=True)
 class Word:
-    """A model's analysis of one word. What the model does not predict is "_"."""
+    """A model's analysis of one word.
+
+    - `form` is the word as it was given.
+    - `lemma`, `upos`, `xpos` and `feats` are strings as in CoNLL-U. What the model does not predict
+      is "_".
+    - `confidence` is the probability that the lemma, UPOS and features are all right, and
+      `lemma_confidence` the probability that the lemma is.
+    - `known` says whether the training data had this form, in any casing or typography.
+    - `start` and `end` are the offsets of the word's token in a raw text. The words of a multiword
+      token share them.
+    """
 
     form: str
     lemma: str = "_"
@@ -105,7 +115,7 @@ class Word:
 
 
 class Lemma(NamedTuple):
-    """One entry of a ranked list of lemmas."""
+    """One entry of a ranked list: a `lemma` and its `confidence`."""
 
     lemma: str
     confidence: float

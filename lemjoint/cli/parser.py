@@ -11,25 +11,27 @@ from lemjoint.base.shipped import shipped
 Parser = argparse.ArgumentParser
 
 _MODEL = "a run's folder, an exported file, or a name from `lemjoint models`, such as en"
-_TAG = "a whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
+_TAG = "assume this whole or partial tag, such as NOUN or 'NOUN|Case=Gen|Number=Sing'"
 _FORMAT = (
-    "conllu, table (also csv, tsv), vertical, xml (also tei), html, jsonl, opennlp, pairs,"
-    " unimorph, opencorpora or hunspell (default: by content)"
+    "read the data as conllu, table (also csv, tsv), vertical, xml (also tei), html, jsonl,"
+    " opennlp, pairs, unimorph, opencorpora or hunspell (default: tell by the content)"
 )
 _LEXICON = (
-    "a dictionary to learn with: hunspell:hu_HU, simplemma:hu, wordfreq:hu, pymorphy3:ru or a file;"
-    " repeatable"
+    "learn with this dictionary or list of words: hunspell:hu_HU, simplemma:hu, wordfreq:hu,"
+    " pymorphy3:ru, a file or a folder; may be repeated"
 )
 _INPUT = (
-    "conllu; text; lines, a sentence a line; tokens, the same but already split; vertical; xml"
-    " (also tei); html; or table (also csv, tsv, jsonl, parquet) (default: auto, by content)"
+    "read the input as conllu, text, lines (one sentence on each line), tokens (the same, with"
+    " spaces between tokens), vertical, xml (also tei), html or table (also csv, tsv, jsonl,"
+    " parquet); the default, auto, tells by the name and the content"
 )
-_TAGGING_DEVICE = "where a large model's encoder runs: cpu (the default), auto, cuda, cuda:N or mps"
+_TAGGING_DEVICE = "run a large model's encoder on cpu (the default), auto, cuda, cuda:N or mps"
 _OUTPUTS = ("conllu", "tsv", "csv", "jsonl", "vertical", "lemmas", "same")
 _LISTS_OF_FILES = ("data", "inputs", "lemmas")
 
 
-def parse(arguments: Sequence[str]) -> argparse.Namespace:
+def parsers() -> tuple[Parser, dict[str, Parser]]:
+    """The program's parser, and each command's by its name. The manual is written from them."""
     parser = Parser(
         prog="lemjoint",
         description="Train and run joint morphological taggers and lemmatizers.",
@@ -55,9 +57,14 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         )
         command.set_defaults(command=name)
         add_flags(command)
-    if arguments and arguments[0] in commands.choices:
+    return parser, commands.choices
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser, commands = parsers()
+    if arguments and arguments[0] in commands:
         # Lets files follow flags: tag MODEL -o OUT FILE. It loses "--" before Python 3.12.7.
-        command = commands.choices[arguments[0]]
+        command = commands[arguments[0]]
         read = command.parse_args if "--" in arguments else command.parse_intermixed_args
         return _with_wildcards_expanded(read(arguments[1:]))
     return parser.parse_args(arguments)
@@ -81,16 +88,17 @@ def _model(parser: Parser) -> None:
 
 
 def _encoding(parser: Parser) -> None:
-    parser.add_argument("--encoding", metavar="NAME", help="the files' code page (default: UTF-8)")
+    meaning = "read the files in this code page, such as cp1252 (default: UTF-8)"
+    parser.add_argument("--encoding", metavar="NAME", help=meaning)
 
 
 def _own_files(parser: Parser) -> None:
     meaning = (
-        "what the columns of a table of tokens or a vertical file hold: form, lemma, pos, upos,"
-        " xpos, feats, document, sentence, id or _, as in form,lemma,pos,_"
+        "name the columns of a table of tokens or a vertical file, as in form,lemma,pos,_; the"
+        " names are form, lemma, pos, upos, xpos, feats, document, sentence and id, and _ skips one"
     )
     parser.add_argument("--columns", metavar="NAMES", help=meaning)
-    meaning = "elements of XML or HTML whose text to leave out, as in note,foreign; repeatable"
+    meaning = "leave out these elements of XML or HTML, as in note,foreign; may be repeated"
     parser.add_argument("--skip", action="append", metavar="ELEMENTS", help=meaning)
     _encoding(parser)
 
@@ -100,7 +108,7 @@ def _json(parser: Parser, what: str) -> None:
 
 
 def _overrides(parser: Parser) -> None:
-    meaning = "lines of form<TAB>lemma[<TAB>UPOS] that win over the model"
+    meaning = "let the lemmas in this file of form<TAB>lemma[<TAB>UPOS] lines overrule the model"
     parser.add_argument("--overrides", metavar="FILE", help=meaning)
 
 
@@ -108,14 +116,14 @@ def _config_and_device(parser: Parser, default: str | None = "default") -> None:
     add = parser.add_argument
     configs = ", ".join(shipped("configs", ".toml"))
     usual = default or "medium if that trains in about ten minutes, and else default"
-    meaning = f"{configs}, or a TOML file (default: {usual})"
+    meaning = f"train this kind of model: {configs}, or a TOML file of yours (default: {usual})"
     add("--config", default=default, metavar="NAME|FILE", help=meaning)
-    meaning = "cpu, cuda, cuda:N, mps, or by default auto: cuda where the config gains by it"
+    meaning = "train on cpu, cuda, cuda:N or mps; the default, auto, takes cuda where that helps"
     add("--device", default="auto", metavar="NAME", help=meaning)
 
 
 def _build(parser: Parser) -> None:
-    meaning = "a code, a name or a treebank: de, German or German-GSD"
+    meaning = "the language's code or name, or one treebank, as in de, German or German-GSD"
     parser.add_argument("language", metavar="LANGUAGE|TREEBANK", help=meaning)
     _config_and_device(parser, None)
 
@@ -127,31 +135,34 @@ def _models(parser: Parser) -> None:
 def _training(parser: Parser) -> None:
     """What `train` and `crossvalidate` share."""
     add = parser.add_argument
-    data = "treebanks or word lists: files, folders, ud:German-GSD or pymorphy3:ru"
+    data = "the annotated text or word lists, as files, folders, ud:German-GSD or pymorphy3:ru"
     add("data", nargs="+", metavar="DATA", help=data)
     add(
         "--dev",
         metavar="DEV",
-        help="held-out data, to score the model and, in most methods, pick its epoch",
+        help="score the model on this held-out data, and in most methods keep the best epoch",
     )
-    also = "another corpus to learn from, in any conventions; DATA's are kept; repeatable"
+    also = "learn from this corpus too, but answer in the conventions of DATA; may be repeated"
     add("--also", action="append", metavar="OTHER", help=also)
-    add("--from", dest="parent", metavar="MODEL", help="go on from a finished model, such as en")
+    meaning = "go on training a finished model, such as en, whose tag set DATA follows"
+    add("--from", dest="parent", metavar="MODEL", help=meaning)
     _config_and_device(parser)
-    add("--set", action="append", default=[], metavar="KEY=VALUE", help="override a config key")
+    meaning = "change one key of the config, as in epochs=10; may be repeated"
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
     add("--lexicon", action="append", dest="lexicons", metavar="SOURCE", help=_LEXICON)
-    add("--seed", type=int, default=0, metavar="N", help="one seed gives one model (default: 0)")
-    add("--teacher", metavar="MODEL", help="a stronger model, to label the unlabelled text")
-    add("--unlabelled", metavar="TEXT", help="a file or a folder of text for the teacher")
-    add("--input", default="auto", metavar="KIND", help="what TEXT is, as in `lemjoint tag`")
-    add("--text-column", metavar="NAME", help="where TEXT or a lexicon is a table of texts")
+    meaning = "seed the random choices; the same seed and data give the same model (default: 0)"
+    add("--seed", type=int, default=0, metavar="N", help=meaning)
+    add("--teacher", metavar="MODEL", help="learn also from this stronger model's analyses of TEXT")
+    add("--unlabelled", metavar="TEXT", help="give the teacher this file or folder of raw text")
+    add("--input", default="auto", metavar="KIND", help="read TEXT as this kind, as `tag` does")
+    add("--text-column", metavar="NAME", help="read this column, if TEXT or a lexicon is a table")
     add("--format", metavar="NAME", help=_FORMAT)
     _own_files(parser)
 
 
 def _train(parser: Parser) -> None:
     add = parser.add_argument
-    add("-o", "--output", required=True, metavar="RUN", help="the folder to write")
+    add("-o", "--output", required=True, metavar="RUN", help="write the model into this folder")
     _training(parser)
     add("--resume", action="store_true", help="continue RUN from its last checkpoint")
     add("--tensorboard", action="store_true", help="log each epoch's metrics in RUN/tensorboard")
@@ -159,17 +170,18 @@ def _train(parser: Parser) -> None:
 
 def _crossvalidate(parser: Parser) -> None:
     add = parser.add_argument
-    add("--folds", type=int, default=5, metavar="K", help="how many parts to cut (default: 5)")
-    add("--seeds", type=int, default=1, metavar="N", help="trainings for each fold (default: 1)")
+    add("--folds", type=int, default=5, metavar="K", help="cut DATA into K parts (default: 5)")
+    add("--seeds", type=int, default=1, metavar="N", help="train each fold N times (default: 1)")
     meaning = "compare with this config, trained without --also, --from, --lexicon and --set"
     add("--against", metavar="CONFIG", help=meaning)
     _json(parser, "the scores")
     add("--report", metavar="FILE.html", help="write a page of errors and suspect gold labels")
-    add("--curve", action="store_true", help="also score an eighth, a quarter and half of the data")
+    meaning = "also train on an eighth, a quarter and half of DATA, to show what more would gain"
+    add("--curve", action="store_true", help=meaning)
     add("--jobs", type=int, metavar="N", help="train N models at once (default: one a core)")
     meaning = "keep each fold's predictions here, for later commands to reuse"
     add("-o", "--output", metavar="FOLDER", help=meaning)
-    add("--resume", action="store_true", help="not needed: finished folds are never repeated")
+    add("--resume", action="store_true", help="do nothing, since finished folds are always reused")
     _training(parser)
 
 
@@ -177,22 +189,28 @@ def _export(parser: Parser) -> None:
     add = parser.add_argument
     add("run", metavar="RUN", help="a run's folder, finished or not")
     add("-o", "--output", required=True, metavar="FILE.lemjoint", help="the file to write")
-    add("--full-precision", action="store_true", help="neither prune nor quantise")
-    add("--licence", metavar="TEXT", help="the licence note that `info` shows")
+    add(
+        "--full-precision",
+        action="store_true",
+        help="keep every weight, unrounded, in a larger file",
+    )
+    add("--licence", metavar="TEXT", help="record this licence note, which `info` shows")
 
 
 def _tagging(parser: Parser) -> None:
     """What `tag` and `review` share."""
     add = parser.add_argument
     _model(parser)
-    meaning = "files or folders (default: standard input, or -)"
+    meaning = "the files or folders to read (default: standard input, which - also names)"
     add("inputs", nargs="*", default=["-"], metavar="PATH", help=meaning)
-    add("-o", "--output", metavar="OUT", help="a file, or FOLDER/ for one output an input")
+    meaning = "write to this file, or with FOLDER/ a file for each input (default: standard output)"
+    add("-o", "--output", metavar="OUT", help=meaning)
     add("--input", default="auto", metavar="KIND", help=_INPUT)
-    add("--text-column", metavar="NAME", help="the column of a table that holds its texts")
-    add("--id-column", metavar="NAME", help="the column that names them (default: id, if any)")
+    add("--text-column", metavar="NAME", help="tag the texts in this column of a table")
+    add("--id-column", metavar="NAME", help="name the texts by this column (default: id, if any)")
     meaning = (
-        "same is the input with the annotation in it (default: conllu, or as --input vertical)"
+        "write this format, where same is the input itself with the annotation in it (default:"
+        " conllu, or vertical after --input vertical)"
     )
     add("--to", choices=_OUTPUTS, help=meaning)
     add("--keep-going", action="store_true", help="pass over bad files, and list them at the end")
@@ -209,16 +227,17 @@ def _tagging(parser: Parser) -> None:
 def _tag(parser: Parser) -> None:
     add = parser.add_argument
     _tagging(parser)
-    add("--nbest", type=int, metavar="K", help="also each word's next K-1 analyses in context")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster; OUT is a folder")
+    add("--nbest", type=int, metavar="K", help="give each word up to K analyses, likeliest first")
+    add("--scheduler", metavar="ADDRESS", help="tag on this Dask cluster; OUT must be a folder")
 
 
 def _review(parser: Parser) -> None:
     add = parser.add_argument
-    add("--words", type=int, required=True, metavar="N", help="how many words to pick, at most")
-    meaning = "a file or folder of sentences that are corrected already, to leave out; repeatable"
+    add("--words", type=int, required=True, metavar="N", help="pick at most N words in all")
+    meaning = "leave out the corrected sentences in this file or folder; may be repeated"
     add("--done", action="append", metavar="PATH", help=meaning)
-    add("--nbest", type=int, default=3, metavar="K", help="a doubtful word's analyses (default: 3)")
+    meaning = "give each doubtful word up to K analyses (default: 3)"
+    add("--nbest", type=int, default=3, metavar="K", help=meaning)
     _tagging(parser)
 
 
@@ -228,18 +247,20 @@ def _evaluate(parser: Parser) -> None:
     add(
         "gold",
         metavar="GOLD",
-        help="a treebank or a word list; of ud:NAME or a folder, the test split",
+        help="the annotated text or word list; ud:NAME or a treebank's folder means its test split",
     )
     _json(parser, "the scores")
-    add("--raw", action="store_true", help="from GOLD's raw text, in F1, as in CoNLL 2018")
-    add("--against", metavar="MODEL|PREDICTIONS", help="compare, with p-values")
+    meaning = "let the model split GOLD's raw text itself, and give F1 scores as in CoNLL 2018"
+    add("--raw", action="store_true", help=meaning)
+    meaning = "compare with another model or with any tool's output, and test the differences"
+    add("--against", metavar="MODEL|PREDICTIONS", help=meaning)
     add("--report", metavar="FILE.html", help="write a page of charts and errors")
     add("--format", metavar="NAME", help=_FORMAT)
     _own_files(parser)
 
 
 def _lemmatize(parser: Parser) -> None:
-    source = "default: lines of form[<TAB>tag] from standard input"
+    source = "the words to lemmatize (default: lines of form[<TAB>tag] from standard input)"
     _model(parser)
     parser.add_argument("words", nargs="*", default=[], metavar="WORD", help=source)
     parser.add_argument("--tag", help=_TAG)
@@ -250,13 +271,13 @@ def _lemmatize(parser: Parser) -> None:
 
 def _inflect(parser: Parser) -> None:
     _model(parser)
-    parser.add_argument("lemma", metavar="LEMMA")
+    parser.add_argument("lemma", metavar="LEMMA", help="the lemma whose forms to print")
     parser.add_argument("--tag", help=f"{_TAG} (default: the whole paradigm)")
 
 
 def _explain(parser: Parser) -> None:
     _model(parser)
-    parser.add_argument("words", nargs="+", metavar="WORD")
+    parser.add_argument("words", nargs="+", metavar="WORD", help="the words to explain")
 
 
 def _info(parser: Parser) -> None:
@@ -269,12 +290,13 @@ def _info(parser: Parser) -> None:
 def _serve(parser: Parser) -> None:
     add = parser.add_argument
     add("models", nargs="+", metavar="MODEL", help=f"{_MODEL}; the first is the default")
-    add("--host", default="127.0.0.1", help="default: 127.0.0.1, for this machine alone")
-    add("--port", type=int, default=8001, metavar="N", help="0 picks a free one (default: 8001)")
+    add("--host", default="127.0.0.1", help="listen here (default: 127.0.0.1, this machine alone)")
+    meaning = "listen on this port, or with 0 on any free one (default: 8001)"
+    add("--port", type=int, default=8001, metavar="N", help=meaning)
 
 
 def _compile(parser: Parser) -> None:
-    meaning = "default: the shipped and built models, and training"
+    meaning = "the models to compile for (default: the shipped and built ones, and training)"
     parser.add_argument("models", nargs="*", default=[], metavar="MODEL", help=meaning)
 
 

@@ -14,7 +14,7 @@ from lemjoint.corpus.annotated import read_corpus
 from lemjoint.lexicons.readings import COMPOUND, DERIVED, PREFIXED, SWAPPED
 from lemjoint.lexicons.word_lists import read_word_list
 
-# The least share of words, in percent, that must have the same stems. docs/lexicons.md says why
+# The least share of words, in percent, that must have the same stems. docs/benchmarks.md says why
 # the rest differ.
 AGREEMENT = {"hu": 97, "cs": 99.5, "de": 95, "ru": 99.5, "es": 99.5, "tr": 92, "en": 99.5}
 

@@ -80,8 +80,8 @@ class Output(NamedTuple):
 class JointCRF(nn.Module):
     """p(tags, lemmas | words) ∝ ∏ᵢ exp(tag factor + lemma factor + transition), as in LEMMING.
 
-    See Müller et al. (2015), and docs/model.md. A sentence of n words takes O(n · K^(order + 1)),
-    for a beam of K tags.
+    See Müller et al. (2015), and docs/methods/joint-crf.md. A sentence of n words takes
+    O(n · K^(order + 1)), for a beam of K tags.
 
     The two tables of feature rows are buffers, since a step moves only the few that it uses. Each
     parameter must be one that `exported` depends on, or tagging would go without it.

@@ -85,7 +85,8 @@ def refuse_unexported(model: JointCRF) -> None:
     if lost := [name for name, found in zip(parameters, gradients, strict=True) if found is None]:
         raise LemjointError(
             f"export does not know the parameter {', '.join(lost)}, so the saved model would tag "
-            "without it; fold it into an array of JointCRF.exported, as docs/pytorch.md shows"
+            "without it; fold it into an array of JointCRF.exported, as "
+            "docs/methods/pytorch.md shows"
         )
 
 
