@@ -3,18 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.methods.arabic.classifier import Tagged, Text
 from lemjoint.methods.arabic.clitics import Token, written_tokens
+from lemjoint.methods.arabic.pipeline import Pipeline
 from lemjoint.methods.arabic.preparation import split_composites
 from lemjoint.methods.arabic.settings import Lemmatizer
 from lemjoint.methods.arabic.spelling import is_arabic, plain
 from lemjoint.methods.arabic.tags import NAME, UNTAGGED, compose_tag, tag_of, word_class
-
-if TYPE_CHECKING:
-    from lemjoint.methods.arabic.runtime import Pipeline
 
 _LEMMATIZERS: tuple[Lemmatizer, ...] = ("classifier", "dictionary", "fusion")
 _CAUSES = (
@@ -36,7 +34,7 @@ class Outcome(NamedTuple):
     lemmas: dict[Lemmatizer, str]
 
 
-def diagnose(pipeline: "Pipeline", sentences: Sequence[Sentence]) -> dict[str, dict[str, float]]:
+def diagnose(pipeline: Pipeline, sentences: Sequence[Sentence]) -> dict[str, dict[str, float]]:
     gold = split_composites([sentence for sentence in sentences if sentence.words])
     if not gold:
         return {}
@@ -86,7 +84,7 @@ def diagnose(pipeline: "Pipeline", sentences: Sequence[Sentence]) -> dict[str, d
     return tables
 
 
-def _outcomes(pipeline: "Pipeline", sentences: list[Tagged]) -> list[Outcome]:
+def _outcomes(pipeline: Pipeline, sentences: list[Tagged]) -> list[Outcome]:
     words = [pair for forms, tags in sentences for pair in zip(forms, tags, strict=True)]
     text = Text.of(sentences)
     ranked = {which: pipeline.lemmatizers.rank(text, which) for which in _LEMMATIZERS}
@@ -119,7 +117,7 @@ def _is_right(word: Row, outcome: Outcome | None, which: Lemmatizer) -> bool:
 
 
 def _cause(
-    pipeline: "Pipeline",
+    pipeline: Pipeline,
     known: set[str],
     which: Lemmatizer,
     word: Row,

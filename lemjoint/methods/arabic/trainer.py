@@ -19,7 +19,7 @@ from lemjoint.methods.arabic.examples import make_examples
 from lemjoint.methods.arabic.lemmatizers import Lemmatizers, names_are_lemmas
 from lemjoint.methods.arabic.lexicon import Lexicon
 from lemjoint.methods.arabic.maxent import Maxent
-from lemjoint.methods.arabic.runtime import TAGGERS
+from lemjoint.methods.arabic.pipeline import TAGGERS
 from lemjoint.methods.arabic.segmenter import learn_habits
 from lemjoint.methods.arabic.settings import Settings
 from lemjoint.methods.arabic.spelling import is_arabic, plain
