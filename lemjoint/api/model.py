@@ -12,6 +12,7 @@ import msgspec
 
 from lemjoint.api.arguments import checked, text, wrong
 from lemjoint.api.cells import ids_of, texts_of
+from lemjoint.api.texts import SplitTexts
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import COLUMNS, LONGEST_WORD, Lemma, Tag, Word
@@ -131,11 +132,12 @@ class Model:
             raise LemjointError("`nbest` takes a list of words or a text")
         if kind == "words":
             return self._analyser.nbest([sentence], None, k)[0]
-        sentences = self.tag(sentence, input=input)
-        ranked = self._analyser.nbest([[x.form for x in words] for words in sentences], None, k)
-        for word, analyses in zip(chain(*sentences), chain(*ranked), strict=True):
-            for analysis in analyses:
-                analysis.start, analysis.end = word.start, word.end
+        split = SplitTexts(self._analyser, [sentence], _by_line(input))
+        ranked = self._analyser.nbest(split.forms, None, k)
+        split.locate([[analyses[0] for analyses in words] for words in ranked])
+        for first, *others in chain.from_iterable(ranked):
+            for other in others:
+                other.form, other.start, other.end = first.form, first.start, first.end
         return ranked
 
     @checked
@@ -332,21 +334,10 @@ class Model:
         return tagged
 
     def _tag_texts(self, texts: list[str], lines: bool) -> list[list[list[Word]]]:
-        splitter = self._analyser.splitter
-        split = splitter.tokenizer.split_all(texts, lines=lines)
-        sentences = [sentence.tokens for found in split for sentence in found]
-        pieces = splitter.words_of(
-            [[token.row_form for token in tokens] for tokens in sentences],
-            [[token.words for token in tokens] for tokens in sentences],
-        )
-        analysed = self._analyser.analyse([list(chain.from_iterable(found)) for found in pieces])
-        for tokens, found, words in zip(sentences, pieces, map(iter, analysed), strict=True):
-            for token, parts in zip(tokens, found, strict=True):
-                for word in islice(words, len(parts)):
-                    word.start, word.end = token.start, token.end
-                    word.form = word.form if parts[1:] else token.form
-        remaining = iter(analysed)
-        return [list(islice(remaining, len(found))) for found in split]
+        split = SplitTexts(self._analyser, texts, lines)
+        analysed = self._analyser.analyse(split.forms)
+        split.locate(analysed)
+        return split.by_text(analysed)
 
 
 @checked
