@@ -32,7 +32,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder, "data.conllu")
         data.write_text(split_at_word(sentences_of(options.corpus), options.words)[0], "utf-8")
-        plan = prepare(data, Choices(), config=options.config, set={"calibration_folds": 0})
+        keys = {"calibration_folds": 0}
+        plan = prepare(
+            data, Choices(), config=options.config, set=keys, device="auto", seed=0, input="auto"
+        )
         folds = deal(plan.corpus, 5).of_sentence
         rounds = [Round(0, seed) for seed in range(options.seeds)]
         found = Experiment([plan], folds, Path(folder)).run(rounds, usable_cores())

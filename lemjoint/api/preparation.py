@@ -42,22 +42,25 @@ def prepare(
     data: Data,
     choices: Choices,
     *,
+    config: Source,
+    device: str,
+    seed: int,
+    input: str,
     dev: Data | None = None,
-    config: Source = "default",
     set: Mapping[str, Any] | None = None,
     lexicons: Source | Iterable[Source] | None = None,
-    device: str = "auto",
-    seed: int = 0,
     teacher: Model | Source | None = None,
     unlabelled: Source | None = None,
-    input: str = "auto",
     also: Data | Iterable[Data] | None = None,
     parent: Model | Source | None = None,
     module: type | None = None,
     resumed: Run | None = None,
     before_reading: Callable[[], object] = lambda: None,
 ) -> Plan:
-    """The keywords are `train`'s. `before_reading` may refuse, while that still costs no time."""
+    """The keywords are `train`'s, which has their defaults; None means that one is not given.
+
+    `before_reading` may refuse, while that still costs no time.
+    """
     start, overrides = _parent(parent), set or {}
     inherited = start.file if start else None
     if start:
