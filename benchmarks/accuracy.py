@@ -13,13 +13,17 @@ from benchmarks.shared.measuring import (
     LEMJOINT,
     UDPIPE,
     Cost,
+    measure,
+    model_megabytes,
+    print_table,
+    train_anew,
+)
+from benchmarks.shared.treebanks import (
+    add_split_argument,
     count_words,
     languages_in,
-    measure,
-    print_table,
     sentences_of,
     split_at_word,
-    train_anew,
 )
 
 MEASURES = ("upos", "ufeats", "tag", "lemma", "lemma_ci", "joint", "unk_lemma_ci", "ece")
@@ -47,7 +51,7 @@ def report(options: argparse.Namespace) -> None:
         accuracy.append(
             [language, *(scores.get(key, "-") for key in MEASURES), full.get("joint", "-")]
         )
-        size = (run / "model.lemjoint").stat().st_size / 1e6
+        size = model_megabytes(run)
         row = [language, round(cost.seconds), round(cost.cpu_seconds), round(cost.megabytes), size]
         if language in options.udpipe:
             peer = measure(*UDPIPE, "full", *files, options.work / f"{language}.full.udpipe")
@@ -79,7 +83,7 @@ def main() -> None:
     parser.add_argument("treebanks", type=Path)
     parser.add_argument("work", type=Path, help="a folder for the runs, which replace earlier ones")
     parser.add_argument("--languages", nargs="+", default=[], help="default: all")
-    parser.add_argument("--split", choices=("dev", "test"), default="test")
+    add_split_argument(parser)
     parser.add_argument("--config", default="default")
     parser.add_argument("--set", action="append", default=[], help="{lang} stands for the language")
     parser.add_argument("--udpipe", nargs="+", default=[], metavar="LANG", help="also train UDPipe")

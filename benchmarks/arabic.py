@@ -8,28 +8,17 @@ Each config is trained into RUNS/NAME, unless a finished run is there already.
 import argparse
 import json
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import lemjoint
+from benchmarks.shared.measuring import Stopwatch, train_once
+from benchmarks.shared.treebanks import add_split_argument
 from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.methods.arabic.spelling import plain
 
 TIMED_PASSES = 5
-
-
-def trained(config: str, folder: Path, runs: Path) -> Path:
-    run = runs / config
-    if not (run / "model.lemjoint").exists():
-        # In its own process, so that tagging is timed without torch and the trainer's heap.
-        data = [str(folder / "train.conllu"), "--dev", str(folder / "dev.conllu")]
-        options = ["--config", config, "-o", str(run), *["--resume"] * run.exists()]
-        subprocess.run([sys.executable, "-m", "lemjoint", "train", *data, *options], check=True)
-    return run / "model.lemjoint"
 
 
 def lemma_scores(model: lemjoint.Model, gold: list[Sentence]) -> dict[str, float]:
@@ -55,9 +44,9 @@ def words_per_second(path: Path, gold: list[Sentence], warm_up: str) -> int:
         for _ in range(TIMED_PASSES):
             model = lemjoint.load(path)
             model.tag(warm_up)
-            start = time.process_time()
-            model.tag_files(source, output, input="text")
-            seconds.append(time.process_time() - start)
+            with Stopwatch() as watch:
+                model.tag_files(source, output, input="text")
+            seconds.append(watch.seconds)
         words = sum(len(sentence.words) for sentence in read_sentences(output))
     return round(words / statistics.median(seconds))
 
@@ -67,13 +56,13 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="holds train.conllu, dev.conllu and test.conllu")
     parser.add_argument("runs", type=Path, help="where the models are kept")
     parser.add_argument("--configs", nargs="+", default=["arabic", "default"])
-    parser.add_argument("--split", default="test", choices=["dev", "test"])
+    add_split_argument(parser)
     arguments = parser.parse_args()
     gold_file = arguments.folder / f"{arguments.split}.conllu"
     gold = list(read_sentences(gold_file))
     warm_up = " ".join(next(read_sentences(arguments.folder / "train.conllu")).forms)
     for config in arguments.configs:
-        path = trained(config, arguments.folder, arguments.runs)
+        path = train_once(arguments.runs / config, arguments.folder, config)
         model = lemjoint.load(path)
         scores = lemjoint.evaluate(model, gold_file)
         result = {

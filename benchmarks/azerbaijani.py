@@ -4,9 +4,10 @@ python -m benchmarks.azerbaijani DATA/az
 """
 
 import argparse
-import time
+import statistics
 from pathlib import Path
 
+from benchmarks.shared.measuring import Stopwatch, print_table
 from lemjoint.base.casing import scorer_fold
 from lemjoint.base.sentence import Row
 from lemjoint.corpus.annotated import read_corpus
@@ -33,10 +34,10 @@ def words_per_second(model: Runtime, forms: list[str]) -> float:
     sentences = [forms[start : start + 20] for start in range(0, len(forms), 20)]
     seconds = []
     for _ in range(TIMED_PASSES):
-        start = time.process_time()
-        model.analyse(sentences)
-        seconds.append(time.process_time() - start)
-    return len(forms) / sorted(seconds)[TIMED_PASSES // 2]
+        with Stopwatch() as watch:
+            model.analyse(sentences)
+        seconds.append(watch.seconds)
+    return len(forms) / statistics.median(seconds)
 
 
 def main() -> None:
@@ -47,18 +48,21 @@ def main() -> None:
     unimorph = rows_of(folder / "unimorph-aze.tsv")
     nouns = [row for row in unimorph if row.upos == "N"]
     treebank = [row for row in rows_of(folder / "az_tuecl-ud-test.conllu") if row.upos == "NOUN"]
-    print(
-        f"| rules | UniMorph, {len(nouns):,} noun forms | UniMorph, all {len(unimorph):,} rows"
-        f" | treebank, {len(treebank)} nouns, ignoring case | words/s |\n|---|---|---|---|---|"
-    )
+    rows = []
     for rules in ("paper", "extended"):
         settings = resolve("azerbaijani", {"rules": rules}).settings
         model = runtime.load(trainer.train(Job(settings, dictionary)))
-        print(
-            f"| {rules} | {accuracy(model, nouns):.2f} | {accuracy(model, unimorph):.2f}"
-            f" | {accuracy(model, treebank, ignore_case=True):.2f}"
-            f" | {words_per_second(model, [row.form for row in nouns]):,.0f} |"
-        )
+        scores = accuracy(model, nouns), accuracy(model, unimorph), accuracy(model, treebank, True)
+        rate = words_per_second(model, [row.form for row in nouns])
+        rows.append([rules, *scores, f"{rate:,.0f}"])
+    header = [
+        "rules",
+        f"UniMorph, {len(nouns):,} noun forms",
+        f"UniMorph, all {len(unimorph):,} rows",
+        f"treebank, {len(treebank)} nouns, ignoring case",
+        "words/s",
+    ]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

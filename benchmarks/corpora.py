@@ -7,35 +7,15 @@ import argparse
 import hashlib
 import lzma
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 import lemjoint
-from benchmarks.lexicons import costs, sources_of
-from benchmarks.shared.measuring import print_table, sentences_of, train_anew
+from benchmarks.shared.costs import costs
+from benchmarks.shared.measuring import model_megabytes, print_table, train_anew
+from benchmarks.shared.resources import CASES
+from benchmarks.shared.treebanks import add_split_argument, sentences_of
 
-
-class Case(NamedTuple):
-    train: str
-    others: tuple[str, ...]
-    lexicons: Sequence[str] = ()
-
-
-def _with_lexicons(language: str, *treebanks: str) -> Case:
-    others = tuple(f"ud-also/{language}-{name}.conllu.xz" for name in treebanks)
-    return Case(f"ud/{language}/train.conllu", others, sources_of(language))
-
-
-CASES = {
-    "proiel-1000": Case("own/proiel/train-1000.conllu", ("ud/la/train.conllu",)),
-    "proiel-5000": Case("own/proiel/train-5000.conllu", ("ud/la/train.conllu",)),
-    "proiel-5000-hu": Case("own/proiel/train-5000.conllu", ("ud/hu/train.conllu",)),
-    "la": _with_lexicons("la", "proiel", "udante"),
-    "ru": _with_lexicons("ru", "taiga", "pud"),
-    "de": _with_lexicons("de", "pud", "lit"),
-    "tr": _with_lexicons("tr", "boun", "kenet"),
-}
 _NEW_SENTENCES = 200
 
 # From a word's UPOS and features to its columns UPOS, XPOS and FEATS.
@@ -74,7 +54,7 @@ def report_others(options: argparse.Namespace) -> None:
             *([f"{one[key]:.2f}" for one in scores] for key in ("joint", "xpos")),
             [f"{cost.cpu_seconds:.0f}" for cost in spent],
             [f"{cost.megabytes:.0f}" for cost in spent],
-            [f"{(run / 'model.lemjoint').stat().st_size / 1e6:.1f}" for run in runs],
+            [f"{model_megabytes(run):.1f}" for run in runs],
         ]
         rows.append([name, *map(" → ".join, pairs), costs(runs, gold)[0]])
     print_table(["", "joint", "xpos", "CPU seconds", "Peak MB", "Model MB", "Speed ×"], rows)
@@ -172,7 +152,7 @@ def main() -> None:
     parser.add_argument("report", choices=reports)
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path, help="a folder for the runs, which replace earlier ones")
-    parser.add_argument("--split", choices=("dev", "test"), default="test")
+    add_split_argument(parser)
     parser.add_argument("--cases", nargs="+", default=list(CASES), choices=CASES, help="of others")
     parser.add_argument("--config", default="default", help="of others")
     parser.add_argument("--languages", nargs="+", default=["la", "ru", "de", "hu", "cs"])

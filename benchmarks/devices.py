@@ -4,7 +4,6 @@ The counts need no GPU: they are of a step on torch's `meta` device, which takes
 """
 
 import argparse
-import shutil
 import time
 from collections import Counter
 from pathlib import Path
@@ -15,7 +14,8 @@ import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 
 import lemjoint
-from benchmarks.shared.measuring import LEMJOINT, count_words, measure, print_table
+from benchmarks.shared.measuring import print_table, train_anew
+from benchmarks.shared.treebanks import count_words
 from lemjoint.corpus.conllu import read_sentences
 from lemjoint.methods.config import resolve
 from lemjoint.methods.crf.learning.steps import take_step
@@ -54,10 +54,8 @@ def count_step(treebank: Path) -> dict[str, float]:
 
 def time_device(options: argparse.Namespace, config: str, device: str) -> list[object]:
     run = options.work / f"{config}-on-device"
-    shutil.rmtree(run, ignore_errors=True)
-    files = options.train, "--dev", options.dev, "-o", run
     flags = "--config", config, "--device", device
-    cost = measure(*LEMJOINT, "train", *files, *flags, one_thread=False)
+    cost = train_anew(run, options.train, "--dev", options.dev, *flags, one_thread=False)
     facts, text = lemjoint.load(run).info(), options.dev.read_text("utf-8")
     model = lemjoint.load(run, device=device if facts["settings"].get("encoder") else "cpu")
     model.tag(["warm"])

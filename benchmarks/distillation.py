@@ -8,7 +8,8 @@ import argparse
 from pathlib import Path
 
 import lemjoint
-from benchmarks.shared.measuring import print_table, sentences_of, split_at_word
+from benchmarks.shared.measuring import model_megabytes, print_table
+from benchmarks.shared.treebanks import sentences_of, split_at_word
 
 
 def distil(folder: Path, words: int, work: Path) -> list[object]:
@@ -33,7 +34,7 @@ def distil(folder: Path, words: int, work: Path) -> list[object]:
 
     alone, teacher = joint("alone", "default"), joint("teacher", "large")
     student = joint("student", "default", work / "teacher")
-    size = (work / "student" / "model.lemjoint").stat().st_size / 1e6
+    size = model_megabytes(work / "student")
     return [
         folder.name,
         alone,

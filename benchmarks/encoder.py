@@ -8,18 +8,17 @@ import statistics
 import time
 from pathlib import Path
 
-from ufal import udpipe
-
 import lemjoint
-from benchmarks.shared.measuring import count_words, print_table
+from benchmarks.shared.measuring import print_table
+from benchmarks.shared.treebanks import count_words
+from benchmarks.shared.udpipe_peer import load_tagger
 
 REPEATS = 3
 
 
 def race(gold: Path, run: Path, peer_file: Path) -> list[float]:
     """Our words a second, UDPipe's, and our seconds of loading; medians of runs taken in turn."""
-    text, peer, runs = gold.read_text("utf-8"), udpipe.Model.load(str(peer_file)), []
-    pipeline = udpipe.Pipeline(peer, "conllu", udpipe.Pipeline.DEFAULT, "none", "conllu")
+    text, peer, runs = gold.read_text("utf-8"), load_tagger(peer_file), []
     for _ in range(REPEATS):
         start = time.perf_counter()
         model = lemjoint.load(run)
@@ -28,7 +27,7 @@ def race(gold: Path, run: Path, peer_file: Path) -> list[float]:
         loaded = time.perf_counter()
         model.tag_conllu(text.encode())
         tagged = time.perf_counter()
-        pipeline.process(text)
+        peer(text)
         seconds = tagged - loaded, time.perf_counter() - tagged
         runs.append([*(count_words(text) / taken for taken in seconds), loaded - start])
     return [round(statistics.median(column)) for column in zip(*runs, strict=True)]

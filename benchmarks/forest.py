@@ -9,14 +9,13 @@ import argparse
 import multiprocessing
 import resource
 import statistics
-import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, get_args
 
-from benchmarks.lists import add_list_arguments, chosen_lists, split
+from benchmarks.shared.measuring import Stopwatch, peak_megabytes, print_table
+from benchmarks.shared.word_lists import add_list_arguments, chosen_lists, split
 from lemjoint.base.types import Array
 from lemjoint.methods.config import resolve
 from lemjoint.methods.forest.settings import Settings, Variant
@@ -30,11 +29,9 @@ def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def measured(fit: Callable[[], object]) -> tuple[float, float]:
     """CPU seconds, and the process's peak memory in MB, its libraries included."""
-    start = time.process_time()
-    fit()
-    seconds = time.process_time() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    with Stopwatch() as watch:
+        fit()
+    return watch.seconds, peak_megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
 
 def fit_ours(path: Path, settings: Settings, seed: int) -> tuple[float, float]:
@@ -77,28 +74,29 @@ def fit_peer(
     return measured(lambda: peer.fit(wide, lemmas))
 
 
+def compare(path: Path, arguments: argparse.Namespace) -> list[str]:
+    settings, seed = resolve("forest", {"variant": arguments.variant}).settings, arguments.seed
+    features = in_own_process(features_of, path, seed)
+    runs = [
+        in_own_process(fit_ours, path, settings, seed)
+        + in_own_process(fit_peer, features, settings, seed)
+        for _ in range(arguments.repeats)
+    ]
+    seconds, memory, peer_seconds, peer_memory = map(statistics.median, zip(*runs, strict=True))
+    times = (f"{figure:.1f}" for figure in (seconds, peer_seconds, peer_seconds / seconds))
+    return [*times, f"{memory:,.0f}", f"{peer_memory:,.0f}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_list_arguments(parser)
     parser.add_argument("--variant", choices=get_args(Variant), default="random-forest")
     parser.add_argument("--repeats", type=int, default=1, help="medians of so many, in turn")
     arguments = parser.parse_args()
-    settings, seed = resolve("forest", {"variant": arguments.variant}).settings, arguments.seed
-    print("| list | ours, s | scikit-learn, s | ratio | ours, MB | scikit-learn, MB |")
-    print("|---|---|---|---|---|---|")
-    for language, path in chosen_lists(arguments).items():
-        features = in_own_process(features_of, path, seed)
-        runs = [
-            in_own_process(fit_ours, path, settings, seed)
-            + in_own_process(fit_peer, features, settings, seed)
-            for _ in range(arguments.repeats)
-        ]
-        seconds, memory, peer_seconds, peer_memory = map(statistics.median, zip(*runs, strict=True))
-        print(
-            f"| {language} | {seconds:.1f} | {peer_seconds:.1f} | {peer_seconds / seconds:.1f}"
-            f" | {memory:,.0f} | {peer_memory:,.0f} |",
-            flush=True,
-        )
+    rows = ([name, *compare(path, arguments)] for name, path in chosen_lists(arguments).items())
+    print_table(
+        ["list", "ours, s", "scikit-learn, s", "ratio", "ours, MB", "scikit-learn, MB"], rows
+    )
 
 
 if __name__ == "__main__":

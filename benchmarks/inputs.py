@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import lemjoint
 from benchmarks.shared.measuring import LEMJOINT, measure, print_table
+from benchmarks.shared.treebanks import texts_of
 
 _SENTENCES_A_TEXT = 4
 _TEXTS = ("--text-column", "text")
@@ -75,7 +76,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="the fastest counts (default: 3)")
     parser.add_argument("--only", nargs="+", metavar="SUFFIX", help="such as .csv")
     options = parser.parse_args()
-    found = re.findall(r"^# text = (.*)", options.treebank.read_text("utf-8"), re.MULTILINE)
+    found = texts_of(options.treebank)
     starts = range(0, len(found), _SENTENCES_A_TEXT)
     texts = [" ".join(found[at : at + _SENTENCES_A_TEXT]) for at in starts]
     copies = round(options.megabytes * 1e6 / len(" ".join(texts).encode()))

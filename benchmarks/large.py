@@ -10,7 +10,8 @@ import shutil
 from pathlib import Path
 from string import ascii_lowercase, ascii_uppercase
 
-from benchmarks.shared.measuring import LEMJOINT, count_words, measure, print_table
+from benchmarks.shared.measuring import LEMJOINT, measure, print_table
+from benchmarks.shared.treebanks import count_words
 from lemjoint.corpus.textio import read_lines
 
 _TEXT = "# text = "

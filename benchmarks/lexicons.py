@@ -7,21 +7,10 @@ import argparse
 from pathlib import Path
 
 import lemjoint
-from benchmarks.hunspell import DICTIONARIES
-from benchmarks.shared.measuring import LEMJOINT, Stopwatch, measure, print_table, train_anew
-
-SOURCES = {"hu": "HS", "tr": "HSW", "la": "S", "cs": "HSW", "de": "HSW", "ru": "PSW", "es": "HSW"}
-_ROUNDS = 5
-
-
-def sources_of(language: str) -> list[str]:
-    names = {
-        "H": f"hunspell:{DICTIONARIES.get(language)}",
-        "S": f"simplemma:{language}",
-        "W": f"wordfreq:{language}",
-        "P": f"pymorphy3:{language}",
-    }
-    return [names[letter] for letter in SOURCES[language]]
+from benchmarks.shared.costs import costs
+from benchmarks.shared.measuring import model_megabytes, print_table, train_anew
+from benchmarks.shared.resources import SOURCES, sources_of
+from benchmarks.shared.treebanks import add_split_argument
 
 
 def train(folder: Path, run: Path, config: str, sources: list[str]) -> float:
@@ -30,31 +19,12 @@ def train(folder: Path, run: Path, config: str, sources: list[str]) -> float:
     return train_anew(run, *data, *flags).cpu_seconds
 
 
-def tagging_seconds(run: Path, text: bytes) -> float:
-    model = lemjoint.load(run)
-    with Stopwatch() as watch:
-        model.tag_conllu(text)
-    return watch.seconds
-
-
-def costs(runs: list[Path], gold: Path) -> list[float]:
-    """The second run's speed as a share of the first's, and how much later it starts."""
-    text = gold.read_bytes()
-    tagging = [[tagging_seconds(run, text) for run in runs] for _ in range(_ROUNDS)]
-    starting = [
-        [measure(*LEMJOINT, "lemmatize", run, "a").cpu_seconds for run in runs]
-        for _ in range(_ROUNDS)
-    ]
-    (plain, ours), (early, late) = (map(min, zip(*x, strict=True)) for x in (tagging, starting))
-    return [plain / ours, late - early]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", type=Path)
     parser.add_argument("work", type=Path, help="a folder for the runs, which replace earlier ones")
     parser.add_argument("--languages", nargs="+", default=list(SOURCES), choices=SOURCES)
-    parser.add_argument("--split", choices=("dev", "test"), default="test")
+    add_split_argument(parser)
     parser.add_argument("--config", default="default", help="another gets only its scores")
     options = parser.parse_args()
     rows = []
@@ -65,7 +35,7 @@ def main() -> None:
         seconds = train(folder, run, options.config, sources_of(language))
         scores = lemjoint.evaluate(run, gold)
         row = [language, scores["joint"], scores["lemma_ci"]]
-        row.append((run / "model.lemjoint").stat().st_size / 1e6)
+        row.append(model_megabytes(run))
         if options.config == "default":
             row += [seconds / train(folder, plain, "default", []), *costs([plain, run], gold)]
         rows.append([*row, "-", "-", "-"][:7])

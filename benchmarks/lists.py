@@ -4,39 +4,15 @@ python -m benchmarks.lists DATA/lists forest words forest:variant=extra-trees
 """
 
 import argparse
-import random
 import statistics
-import time
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 
+from benchmarks.shared.measuring import Stopwatch, print_table
+from benchmarks.shared.word_lists import add_list_arguments, chosen_lists, split
 from lemjoint.base.sentence import Sentence
-from lemjoint.corpus.annotated import read_corpus
 from lemjoint.methods.config import parse_assignments, resolve
 from lemjoint.methods.protocol import Job
 from lemjoint.methods.table import METHODS
-
-PREFIX = "lemmatization-"
-
-
-def add_list_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, help=f"holds {PREFIX}LANGUAGE.txt")
-    parser.add_argument("--languages", nargs="+", help="all in the folder, unless given")
-    parser.add_argument("--seed", type=int, default=0)
-
-
-def chosen_lists(arguments: argparse.Namespace) -> dict[str, Path]:
-    found = sorted(path.stem.removeprefix(PREFIX) for path in arguments.folder.glob(f"{PREFIX}*"))
-    if not found:
-        raise SystemExit(f"{arguments.folder} holds no {PREFIX}LANGUAGE.txt")
-    return {name: arguments.folder / f"{PREFIX}{name}.txt" for name in arguments.languages or found}
-
-
-def split(path: Path, seed: int) -> tuple[list[Sentence], list[Sentence]]:
-    """Nine tenths of the pairs, and the other tenth."""
-    pairs = list(read_corpus(path).sentences)
-    random.Random(seed).shuffle(pairs)
-    return pairs[len(pairs) // 10 :], pairs[: len(pairs) // 10]
 
 
 def measure(
@@ -46,40 +22,42 @@ def measure(
     config_name, *assignments = name.split(":")
     config = resolve(config_name, parse_assignments(assignments))
     trainer, runtime = (METHODS[config.method].module(part) for part in ("trainer", "runtime"))
-    start = time.process_time()
-    data = trainer.train(Job(config.settings, train, seed=seed))
-    seconds = time.process_time() - start
+    with Stopwatch() as watch:
+        data = trainer.train(Job(config.settings, train, seed=seed))
     model = runtime.load(runtime.compact(data) if hasattr(runtime, "compact") else data)
     seen = {pair.words[0].lemma for pair in train}
     rows = [pair.words[0] for pair in test]
     right = [model.lemmatize(row.form)[0].lemma == row.lemma for row in rows]
     unseen = [is_right for row, is_right in zip(rows, right, strict=True) if row.lemma not in seen]
-    return [percent(right), percent(unseen), 100 * len(unseen) / len(rows), seconds]
+    return [percent(right), percent(unseen), 100 * len(unseen) / len(rows), watch.seconds]
 
 
 def percent(outcomes: list[bool]) -> float:
     return 100 * statistics.fmean(outcomes) if outcomes else float("nan")
 
 
-def print_row(label: str, name: str, figures: Sequence[float]) -> None:
-    print(f"| {label} | {name} |", *(f"{figure:.1f} |" for figure in figures), flush=True)
+def measure_all(arguments: argparse.Namespace) -> Iterator[tuple[str, str, list[float]]]:
+    """Each list's figures under each config, and then each config's means."""
+    results: dict[str, list[list[float]]] = {name: [] for name in arguments.configs}
+    for language, path in chosen_lists(arguments).items():
+        train, test = split(path, arguments.seed)
+        for name, rows in results.items():
+            rows.append(measure(name, train, test, arguments.seed))
+            yield language, name, rows[-1]
+    for name, rows in results.items():
+        yield "mean", name, [statistics.fmean(column) for column in zip(*rows, strict=True)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_list_arguments(parser)
     parser.add_argument("configs", nargs="+", metavar="CONFIG[:KEY=VALUE]...")
-    arguments = parser.parse_args()
-    results: dict[str, list[list[float]]] = {name: [] for name in arguments.configs}
-    print("| list | config | tenth, % | unseen lemmas, % | their share, % | training, CPU s |")
-    print("|---|---|---|---|---|---|")
-    for language, path in chosen_lists(arguments).items():
-        train, test = split(path, arguments.seed)
-        for name, rows in results.items():
-            rows.append(measure(name, train, test, arguments.seed))
-            print_row(language, name, rows[-1])
-    for name, rows in results.items():
-        print_row("mean", name, [statistics.fmean(column) for column in zip(*rows, strict=True)])
+    rows = (
+        [label, name, *(f"{figure:.1f}" for figure in figures)]
+        for label, name, figures in measure_all(parser.parse_args())
+    )
+    header = "list", "config", "tenth, %", "unseen lemmas, %", "their share, %", "training, CPU s"
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,10 @@ import argparse
 from pathlib import Path
 
 import lemjoint
-from benchmarks.corpora import CASES
-from benchmarks.lexicons import costs, sources_of
-from benchmarks.shared.measuring import print_table, sentences_of, split_at_word, train_anew
+from benchmarks.shared.costs import costs
+from benchmarks.shared.measuring import model_megabytes, print_table, train_anew
+from benchmarks.shared.resources import CASES, sources_of
+from benchmarks.shared.treebanks import add_split_argument, sentences_of, split_at_word
 
 
 def training_arguments(folder: Path, kind: str, options: argparse.Namespace) -> list[object]:
@@ -39,7 +40,7 @@ def compare(case: str, options: argparse.Namespace) -> list[object]:
         for run, flags in zip(runs, ways.values(), strict=True)
     ]
     scores = [lemjoint.evaluate(run, gold) for run in runs]
-    sizes = [(run / "model.lemjoint").stat().st_size / 1e6 for run in runs]
+    sizes = [model_megabytes(run) for run in runs]
     return [
         case,
         *[*(one["joint"] for one in scores), "-"][:3],
@@ -56,7 +57,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path, help="a folder for the runs, which replace earlier ones")
     parser.add_argument("cases", nargs="+")
-    parser.add_argument("--split", choices=("dev", "test"), default="test")
+    add_split_argument(parser)
     parser.add_argument("--without-subwords", action="store_true", help="also train without them")
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,8 @@ from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.shared.measuring import LEMJOINT, Cost, count_words, measure, print_table
+from benchmarks.shared.measuring import LEMJOINT, Cost, measure, print_table
+from benchmarks.shared.treebanks import count_words
 
 ROOT = Path(__file__).parents[1]
 COMMITS = {"numba": "f89122b^", "Our compiler": "f89122b"}

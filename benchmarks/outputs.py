@@ -1,13 +1,14 @@
 """Each output format's speed as a share of CoNLL-U's: file to file, by a model just loaded."""
 
 import argparse
-import re
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import lemjoint
-from benchmarks.shared.measuring import Stopwatch, print_table
+from benchmarks.shared.measuring import Stopwatch, least_in_turns, print_table
+from benchmarks.shared.treebanks import texts_of
 from lemjoint.tagging.formats.writers import FORMATS
 
 _ROUNDS = 5
@@ -28,8 +29,7 @@ def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         text, vertical, out = (Path(folder, name) for name in ("text", "vertical", "out"))
-        texts = re.findall(r"^# text = (.*)", options.treebank.read_text("utf-8"), re.MULTILINE)
-        text.write_text(" ".join(texts), "utf-8")
+        text.write_text(" ".join(texts_of(options.treebank)), "utf-8")
         lemjoint.load(options.model).tag_files(options.treebank, vertical, to="vertical")
         for kind, source in ("conllu", options.treebank), ("text", text), ("vertical", vertical):
             # Vertical input is measured against CoNLL-U input.
@@ -38,10 +38,8 @@ def main() -> None:
             ]
             runs += [(source, {"input": kind, "to": to}) for to in FORMATS]
             runs += [(source, {"input": kind, "to": "jsonl", "nbest": 3})]
-            rounds = [
-                [seconds(options.model, x, out, **y) for x, y in runs] for _ in range(_ROUNDS)
-            ]
-            plain, *others = map(min, zip(*rounds, strict=True))
+            trials = [partial(seconds, options.model, file, out, **flags) for file, flags in runs]
+            plain, *others = least_in_turns(_ROUNDS, trials)
             rows.append([kind, *(plain / other for other in others)])
     print_table(["From", *FORMATS, "jsonl, --nbest 3"], rows)
 

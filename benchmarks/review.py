@@ -16,13 +16,13 @@ from statistics import fmean
 from typing import Any
 
 import lemjoint
-from benchmarks.shared.measuring import (
-    LEMJOINT,
+from benchmarks.shared.measuring import LEMJOINT, measure, print_table
+from benchmarks.shared.treebanks import (
+    add_split_argument,
     count_words,
-    measure,
-    print_table,
     sentences_of,
     split_at_word,
+    texts_of,
 )
 
 WORDS = 2000
@@ -59,7 +59,7 @@ def row_of(treebank: Path, split: str, work: Path) -> list[float]:
 
 def print_speed(treebank: Path, work: Path) -> None:
     conllu = (treebank / "train.conllu").read_text("utf-8")
-    text = "\n".join(re.findall(r"^# text = (.*)$", conllu, re.MULTILINE)) + "\n"
+    text = "\n".join(texts_of(treebank / "train.conllu")) + "\n"
     (work / "text.txt").write_text(text * -(-(10**6) // count_words(conllu)), "utf-8")
     trained(conllu, work).save(work / "model.lemjoint")
     common = work / "model.lemjoint", work / "text.txt", "--to", "csv"
@@ -73,7 +73,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", type=Path)
     parser.add_argument("languages", nargs="*", default=["hu", "la", "ru", "tr"])
-    parser.add_argument("--split", default="test", choices=["dev", "test"])
+    add_split_argument(parser)
     parser.add_argument("--speed", action="store_true", help="time a million words instead")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -12,7 +12,8 @@ from itertools import combinations
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.shared.measuring import print_table, sentences_of, split_at_word
+from benchmarks.shared.measuring import print_table
+from benchmarks.shared.treebanks import sentences_of, split_at_word
 from lemjoint.api.preparation import prepare
 from lemjoint.base.cores import usable_cores
 from lemjoint.corpus.choices import Choices

@@ -21,6 +21,7 @@ from urllib.parse import urlencode
 
 import lemjoint
 from benchmarks.shared.measuring import LEMJOINT, print_table
+from benchmarks.shared.treebanks import texts_of
 
 _BAD = ("tokenizer=", "data=a&parser=", "data=%FF", "data=a&model=../x", "data=1%09a&tagger=")
 
@@ -34,7 +35,7 @@ class Case(NamedTuple):
 def cases_of(model: str, treebank: Path) -> list[Case]:
     loaded, cases = lemjoint.load(model), []
     with tempfile.TemporaryDirectory() as folder:
-        for text in re.findall(r"^# text = (.*)", treebank.read_text("utf-8"), re.MULTILINE):
+        for text in texts_of(treebank):
             (path := Path(folder, "in")).write_text(text, "utf-8")
             with contextlib.redirect_stdout(io.StringIO()) as out:
                 loaded.tag_files(path, input="text")

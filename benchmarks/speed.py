@@ -17,20 +17,24 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
-from ufal import udpipe
-
 import lemjoint
 from benchmarks.shared.measuring import (
     LEMJOINT,
     UDPIPE,
     Stopwatch,
-    count_words,
-    languages_in,
+    command_cpu_seconds,
+    least_in_turns,
     measure,
     print_table,
+)
+from benchmarks.shared.treebanks import (
+    count_words,
+    languages_in,
     sentences_of,
     split_at_word,
+    texts_of,
 )
+from benchmarks.shared.udpipe_peer import load_tagger
 from lemjoint.api.model import analyser_of
 from lemjoint.corpus.conllu import read_sentences
 
@@ -51,9 +55,8 @@ def command_seconds(commands: Sequence[Sequence[object]], path: Path, work: Path
     the machine adds to either, so each is the least of its CPU times, which are taken in turn.
     """
     (first := work / "one.conllu").write_text(sentences_of(path)[0], "utf-8")
-    lines = [(*LEMJOINT, "tag", *command, file) for command in commands for file in (path, first)]
-    rounds = [[measure(*line).cpu_seconds for line in lines] for _ in range(COMMAND_REPEATS)]
-    least = list(map(min, zip(*rounds, strict=True)))
+    lines = [("tag", *command, file) for command in commands for file in (path, first)]
+    least = least_in_turns(COMMAND_REPEATS, [partial(command_cpu_seconds, *line) for line in lines])
     return [whole - start for whole, start in zip(least[::2], least[1::2], strict=True)]
 
 
@@ -62,12 +65,11 @@ def udpipe_seconds(folder: Path, work: Path) -> float:
     peer_file = work / f"{folder.name}.quick.udpipe"
     if not peer_file.exists():
         measure(*UDPIPE, "quick", folder / "train.conllu", folder / "dev.conllu", peer_file)
-    peer, text = udpipe.Model.load(str(peer_file)), (folder / "test.conllu").read_text("utf-8")
-    pipeline = udpipe.Pipeline(peer, "conllu", udpipe.Pipeline.DEFAULT, "none", "conllu")
+    peer, text = load_tagger(peer_file), (folder / "test.conllu").read_text("utf-8")
     times = []
     for _ in range(PEER_REPEATS):
         with Stopwatch() as watch:
-            tagged = pipeline.process(text)
+            tagged = peer(text)
         if count_words(tagged) != count_words(text):
             raise SystemExit(f"UDPipe did not tag {folder.name}")
         times.append(watch.seconds)
@@ -151,14 +153,8 @@ def other_paths(options: argparse.Namespace, run: Path) -> list[tuple[str, str]]
     """Each in CPU time, on the test split, with an empty cache."""
     path = options.treebanks / options.main / "test.conllu"
     text, raw = path.read_text("utf-8"), options.work / "raw.txt"
-    lines = [
-        line.removeprefix("# text = ") for line in text.split("\n") if line.startswith("# text = ")
-    ]
-    raw.write_text(" ".join(lines), "utf-8")
-    sentences = [
-        [line.split("\t")[1] for line in block.split("\n") if count_words(line)]
-        for block in sentences_of(path)
-    ]
+    raw.write_text(" ".join(texts_of(path)), "utf-8")
+    sentences = [sentence.forms for sentence in read_sentences(path)]
     out = options.work / "tagged.conllu"
     paths = {
         "CoNLL-U file": lambda model: model.tag_files(path, out),

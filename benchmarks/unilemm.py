@@ -11,12 +11,10 @@ import random
 import re
 import resource
 import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +22,7 @@ import numpy as np
 import pymorphy3
 
 import lemjoint
+from benchmarks.shared.measuring import LEMJOINT, Stopwatch, print_table
 from lemjoint.api.model import analyser_of
 from lemjoint.base.sentence import Row, Sentence, Tag
 from lemjoint.corpus.annotated import read_corpus
@@ -108,20 +107,21 @@ def table(data: Path, overrides: list[str], shares: list[int]) -> None:
     if len(examples.form) != len(dictionary):
         raise SystemExit("the examples do not line up with the dictionary's entries")
     print(f"{len(tests[0].forms):,} corpus words, {len(tests[1].forms):,} treebank words")
-    print("| split | share | rest | OpenCorpora corpus | UD |\n|---|---|---|---|---|")
     generator = np.random.default_rng(0)
     draws = {
         "by form": generator.random(len(dictionary)),
         "by lemma": generator.random(len(examples.lemmas))[examples.lemma],
     }
-    for split, draw in draws.items():
-        for share in shares:
+
+    def rows() -> Iterator[list[str]]:
+        for (split, draw), share in product(draws.items(), shares):
             trained = draw < share / 100
             model = runtime.load(trainer.build(examples.select(trained), settings))
             sample = np.random.default_rng(1).permutation(np.flatnonzero(~trained))[:REST_SAMPLE]
             rest = make_test([dictionary[at].words[0] for at in sample.tolist()], own_lemma, str)
-            figures = " | ".join(test.accuracy(model) for test in (rest, *tests))
-            print(f"| {split} | {share}% | {figures} |", flush=True)
+            yield [split, f"{share}%", *(test.accuracy(model) for test in (rest, *tests))]
+
+    print_table(["split", "share", "rest", "OpenCorpora corpus", "UD"], rows())
 
 
 def pairs(model: Path) -> None:
@@ -145,15 +145,15 @@ def pairs(model: Path) -> None:
 def per_second(work: Callable[[list[str]], object], words: list[str]) -> float:
     """Words for each second of CPU time, in batches, after one to warm up."""
     work(words[:BATCH])
-    start = time.process_time()
-    for first in range(0, len(words), BATCH):
-        work(words[first : first + BATCH])
-    return len(words) / (time.process_time() - start)
+    with Stopwatch() as watch:
+        for first in range(0, len(words), BATCH):
+            work(words[first : first + BATCH])
+    return len(words) / watch.seconds
 
 
 def command_per_second(model: Path, words: list[str]) -> float:
     """The whole process, with its start-up, reading and writing."""
-    command = [sys.executable, "-m", "lemjoint", "lemmatize", str(model)]
+    command = [*LEMJOINT, "lemmatize", str(model)]
     subprocess.run(command, input=b"a\n", capture_output=True, check=True)
     with tempfile.TemporaryFile() as typed:
         typed.write("\n".join(words).encode())
@@ -187,9 +187,9 @@ def speed(data: Path, path: Path) -> None:
         words = "\n".join((some * (TIMED_WORDS // len(some) + 1))[:TIMED_WORDS]).split("\n")
         rates = {path: per_second(work, words[:count]) for path, (work, count) in paths.items()}
         rates["lemjoint lemmatize"] = command_per_second(path, words)
-        print(f"\n| {name} | words/s | times pymorphy3 |\n|---|---|---|")
-        for way, rate in rates.items():
-            print(f"| {way} | {rate:,.0f} | {rate / rates['pymorphy3']:.1f} |", flush=True)
+        peers = rates["pymorphy3"]
+        rows = [[way, f"{rate:,.0f}", f"{rate / peers:.1f}"] for way, rate in rates.items()]
+        print_table([name, "words/s", "times pymorphy3"], rows)
 
 
 def main() -> None:

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import regex
 
 import lemjoint
-from benchmarks.shared.measuring import languages_in, print_table
+from benchmarks.shared.measuring import print_table
+from benchmarks.shared.treebanks import add_split_argument, languages_in
 from lemjoint.base.casing import fold, looks_turkic, upper_letter
 from lemjoint.base.sentence import Sentence
 from lemjoint.corpus.conllu import read_sentences
@@ -179,7 +180,7 @@ def main() -> None:
     add("against", nargs="?", help="other models to compare with, named in the same way")
     add("--languages", nargs="+", default=[], help="default: all")
     add("--alterations", nargs="+", choices=ALTERATIONS, default=ALTERATIONS, help="default: all")
-    add("--split", choices=("dev", "test"), default="test")
+    add_split_argument(parser)
     options = parser.parse_args()
     options.languages = options.languages or languages_in(options.treebanks)
     report(options)

@@ -1,17 +1,19 @@
-"""What the benchmarks of whole processes share."""
+"""Measuring time, memory and size, and printing the figures."""
 
 import os
 import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 LEMJOINT = (sys.executable, "-m", "lemjoint")
 UDPIPE = (sys.executable, str(Path(__file__).with_name("udpipe_peer.py")))
+SPACY = (sys.executable, str(Path(__file__).with_name("spacy_peer.py")))
 
 
 class Cost(NamedTuple):
@@ -41,13 +43,44 @@ def measure(*command: object, one_thread: bool = True) -> Cost:
     if done.returncode:
         raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
     seconds, cpu_seconds, peak = map(float, done.stdout.split())
-    return Cost(seconds, cpu_seconds, peak * (1e-6 if sys.platform == "darwin" else 1024e-6))
+    return Cost(seconds, cpu_seconds, peak_megabytes(peak))
+
+
+def peak_megabytes(ru_maxrss: float) -> float:
+    """macOS counts it in bytes, and Linux in units of 1,024."""
+    return ru_maxrss * (1e-6 if sys.platform == "darwin" else 1024e-6)
 
 
 def train_anew(run: Path, *arguments: object, one_thread: bool = True) -> Cost:
     """`lemjoint train` into this folder, in place of what it holds."""
     shutil.rmtree(run, ignore_errors=True)
     return measure(*LEMJOINT, "train", *arguments, "-o", run, one_thread=one_thread)
+
+
+def train_once(run: Path, treebank: Path, config: str) -> Path:
+    """The model in this folder, which is trained first, on all cores, if it is not finished.
+
+    Training has its own process, so that tagging is timed without the trainer's heap.
+    """
+    if not (run / "model.lemjoint").exists():
+        data = treebank / "train.conllu", "--dev", treebank / "dev.conllu"
+        flags = "--config", config, "-o", run, "--resume"
+        measure(*LEMJOINT, "train", *data, *flags, one_thread=False)
+    return run / "model.lemjoint"
+
+
+def model_megabytes(run: Path) -> float:
+    return (run / "model.lemjoint").stat().st_size / 1e6
+
+
+def least_in_turns(rounds: int, trials: Sequence[Callable[[], float]]) -> list[float]:
+    """The least figure of each trial. They take turns, since the machine's own speed drifts."""
+    figures = [[trial() for trial in trials] for _ in range(rounds)]
+    return [min(column) for column in zip(*figures, strict=True)]
+
+
+def command_cpu_seconds(*arguments: object) -> float:
+    return measure(*LEMJOINT, *arguments).cpu_seconds
 
 
 class Stopwatch:
@@ -62,29 +95,8 @@ class Stopwatch:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown, each row as soon as it is made."""
     print()
-    for cells in (header, ["---"] * len(header), *rows):
+    for cells in chain([header, ["---"] * len(header)], rows):
         shown = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
         print("|", " | ".join(shown), "|", flush=True)
-
-
-def sentences_of(path: Path) -> list[str]:
-    """A CoNLL-U file's sentences, each with its empty line."""
-    return [block + "\n\n" for block in path.read_text("utf-8").split("\n\n") if block.strip()]
-
-
-def count_words(conllu: str) -> int:
-    return sum(line.partition("\t")[0].isdigit() for line in conllu.split("\n"))
-
-
-def split_at_word(sentences: Sequence[str], words: int) -> tuple[str, str]:
-    """The first sentences that hold at most this many words, and the others."""
-    for index, sentence in enumerate(sentences):
-        words -= count_words(sentence)
-        if words < 0:
-            return "".join(sentences[:index]), "".join(sentences[index:])
-    return "".join(sentences), ""
-
-
-def languages_in(treebanks: Path) -> list[str]:
-    return sorted(path.parent.name for path in treebanks.glob("*/train.conllu"))

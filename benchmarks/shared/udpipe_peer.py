@@ -1,6 +1,7 @@
 """UDPipe 1.4 as the benchmarks' peer: `udpipe_peer.py KIND TRAIN DEV MODEL` trains one model."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,20 @@ def train(kind: str, train_file: Path, dev_file: Path, model_file: Path, epochs:
     if error.occurred():
         raise SystemExit(error.message)
     model_file.write_bytes(model)
+
+
+def load_tagger(model_file: Path) -> Callable[[str], str]:
+    """From CoNLL-U to CoNLL-U."""
+    model = udpipe.Model.load(str(model_file))
+    if model is None:
+        raise SystemExit(f"{model_file} is no model of UDPipe's")
+
+    # A pipeline does not keep its model alive, so it is made where the model is still held.
+    def tag(conllu: str) -> str:
+        tagger, parser = udpipe.Pipeline.DEFAULT, udpipe.Pipeline.NONE
+        return udpipe.Pipeline(model, "conllu", tagger, parser, "conllu").process(conllu)
+
+    return tag
 
 
 if __name__ == "__main__":
