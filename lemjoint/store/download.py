@@ -32,6 +32,10 @@ _TRIES_IF_BUSY, _TRIES = 6, 3
 # GitHub takes no file of over 100 MiB.
 MOST_BYTES = 128 << 20
 _REMEDY = "try again later, or set LEMJOINT_UD_URL to a mirror"
+_REMEDY_IF_LIMITED = (
+    "GitHub may go on refusing for up to half an hour. The files that have arrived are kept, so"
+    " run the same command again after that, or set LEMJOINT_UD_URL to a mirror"
+)
 
 
 class NotFound(LemjointError):
@@ -45,9 +49,10 @@ class _Failure(Exception):
         tries: int = _TRIES,
         pause: float = 0,
         error: type[LemjointError] = LemjointError,
+        remedy: str = _REMEDY,
     ) -> None:
         super().__init__(cause)
-        self.tries, self.pause, self.error = tries, pause, error
+        self.tries, self.pause, self.error, self.remedy = tries, pause, error, remedy
 
 
 def download(url: str, blob: str, target: Path) -> None:
@@ -61,7 +66,7 @@ def download(url: str, blob: str, target: Path) -> None:
             return write_atomically(target, bytes(content))
         except _Failure as failure:
             if attempt >= failure.tries:
-                cause = f"cannot be downloaded: {failure}; {_REMEDY}"
+                cause = f"cannot be downloaded: {failure}; {failure.remedy}"
                 raise failure.error(cause, _without_password(url)) from None
             pause = min(max(failure.pause, FIRST_PAUSE * 2 ** (attempt - 1)), LONGEST_PAUSE)
             _log.warning("%s: %s. Trying again in %.0f s.", target.name, failure, pause)
@@ -86,8 +91,11 @@ def _fetch(url: str, name: str) -> bytearray:
 
 def _check_status(reply: requests.Response) -> None:
     status = reply.status_code
-    if status == 429 or status >= 500:
-        pause = _seconds(reply.headers.get("Retry-After", ""))
+    pause = _seconds(reply.headers.get("Retry-After", ""))
+    if status == 429:
+        cause = "the server answered 429, too many requests"
+        raise _Failure(cause, _TRIES_IF_BUSY, pause, remedy=_REMEDY_IF_LIMITED)
+    if status >= 500:
         raise _Failure(f"the server answered {status}", _TRIES_IF_BUSY, pause)
     if status == 404:
         raise _Failure("the server answered 404, not found", tries=1, error=NotFound)

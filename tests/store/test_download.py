@@ -105,6 +105,16 @@ def test_retry_after_is_honoured(mirror, pauses, header, pause):
     assert pauses == [pause]
 
 
+def test_a_limit_on_requests_is_explained_and_what_has_arrived_is_kept(mirror, home):
+    mirror.faults = [None, *[(429, {})] * 6]
+    with pytest.raises(LemjointError, match=r"429.*half an hour.*are kept.*same command"):
+        treebank_at("ud:German-HDT").get("train")
+    (kept,) = files_in(home)
+    mirror.requests.clear()
+    first, second = treebank_at("ud:German-HDT").get("train")
+    assert first == kept and mirror.names == [second.name]
+
+
 def test_a_renamed_treebank_is_sought_under_its_new_name(mirror):
     mirror.files = {key.replace("-UJaen/", "-PC/"): path for key, path in mirror.files.items()}
     (path,) = treebank_at("ud:Egyptian-UJaen").get("test")
