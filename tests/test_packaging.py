@@ -1,6 +1,7 @@
 """The two wheels, and the package without torch. scripts/check_runtime installs for real."""
 
 import email
+import importlib.metadata
 import os
 import subprocess
 import sys
@@ -64,6 +65,18 @@ def test_the_runtime_is_the_same_package_without_torch(ordinary, runtime):
     assert set(full.get_all("Requires-Dist")) ^ set(small.get_all("Requires-Dist")) == {
         "torch>=2.4"
     }
+
+
+def test_both_wheels_name_their_package_where_spacy_looks_for_it(ordinary, runtime):
+    for site in ordinary, runtime:
+        (distribution,) = importlib.metadata.distributions(path=[str(site)])
+        assert distribution.read_text("top_level.txt").split() == ["lemjoint"]
+
+
+def test_no_simplemma_is_allowed_that_lacks_a_language_of_the_catalogue(runtime):
+    lines = email.message_from_string(metadata(runtime, "METADATA")).get_all("Requires-Dist")
+    (needed,) = (one for one in map(Requirement, lines) if one.name == "simplemma")
+    assert list(needed.specifier.filter(["1.1.0", "1.1.2", "1.2.0", "2.0.0"])) == ["2.0.0"]
 
 
 @pytest.mark.parametrize(
