@@ -83,7 +83,7 @@ class _Corpus:
 
     def start(self, name: str, attributes: dict[str, str], line: int) -> None:
         if name == "g" and self.readings:
-            self.readings[-1][1].append(attributes["v"])
+            self.readings[-1][1].append(_word(attributes, "v"))
         elif name == "l":
             self.readings.append((_word(attributes, "t"), []))
         elif name == "token":
@@ -138,7 +138,7 @@ class _Dictionary:
 
     def start(self, name: str, attributes: dict[str, str], line: int) -> None:
         if name == "g":
-            self.grammemes.append(attributes["v"])
+            self.grammemes.append(_word(attributes, "v"))
         elif name == "f":
             self.form, self.line = _word(attributes, "t"), line
             self.grammemes = self.shared.copy()

@@ -11,6 +11,7 @@ from lemjoint.kernels.strings import Strings
 
 _TYPES = (np.uint8, np.uint16, np.int32)
 CODE_POINTS = 0x110000
+_NEVER_IN_A_FIELD = list(b"\0\t\n\r")
 
 
 def save_numbers(numbers: Array, data: ModelData, name: str) -> None:
@@ -55,8 +56,14 @@ def load_ragged(data: ModelData, name: str, below: int, longest: int = 2**31 - 1
 
 
 def load_strings(data: ModelData, name: str) -> Strings:
-    """Pieces of words, which may end up in a lemma: so none holds what CoNLL-U cannot."""
+    """Pieces of words."""
     strings = load_ragged(data, name, CODE_POINTS, LONGEST_WORD)
-    if ((strings.items < 32) | (strings.items >> 11 == 0xD800 >> 11)).any():
-        raise DamagedModel(f"the strings {name} hold what is no letter")
+    check_letters(strings.items, name)
     return strings
+
+
+def check_letters(codes: Array, name: str) -> None:
+    """They may end up in a lemma, so they hold nothing that a field of CoNLL-U cannot."""
+    is_surrogate = (codes >= 0xD800) & (codes <= 0xDFFF)
+    if is_surrogate.any() or np.isin(codes[codes < ord(" ")], _NEVER_IN_A_FIELD).any():
+        raise DamagedModel(f"the strings {name} hold what is no letter")

@@ -18,7 +18,13 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper
 from lemjoint.kernels.hashing import find, hash_of, hashes_of, table_of
 from lemjoint.kernels.ragged import offsets_of
-from lemjoint.kernels.storage import load_strings, load_table, save_ragged, save_table
+from lemjoint.kernels.storage import (
+    check_letters,
+    load_strings,
+    load_table,
+    save_ragged,
+    save_table,
+)
 from lemjoint.kernels.strings import Strings, decode, encode, shared_prefix
 from lemjoint.lemmas.entries import FORM, LEMMA, TREE, Entries
 from lemjoint.lemmas.joints import Joints, split
@@ -180,7 +186,8 @@ def load_pieces(data: ModelData) -> Pieces:
     offsets = part.offsets("offsets", len(keys), len(counts))
     if len(counts) != len(written.offsets) - 1 or not np.diff(offsets).all():
         raise DamagedModel("the pieces of lemmas do not fit their counts")
-    signs = part.indices("signs", np.int32, None, least=32, below=127)
+    signs = part.indices("signs", np.int32, None, below=128)
+    check_letters(signs, "signs")
     if not abs(letter_cost := part.value("letter_cost", float)) < _MOST_LETTER_COST:
         raise DamagedModel("the cost of a letter is no entropy")
     return _indexed(signs, keys, offsets, written, counts, letter_cost)

@@ -201,6 +201,20 @@ def test_letters_with_awkward_cases_come_back_as_they_were_learned(
     assert [word.lemma for word in model.tag(["to", *names])] == ["to", *names]
 
 
+def test_control_characters_in_any_field_give_a_model_that_loads(config, write, tmp_path):
+    """Three lemmas with the same sign inside make it a joint, as # is in Finnish."""
+    rows = [
+        (f"{x}house", f"{x}{sign}house", "NOUN")
+        for x in ("cat", "dog", "tree")
+        for sign in "\x1f\x7f"
+    ]
+    rows += [(f"a{c}bs", f"a{c}b", f"X{c}Y", f"A{c}B=C{c}D") for c in "\x01\x0b\x1b\x1c\x85\u2028"]
+    train(config, write("train.conllu", "".join(map(sentence, rows))), tmp_path / "run")
+    model = lemjoint.load(tmp_path / "run" / "model.lemjoint")
+    forms = [form for form, *_ in rows]
+    assert [word.form for word in model.tag(forms)] == forms
+
+
 def test_overrides_win(run, write):
     model = lemjoint.load(run, overrides=write("fixed.tsv", "geese\tgander\n"))
     assert column(model.tag_conllu(sentence("The", "geese").encode()).decode(), 2)[1] == "gander"
