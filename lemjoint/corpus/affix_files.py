@@ -75,8 +75,9 @@ class Dictionary:
     entries: list[Entry] = field(default_factory=list)
     # Such as NEEDAFFIX, with its flag.
     special: dict[str, int] = field(default_factory=dict)
-    # What ICONV and IGNORE make of single letters.
-    conversions: dict[str, str] = field(default_factory=dict)
+    # What ICONV makes of letters in a word that is sought, and OCONV of those in an answer.
+    input_conversions: dict[str, str] = field(default_factory=dict)
+    output_conversions: dict[str, str] = field(default_factory=dict)
     ignored: str = ""
     full_strip: bool = False
     flag_type: str = ""
@@ -187,7 +188,7 @@ class _Reader:
                 else:
                     waiting -= 1
                     self._add_rule(key == b"PFX", crosses, values)
-            elif key in (b"AF", b"AM", b"ICONV") and key not in counted:
+            elif key in (b"AF", b"AM", b"ICONV", b"OCONV") and key not in counted:
                 counted.add(key)
             else:
                 self._set(key, values)
@@ -210,8 +211,10 @@ class _Reader:
             self.dictionary.special[name] = self._flag(values[0])
         elif key == b"IGNORE" and values:
             self.dictionary.ignored = self.text(values[0])
-        elif key == b"ICONV" and len(values) > 1 and len(letter := self.text(values[0])) == 1:
-            self.dictionary.conversions[letter] = self.text(values[1])
+        elif key == b"ICONV" and len(values) > 1:
+            self.dictionary.input_conversions[self.text(values[0])] = self.text(values[1])
+        elif key == b"OCONV" and len(values) > 1:
+            self.dictionary.output_conversions[self.text(values[0])] = self.text(values[1])
 
     def _add_rule(self, is_prefix: bool, crosses: bool, values: list[bytes]) -> None:
         flag, strip, affix, condition, *fields = values if len(values) > 3 else [*values, b"."]

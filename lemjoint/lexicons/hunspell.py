@@ -7,6 +7,8 @@ from itertools import chain
 
 import numpy as np
 
+from lemjoint.base.casing import compose
+from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.base.types import Array
 from lemjoint.corpus.affix_files import Dictionary, Fields, Flags, Rule
 from lemjoint.kernels.alphabet import Alphabet, lower
@@ -27,7 +29,7 @@ from lemjoint.lexicons.lexicon import (
     Stems,
 )
 from lemjoint.lexicons.listing import Compiled, Numbering, Tags, entries_of, fold_words
-from lemjoint.lexicons.respelling import respelling_of
+from lemjoint.lexicons.respelling import Respelling, respelling_of, respelt
 
 _TRAITS = {
     "NEEDAFFIX": NEEDS_AFFIX,
@@ -53,9 +55,12 @@ class _Compiler:
         self.affix_flags = {rule.flag for rule in dictionary.rules}
         self.special = [(flag, _TRAITS[name]) for name, flag in dictionary.special.items()]
         self.unignored = str.maketrans("", "", dictionary.ignored)
+        # Folding composes letters, but Korean's rules need the syllables that ICONV takes apart.
+        conversions = dictionary.input_conversions
+        self.decomposing = _changes({k: v for k, v in conversions.items() if compose(v) == k})
 
     def compile(self) -> Compiled:
-        dictionary, entries = self.dictionary, self.dictionary.entries
+        entries = self.dictionary.entries
         kinds = Numbering[tuple[Flags, Fields]]()
         kind_of = np.array([kinds[entry.flags, entry.fields] for entry in entries])
         uses = Counter(chain.from_iterable(flags for flags, _ in kinds))
@@ -68,18 +73,26 @@ class _Compiler:
         affixes, flag_sets = self._affixes(), from_rows(list(self.flag_sets))
         keys = automaton.build(words.strings, entry_of)
         stems = Stems(keys, table, added, flag_sets, self.tags.rows())
+        spellings = self._respelling(), self._restoring()
+        return Compiled(len(entries), stems, affixes, list(self.tags.grammemes), *spellings)
 
-        conversions = dictionary.conversions
+    def _respelling(self) -> Respelling:
+        conversions = self.dictionary.input_conversions
         spellings = dict(zip(conversions, self._texts(list(conversions.values())), strict=True))
-        spellings |= dict.fromkeys(dictionary.ignored, "")
-        # A conversion that composing undoes, such as of Hangul to its letters, is none here.
-        spelt = respelling_of({old: new for old, new in spellings.items() if old != new})
-        return Compiled(len(entries), stems, affixes, list(self.tags.grammemes), spelt)
+        return _changes(spellings | dict.fromkeys(self.dictionary.ignored, ""))
+
+    def _restoring(self) -> Respelling:
+        """OCONV, but not of one letter to one: that is typography, such as ' to ’."""
+        conversions = self.dictionary.output_conversions
+        kept = {old: new for old, new in conversions.items() if len(old) > 1 or len(new) > 1}
+        usual = decode(fold_words(self.alphabet, list(kept.values())).strings)
+        return _changes({old: new for old, new in zip(kept, usual, strict=True) if new})
 
     def _folded(self, words: list[str]) -> Folded:
         if self.dictionary.ignored:
             words = [word.translate(self.unignored) for word in words]
-        return fold_words(self.alphabet, words)
+        folded = fold_words(self.alphabet, words)
+        return folded._replace(strings=respelt(self.decomposing, folded.strings))
 
     def _texts(self, words: list[str]) -> list[str]:
         return decode(self._folded(words).strings)
@@ -149,6 +162,12 @@ class _Compiler:
             letters = sorted(folded & codes if is_negated else folded)
             classes.append([2 * len(letters) + is_negated, *letters])
         return list(chain.from_iterable(classes if is_prefix else reversed(classes)))
+
+
+def _changes(spellings: dict[str, str]) -> Respelling:
+    return respelling_of(
+        {old: new for old, new in spellings.items() if old != new and len(old) <= LONGEST_WORD}
+    )
 
 
 def _grammemes(fields: Fields) -> list[str]:

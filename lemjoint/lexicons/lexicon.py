@@ -27,7 +27,13 @@ from lemjoint.kernels.storage import (
 from lemjoint.kernels.strings import Strings
 from lemjoint.lexicons.automaton import Automaton
 from lemjoint.lexicons.packing import load_automaton, save_automaton
-from lemjoint.lexicons.respelling import Respelling, load_respelling, save_respelling
+from lemjoint.lexicons.respelling import (
+    Respelling,
+    is_idle,
+    load_respelling,
+    respelling_of,
+    save_respelling,
+)
 
 MOST_LEXICONS = 8
 # In a model, the lexicons are parts of this name and a number.
@@ -81,6 +87,7 @@ class Tables(NamedTuple):
     stems: Stems
     affixes: Affixes
     respelling: Respelling
+    restoring: Respelling
     endings: Strings
     swaps: Array
     is_counts: bool
@@ -92,7 +99,9 @@ class Lexicon:
     stems: Stems
     affixes: Affixes
     grammemes: list[str]
+    # From a form to the source's own spelling, and from that back to a lemma's usual one.
     respelling: Respelling
+    restoring: Respelling
     # Of a list of counts: the treebank's commonest suffixes, by which paradigms are sought.
     endings: Strings
     # (swaps, 2) int32: a letter that the treebank's forms may have, and the source's for it.
@@ -134,6 +143,10 @@ def stored(lexicon: Lexicon) -> ModelData:
     data.meta["facts"] = msgspec.to_builtins(lexicon.facts)
     data.put_strings("grammemes", lexicon.grammemes)
     save_respelling(lexicon.respelling, data)
+    if not is_idle(lexicon.restoring):
+        restoring = ModelData()
+        save_respelling(lexicon.restoring, restoring)
+        data.put_part("restoring", restoring)
     save_ragged(lexicon.endings, data, "endings")
     save_ragged(from_rows(lexicon.swaps.tolist()), data, "swaps")
     for name, part in (stems._asdict() | affixes._asdict()).items():
@@ -171,6 +184,16 @@ def _load(data: ModelData) -> Lexicon:
         raise DamagedModel("a lexicon swaps a letter for no other")
     affixes = Affixes(ends[0], ends[1], groups, rules, strips, conditions)
     facts = data.value("facts", Facts)
+    spellings = load_respelling(data), _load_restoring(data)
     return Lexicon(
-        facts, stems, affixes, grammemes, load_respelling(data), endings, swaps.items.reshape(-1, 2)
+        facts, stems, affixes, grammemes, *spellings, endings, swaps.items.reshape(-1, 2)
     )
+
+
+def _load_restoring(data: ModelData) -> Respelling:
+    if "restoring" not in data.meta:
+        return respelling_of({})
+    restoring = load_respelling(data.part("restoring"))
+    if not np.diff(restoring.spellings.offsets).all():
+        raise DamagedModel("a lexicon may leave a lemma without letters")
+    return restoring

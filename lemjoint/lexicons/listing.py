@@ -15,7 +15,7 @@ from lemjoint.kernels.ragged import Ragged, from_rows, offsets_of, ranges, row_a
 from lemjoint.kernels.strings import Strings, encode, shared_prefix
 from lemjoint.lexicons import automaton
 from lemjoint.lexicons.lexicon import ADDED, CASING, CUT_BACK, CUT_FRONT, Affixes, Stems
-from lemjoint.lexicons.respelling import Respelling
+from lemjoint.lexicons.respelling import Respelling, respelling_of
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -53,6 +53,7 @@ class Compiled(NamedTuple):
     affixes: Affixes
     grammemes: list[str]
     respelling: Respelling
+    restoring: Respelling
 
 
 def fold_words(alphabet: Alphabet, words: Sequence[str]) -> Folded:
@@ -111,7 +112,7 @@ def table_of_forms(
     nothing, no_rows = automaton.build(encode([]), np.zeros(0, np.int32)), from_rows([])
     groups, rules = np.zeros((0, 4), np.int32), np.zeros((0, 5), np.int32)
     affixes = Affixes(nothing, nothing, groups, rules, no_rows, no_rows)
-    return Compiled(len(entry_of), stems, affixes, list(tags.grammemes), spelt)
+    return Compiled(len(entry_of), stems, affixes, list(tags.grammemes), spelt, respelling_of({}))
 
 
 def compile_pairs(

@@ -51,6 +51,7 @@ from lemjoint.lexicons.readings import (
     Found,
     Readings,
     add_lemma,
+    restored,
     room_for_readings,
 )
 from lemjoint.lexicons.respelling import respelt
@@ -92,7 +93,7 @@ def readings_of(lexicon: Tables, forms: Folded) -> Readings:
     _look_up_each(lexicon.stems, lexicon.affixes, words, (tails, lexicon.swaps), scratch, out)
     used = out.offsets[-1]
     lemmas = Strings(out.lemmas.items[: out.lemmas.offsets[used]], out.lemmas.offsets[: used + 1])
-    return Readings(out.offsets, lemmas, out.records[:used])
+    return restored(lexicon.restoring, Readings(out.offsets, lemmas, out.records[:used]))
 
 
 @kernel

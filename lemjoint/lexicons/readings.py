@@ -11,6 +11,7 @@ from lemjoint.kernels.hashing import hash_of
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into, decode
 from lemjoint.lexicons.lexicon import ADDED, CUT_BACK, CUT_FRONT, Lexicon, Stems
+from lemjoint.lexicons.respelling import Respelling, is_idle, respelt
 
 MOST_READINGS = 16
 # An analysis may give several lemmas, since treebanks differ. Of `un-lock-er-s`:
@@ -55,6 +56,22 @@ def room_for_readings(forms: int) -> Readings:
     letters = np.empty(most * LONGEST_WORD + LONGEST_DRAFT, np.int32)
     lemmas = Strings(letters, np.zeros(most + 1, np.int32))
     return Readings(np.zeros(forms + 1, np.int32), lemmas, np.empty(most, READING))
+
+
+@helper
+def restored(restoring: Respelling, readings: Readings) -> Readings:
+    """With the lemmas as people write them: `zijn`, where the dictionary has `zĳn`."""
+    if is_idle(restoring):
+        return readings
+    lemmas = respelt(restoring, readings.lemmas)
+    _renew_keys(lemmas, readings.records)
+    return Readings(readings.offsets, lemmas, readings.records)
+
+
+@kernel
+def _renew_keys(lemmas: Strings, records: Array) -> None:
+    for number in range(len(records)):
+        records[number].key = hash_of(row_at(lemmas, number))
 
 
 def as_typed(readings: Readings) -> Array:

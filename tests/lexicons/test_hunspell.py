@@ -4,13 +4,18 @@ import importlib
 import itertools
 import random
 import shutil
+import unicodedata
 
 import pytest
-from support.lexicons import AFFIXES, WORDS, lemmas, lexicon_of, said
+from support.lexicons import AFFIXES, WORDS, alphabet, lemmas, lexicon_of, said
 
 from lemjoint import LemjointError
 from lemjoint.corpus.affix_files import find_files
 from lemjoint.corpus.annotated import read_corpus
+from lemjoint.kernels.hashing import hashes_of
+from lemjoint.kernels.strings import encode
+from lemjoint.lexicons.listing import fold_words
+from lemjoint.lexicons.lookup import look_up
 from lemjoint.lexicons.readings import COMPOUND, DERIVED, PREFIXED, SWAPPED
 from lemjoint.lexicons.word_lists import read_word_list
 
@@ -65,7 +70,10 @@ def test_random_rules_give_the_stems_that_hunspell_gives(seed, benchmark, write)
     write("x.aff", "\n".join(lines) + "\n")
     name = str(write("x.dic", "\n".join(["8", *stems, ""])).with_suffix(""))
     words = ["".join(w) for n in range(2, 7) for w in itertools.product("abc", repeat=n)]
-    ours, theirs = benchmark.our_stems(name, words), benchmark.their_stems(name, words)
+    ours, theirs = (
+        benchmark.our_analyses(name, words).stems,
+        benchmark.their_analyses(name, words).stems,
+    )
     assert sum(map(bool, ours.values())) > 15
     assert [word for word in words if ours[word] != theirs[word]] == []
 
@@ -124,6 +132,38 @@ def test_code_pages_line_ends_and_conversions(dictionary):
     affixes = "SET KOI8-R\r\nIGNORE ъ\r\nICONV 1\r\nICONV ё е\r\nSFX A Y 1\r\nSFX A а ы а\r\n"
     lexicon = dictionary(affixes.encode("koi8-r"), "1\r\nбереза/A\r\n".encode("koi8-r"))
     assert lemmas(lexicon, "Берёзыъ") == {"береза"}
+
+
+def test_several_letters_are_converted_and_come_back_in_the_lemma(dictionary):
+    conversions = "ICONV 3\nICONV ij ĳ\nICONV IJ Ĳ\nICONV ’ '\nOCONV 2\nOCONV ĳ ij\nOCONV ' ’\n"
+    rules = "SFX E Y 2\nSFX E 0 en ĳ\nSFX E ĳf ĳven ĳf\n"
+    lexicon = dictionary(f"SET UTF-8\n{conversions}{rules}", "5\nzĳn\nrĳ/E\nlĳf/E\nĲssel\nzo'n\n")
+    expected = {"zijn": "zijn", "zĳn": "zijn", "Rijen": "rij", "lijven": "lijf", "zo’n": "zo'n"}
+    for form, lemma in (expected | {"IJssel": "ijssel"}).items():
+        assert lemmas(lexicon, form) == {lemma}
+    assert lemmas(lexicon, "ijsselrijen", COMPOUND) == {"ijsselrij"}
+    readings = look_up(lexicon, fold_words(alphabet(), ["lijven"]))
+    assert readings.records["key"].tolist() == hashes_of(encode(["lijf"])).tolist()
+
+
+def test_the_longest_conversion_wins(dictionary):
+    affixes = "SET UTF-8\nICONV 3\nICONV s z\nICONV sch ʃ\nICONV sc k\n"
+    lexicon = dictionary(affixes, "1\nʃakaz\n")
+    assert lemmas(lexicon, "schascas") == {"ʃakaz"}
+
+
+def test_korean_rules_work_on_the_letters_of_syllables(dictionary):
+    def letters(text):
+        return unicodedata.normalize("NFD", text)
+
+    syllables = "가간갑니다"
+    lines = ["SET UTF-8", "ICONV 5", *(f"ICONV {one} {letters(one)}" for one in syllables)]
+    lines += ["OCONV 5", *(f"OCONV {letters(one)} {one}" for one in syllables)]
+    # Each suffix starts with the last consonant of a syllable.
+    lines += ["SFX A Y 2", letters("SFX A 다 \u11ab 다"), letters("SFX A 다 \u11b8니다 다")]
+    lexicon = dictionary("\n".join(lines), letters("1\n가다/A\n"))
+    assert [lemmas(lexicon, form) for form in ("가다", "간", "갑니다")] == [{"가다"}] * 3
+    assert not lemmas(lexicon, "갑")
 
 
 @pytest.mark.parametrize(
