@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import chain
@@ -14,6 +15,7 @@ from lemjoint.base.types import Source
 from lemjoint.corpus.batches import Batch
 from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.conllu import parse_sentences
+from lemjoint.corpus.direction import settle_order
 from lemjoint.corpus.folders import walk
 from lemjoint.corpus.formats import check_name, format_of
 from lemjoint.corpus.hunspell import declared_encoding
@@ -26,6 +28,7 @@ Data = Source | Iterable[Any]
 
 _TOKEN_LISTS = "<TokenLists>"
 _PYMORPHY = "pymorphy3:"
+_UNWRITABLE = re.compile("[\0\n\r\ud800-\udfff]")
 
 _log = logging.getLogger("lemjoint")
 
@@ -45,10 +48,21 @@ def read_annotated(data: Data, purpose: str, choices: Choices) -> Corpus:
     if all(isinstance(item, str | os.PathLike) for item in items):
         corpus = read_corpus(items, choices)
     elif all(map(is_token_list, items)):
-        corpus = Corpus(list(parse_sentences(conllu_lines(items), _TOKEN_LISTS)), False)
+        corpus = Corpus(list(parse_sentences(_writable(conllu_lines(items)), _TOKEN_LISTS)), False)
     else:
         raise LemjointError("annotated data is a path, several paths, or several TokenLists")
     return with_words(corpus, name_of(items), purpose)
+
+
+def _writable(lines: Iterable[str]) -> Iterator[str]:
+    """A row made in Python may hold what no row of a file can, and so no model can either."""
+    for number, line in enumerate(lines, 1):
+        if not line.startswith("#") and (found := _UNWRITABLE.search(line)):
+            cause = f"the token {line.split(chr(9))[1]!r} has U+{ord(found[0]):04X} in a field"
+            raise LemjointError(
+                f"{cause}, which CoNLL-U cannot hold; remove it", _TOKEN_LISTS, number
+            )
+        yield line
 
 
 def read_corpus(sources: Source | Iterable[Source], choices: Choices = Choices()) -> Corpus:
@@ -76,6 +90,7 @@ def _read_source(source: str, choices: Choices) -> Corpus:
         if sentences is None:
             sentences = _sentences_of(list(batches), file.name)
     if isinstance(sentences, PairList):
+        how = settle_order(sentences, choices.pairs, file.name) or how
         size = counted(len(sentences), "pair")
     else:
         words = sum(len(sentence.words) for sentence in sentences)

@@ -1,6 +1,6 @@
 """What the user has said of the input files, and what they are read for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from lemjoint.base.errors import LemjointError
@@ -35,6 +35,8 @@ class Choices(NamedTuple):
     output: str = ""
     # The UPOS, XPOS and FEATS that the model gives, if there is one.
     labels: Sequence[tuple[str, str, str]] = ()
+    # The treebank's distinct forms and lemmas, folded, which show which way round a list is.
+    pairs: Collection[tuple[str, str]] = ()
 
     @staticmethod
     def of(

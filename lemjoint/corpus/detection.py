@@ -85,23 +85,26 @@ def _three_columns(rows: list[list[str]]) -> str | None:
     return "opennlp" if middle > last else "unimorph"
 
 
-def describe(head: list[str]) -> str:
-    """What a file in no known format seems to be, and the remedy."""
+def describe(head: list[str], is_side: bool) -> str:
+    """What a file in no known format seems to be, and the remedy.
+
+    A file beside the main data is offered no flag, as that would apply to the main data.
+    """
     rows = _rows(head)
-    if (width := _usual_width(rows)) == 3:
-        return (
-            "cannot tell which of the three columns holds the tags; add a header row, or give"
-            " --format unimorph (lemma, form, tags) or, for instance, --columns form,lemma,pos"
-        )
-    if width > 3:
-        return (
-            f"this is a table of {width} columns, and what they hold is not clear;"
-            " add a header row, or name them, as in --columns form,lemma,pos,_"
-        )
+    if (width := _usual_width(rows)) >= 3:
+        if width == 3:
+            cause = "cannot tell which of the three columns holds the tags"
+            flags = "--format unimorph (lemma, form, tags) or --columns form,lemma,pos"
+        else:
+            cause = f"this is a table of {width} columns, and what they hold is not clear"
+            flags = "--columns with their names, such as form,lemma,pos,_"
+        header = "add a header row that names them in their order, such as lemma<TAB>form<TAB>tags"
+        return f"{cause}; {header}" if is_side else f"{cause}; {header}, or give {flags}"
     lines = [cells[0] for cells in rows if not _PROSE.search(cells[0][:500])]
     for name, shape in _UNTABBED.items():
         if sum(bool(re.fullmatch(shape, line)) for line in lines) > 0.9 * len(rows):
             return f"this looks like a list with {name} between its columns; use tabs"
     if sum(" " not in cells[0] for cells in rows) > 0.9 * len(rows):
-        return "this is a list of words without lemmas; if each is a lemma, give --format hunspell"
+        remedy = "write lemma<TAB>form" if is_side else "if each is a lemma, give --format hunspell"
+        return f"this is a list of words without lemmas; {remedy}"
     return "this looks like plain text, which has no lemmas; give CoNLL-U or lemma<TAB>form lines"

@@ -1,6 +1,6 @@
 """Tab-separated word lists: lemma and form, and UniMorph's lemma, form and tags."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from lemjoint.base.casing import compose
 from lemjoint.base.errors import LemjointError
@@ -48,30 +48,15 @@ def _unquote(cell: str) -> str:
 
 
 def _read_list(lines: Iterable[str], path: str, columns: list[str], spare: int = 0) -> PairList:
-    pairs = PairList()
-    for number, cells in _records(lines, path, columns, spare):
-        labels = parse_labels(cells["tag"]) if "tag" in cells else NO_LABELS
-        pairs.add(cells["form"], cells["lemma"], labels, number)
-    return pairs
-
-
-def _records(
-    lines: Iterable[str], path: str, columns: list[str], spare: int = 0
-) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each line's number and cells by column.
-
-    A header row overrules the format's own order of columns, and its `spare` unread ones.
-    """
+    """A header row overrules the format's own order of columns, and its `spare` unread ones."""
+    pairs = PairList(columns)
     header: list[str] | None = None
-    first = True
     for number, line in enumerate(lines, 1):
         cells = split_cells(line)
-        if not cells:
-            continue
-        if first and (named := header_columns(cells)):
-            header, columns, spare = cells, named, 0
-        first = False
-        if cells == header:  # Files joined end to end repeat it.
+        if not (header or pairs) and (named := header_columns(cells)):
+            header, columns, spare, pairs = cells, named, 0, PairList()
+        # Files joined end to end repeat the header.
+        if not cells or cells == header:
             continue
         record: dict[str, str] = {}
         for column, cell in zip(columns, cells, strict=False):
@@ -79,7 +64,9 @@ def _records(
             record[column] = f"{record[column]}|{cell}" if column in record else cell
         if len(cells) > len(columns) + spare or not (record.get("form") and record.get("lemma")):
             raise LemjointError(_complaint(cells, columns), path, number)
-        yield number, record
+        labels = parse_labels(record["tag"]) if "tag" in record else NO_LABELS
+        pairs.add(record["form"], record["lemma"], labels, number)
+    return pairs
 
 
 def _complaint(cells: list[str], columns: list[str]) -> str:
@@ -90,4 +77,4 @@ def _complaint(cells: list[str], columns: list[str]) -> str:
         found = "an empty form or lemma"
     else:
         found = f"{len(cells)} columns"
-    return f"expected {wanted} but found {found}; mend the line, or name another --format"
+    return f"expected {wanted} but found {found}; mend the line, or add a header row"

@@ -30,7 +30,9 @@ class _Sentences(Sequence[Sentence]):
 class PairList(_Sentences):
     """Pairs kept as columns. Each becomes a sentence of one word when it is asked for."""
 
-    def __init__(self) -> None:
+    def __init__(self, assumed_columns: Sequence[str] = ()) -> None:
+        # What the file's columns were taken to hold, if it does not say so itself.
+        self.assumed_columns = assumed_columns
         self.forms: list[str] = []
         self.lemmas: list[str] = []
         self._labels: list[Labels] = []

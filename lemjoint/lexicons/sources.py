@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from lemjoint.base.errors import LemjointError
+from lemjoint.base.types import Source
 from lemjoint.corpus.affix_files import find_files, read_dictionary
-from lemjoint.corpus.annotated import join, read_corpus
+from lemjoint.corpus.annotated import Corpus, counted, join, read_corpus
 from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.folders import walk
+from lemjoint.corpus.pairs import PairList
 from lemjoint.corpus.tags import features_of
 from lemjoint.corpus.textio import open_binary
 from lemjoint.kernels.alphabet import Alphabet
@@ -20,7 +22,7 @@ from lemjoint.lexicons import counts, packages
 from lemjoint.lexicons.hunspell import compile_dictionary
 from lemjoint.lexicons.lexicon import Facts, Lexicon
 from lemjoint.lexicons.listing import Compiled, Numbering, Tags, compile_pairs, fold_words
-from lemjoint.lexicons.own_files import for_file, ranked_words
+from lemjoint.lexicons.own_files import for_file, ranked_words, refuse_numbers
 from lemjoint.lexicons.respelling import learn_swaps, respelling_of, respelt
 
 _FILES_OF = {
@@ -28,6 +30,11 @@ _FILES_OF = {
     "simplemma": packages.simplemma_files,
     "pymorphy3": packages.pymorphy_files,
     "wordfreq": packages.wordfreq_files,
+}
+_READ_AS = {
+    "hunspell": "stems with affix rules",
+    "table": "forms with their lemmas",
+    "counts": "a list by frequency",
 }
 
 _log = logging.getLogger("lemjoint")
@@ -86,12 +93,14 @@ def read_lexicon(
         words = packages.wordfreq_words(name)
         kind, found = "counts", counts.compile_counts(alphabet, words, spellings)
     elif (ranked := ranked_words(source, choices)) is not None:
-        _log.info("%s: %s words, read by their frequency.", source, f"{len(ranked):,}")
+        _log.info("%s: %s, read by their frequency.", source, counted(len(ranked), "word"))
         kind, found = "counts", counts.compile_counts(alphabet, ranked, {})
     else:
-        found = _read_table(alphabet, source, choices)
+        found = _read_table(alphabet, source, choices._replace(pairs=pairs))
     if not found.entries:
         raise LemjointError("this lexicon has no words", source)
+    if scheme:
+        _log.info("%s: %s, read as %s.", source, counted(found.entries, "word"), _READ_AS[kind])
     endings = counts.commonest_endings(pairs) if kind == "counts" else []
     spelt = respelt(found.respelling, fold_words(alphabet, endings).strings)
     facts = Facts(source, kind, found.entries, digest)  # type: ignore[arg-type]
@@ -111,10 +120,17 @@ def spelt_words(sources: Sequence[str], choices: Choices) -> Iterator[str]:
             yield from (entry.word for entry in read_dictionary(*find_files(name)).entries)
 
 
+def _read_file(path: Source, choices: Choices) -> Corpus:
+    corpus = read_corpus(path, for_file(path, choices))
+    if isinstance(pairs := corpus.sentences, PairList):
+        refuse_numbers(pairs, path)
+    return corpus
+
+
 def _read_table(alphabet: Alphabet, path: str, choices: Choices) -> Compiled:
     forms, lemmas, label_of = [], [], []
     labels = Numbering[tuple[str | None, ...]]()
-    corpus = join(read_corpus(file, for_file(file, choices)) for file in walk(path))
+    corpus = join(_read_file(file, choices) for file in walk(path))
     for sentence in corpus.sentences:
         for row in sentence.words:
             if not row.irregular and (row.lemma or row.upos or row.xpos or row.feats):

@@ -1,6 +1,5 @@
 """Lists of words, with counts or without, for a lemma model's dictionary features."""
 
-import math
 import os
 import re
 from collections.abc import Iterable
@@ -11,9 +10,10 @@ from lemjoint.corpus.detection import is_hunspell, peek
 from lemjoint.corpus.hunspell import declared_encoding, read_hunspell
 from lemjoint.corpus.lists import split_cells
 from lemjoint.corpus.textio import read_lines, side_encoding
+from lemjoint.lexicons.written_counts import count_of, read_counts
 
 _WORDFREQ = "wordfreq:"
-_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_ENDS_IN_COUNT = re.compile(r'[^\W\d][,;]"?\d[\d\s.,]*+"?$')
 _HEADINGS = {"word", "words", "form", "lemma", "token"}
 
 
@@ -39,6 +39,16 @@ def read_word_list(
     return {word: count for word, count in counts.items() if count >= min_count}
 
 
+def is_untabbed_count(line: str) -> bool:
+    """`word 120`, `two words;1 200` or `120 word`."""
+    if _ENDS_IN_COUNT.search(line):
+        return True
+    cells = line.replace(",", " ").replace(";", " ").replace('"', " ").split()
+    are_counts = [count_of(cell) is not None for cell in cells]
+    has_one_word = len(cells) > 1 and are_counts.count(False) == 1
+    return has_one_word and are_counts[0] != are_counts[-1]
+
+
 def _is_counted(line: str) -> bool:
     return len(split_cells(line)) > 1
 
@@ -51,40 +61,27 @@ def _read_plain(lines: Iterable[str], path: str) -> list[str]:
         if len(cells) > 1:
             raise LemjointError("this line has a tab, but the list has no counts", path, number)
         words += cells
-        parts = line.replace(",", " ").replace(";", " ").split()
-        numbered += len(parts) == 2 and (parts[0].isdecimal() != parts[1].isdecimal())
+        numbered += is_untabbed_count(line)
     if 2 * numbered > len(words):
         raise LemjointError("these look like counted words without tabs; use word<TAB>count", path)
     return words
 
 
 def _read_counts(lines: Iterable[str], path: str) -> dict[str, float]:
-    counts: dict[str, float] = {}
-    # 1.200 is a fraction among fractions, but may be twelve hundred among whole numbers.
-    grouped, has_whole, has_fraction = 0, False, False
+    words: list[str] = []
+    written, numbers = [], []
     for number, line in enumerate(lines, 1):
         cells = split_cells(compose(line))
-        if not cells:
-            continue
-        try:
-            word, written = cells
-            count = float(written)
-        except ValueError:
-            if not counts and len(cells) == 2 and cells[0].lower() in _HEADINGS:
-                continue
-            word, count = "", math.nan
-        if not word or not 0 <= count < math.inf:
-            problem = "expected word<TAB>count, with a count such as 1200 or 0.5"
-            raise LemjointError(problem, path, number)
+        is_pair = len(cells) == 2 and bool(cells[0])
+        may_be_header = is_pair and not words and cells[0].lower() in _HEADINGS
+        if cells and not (may_be_header and count_of(cells[1]) is None):
+            words.append(cells[0])
+            # A row of another shape gets the message for a bad count.
+            written.append(cells[1] if is_pair else "")
+            numbers.append(number)
+    counts: dict[str, float] = {}
+    for word, count in zip(words, read_counts(written, numbers, path), strict=True):
         counts[word] = counts.get(word, 0.0) + count
-        if written.isdecimal():
-            has_whole = True
-        elif _GROUPED.fullmatch(written):
-            grouped = grouped or number
-        else:
-            has_fraction = True
-    if grouped and has_whole and not has_fraction:
-        raise LemjointError("write this count without a point between its thousands", path, grouped)
     return counts
 
 

@@ -3,11 +3,12 @@ import os
 import threading
 import unicodedata
 
+import conllu
 import pytest
 
 from lemjoint.base.errors import LemjointError
 from lemjoint.base.sentence import Row
-from lemjoint.corpus.annotated import read_corpus
+from lemjoint.corpus.annotated import read_annotated, read_corpus
 from lemjoint.corpus.choices import Choices
 
 PAIRS = "ház\tházak\nkéz\tkezek\n1\tfirst\n"
@@ -241,3 +242,10 @@ def test_a_long_run_of_spaces_in_a_hunspell_entry_is_passed_once(write):
         "b",
         "c",
     ]
+
+
+@pytest.mark.parametrize("sign", "\0\n\r\ud800", ids=ascii)
+def test_a_token_list_may_not_hold_what_a_file_cannot(sign):
+    tokens = conllu.TokenList([{"id": 1, "form": "cats", "lemma": f"c{sign}at"}])
+    with pytest.raises(LemjointError, match=rf"the token 'cats' has U\+{ord(sign):04X}"):
+        read_annotated([tokens], "train on", Choices())

@@ -27,16 +27,39 @@ def test_counts_are_summed_before_the_threshold(read):
     assert read(content) == {"ház": 5, "#": 9.5}
 
 
-@pytest.mark.parametrize("line", ["b\tmany", "b\t-1", "b\tnan", "b", "b\t1\t2", "b\t1,200"])
+@pytest.mark.parametrize("line", ["b\tmany", "b\t-1", "b\tnan", "b", "b\t1\t2", "b\t1 20"])
 def test_a_bad_count_gets_its_line(read, line):
     with pytest.raises(LemjointError, match=":2: expected word<TAB>count"):
         read(f"a\t7\n{line}\n")
 
 
-def test_a_point_between_thousands_is_not_read_as_a_fraction(read):
-    with pytest.raises(LemjointError, match=r":2: .*thousands"):
-        read("a\t7\nb\t1.200\n")
-    assert read("a\t7\nb\t6.125\nc\t0.5\n") == {"a": 7, "b": 6.125}
+@pytest.mark.parametrize("sign", " \xa0\u202f\u2009,.'’_٬")
+def test_thousands_may_have_any_usual_separator(read, sign):
+    content = f"a\t12{sign}000\nb\t1{sign}500\nc\t300\n"
+    assert read(content) == {"a": 12_000, "b": 1_500, "c": 300}
+    assert read(f"a\t1{sign}234{sign}567\nb\t1{sign}500\n") == {"a": 1_234_567, "b": 1_500}
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["7", "6.125", "0.5"], [7, 6.125, 0.5]),
+        (["7", "6,125", "0,5"], [7, 6.125, 0.5]),
+        (["6.125", "5.300"], [6.125, 5.3]),
+        (["1,234.5", "2,000", "6.125"], [1234.5, 2000, 6.125]),
+        (["1.234,5", "2.000", "6,125"], [1234.5, 2000, 6.125]),
+        (["1,20,000", "1.2E+03"], [120_000, 1200]),
+    ],
+)
+def test_the_other_counts_show_whether_a_sign_starts_a_fraction(read, cells, expected):
+    content = "".join(f"w{at}\t{cell}\n" for at, cell in enumerate(cells))
+    assert list(read(content, 0).values()) == expected
+
+
+@pytest.mark.parametrize("others", ["c\t12000", "c\t0.5\nd\t1.000.000"])
+def test_a_count_that_the_others_leave_in_doubt_gets_its_line(read, others):
+    with pytest.raises(LemjointError, match=r":2: 1.200 may be a fraction, or have thousands"):
+        read(f"a\t7\nb\t1.200\n{others}\n")
 
 
 def test_counts_after_a_space_are_not_taken_for_words(read):

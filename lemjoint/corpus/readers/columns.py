@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from lemjoint.base.sentence import is_sign
 from lemjoint.corpus.annotation import bare_letters, has_letter
 from lemjoint.corpus.choices import SKIPPED, Choices
+from lemjoint.corpus.direction import first_has_lemmas, repeats
 from lemjoint.corpus.lists import HEADINGS
 from lemjoint.corpus.readers.sentence_ends import is_stop
 from lemjoint.corpus.tags import UPOS_TAGS, looks_like_tag
@@ -39,8 +40,6 @@ _UNCLEAR = "?"
 _EMPTY = frozenset({"", "_"})
 # So few rows cannot be expected to repeat a word.
 _FEW_ROWS = 50
-# Chi-squared of two counts.
-_BEYOND_CHANCE = 6
 
 
 def roles_in(header: Sequence[str]) -> list[str]:
@@ -200,11 +199,9 @@ def _are_lemmas(first: Sequence[str], second: Sequence[str], has_tags: bool) -> 
     """Whether the first of two columns of words has the lemmas, and the second their forms."""
     if not NO_LEMMAS.isdisjoint(second):
         return False
-    # A lemma often has several forms, and a form seldom has several lemmas.
-    pairs = len(set(zip(first, second, strict=True)))
-    forward, backward = pairs - len(set(first)), pairs - len(set(second))
-    if (forward - backward) ** 2 > _BEYOND_CHANCE * (forward + backward):
-        return forward > backward
+    if (is_shown := first_has_lemmas(first, second)) is not None:
+        return is_shown
+    forward, backward = repeats(first, second)
     own, theirs = (sum(cell[:1].isupper() for cell in cells) for cells in (first, second))
     if own != theirs:
         return theirs > own and (forward >= backward or not has_tags)

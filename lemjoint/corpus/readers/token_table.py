@@ -100,7 +100,10 @@ class _Reader:
             yield self._batch(held, words, self._starts(words), len(words.rows))
 
     def pairs(self) -> PairList:
-        pairs, roles = PairList(), self._layout.roles
+        roles = self._layout.roles
+        # --columns may be meant for the main data, so it proves nothing of a file beside that.
+        is_told = self._layout.headings or (self._choices.columns and not self._choices.is_side)
+        pairs = PairList(() if is_told else roles)
         tags = [role for role in roles if role in columns.TAGS]
         # A lone tag after the lemma is a bundle of grammemes, as in UniMorph.
         is_bundle = len(tags) == 1 and tags != ["xpos"] and roles != ["form", *tags, "lemma"]

@@ -22,7 +22,7 @@ def read_conllu(file: InputFile, choices: Choices) -> Reading:
         head = file.first_lines
         if not (detection.may_be_conllu(head) or any(map(declared_columns, head))):
             first = next(n for n, line in enumerate(head, 1) if lists.split_cells(line))
-            raise LemjointError(detection.describe(head), file.name, first)
+            raise LemjointError(detection.describe(head, choices.is_side), file.name, first)
     return Reading("CoNLL-U", sentences=list(parse_sentences(file.lines(), file.name)))
 
 
