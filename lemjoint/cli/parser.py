@@ -188,7 +188,7 @@ def _crossvalidate(parser: Parser) -> None:
 def _export(parser: Parser) -> None:
     add = parser.add_argument
     add("run", metavar="RUN", help="a run's folder, finished or not")
-    add("-o", "--output", required=True, metavar="FILE.lemjoint", help="the file to write")
+    add("-o", "--output", required=True, metavar="FILE.lemjoint", help="write this file")
     add(
         "--full-precision",
         action="store_true",
@@ -303,7 +303,7 @@ def _compile(parser: Parser) -> None:
 def _dictionary(parser: Parser) -> None:
     add = parser.add_argument
     add("lemmas", nargs="+", metavar="LEMMAS", help="lists of Arabic lemmas with their classes")
-    add("-o", "--output", required=True, metavar="FILE", help="the dictionary to write")
+    add("-o", "--output", required=True, metavar="FILE", help="write the dictionary here")
     _encoding(parser)
 
 
