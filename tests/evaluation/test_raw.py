@@ -23,7 +23,7 @@ def awk(recipe, conllu):
     """The manual's first recipe gives the raw text, and its second hangs words on a tree."""
     if not shutil.which("awk"):
         pytest.skip("needs awk")
-    programs = re.findall("awk '(.*?)'", (ROOT / "docs" / "evaluation.md").read_text("utf-8"))
+    programs = re.findall("awk '(.*?)'", (ROOT / "docs/reference/evaluation.md").read_text("utf-8"))
     return subprocess.check_output(["awk", programs[recipe]], input=conllu, encoding="utf-8")
 
 

@@ -24,7 +24,7 @@ OUTPUTS = ["tsv", "csv", "jsonl", "vertical", "lemmas"]
 ODD = ['"', "NA", "=SUM(A1)", "-x", "+1", "@a", "＝1", "a,b", "a b", "\\", "#", "007", "TRUE"]
 ODD += ["café", "<s>", "&amp;", "null", "a\u2028b", "\x01", "'", "😀", "nan", "ｘ"]
 TEXT = " The  geese weren't ﬂying. 😀 Naïve\r\ncafés!\n\n\tThey swam.\n"
-MANUAL = (ROOT / "docs" / "outputs.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "formats.md").read_text("utf-8")
 
 
 def table(tsv):
