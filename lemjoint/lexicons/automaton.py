@@ -38,6 +38,7 @@ def step(automaton: Automaton, state: int, code: int) -> int:
     letter, low, count = code & _LETTER, state + 1, int(automaton.letters[state])
     if count == 0:
         return NOWHERE
+    # A binary search among the state's arcs, without a branch that could be guessed wrong.
     while count > 1:
         half = count >> 1
         low += half * (automaton.letters[low + half] <= letter)
@@ -69,6 +70,7 @@ def trace_each(automaton: Automaton, strings: Strings, wanted: Array) -> Ragged:
     Several strings take their steps in turn, so that their waits for memory overlap.
     """
     count, going = len(strings.offsets) - 1, np.empty(_AT_ONCE, np.int32)
+    # A path has one item more than its string, so that of string n starts n items later.
     paths = Ragged(np.empty(strings.offsets[-1] + count, np.int32), np.zeros(count + 1, np.int32))
     fill(paths.items, NOWHERE)
     for first in range(0, count, _AT_ONCE):
@@ -79,6 +81,7 @@ def trace_each(automaton: Automaton, strings: Strings, wanted: Array) -> Ragged:
             is_wanted = len(wanted) == 0 or wanted[number]
             active += is_wanted and strings.offsets[number + 1] > strings.offsets[number]
         while active:
+            # Each string is written back to `going`, and stays there if `active` counts it.
             turn, active = going[:active], 0
             for number in turn:
                 at = strings.offsets[number] + place
@@ -86,7 +89,8 @@ def trace_each(automaton: Automaton, strings: Strings, wanted: Array) -> Ragged:
                 prefetch(automaton.letters, state)
                 prefetch(automaton.targets, state)
                 paths.items[at + number + 1], going[active] = state, number
-                active += (state >= 0) & (at + 1 < strings.offsets[number + 1])
+                has_more_letters = at + 1 < strings.offsets[number + 1]
+                active += (state >= 0) & has_more_letters
             place += 1
     return paths
 

@@ -70,7 +70,8 @@ def _fingerprint(word_hash: Any) -> Any:
 @helper
 def _table_key(fingerprint: Any, which: Any) -> Any:
     """The table tells keys apart by their high bits, and picks a slot by their low ones."""
-    return fingerprint << 32 | which << INDEX_BITS | fingerprint & (1 << INDEX_BITS) - 1
+    low_bits = fingerprint & ((1 << INDEX_BITS) - 1)
+    return (fingerprint << 32) | (which << INDEX_BITS) | low_bits
 
 
 @helper
@@ -82,7 +83,7 @@ def facts_of(lists: WordLists, which: int, word_hash: Any) -> Any:
 
 @helper
 def has_casing(facts: int, casing: int) -> bool:
-    return facts >> casing & 1 == 1
+    return facts & (1 << casing) != 0
 
 
 @helper

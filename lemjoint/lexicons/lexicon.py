@@ -46,7 +46,9 @@ CASING, CUT_FRONT, CUT_BACK, ADDED = range(3, 7)
 FLAG, CONDITION = range(3, 5)
 # Of a group: the rules that add the same affix in place of the same string.
 STRIP, FIRST_RULE, STOP_RULE, GROUP_TRAITS = range(4)
-# The bits of TRAITS. An inner suffix may be followed by another, which is an outer one.
+# The bits of TRAITS. The first four are Hunspell's special flags. A prefix and a suffix combine if
+# both have CROSSES. An INNER suffix may be followed by another, which is an OUTER one. With WHOLE,
+# an affix may replace all the letters of its stem.
 NEEDS_AFFIX, FORBIDDEN, IN_COMPOUND, CIRCUMFIX, CROSSES, INNER, OUTER, WHOLE = (
     1 << bit for bit in range(8)
 )

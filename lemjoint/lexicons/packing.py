@@ -14,6 +14,8 @@ from lemjoint.kernels.storage import load_ragged, save_ragged
 from lemjoint.lexicons.automaton import Automaton
 
 _MORE, _BITS, _MOST_BYTES = 128, 7, 5
+# A state's cell holds their number in 16 bits.
+_MOST_ARCS = 0xFFFF
 
 
 def save_automaton(automaton: Automaton, data: ModelData, name: str) -> None:
@@ -82,11 +84,12 @@ def _unpack(packed: Array, alphabet: Array, is_state: Array, out: Automaton) -> 
     state, last, at = 0, -1, 0
     while state < len(is_state):
         head, at = _read(packed, at)
-        listed, at = _read(packed, at) if head & 1 else (0, at)
-        stop = state + 1 + (head >> 1)
-        if stop > len(is_state) or head >> 17 or listed >= len(out.lists.offsets) - 1:
+        arcs, has_list = head >> 1, head & 1
+        listed, at = _read(packed, at) if has_list else (0, at)
+        stop = state + 1 + arcs
+        if stop > len(is_state) or arcs > _MOST_ARCS or listed >= len(out.lists.offsets) - 1:
             return -1
-        out.letters[state], out.targets[state] = head >> 1, listed
+        out.letters[state], out.targets[state] = arcs, listed
         for cell in range(state + 1, stop):
             rank, at = _read(packed, at)
             back, at = _read(packed, at)

@@ -95,13 +95,16 @@ def add_lemma(
 ) -> None:
     """The head, `front`, and then the stem: edited as its entry says, unless it is DERIVED."""
     first, new = out.offsets[found.number], out.offsets[found.number + 1]
+    # The lemma is drafted in the next free place, and is kept only if the offsets move past it.
     draft, entry = out.lemmas.items[out.lemmas.offsets[new] :], stems.entries[found.entry]
-    length = copy_into(draft, copy_into(draft, 0, found.head), front)
+    length = copy_into(draft, 0, found.head)
+    length = copy_into(draft, length, front)
     if variant == DERIVED:
         length = copy_into(draft, length, stem)
     else:
         kept = stem[entry[CUT_FRONT] : max(len(stem) - entry[CUT_BACK], 0)]
-        length = copy_into(draft, copy_into(draft, length, kept), row_at(stems.added, entry[ADDED]))
+        length = copy_into(draft, length, kept)
+        length = copy_into(draft, length, row_at(stems.added, entry[ADDED]))
     if new - first == MOST_READINGS or not 0 < length <= LONGEST_WORD:
         return
     record = out.records[new]
