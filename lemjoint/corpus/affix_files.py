@@ -80,6 +80,9 @@ class Dictionary:
     output_conversions: dict[str, str] = field(default_factory=dict)
     ignored: str = ""
     full_strip: bool = False
+    # COMPOUNDFLAG and COMPOUNDMIN: words with this flag and so many letters may be joined.
+    compound_flag: int | None = None
+    shortest_part: int = 3
     flag_type: str = ""
 
     def flag_name(self, flag: int) -> str:
@@ -209,6 +212,10 @@ class _Reader:
         elif key in _SPECIAL_FLAGS and values:
             name = "NEEDAFFIX" if key == b"PSEUDOROOT" else key.decode()
             self.dictionary.special[name] = self._flag(values[0])
+        elif key == b"COMPOUNDFLAG" and values:
+            self.dictionary.compound_flag = next(iter(self._flags(values[0], ordered=False)), None)
+        elif key == b"COMPOUNDMIN" and values and values[0].isdigit():
+            self.dictionary.shortest_part = int(values[0][:9])
         elif key == b"IGNORE" and values:
             self.dictionary.ignored = self.text(values[0])
         elif key == b"ICONV" and len(values) > 1:

@@ -41,6 +41,7 @@ _TRAITS = {
 _NOT_GRAMMEMES = ("st:", "al:", "ph:", "hy:")
 # An entry without fields is described by so many of its flags, the commonest first.
 _TELLING_FLAGS = 5
+_NEARLY_ALL = 0.9
 _CLASS = re.compile(r"\[(\^?)([^\]]*)\]|(.)")
 
 
@@ -74,7 +75,16 @@ class _Compiler:
         keys = automaton.build(words.strings, entry_of)
         stems = Stems(keys, table, added, flag_sets, self.tags.rows())
         spellings = self._respelling(), self._restoring()
-        return Compiled(len(entries), stems, affixes, list(self.tags.grammemes), *spellings)
+        grammemes = list(self.tags.grammemes)
+        return Compiled(len(entries), stems, affixes, grammemes, *spellings, self._shortest_part())
+
+    def _shortest_part(self) -> int:
+        """0 unless nearly any word may be joined: a look-up does not check the flags of parts."""
+        entries, flag = self.dictionary.entries, self.dictionary.compound_flag
+        joinable = sum(flag in entry.flags for entry in entries) if flag is not None else 0
+        if joinable < _NEARLY_ALL * len(entries):
+            return 0
+        return min(max(self.dictionary.shortest_part, 1), LONGEST_WORD)
 
     def _respelling(self) -> Respelling:
         conversions = self.dictionary.input_conversions

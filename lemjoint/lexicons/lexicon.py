@@ -90,6 +90,7 @@ class Tables(NamedTuple):
     affixes: Affixes
     respelling: Respelling
     restoring: Respelling
+    shortest_part: int
     endings: Strings
     swaps: Array
     is_counts: bool
@@ -104,6 +105,8 @@ class Lexicon:
     # From a form to the source's own spelling, and from that back to a lemma's usual one.
     respelling: Respelling
     restoring: Respelling
+    # If not 0, any number of listed words of at least so many letters may start a compound.
+    shortest_part: int
     # Of a list of counts: the treebank's commonest suffixes, by which paradigms are sought.
     endings: Strings
     # (swaps, 2) int32: a letter that the treebank's forms may have, and the source's for it.
@@ -149,6 +152,8 @@ def stored(lexicon: Lexicon) -> ModelData:
         restoring = ModelData()
         save_respelling(lexicon.restoring, restoring)
         data.put_part("restoring", restoring)
+    if lexicon.shortest_part:
+        data.meta["shortest_part"] = lexicon.shortest_part
     save_ragged(lexicon.endings, data, "endings")
     save_ragged(from_rows(lexicon.swaps.tolist()), data, "swaps")
     for name, part in (stems._asdict() | affixes._asdict()).items():
@@ -186,10 +191,12 @@ def _load(data: ModelData) -> Lexicon:
         raise DamagedModel("a lexicon swaps a letter for no other")
     affixes = Affixes(ends[0], ends[1], groups, rules, strips, conditions)
     facts = data.value("facts", Facts)
-    spellings = load_respelling(data), _load_restoring(data)
-    return Lexicon(
-        facts, stems, affixes, grammemes, *spellings, endings, swaps.items.reshape(-1, 2)
-    )
+    shortest_part = data.value("shortest_part", int) if "shortest_part" in data.meta else 0
+    if not 0 <= shortest_part <= LONGEST_WORD:
+        raise DamagedModel("the parts of a lexicon's compounds have an impossible length")
+    spelling = load_respelling(data), _load_restoring(data)
+    learned = endings, swaps.items.reshape(-1, 2)
+    return Lexicon(facts, stems, affixes, grammemes, *spelling, shortest_part, *learned)
 
 
 def _load_restoring(data: ModelData) -> Respelling:

@@ -54,6 +54,7 @@ class Compiled(NamedTuple):
     grammemes: list[str]
     respelling: Respelling
     restoring: Respelling
+    shortest_part: int = 0
 
 
 def fold_words(alphabet: Alphabet, words: Sequence[str]) -> Folded:

@@ -14,9 +14,15 @@ from lemjoint.kernels.forms import Folded
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
 from lemjoint.lexicons.automaton import trace_each
-from lemjoint.lexicons.guessing import NO_GUESS_LEFT, Attempt, Guesses, guesses_of, next_attempt
+from lemjoint.lexicons.guessing import (
+    NO_GUESS_LEFT,
+    Guesses,
+    first_attempt,
+    guesses_of,
+    next_attempt,
+)
 from lemjoint.lexicons.lexicon import Affixes, Lexicon, Stems, Tables
-from lemjoint.lexicons.readings import AS_TYPED, SWAPPED, Readings, restored, room_for_readings
+from lemjoint.lexicons.readings import SWAPPED, Readings, restored, room_for_readings
 from lemjoint.lexicons.respelling import respelt
 from lemjoint.lexicons.scratch import FORM, UNPREFIXED, WITH_SWAPS, Scratch, new_scratch
 from lemjoint.lexicons.stripping import analyse
@@ -46,7 +52,7 @@ def _look_up_each(
         form, first = row_at(forms, number), out.offsets[number]
         out.offsets[number + 1] = first
         copy_into(work.paths[FORM], 0, row_at(paths, number))
-        attempt = Attempt(AS_TYPED if len(form) else NO_GUESS_LEFT, 0, 0)
+        attempt = first_attempt(form)
         while attempt.guess != NO_GUESS_LEFT:
             is_swapped = attempt.guess == SWAPPED
             word = work.words[WITH_SWAPS][: len(form)] if is_swapped else form

@@ -21,6 +21,8 @@ class Scratch(NamedTuple):
     # (stages, letters + 1) int32: the state of the stems' automaton after each beginning of the
     # word, or a negative number once no stem begins so.
     paths: Array
+    # (letters + 1,) bool: whether so many of the form's letters are listed words end to end.
+    chain_ends: Array
 
 
 class Cut(NamedTuple):
@@ -38,4 +40,5 @@ class Cut(NamedTuple):
 
 @helper
 def new_scratch() -> Scratch:
-    return Scratch(np.empty((_STAGES, _ROOM), np.int32), np.empty((_STAGES, _ROOM), np.int32))
+    words, paths = np.empty((_STAGES, _ROOM), np.int32), np.empty((_STAGES, _ROOM), np.int32)
+    return Scratch(words, paths, np.empty(_ROOM, bool))

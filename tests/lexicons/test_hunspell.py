@@ -128,6 +128,16 @@ def test_prefixes_compounds_and_swapped_letters(dictionary):
     assert said(lexicon, "xyztomatoes") == said(lexicon, "tomatos") == {"not listed"}
 
 
+def test_a_compound_has_many_parts_only_where_the_dictionary_joins_all_its_words(dictionary):
+    affixes = "COMPOUNDFLAG Z\nCOMPOUNDMIN 2\nSFX S Y 1\nSFX S 0 s .\n"
+    free = dictionary(affixes, "4\nox/Z\ncart/Z\nwheel/ZS\na/Z\n")
+    assert lemmas(free, "oxcartwheels", COMPOUND) == {"oxcartwheel"}
+    assert said(free, "oxacartwheels") == said(free, "elkcartwheels") == {"not listed"}
+    choosy = dictionary(affixes, "3\nox\ncart/Z\nwheel/ZS\n")
+    assert lemmas(choosy, "cartwheels", COMPOUND) == {"cartwheel"}
+    assert said(choosy, "oxcartwheels") == {"not listed"}
+
+
 def test_code_pages_line_ends_and_conversions(dictionary):
     affixes = "SET KOI8-R\r\nIGNORE ъ\r\nICONV 1\r\nICONV ё е\r\nSFX A Y 1\r\nSFX A а ы а\r\n"
     lexicon = dictionary(affixes.encode("koi8-r"), "1\r\nбереза/A\r\n".encode("koi8-r"))
