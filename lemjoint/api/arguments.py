@@ -95,6 +95,14 @@ def _models(name: str, value: Any) -> Any:
     return _several(_model)(name, value)
 
 
+def _abbreviations(name: str, value: Any) -> Any:
+    if isinstance(value, _PATHS):
+        return _path(name, value)
+    if not isinstance(value, Iterable):
+        raise wrong(name, value, "a path or a list of strings")
+    return [text(name, item) for item in value]
+
+
 _data = _several(_corpus)
 _CHECKS: dict[str, Check] = {
     **dict.fromkeys(["config", "output", "overrides", "path", "report", "run"], _path),
@@ -105,6 +113,7 @@ _CHECKS: dict[str, Check] = {
     **dict.fromkeys(["id_column", "licence", "scheduler", "text_column", "to"], text),
     **dict.fromkeys(["columns", "skip"], _several(text)),
     **dict.fromkeys(["batch_size", "folds", "nbest", "port", "seed", "seeds", "words"], _whole),
+    "abbreviations": _abbreviations,
     "against": lambda name, value: value if _is_model(value) else _data(name, value),
     "also": _several(_data),
     "callback": _callable,

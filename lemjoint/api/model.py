@@ -22,6 +22,7 @@ from lemjoint.corpus.choices import Choices, Names, named
 from lemjoint.corpus.tags import parse_tag
 from lemjoint.store.folder import find_model
 from lemjoint.store.model_file import ModelFile
+from lemjoint.tagging.abbreviations import Abbreviations
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.overrides import Overrides
 from lemjoint.tagging.rows import Block, Options, check_nbest, fill_rows, tag_block
@@ -314,7 +315,7 @@ class Model:
 
     @checked
     def save(self, path: Source) -> None:
-        """Write the model as it was loaded, without overrides."""
+        """Write the model as it was loaded, without overrides or abbreviations."""
         self._analyser.file.write(path)
 
     def _tag_batch(self, batch: list[Any], options: Options, lines: bool) -> list[Any]:
@@ -345,19 +346,23 @@ def load(
     model: Source,
     *,
     overrides: Source | None = None,
+    abbreviations: Source | Iterable[str] | None = None,
     encoding: str | None = None,
     device: str = "cpu",
 ) -> Model:
     """Load a model file, a run's folder, or a built or shipped model by its name.
 
     `overrides` names a file of `form<TAB>lemma[<TAB>UPOS]` lines, and `encoding` its code page.
+    `abbreviations` names a file with one on each line, or is a list such as `["dept.", "z. B."]`.
+    In raw text, these keep their periods and end no sentence.
     `device` is where an encoder runs: "cpu", "auto", "cuda", "cuda:1" or "mps".
     """
     if isinstance(model, Model):
         raise LemjointError("this model is loaded already; `load` takes a name or a path")
     path: Path = find_model(model)
     fixed = None if overrides is None else Overrides(overrides, encoding)
-    analyser = Analyser(ModelFile.read(path), str(path), fixed, device)
+    own = None if abbreviations is None else Abbreviations(abbreviations, encoding)
+    analyser = Analyser(ModelFile.read(path), str(path), fixed, device, own)
     if fixed:
         fixed.warn_of_unknown_tags(analyser.runtime)
     return Model(analyser)

@@ -67,7 +67,7 @@ def review(**options: Any) -> None:
 
 def _for_files(options: dict[str, Any]) -> "lemjoint.Model":
     """It takes from the options those that are about the model alone."""
-    own = {key: options.pop(key) for key in ("model", "overrides", "device")}
+    own = {key: options.pop(key) for key in ("model", "overrides", "abbreviations", "device")}
     loaded = lemjoint.load(**own, encoding=options["encoding"])
     if "-" in options["inputs"]:
         _announce_terminal()

@@ -219,6 +219,8 @@ def _tagging(parser: Parser) -> None:
     meaning = "add Confidence, LemmaConfidence and Unknown to MISC, or lemma_confidence to a table"
     add("--confidence", action="store_true", help=meaning)
     _overrides(parser)
+    meaning = "your own abbreviations, one a line, which keep their period and end no sentence"
+    add("--abbreviations", metavar="FILE", help=meaning)
     add("--jobs", type=int, default=1, metavar="N", help="use N cores (default: 1)")
     add("--device", default="cpu", metavar="NAME", help=_TAGGING_DEVICE)
     _own_files(parser)

@@ -21,6 +21,7 @@ from lemjoint.methods.protocol import Runtime
 from lemjoint.methods.table import load_runtime
 from lemjoint.store.known import KnownForms, pack_forms
 from lemjoint.store.model_file import ModelFile, naming_damage
+from lemjoint.tagging.abbreviations import Abbreviations
 from lemjoint.tagging.overrides import Overrides
 from lemjoint.tagging.typography import Reading, Typography
 
@@ -39,9 +40,15 @@ class Analyser:
     """Safe to share between threads. It crosses to another process as its file's bytes."""
 
     def __init__(
-        self, file: ModelFile, name: str, overrides: Overrides | None = None, device: str = "cpu"
+        self,
+        file: ModelFile,
+        name: str,
+        overrides: Overrides | None = None,
+        device: str = "cpu",
+        abbreviations: Abbreviations | None = None,
     ) -> None:
         self.file, self.name, self.overrides, self.device = file, name, overrides, device
+        self.abbreviations = abbreviations
         self.runtime = load_runtime(file, name)
         if device != "cpu":
             from lemjoint.methods.devices import tagging_device
@@ -52,7 +59,8 @@ class Analyser:
         self._has_warned = False
 
     def __reduce__(self) -> tuple[object, ...]:
-        return restore_analyser, (self.file.to_bytes(), self.name, self.overrides, self.device)
+        file = self.file.to_bytes()
+        return restore_analyser, (file, self.name, self.overrides, self.device, self.abbreviations)
 
     @cached_property
     def known(self) -> KnownForms:
@@ -64,8 +72,9 @@ class Analyser:
         from lemjoint.tagging.splitter import Splitter
         from lemjoint.tokenizer import Tokenizer
 
+        abbreviations = self.abbreviations.words if self.abbreviations else ()
         with naming_damage(self.name):
-            tokenizer = Tokenizer(self.file.tokenizer)
+            tokenizer = Tokenizer(self.file.tokenizer, self.file.data, abbreviations)
         return Splitter(tokenizer, self._segment if self.implements("segment") else None)
 
     @cached_property
@@ -255,9 +264,13 @@ def _beside(first: Word, one: Word, others: list[Word]) -> Word:
 
 
 def restore_analyser(
-    file: bytes, name: str, overrides: Overrides | None, device: str = "cpu"
+    file: bytes,
+    name: str,
+    overrides: Overrides | None,
+    device: str = "cpu",
+    abbreviations: Abbreviations | None = None,
 ) -> Analyser:
-    return Analyser(ModelFile.from_bytes(file, name), name, overrides, device)
+    return Analyser(ModelFile.from_bytes(file, name), name, overrides, device, abbreviations)
 
 
 def clean_forms(forms: Sequence[str]) -> Sequence[str]:

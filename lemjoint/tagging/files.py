@@ -235,14 +235,16 @@ class FileTagger:
         return cluster.cluster_mapper(self.analyser, self.options, self.scheduler)
 
     def _all_read(self, inputs: Iterable[Input]) -> list[Source]:
-        overrides = self.analyser.overrides
+        own = self.analyser.overrides, self.analyser.abbreviations
         sources = (one.source for one in inputs)
-        return [*sources, self.analyser.name, *([overrides.path] if overrides else [])]
+        return [*sources, self.analyser.name, *(one.path for one in own if one and one.path)]
 
     def _digest(self) -> str:
         """Of all that decides an output, its input aside."""
         overrides = self.analyser.overrides and self.analyser.overrides.lemmas
-        choices = json.dumps([self.options, self.choices, overrides], default=sorted)
+        abbreviations = self.analyser.abbreviations.words if self.analyser.abbreviations else []
+        decisive = [self.options, self.choices, overrides, *abbreviations]
+        choices = json.dumps(decisive, default=sorted)
         return hashlib.sha256(self.analyser.file.to_bytes() + choices.encode()).hexdigest()[:16]
 
 

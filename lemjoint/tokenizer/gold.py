@@ -138,7 +138,7 @@ def mark_text(
         at += len(separator)
         for index, (form, rows, space_after) in enumerate(tokens, 1):
             if len(rows) > 1 and fold("".join(row.form for row in rows)) != fold(form):
-                contractions[at + len(form)] = _expansion(form, rows)
+                contractions[at + len(form)] = expansion(form, rows)
                 respelt += [(row.form, kind(row)) for row in rows]
                 word_ends.append(at + len(form))
                 kinds.append(CONTRACTION)
@@ -188,7 +188,8 @@ def _separators(
             yield "" if spaces <= 0.5 and (is_sign or runs_on) and index % 3 else " "
 
 
-def _expansion(form: str, rows: Sequence[Row]) -> str:
+def expansion(form: str, rows: Sequence[Row]) -> str:
+    """The token's words, parted by tabs, without the capitals that they owe to the token."""
     words = "\t".join(" ".join(row.form.split()) or "_" for row in rows)
     if form.isupper():
         return words.lower().replace("i\u0307", "i")

@@ -3,7 +3,7 @@
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence, Set
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +17,14 @@ from lemjoint.tokenizer.affix_learner import AffixLessons
 from lemjoint.tokenizer.bare_ends import ask_bare_ends, ask_finite_verbs, likeliest_ends
 from lemjoint.tokenizer.classifier import STEPS, Questions, fit
 from lemjoint.tokenizer.clitic_learner import learn_clitics
+from lemjoint.tokenizer.dictionaries import Dictionaries
 from lemjoint.tokenizer.elision import marks_elision
+from lemjoint.tokenizer.enclitic_learner import learn_enclitics, stacking_clitics
 from lemjoint.tokenizer.gold import (
     Gold,
     GoldToken,
     as_usually_spaced,
+    expansion,
     gold_tokens,
     leans,
     mark_text,
@@ -37,10 +40,11 @@ from lemjoint.tokenizer.lexicon import (
     Lexicon,
     Spans,
     describe,
+    plain_word,
 )
+from lemjoint.tokenizer.rare_ends import terminals_before_sentences
 from lemjoint.tokenizer.reading import tidied
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
-from lemjoint.tokenizer.stacking import stacking_clitics
 from lemjoint.tokenizer.stored import Settings, stored
 from lemjoint.tokenizer.token_ends import ask_token_ends
 from lemjoint.tokenizer.typography import plain_signs
@@ -62,6 +66,12 @@ _FEWEST_LEANING = 10
 _FEWEST_WITH_SIGN = 3
 # Affixes are learned if so many rare tokens have respelt words.
 _FEWEST_RESPELT = 20
+# A classifier is trusted with `?` and `!` if it saw so many sentences end at one.
+_FEWEST_TERMINALS = 50
+# So many distinct words with one ending and an apostrophe show that they drop a letter.
+_FEWEST_DROPPING = 2
+_CAPITALISED = ("NOUN", "PROPN", "ADJ", "NUM", "X", None)
+_DROPPING = regex.compile(r"\p{L}{4,}'")
 # These bound the time and the size, whatever the treebank's.
 _MOST_WORDS = 500_000
 _MOST_ENTRIES = 20_000
@@ -92,12 +102,18 @@ class _Fold(NamedTuple):
 
 
 def learn(
-    sentences: Sequence[Sentence], dev: Sequence[Sentence] = (), words: Iterable[str] = ()
+    sentences: Sequence[Sentence],
+    dev: Sequence[Sentence] = (),
+    words: Iterable[str] = (),
+    lexicons: ModelData | None = None,
+    others: Sequence[Sequence[Sentence]] = (),
 ) -> ModelData:
     """What `Tokenizer` needs. It is empty where Unicode's rules are to be used.
 
     `dev` only sets how readily a sentence is ended. `words` come from an outside lexicon, the most
-    frequent first, and are used only if the script does not mark where words end.
+    frequent first, and are used only if the script does not mark where words end. `lexicons` is
+    the method's data, whose outside lexicons know the hosts of clitics. `others` are corpora in
+    other conventions, which only add their clitics.
     """
     sentences = _sample(sentences)
     tokens = [gold_tokens(sentence) for sentence in sentences]
@@ -117,14 +133,15 @@ def learn(
         marks=_marks(forms),
         stacking=stacking_clitics(sentences),
         marks_elision=marks_elision(forms),
+        dropped_letters=_dropped_letters(sentences),
         unpunctuated=unpunctuated,
         word_signs=_word_signs(forms) if unpunctuated else "",
     )
     signs = plain_signs(lambda sign: sign == '"' or forms[sign] >= _FEWEST_SIGNS)
     reader = LetterReader(signs, settings.marks)
     golds = _golds(sentences, tokens, reader, settings, _FOLDS)
-    known, *others = _lexicons(golds, reader)
-    folds = [_fold(gold, seen) for gold, seen in zip(golds, others, strict=True)]
+    known, *held_out = _lexicons(golds, reader)
+    folds = [_fold(gold, seen) for gold, seen in zip(golds, held_out, strict=True)]
 
     data = ModelData({"word_keys": known.lexicon.words.keys, "word_entries": known.lexicon.entries})
     _learn_token_ends(data, settings, folds, reader, words)
@@ -135,7 +152,21 @@ def learn(
         dev_folds = [_fold(gold, known) for gold in dev_golds]
     (_learn_bare_ends if unpunctuated else _learn_sentence_ends)(data, settings, folds, dev_folds)
     _learn_affixes(data, settings, folds, reader)
-    _learn_contractions(data, folds)
+    corpora = [tokens, *(map(gold_tokens, _sample(other)) for other in others)]
+    settings.enclitics = learn_enclitics(
+        [list(chain.from_iterable(corpus)) for corpus in corpora],
+        settings.stacking,
+        reader,
+        known.lexicon,
+        Dictionaries(lexicons),
+    )
+    # Single cuts cannot learn a rare token of three words, such as `dunno`.
+    is_cut_singly = "clitic_weights" in data.arrays
+    fused = [x for row in tokens for x in row if is_cut_singly and _is_fused(x)]
+    _learn_contractions(data, folds, fused, reader)
+    if not unpunctuated:
+        settings.terminals_by_rule = _ends_at_terminals(folds) < _FEWEST_TERMINALS
+        settings.opening_classes = _opening_classes(sentences)
     if settings.longest_word:
         data.arrays["word_costs"] = known.costs
     return stored(data.arrays, settings)
@@ -173,6 +204,39 @@ def _marks(forms: Counter[str]) -> str:
         if not form.isascii():
             counts.update(count * list(filter(unicodedata.combining, normalize("NFD", form))))
     return "".join(sorted(mark for mark, count in counts.items() if count >= _FEWEST_SIGNS))
+
+
+def _dropped_letters(sentences: Sequence[Sentence]) -> dict[str, str]:
+    """From `cookin'` and `lovin'`, and the many words in `ing`: `in` has dropped a `g`."""
+    words = set(map(plain_word, {row.form for sentence in sentences for row in sentence.words}))
+    endings = Counter(word[-3:-1] for word in words if _DROPPING.fullmatch(word))
+    dropped = {}
+    for ending in sorted(x for x, count in endings.items() if count >= _FEWEST_DROPPING):
+        letters = Counter(sorted(x[-1] for x in words if x[-3:-1] == ending and x.isalpha()))
+        if letters:
+            dropped[ending] = letters.most_common(1)[0][0]
+    return dropped
+
+
+def _opening_classes(sentences: Sequence[Sentence]) -> list[int]:
+    """Nouns, names and the adjectives in names may have a capital anywhere."""
+    classes = word_classes(sentences)
+    return [
+        FINITE_VERB,
+        CONTRACTION,
+        *(n for name, n in classes.items() if name not in _CAPITALISED),
+    ]
+
+
+def _ends_at_terminals(folds: Sequence[_Fold]) -> int:
+    return sum(
+        int(
+            np.isin(
+                atoms.ends[terminals_before_sentences(gold.letters, atoms)], gold.sentence_ends
+            ).sum()
+        )
+        for gold, atoms, _, _ in folds
+    )
 
 
 def _golds(
@@ -379,7 +443,14 @@ def _learn_affixes(
     data.put_strings("affix_texts", texts)
 
 
-def _learn_contractions(data: ModelData, folds: Sequence[_Fold]) -> None:
+def _is_fused(token: GoldToken) -> bool:
+    form, rows, _ = token
+    return len(rows) > 2 and form.isalpha() and form == "".join(row.form for row in rows)
+
+
+def _learn_contractions(
+    data: ModelData, folds: Sequence[_Fold], fused: Sequence[GoldToken], reader: LetterReader
+) -> None:
     """Keep each spelling's commonest expansion, if it is expanded more often than not."""
     seen: Counter[int] = Counter()
     expansions: defaultdict[int, Counter[str]] = defaultdict(Counter)
@@ -390,6 +461,10 @@ def _learn_contractions(data: ModelData, folds: Sequence[_Fold]) -> None:
             # All digits hash alike, so one number would be expanded into another.
             if DIGIT not in gold.letters.kinds[start:end]:
                 expansions[int(tokens.columns["word"][token])][gold.contractions[end]] += 1
+    for key, (form, rows, _) in zip(
+        reader.spellings([x.form for x in fused]).tolist(), fused, strict=True
+    ):
+        expansions[key][expansion(form, rows)] += 1
     usual = [key for key, counts in expansions.items() if 2 * counts.total() > seen[key]]
     keys = sorted(sorted(usual, key=lambda key: -seen[key])[:_MOST_CONTRACTIONS])
     data.arrays["contraction_keys"] = np.array(keys, np.uint32)

@@ -1,8 +1,11 @@
 """What the treebank says of each word, and the columns that describe a span of letters."""
 
+import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import regex
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
@@ -11,6 +14,7 @@ from lemjoint.tokenizer.letters import (
     HASHED_LETTERS,
     IDEOGRAPH,
     UPPER,
+    LetterReader,
     Letters,
     extend_hash,
     finished_hash,
@@ -20,6 +24,8 @@ from lemjoint.tokenizer.letters import (
 CLASS_BITS, SEEN_LOWER, SEEN_CAPITAL = 0x3F, 0x40, 0x80
 UNKNOWN, FINITE_VERB, CONTRACTION = range(3)
 _COLUMNS = ("word", "shape", "ending", "length", "first", "last", "gap", "entry", "class", "casing")
+_APOSTROPHES = str.maketrans("‘’‚‛´ʼ", "''''''")
+_UNSEEN = regex.compile(r"\p{Cf}")
 
 
 class Keys(NamedTuple):
@@ -82,6 +88,16 @@ class Lexicon(NamedTuple):
         entries[found] = self.entries[places]
         return entries
 
+    def classes_of(self, reader: LetterReader, words: Sequence[str]) -> list[int]:
+        return (self.look_up(reader.spellings(words)) & CLASS_BITS).tolist() if words else []
+
+
+def plain_word(typed: str) -> str:
+    """A word as dictionaries are asked for it: in small letters, and without typography."""
+    if not typed.isascii():
+        typed = unicodedata.normalize("NFKC", _UNSEEN.sub("", typed.translate(_APOSTROPHES)))
+    return typed.replace("İ", "i").lower()
+
 
 class Spans(NamedTuple):
     """A division of all the letters into consecutive spans."""
@@ -127,6 +143,16 @@ def _describe(
         starts[span], paragraphs[span] = start, paragraph
         start, paragraph = end, paragraph + (gaps[end - 1] == BLANK_LINE)
     return starts, paragraphs, out
+
+
+def plain_words(letters: Letters, spans: Spans, places: Array) -> list[str]:
+    """`plain_word` of each of these spans."""
+    return list(map(plain_word, typed_words(letters, spans, places)))
+
+
+def typed_words(letters: Letters, spans: Spans, places: Array) -> list[str]:
+    starts, ends = letters.starts[spans.starts[places]], letters.ends[spans.ends[places] - 1]
+    return [letters.text[a:b] for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 
 def opens_sentence(spans: Spans, places: Array) -> Array:

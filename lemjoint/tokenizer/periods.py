@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lemjoint.base.types import Array
+from lemjoint.tokenizer.dictionaries import Dictionaries
 from lemjoint.tokenizer.letters import (
     APOSTROPHE,
     BLANK_LINE,
+    COMMA,
     CONNECTOR,
     DIGIT,
     GLUED,
@@ -23,7 +25,14 @@ from lemjoint.tokenizer.letters import (
     LetterReader,
     Letters,
 )
-from lemjoint.tokenizer.lexicon import SEEN_LOWER, Index, Lexicon, Spans, opens_sentence
+from lemjoint.tokenizer.lexicon import (
+    SEEN_LOWER,
+    Index,
+    Lexicon,
+    Spans,
+    opens_sentence,
+    plain_words,
+)
 
 # Of several languages. Where the treebank has one as an ordinary word, it does not count.
 # The first stand before what they speak of, and the others may also be a sentence's last word.
@@ -57,8 +66,8 @@ class Verdicts(NamedTuple):
 
 
 class Periods:
-    def __init__(self, reader: LetterReader, lexicon: Lexicon) -> None:
-        self._lexicon = lexicon
+    def __init__(self, reader: LetterReader, lexicon: Lexicon, dictionaries: Dictionaries) -> None:
+        self._lexicon, self._dictionaries = lexicon, dictionaries
         self._leading, self._others, self._consonants = (
             Index(np.unique(reader.spellings(words)))
             for words in (_LEADING.split(), _OTHERS.split(), list(_CONSONANTS))
@@ -96,7 +105,7 @@ class Periods:
     def _abbreviations(self, letters: Letters, atoms: Spans, marks: Array) -> tuple[Array, ...]:
         """Whether the word before each mark is likely to be one; whether its sentence surely goes
         on; and whether the mark is part of it."""
-        near = _Near(atoms, marks)
+        near = Near(atoms, marks)
         size, entry, word = near("length", -1), near("entry", -1), near("word", -1)
         starts, ends = atoms.starts[marks - 1], atoms.ends[marks - 1]
         with_period = self._lexicon.look_up(letters.spelling(starts, ends + 1)) > 0
@@ -126,17 +135,31 @@ class Periods:
         likely = initial | second | (listed & (unusual | numbered))
         likely |= unknown & no_vowel & (numbered | ~letter)
         if len(self._lexicon.entries) >= _FEWEST_WORDS:
-            likely |= unknown & (near("first", -1) == UPPER) & (opening | numbered)
-        sure = possible & (chained | (self._leading.has(word) & unusual))
+            is_title = unknown & (near("first", -1) == UPPER) & (opening | numbered) & ~likely
+            # An order of one word, such as `Vete.`, looks like one too.
+            orders = np.flatnonzero(is_title & ~numbered & (size > 2))
+            if len(orders):
+                is_title[orders] = ~self._are_inflected(
+                    plain_words(letters, atoms, marks[orders] - 1)
+                )
+            likely |= is_title
+        before_doubled, after_doubled = _doubled_pairs(letters, atoms, marks)
+        likely |= after_doubled
+        sure = possible & (chained | before_doubled | (self._leading.has(word) & unusual))
         short = sure | (possible & likely)
         spaced = (near("gap", 0) == SPACED) & ((near("first", 1) <= DIGIT) | numbered | sure)
         goes_on = spaced & (sure | (short & ~opens_sentence(atoms, marks + 1)))
         joins = goes_on & self._joins & (with_period | (entry == 0) | listed)
         joins &= ~letter | self._joins_initials
+        joins |= before_doubled | (after_doubled & (goes_on | (near("first", 1) == COMMA)))
         return short, goes_on, joins
 
+    def _are_inflected(self, words: list[str]) -> Array:
+        listings = self._dictionaries.listings(words)
+        return np.array([bool(listings[word].lemmas - {word}) for word in words], bool)
 
-class _Near:
+
+class Near:
     """A column at some distance from each of some atoms. Beyond the paragraph, it reads as 0."""
 
     def __init__(self, atoms: Spans, places: Array) -> None:
@@ -154,12 +177,31 @@ class _Near:
         return self._read[name][_NEAR + offset]
 
 
+def _doubled_pairs(letters: Letters, atoms: Spans, marks: Array) -> tuple[Array, Array]:
+    """Whether each mark is the first, and the second, of a Spanish plural such as `EE. UU.`."""
+    starts = atoms.starts[marks - 1]
+    if not (letters.hashes[starts] == letters.hashes[starts + 1]).any():
+        return np.zeros(len(marks), bool), np.zeros(len(marks), bool)
+    earlier, own, later = (_is_doubled(letters, atoms, marks + step) for step in (-3, -1, 1))
+    return own & later, own & earlier
+
+
+def _is_doubled(letters: Letters, atoms: Spans, places: Array) -> Array:
+    """Whether each of these atoms is one capital twice, with a period after it."""
+    inside = (places >= 0) & (places < len(atoms.ends) - 1)
+    places = np.where(inside, places, 0)
+    columns, starts = atoms.columns, atoms.starts[places]
+    found = inside & (columns["length"][places] == 2) & (columns["last"][places] == UPPER)
+    found &= (columns["gap"][places] == GLUED) & (columns["first"][places + 1] == PERIOD)
+    return found & (letters.hashes[starts] == letters.hashes[starts + 1])
+
+
 def _lacks_space(atoms: Spans, marks: Array) -> Array:
     """`ended.Then`, but not `Ph.D`, `java.util.List` or `path.Join(`."""
     found = (atoms.columns["gap"][marks] == GLUED) & (atoms.columns["first"][marks + 1] == UPPER)
     if not found.any():
         return found
-    near = _Near(atoms, marks)
+    near = Near(atoms, marks)
     opens = opens_sentence(atoms, marks + 1)
     found &= (near("last", 1) == LOWER) | (opens & (near("length", 1) == 1))
     found &= (near("gap", -2) != GLUED) | (near("first", -2) != PERIOD)

@@ -1,15 +1,20 @@
 """The three classifiers in a row: one stretch of text in, arrays of offsets out."""
 
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.elision import before_elision_signs
+from lemjoint.tokenizer.abbreviations import OwnAbbreviations
+from lemjoint.tokenizer.dictionaries import Dictionaries
+from lemjoint.tokenizer.elision import DroppedLetters, before_elision_signs
+from lemjoint.tokenizer.gender_signs import gender_joins
 from lemjoint.tokenizer.letters import BLANK_LINE, GLUED, SPACED, LetterReader, Letters, code_points
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
-from lemjoint.tokenizer.periods import Periods
+from lemjoint.tokenizer.periods import Periods, Verdicts
+from lemjoint.tokenizer.rare_ends import RareEnds
 from lemjoint.tokenizer.reading import tidied
 from lemjoint.tokenizer.segments import Segments, Tokens
 from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
@@ -32,7 +37,9 @@ class Segmented(NamedTuple):
 
 
 class Segmenter:
-    def __init__(self, data: ModelData | None) -> None:
+    def __init__(
+        self, data: ModelData | None, dictionaries: Dictionaries, abbreviations: Collection[str]
+    ) -> None:
         data, self._settings = completed(data)
         self._token_weights, self._unmarked_weights, self._sentence_weights = (
             data.array(f"{name}_weights", np.int8, None)
@@ -41,7 +48,12 @@ class Segmenter:
         words = data.array("word_keys", np.uint32, None)
         self._lexicon = Lexicon(Index(words), data.array("word_entries", np.uint8, len(words)))
         self._reader = LetterReader(plain_signs(self._has_sign), self._settings.marks)
-        self._periods = Periods(self._reader, self._lexicon)
+        self._periods = Periods(self._reader, self._lexicon, dictionaries)
+        self._rare_ends = RareEnds(self._settings, dictionaries)
+        self._own = OwnAbbreviations(abbreviations, self._reader) if abbreviations else None
+        self._dropped = None
+        if dropped := self._settings.dropped_letters:
+            self._dropped = DroppedLetters(dropped, self._reader, self._lexicon, dictionaries)
         self._unpunctuated = None
         if self._settings.unpunctuated:
             self._unpunctuated = Unpunctuated(data, self._settings, self._reader, self._lexicon)
@@ -52,7 +64,9 @@ class Segmenter:
                 words, costs, data.array("outside_keys", np.uint32, None), longest
             )
         search = None if len(self._unmarked_weights) else self._search
-        self._splitter = WordSplitter(data, self._settings, self._reader, self._lexicon, search)
+        self._splitter = WordSplitter(
+            data, self._settings, self._reader, self._lexicon, search, dictionaries
+        )
 
     def segment(self, text: str, resume_at: int = 0, lines: bool = False) -> Segmented | None:
         """None for white space.
@@ -63,28 +77,48 @@ class Segmenter:
         if not len(typed.ends):
             return None
         letters, atoms, markers, _ = tidied(typed, self._lexicon, lines)
-        verdicts = self._periods.judge(letters, atoms)
         ends_token = self._token_ends(letters, atoms)
         in_address = atoms.columns["in_address"]
-        joins, cuts, goes_on, stops = (places[~in_address[places]] for places in verdicts)
-        ends_token[joins], ends_token[cuts] = False, True
+        # For each atom: 1 if a rule ends its sentence, -1 if one lets it go on, and 0 otherwise.
+        ruled = np.zeros(len(ends_token), np.int8)
+        # The last atoms of the tokens that are one word, whatever they end in.
+        is_one_word = in_address.copy()
+        for verdicts in self._verdicts(typed, letters, atoms):
+            if not any(map(len, verdicts)):
+                continue
+            joins, cuts, goes_on, stops = (places[~in_address[places]] for places in verdicts)
+            ends_token[joins], ends_token[cuts] = False, True
+            ruled[goes_on], ruled[stops] = -1, 1
+            is_one_word[joins + 1] = True
+        ruled[markers] = -1
         ends_token |= letters.parted[atoms.ends - 1] | (letters.ends[atoms.ends - 1] == resume_at)
         ends_token &= letters.can_cut(atoms.ends)
         tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
         ends_sentence = tokens.columns["gap"] == BLANK_LINE
         if not lines:
-            verdict = np.zeros(len(ends_token), np.int8)
-            verdict[goes_on], verdict[stops], verdict[markers] = -1, 1, -1
-            ends_sentence |= self._sentence_ends(letters, tokens, verdict[ends_token])
+            ends_sentence |= self._sentence_ends(letters, tokens, ruled[ends_token])
         starts, ends = letters.starts[tokens.starts], letters.ends[tokens.ends - 1]
         line_ends = letters.line_ends[tokens.ends - 1]
         gaps = np.where(line_ends > 1, BLANK_LINE, SPACED).astype(np.uint32)
         gaps[:-1][ends[:-1] == starts[1:]] = GLUED
-        words, spelt = self._splitter.words(letters, typed, tokens, in_address[ends_token])
+        words, spelt = self._splitter.words(letters, typed, tokens, is_one_word[ends_token])
         codes = np.concatenate((letters.codes, spelt))
         segments = Segments(codes, Tokens(starts, ends, gaps), words, code_points(text))
         closed = np.flatnonzero(line_ends > (0 if lines else 1)).max(initial=-1) + 1
         return Segmented(segments, ends_sentence, int(closed))
+
+    def _verdicts(self, typed: Letters, letters: Letters, atoms: Spans) -> Iterator[Verdicts]:
+        """What the rules say against the classifiers. A later one overrules an earlier one."""
+        yield self._rare_ends.judge(letters, atoms)
+        yield self._periods.judge(letters, atoms)
+        joins = gender_joins(letters, atoms)
+        nowhere = joins[:0]
+        yield Verdicts(joins, nowhere, nowhere, nowhere)
+        if self._dropped:
+            apostrophes = self._dropped.apostrophes(letters, atoms)
+            yield Verdicts(apostrophes - 1, apostrophes, nowhere, nowhere)
+        if self._own:
+            yield self._own.judge(typed, atoms)
 
     def _has_sign(self, sign: str) -> bool:
         return bool(self._lexicon.look_up(_AS_TYPED.spellings([sign]))[0])

@@ -1,7 +1,7 @@
 """What a model holds of its tokenizer."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
@@ -10,7 +10,6 @@ from numpy.typing import DTypeLike
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.stacking import MOST_CLITICS
 from lemjoint.tokenizer.word_search import LONGEST
 
 _SHARED = {
@@ -44,6 +43,35 @@ _UNPUNCTUATED = {"verb_weights": np.int8}
 # Slots are computed in 32 bits.
 _LARGEST_ARRAY = 1 << 30
 
+MOST_CLITICS = 32
+
+# Why `Hosts` splits a word that the treebank lacks, or keeps it whole:
+# - "unlisted": its host is known, and no dictionary has the word itself;
+# - "verb": its host is a verb, and no dictionary has a better reading of the word;
+# - "seam": its host is known, and no plain word has such letters where the two meet;
+# - "shape": its host is unknown, but its spelling gives the clitic away;
+# - "whole": a dictionary has the word, and not as a host with clitics;
+# - "stack": it ends in several clitics. This is too rare to try, and is always trusted.
+Reason = Literal["unlisted", "verb", "seam", "shape", "whole", "stack"]
+REASONS: tuple[Reason, ...] = ("unlisted", "verb", "seam", "shape", "whole")
+
+_Clitic = Annotated[str, msgspec.Meta(min_length=1)]
+_Clitics = Annotated[list[_Clitic], msgspec.Meta(max_length=MOST_CLITICS)]
+
+
+class Enclitics(msgspec.Struct):
+    """What the corpora say of the clitics that follow their hosts."""
+
+    # Each clitic, with the reasons that held for it in the corpora.
+    trusted: dict[_Clitic, list[Reason]] = {}
+    # Those that follow only verbs, and the last letters of verbs' lemmas.
+    of_verbs: _Clitics = []
+    verb_endings: list[str] = []
+    # The last letters of many words.
+    common_endings: list[str] = []
+    # How words without a clitic end in one's letters, with the letter before: `ine` of `homine`.
+    plain_seams: list[str] = []
+
 
 class Settings(msgspec.Struct):
     """The metadata. The defaults are what the first release's models get."""
@@ -61,12 +89,19 @@ class Settings(msgspec.Struct):
     # The combining marks that the treebank uses. Others are looked through.
     marks: str | None = None
     # The clitics of which a verb may have two, with a written stress, as in Spanish.
-    stacking: Annotated[list[str], msgspec.Meta(max_length=MOST_CLITICS)] = []
+    stacking: _Clitics = []
+    enclitics: Enclitics = msgspec.field(default_factory=Enclitics)
     # Whether the treebank has no punctuation, and if so, the signs that are parts of its words.
     unpunctuated: bool = False
     word_signs: str = ""
     # Whether the treebank writes Greek elision with a combining mark.
     marks_elision: bool = False
+    # The last letters of words that end in an apostrophe, and the letter lost: `in` and `g`.
+    dropped_letters: dict[str, str] = {}
+    # Whether `?` and `!` end a sentence by rule, since the treebank seldom shows them do so.
+    terminals_by_rule: bool = False
+    # The classes of words that have a capital only where they open a sentence.
+    opening_classes: list[Annotated[int, msgspec.Meta(ge=0, le=255)]] = []
 
 
 def stored(arrays: dict[str, Array], settings: Settings) -> ModelData:

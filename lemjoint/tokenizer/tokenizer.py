@@ -1,6 +1,6 @@
 """Raw text in; sentences of tokens, or CoNLL-U, out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import regex
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_SENTENCE
 from lemjoint.base.types import Array, Place
+from lemjoint.tokenizer.dictionaries import Dictionaries
 from lemjoint.tokenizer.feed import Feed, Stop
 from lemjoint.tokenizer.letters import GLUED
 from lemjoint.tokenizer.segmenter import Segmenter
@@ -55,8 +56,17 @@ class Tokenizer:
     With `lines`, each line that is not blank is exactly one sentence.
     """
 
-    def __init__(self, data: ModelData | None = None) -> None:
-        self._segmenter = Segmenter(data)
+    def __init__(
+        self,
+        data: ModelData | None = None,
+        lexicons: ModelData | None = None,
+        abbreviations: Collection[str] = (),
+    ) -> None:
+        """`lexicons` is the method's data, with the outside lexicons that `learn` was given.
+
+        `abbreviations` are the user's own, each with its last period.
+        """
+        self._segmenter = Segmenter(data, Dictionaries(lexicons), abbreviations)
 
     def split(self, text: str, *, lines: bool = False) -> list[TextSentence]:
         return list(self.sentences([text], lines=lines))

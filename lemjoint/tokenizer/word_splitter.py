@@ -9,12 +9,13 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.tokenizer.affixes import MOST_AFFIXES, Affixes, Rules, context_of, whole_tokens
 from lemjoint.tokenizer.classifier import STEPS
+from lemjoint.tokenizer.dictionaries import Dictionaries
 from lemjoint.tokenizer.edits import Editor, Edits
+from lemjoint.tokenizer.enclitics import TEXTS, EncliticSplitter
 from lemjoint.tokenizer.letters import LetterReader, Letters
 from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans
 from lemjoint.tokenizer.multiword import LONGEST_CLITIC, Clitics, ask_cuts
 from lemjoint.tokenizer.segments import Words
-from lemjoint.tokenizer.stacking import PLAIN, Stacking
 from lemjoint.tokenizer.stored import Settings
 from lemjoint.tokenizer.word_search import WordSearch
 
@@ -30,6 +31,7 @@ class WordSplitter:
         reader: LetterReader,
         lexicon: Lexicon,
         search: WordSearch | None,
+        dictionaries: Dictionaries,
     ) -> None:
         self._lexicon, self._search = lexicon, search
         expansions = data.strings("contractions")
@@ -46,9 +48,10 @@ class WordSplitter:
         self._affix_weights = data.array("affix_weights", np.int8, None)
         self._cut = len(rules.texts)
         texts = [*rules.texts, "\t", *expansions]
-        self._editor = Editor([*texts, *PLAIN], settings.turkic)
-        clitics = settings.stacking
-        self._stacking = Stacking(clitics, reader, self._cut, len(texts)) if clitics else None
+        self._editor = Editor([*texts, *TEXTS], settings.turkic)
+        self._enclitics = None
+        if settings.stacking or settings.enclitics.trusted:
+            self._enclitics = EncliticSplitter(settings, reader, lexicon, dictionaries, len(texts))
 
     def words(
         self, letters: Letters, typed: Letters, tokens: Spans, whole: Array
@@ -57,8 +60,8 @@ class WordSplitter:
         found, places = self._contractions.find(tokens.columns["word"])
         edits = [Edits(found, tokens.starts[found], tokens.ends[found], self._cut + 1 + places)]
         whole[found] = True
-        if self._stacking:
-            edits += self._stacking.edits(letters, tokens, whole)
+        if self._enclitics:
+            edits.append(self._enclitics.edits(letters, tokens, whole))
         if len(self._clitics.lengths):
             edits.append(self._cuts(letters, tokens, whole))
         elif len(self._affix_weights):

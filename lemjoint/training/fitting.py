@@ -46,8 +46,8 @@ class Plan(NamedTuple):
 def fit(run: Run, plan: Plan) -> None:
     job, dev = replace(plan.job, scratch=run.scratch), plan.dev
     method = METHODS[plan.header.method]
-    # The model file, but for the method's data and the known forms.
-    frame = ModelFile(plan.header, ModelData(), pack_forms(()), _tokenizer(plan))
+    # The model file, but for the method's data, the known forms and the tokenizer.
+    frame = ModelFile(plan.header, ModelData(), pack_forms(()), None)
     if unlike := glosses(job.train):
         examples = ", ".join(f"{form} → {lemma}" for form, lemma in unlike[:3])
         _log.warning("Many lemmas are unlike their forms (%s). They may be glosses.", examples)
@@ -62,7 +62,7 @@ def fit(run: Run, plan: Plan) -> None:
     else:
         frame = frame.with_header(selection="fitted on the training data, and scored on dev")
 
-    package = _packager(frame, plan.forms | plan.other_forms, _written(plan))
+    package = _with_tokenizer(plan, _packager(frame, plan.forms | plan.other_forms, _written(plan)))
     run.package_with(package)
     best = package(method.module("trainer").train(replace(job, journal=run)))
     if dev is not None and not best.header.dev_scores:
@@ -84,12 +84,27 @@ def fit_part(plan: Plan, job: Job) -> ModelFile:
     return _packager(ModelFile(plan.header, ModelData(), pack_forms(()), None), forms, {})(data)
 
 
-def _tokenizer(plan: Plan) -> ModelData | None:
+def _with_tokenizer(
+    plan: Plan, package: Callable[[ModelData], ModelFile]
+) -> Callable[[ModelData], ModelFile]:
+    """It is learned once, with the first model, since that holds the compiled lexicons."""
+    learned: list[ModelData | None] = []
+
+    def package_whole(data: ModelData) -> ModelFile:
+        if not learned:
+            learned.append(_tokenizer(plan, data))
+        return replace(package(data), tokenizer=learned[0])
+
+    return package_whole
+
+
+def _tokenizer(plan: Plan, data: ModelData) -> ModelData | None:
     inherited = plan.parent.tokenizer if plan.parent else None
     if inherited is not None or plan.corpus.is_list:
         return inherited
-    lexicons = own_files(plan.config, plan.parent).get("lexicons", ())
-    return tokenizer.learn(plan.job.train, plan.job.dev, spelt_words(lexicons, plan.job.choices))
+    job, lexicons = plan.job, own_files(plan.config, plan.parent).get("lexicons", ())
+    words = spelt_words(lexicons, job.choices)
+    return tokenizer.learn(job.train, job.dev, words, data, job.others)
 
 
 def _written(plan: Plan) -> dict[str, str]:
