@@ -62,14 +62,14 @@ class Hosts:
         word's class in the treebank."""
         self._classes_of, self._dictionaries = classes_of, dictionaries
         self._stacking, self._of_verbs = set(stacking), {*enclitics.of_verbs, *stacking}
-        self.clitics = {*enclitics.trusted, *stacking}
-        self._sizes = sorted(set(map(len, self.clitics)), reverse=True)
+        self.clitics = tuple(sorted({*enclitics.trusted, *stacking}, key=lambda x: (-len(x), x)))
         self._verb_endings = tuple(enclitics.verb_endings)
         self._common_endings = tuple(enclitics.common_endings)
         self._plain_seams = set(enclitics.plain_seams)
 
     def judge(self, words: Collection[str]) -> dict[str, Verdict]:
         """Of those of these words, in small letters, on which a rule has an opinion."""
+        words = [word for word in words if word.endswith(self.clitics)]
         divided = {word: found for word in words if (found := self._divisions(word))}
         hosts = {host for found in divided.values() for one in found for host in one.spellings}
         # An apostrophe tells enough, so no dictionary is unpacked for `don't`.
@@ -94,9 +94,9 @@ class Hosts:
         return sorted(found, key=lambda division: -len(division.clitics))
 
     def _peeled(self, word: str, outer: tuple[str, ...]) -> Iterator[tuple[str, tuple[str, ...]]]:
-        for size in self._sizes:
-            host, clitic = word[:-size], word[-size:]
-            fits = clitic in self.clitics and (len(host) >= SHORTEST_HOST or "'" in clitic)
+        for clitic in filter(word.endswith, self.clitics):
+            host = word[: -len(clitic)]
+            fits = len(host) >= SHORTEST_HOST or "'" in clitic
             if fits and host and (not outer or self._may_precede(clitic, outer[0])):
                 yield host, (clitic, *outer)
                 if len(outer) + 1 < _MOST_STACKED:
