@@ -1,4 +1,7 @@
-"""What a lemma that the user gives says about the word's tag: `found` of `find` is a past."""
+"""What a lemma that the user gives says about the word's tag.
+
+"found" with the lemma "find" is a past tense or a participle, and with the lemma "found" it is not.
+"""
 
 from collections.abc import Sequence
 
@@ -25,14 +28,17 @@ def lemma_penalties(
     A lemma that is not among the form's candidates says nothing about the tag.
     """
     described = describe(knowledge, forms, chosen)
-    candidates, vectors = described.candidates, weights.tags.lemma_vectors
-    sums = sum_features(weights.lemma_rows, described.lemma_features)
-    wanted = hashes_of(fold_forms(knowledge.alphabet, encode(lemmas)).strings)
+    candidates = described.candidates
+    vectors = weights.tags.lemma_vectors  # (tags, lemma width)
+    sums = sum_features(weights.lemma_rows, described.lemma_features)  # (candidates, lemma width)
+    given_hashes = hashes_of(fold_forms(knowledge.alphabet, encode(lemmas)).strings)  # (chosen,)
     penalties = np.zeros((len(chosen), len(vectors)), np.float32)
-    for form, key in enumerate(wanted.tolist()):
-        own = slice(*candidates.offsets[form : form + 2])
-        if len(found := np.flatnonzero(candidates.hashes[own] == key)):
-            scores = sums[own] @ vectors.T  # (candidates, tags)
+    for form, given_hash in enumerate(given_hashes.tolist()):
+        own = slice(candidates.offsets[form], candidates.offsets[form + 1])
+        matches = np.flatnonzero(candidates.hashes[own] == given_hash)
+        if len(matches):
+            scores = sums[own] @ vectors.T  # (the form's candidates, tags)
             scores -= scores.max(0)
-            penalties[form] = np.log(np.exp(scores).sum(0)) - scores[found[0]]
+            log_totals = np.log(np.exp(scores).sum(0))  # (tags,)
+            penalties[form] = log_totals - scores[matches[0]]
     return _WEIGHT * penalties

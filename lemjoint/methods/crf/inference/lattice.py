@@ -1,4 +1,7 @@
-"""Each word's few tags, once its neighbours have had their say."""
+"""Narrowing each form's shortlist to the few tags that suit the word in its sentence.
+
+"leaves" may be a noun or a verb, but after "the" the verb may fall too far behind to be kept.
+"""
 
 from typing import NamedTuple
 
@@ -27,8 +30,10 @@ from lemjoint.methods.crf.inference.weights import TagWeights, Weights
 
 
 class Text(NamedTuple):
+    """Sentences whose forms are all in the cache."""
+
     words: Array  # (words,) int32: each one's form, as a row of the cache
-    starts: Array  # (sentences + 1,) int64
+    starts: Array  # (sentences + 1,) int64: each one's first word, and then the end
     encoded: Array  # (words or 0, its width) float32: the context network's vectors
 
 
@@ -36,16 +41,17 @@ class Text(NamedTuple):
 def build_lattice(
     weights: Weights, pruning: Pruning, context: Context, held: Held, text: Text
 ) -> Shortlists:
-    """One shortlist for each word, scored in context.
+    """A shortlist of at most `beam` tags for each word, scored in context and the best first.
 
-    A tag scores what it did for the form alone, plus its vector times the sum of the word's pair
-    features and its neighbours', plus what the context network says of it.
+    A tag keeps the score that it had for the form alone. To that are added the features of the
+    word's neighbours ("the" stands before it), those of pairs of words ("the" + "leaves"), and
+    what the context network says.
     """
     if weights.network is not None:
         vectors = read_sentences(weights.network, held.projections, text.words, text.starts)
         text = Text(text.words, text.starts, vectors)
-    pairs = context_features(context, held.signatures, text.words, text.starts)
-    around = _rows_around(held, text, rows_of(weights.tag_rows.table, pairs))
+    pair_hashes = context_features(context, held.signatures, text.words, text.starts)
+    around = _rows_around(held, text, rows_of(weights.tag_rows.table, pair_hashes))
     out = empty_shortlists(len(text.words), pruning.beam)
     _narrow_each(weights.tag_rows, weights.tags, held.shortlists, text, around, pruning.margin, out)
     return out
@@ -53,11 +59,17 @@ def build_lattice(
 
 @kernel
 def _rows_around(held: Held, text: Text, pair_rows: Ragged) -> Ragged:
-    """The rows of each word's pair features and of its neighbours', unless it has one tag."""
-    # A word is each kind of neighbour once at most. So is the boundary, for each word.
+    """(words): the rows of weights of each word's pair features and of its neighbours' features.
+
+    A word with only one tag on its shortlist gets none, since nothing could change its tag.
+    """
+    # A word serves in each role as a neighbour once at most. The boundary, which is the cache's
+    # row 0, may serve in each role for every word.
     bounds, room = held.as_neighbour.offsets, len(pair_rows.items)
+    of_boundary = bounds[NEIGHBOURS]
     for form in text.words:
-        room += bounds[(form + 1) * NEIGHBOURS] - bounds[form * NEIGHBOURS] + bounds[NEIGHBOURS]
+        of_form = bounds[(form + 1) * NEIGHBOURS] - bounds[form * NEIGHBOURS]
+        room += of_form + of_boundary
     out, end = Ragged(np.empty(room, np.int32), np.zeros_like(pair_rows.offsets)), 0
     for sentence in range(len(text.starts) - 1):
         first, stop = text.starts[sentence], text.starts[sentence + 1]
@@ -65,7 +77,8 @@ def _rows_around(held: Held, text: Text, pair_rows: Ragged) -> Ragged:
             if held.shortlists.sizes[text.words[word]] > 1:
                 end = copy_into(out.items, end, row_at(pair_rows, word))
                 for role in range(NEIGHBOURS):
-                    neighbour = word_at(text.words, first, stop, word + ROLES[role + 1])
+                    distance = ROLES[role + 1]  # ROLES[0] is the word itself
+                    neighbour = word_at(text.words, first, stop, word + distance)
                     rows = row_at(held.as_neighbour, neighbour * NEIGHBOURS + role)
                     end = copy_into(out.items, end, rows)
             out.offsets[word + 1] = end
@@ -82,24 +95,27 @@ def _narrow_each(
     margin: float,
     out: Shortlists,
 ) -> None:
-    context = np.empty(rows.values.shape[1], np.float32)
+    """From the forms' `shortlists` and the rows `around` each word, fill in the lattice."""
+    context = np.empty(rows.values.shape[1], np.float32)  # (tag width,): the sum of a word's rows
     room = np.empty(shortlists.tags.shape[1], np.float32)
     for word, form in enumerate(text.words):
-        prefetch_rows(rows, row_at(around, min(word + 1, len(text.words) - 1)))
+        next_word = min(word + 1, len(text.words) - 1)
+        prefetch_rows(rows, row_at(around, next_word))
         scores = room[: shortlists.sizes[form]]
+        # A word with one tag needs no score, and keeps this 0.
         scores[0] = 0
-        # A word with one tag needs no score.
         if len(scores) > 1:
             sum_rows(rows, row_at(around, word), context)
             for slot in range(len(scores)):
                 tag = shortlists.tags[form, slot]
-                scores[slot] = (
-                    shortlists.scores[form, slot]
-                    + sum_at(context, row_at(weights.columns, tag))
-                    + dot(context[weights.fixed_width :], weights.learned[tag])
-                )
+                alone = shortlists.scores[form, slot]
+                # The tag's vector times the context: its fixed columns are all 0 or 1.
+                by_fixed = sum_at(context, row_at(weights.columns, tag))
+                by_learned = dot(context[weights.fixed_width :], weights.learned[tag])
+                scores[slot] = alone + by_fixed + by_learned
                 if len(text.encoded):
                     scores[slot] += dot(text.encoded[word], weights.for_network[tag])
+        # This leaves slots of the form's shortlist in `out.tags`, which then become their tags.
         out.sizes[word] = keep_best(scores, margin, out.tags[word], out.scores[word])
         for kept in range(out.sizes[word]):
             slot = out.tags[word, kept]

@@ -1,7 +1,12 @@
 """`medium`'s context network in compiled code: the twin of `learning/network.py`.
 
-A form's *projection* is all that depends on the form alone, and is cached. It holds the form's
-share of the onward LSTM's gates, then of the backward one's, and then of the output layer.
+A form's input is made from its features' rows and from its subwords' vectors. One LSTM reads a
+sentence's inputs onward and another backward. An output layer joins a word's input and its two
+states into the vector that `lattice.py` multiplies with each tag's.
+
+A form's *projection* is all of this that depends on the form alone, and is cached. It holds the
+form's share of the onward LSTM's gates (4 * hidden), then of the backward one's (4 * hidden), and
+then of the output layer (2 * width).
 """
 
 from functools import partial
@@ -25,17 +30,18 @@ from lemjoint.methods.crf.inference.rows import Rows, load_floats, load_rows, su
 _GATES = 4
 _INPUT, _FORGET, _CANDIDATE, _OUTPUT = range(_GATES)
 _DIRECTIONS = ("onward", "backward")
-# So many sentences, or words, go through each matrix product. Their values stay in the cache.
+# A matrix product takes this many sentences or words, which fit in the processor's cache.
 _AT_ONCE = 24
+# A line of the processor's cache holds this many float32.
 _FLOATS_A_LINE = 16
-# That of torch's layer norm.
+# What torch's layer norm adds to the variance.
 _EPSILON = 1e-5
 
 
 class Network(NamedTuple):
-    """Each matrix is float32, and `in_panels`."""
+    """Each matrix is float32 and laid out by `in_panels`. Its note says: inputs -> outputs."""
 
-    rows: Rows
+    rows: Rows  # (features, width)
     subwords: Subwords
     from_subwords: Array  # 2 * dimensions -> width
     input_bias: Array  # (width,)
@@ -46,9 +52,9 @@ class Network(NamedTuple):
 
 
 class _Readers(NamedTuple):
-    """The sentences that an LSTM is in the middle of."""
+    """The sentences that an LSTM is in the middle of: a reader for each."""
 
-    words: Array  # (_AT_ONCE,) int64: each one's next word
+    words: Array  # (_AT_ONCE,) int64: the word that each reads next
     ends: Array  # (_AT_ONCE,) int64: the word after its last, in the direction of reading
     states: Array  # (_AT_ONCE, hidden) float32
     cells: Array  # (_AT_ONCE, hidden) float32
@@ -60,27 +66,32 @@ def load_network(data: ModelData) -> Network:
     width, hidden = len(input_bias), floats("onward.weight_hh_l0", None, None).shape[1]
     if not width or not hidden or width % PANEL or hidden % LANES:
         raise DamagedModel("the network's layers have widths that it cannot have")
-    output, gates = floats("output.weight", 2 * width, width + 2 * hidden), _GATES * hidden
+    gates = _GATES * hidden
+    # The output layer reads a word's input, and then its two states.
+    output = floats("output.weight", 2 * width, width + 2 * hidden)
+    output_of_input, output_of_states = output[:, :width], output[:, width:]
     into_gates = (floats(f"{way}.weight_ih_l0", gates, width) for way in _DIRECTIONS)
-    biases = (
+    recurrences = (floats(f"{way}.weight_hh_l0", gates, hidden) for way in _DIRECTIONS)
+    gate_biases = (
         floats(f"{way}.bias_ih_l0", gates) + floats(f"{way}.bias_hh_l0", gates)
         for way in _DIRECTIONS
     )
     return Network(
-        load_rows(data, "rows", width),
-        subwords,
-        in_panels(floats("from_subwords", width, 2 * subwords.vectors.shape[1])),
-        input_bias,
-        in_panels(np.vstack([*into_gates, output[:, :width]])),
-        np.concatenate([*biases, floats("output.bias", 2 * width)]),
-        tuple(in_panels(floats(f"{way}.weight_hh_l0", gates, hidden)) for way in _DIRECTIONS),
-        in_panels(output[:, width:]),
+        rows=load_rows(data, "rows", width),
+        subwords=subwords,
+        from_subwords=in_panels(floats("from_subwords", width, 2 * subwords.vectors.shape[1])),
+        input_bias=input_bias,
+        from_form=in_panels(np.vstack([*into_gates, output_of_input])),
+        form_bias=np.concatenate([*gate_biases, floats("output.bias", 2 * width)]),
+        recurrences=tuple(map(in_panels, recurrences)),
+        from_states=in_panels(output_of_states),
     )
 
 
 def load_tag_vectors(data: ModelData, tags: int) -> Array:
-    """(tags, width), with the network's weight beside the CRF multiplied in."""
-    vectors = load_floats(data, "tag_vectors", tags, len(load_floats(data, "of_corpus", None)))
+    """(tags, width): each tag's vector, scaled by how much the network counts beside the CRF."""
+    width = len(load_floats(data, "of_corpus", None))
+    vectors = load_floats(data, "tag_vectors", tags, width)
     return vectors * np.float32(data.value("weight", float))
 
 
@@ -88,8 +99,8 @@ def load_tag_vectors(data: ModelData, tags: int) -> Array:
 def project_forms(
     network: Network, forms: Strings, chosen: Array, features: Ragged, out: Array
 ) -> None:
-    """Fill in the projections of the chosen forms, which have these features in each role."""
-    inputs = sum_features(network.rows, own_features(features))
+    """Fill in `out`, (chosen, a projection). `features` has the hashes of (chosen * roles)."""
+    inputs = sum_features(network.rows, own_features(features))  # (chosen, width)
     add_product(embed_forms(network.subwords, forms, chosen), network.from_subwords, inputs)
     for first in range(0, len(inputs), _AT_ONCE):
         stop = min(first + _AT_ONCE, len(inputs))
@@ -101,7 +112,7 @@ def project_forms(
 
 @helper
 def _normalise(values: Array, bias: Array) -> None:
-    """Add the bias, and then give the values a mean of 0 and a variance of 1."""
+    """Layer norm in place: add the bias, and give the values a mean of 0 and a variance of 1."""
     total = squares = np.float32(0)
     for at in range(len(values)):
         values[at] += bias[at]
@@ -116,18 +127,22 @@ def _normalise(values: Array, bias: Array) -> None:
 
 @kernel
 def read_sentences(network: Network, projections: Array, words: Array, starts: Array) -> Array:
-    """(words, width): each word's vector. `words` are rows of `projections`."""
+    """(words, width): each word's vector in context. `words` are rows of `projections`."""
     width, hidden = len(network.input_bias), network.recurrences[0].shape[1]
     states = np.empty((len(words), 2 * hidden), np.float32)
     for direction, recurrence in enumerate(network.recurrences):
         _run_lstm(recurrence, direction, projections, (words, starts), states)
     out = np.empty((len(words), width), np.float32)
     layer = np.empty((_AT_ONCE, 2 * width), np.float32)
+    # Where a projection's share of the output layer starts.
+    after_gates = 2 * _GATES * hidden
     for first in range(0, len(words), _AT_ONCE):
         count = min(_AT_ONCE, len(words) - first)
         for at in range(count):
-            copy_into(layer[at], 0, projections[words[first + at]][2 * _GATES * hidden :])
+            projection = projections[words[first + at]]
+            copy_into(layer[at], 0, projection[after_gates:])
         add_product(states[first : first + count], network.from_states, layer)
+        # A gated linear unit: the layer's second half says how much of its first half passes.
         for at in range(count):
             for unit in range(0, width, LANES):
                 gate = sigmoid(lanes_at(layer[at], width + unit))
@@ -139,28 +154,36 @@ def read_sentences(network: Network, projections: Array, words: Array, starts: A
 def _run_lstm(
     recurrence: Array, direction: int, projections: Array, text: tuple[Array, Array], out: Array
 ) -> None:
-    """Fill in this direction's half of each word's states.
+    """Fill in this direction's half of `out`, (words, 2 * hidden). Direction 1 reads backward.
 
-    Many sentences take their steps together. When one ends, the next one takes its place.
+    Many sentences take their steps together, in one matrix product. When one ends, the next one
+    takes its place.
     """
-    (words, starts), hidden, stride = text, recurrence.shape[1], 1 - 2 * direction
+    words, starts = text
+    hidden, sentences = recurrence.shape[1], len(starts) - 1
+    stride = -1 if direction else 1
     places, values = np.empty((2, _AT_ONCE), np.int64), np.empty((2, _AT_ONCE, hidden), np.float32)
     readers = _Readers(places[0], places[1], values[0], values[1])
     gates = np.empty((_AT_ONCE, _GATES * hidden), np.float32)
+    # Where a projection's share of this direction's gates starts.
     own_gates = direction * _GATES * hidden
+    # The first `active` readers are at work, and `sentence` is the next to get one.
     active = sentence = 0
-    while active or sentence < len(starts) - 1:
-        while active < _AT_ONCE and sentence < len(starts) - 1:
+    while active or sentence < sentences:
+        while active < _AT_ONCE and sentence < sentences:
             first, stop = starts[sentence], starts[sentence + 1]
             readers.words[active] = stop - 1 if direction else first
             readers.ends[active] = first - 1 if direction else stop
             fill(readers.states[active], 0)
             fill(readers.cells[active], 0)
-            active, sentence = active + (stop > first), sentence + 1
+            has_words = stop > first
+            active, sentence = active + has_words, sentence + 1
+        # A word's gates are its form's share, plus that of the state before it.
         for at in range(active):
             projection = projections[words[readers.words[at]]]
             copy_into(gates[at], 0, projection[own_gates : own_gates + _GATES * hidden])
         add_product(readers.states[:active], recurrence, gates)
+        # From the last, so that the reader who fills a finished one's place has taken its step.
         for at in range(active - 1, -1, -1):
             _update(gates[at], readers.cells[at], readers.states[at])
             copy_into(out[readers.words[at]], direction * hidden, readers.states[at])
@@ -176,13 +199,17 @@ def _run_lstm(
 
 @helper
 def _update(gates: Array, cells: Array, states: Array) -> None:
+    """One step of an LSTM: from (4 * hidden,) gates, the next (hidden,) cells and states."""
     hidden = len(cells)
     for unit in range(0, hidden, LANES):
-        kept = sigmoid(lanes_at(gates, _FORGET * hidden + unit)) * lanes_at(cells, unit)
+        forget_gate = sigmoid(lanes_at(gates, _FORGET * hidden + unit))
+        kept = forget_gate * lanes_at(cells, unit)
         offered = tanh(lanes_at(gates, _CANDIDATE * hidden + unit))
-        cell = kept + sigmoid(lanes_at(gates, _INPUT * hidden + unit)) * offered
+        input_gate = sigmoid(lanes_at(gates, _INPUT * hidden + unit))
+        cell = kept + input_gate * offered
         put_lanes(cells, unit, cell)
-        put_lanes(states, unit, sigmoid(lanes_at(gates, _OUTPUT * hidden + unit)) * tanh(cell))
+        output_gate = sigmoid(lanes_at(gates, _OUTPUT * hidden + unit))
+        put_lanes(states, unit, output_gate * tanh(cell))
 
 
 @helper

@@ -1,4 +1,9 @@
-"""All that depends on a form alone: its likeliest tags, and its best lemma under each."""
+"""All that depends on a form alone: its likeliest tags, and its best lemma under each.
+
+In a joint model a tag's score includes its lemmas' *message*: the logarithm of the sum, over the
+form's candidates, of exp(the candidate's score under that tag). So "leaves" is likelier to be a
+noun because "leaf" is a good lemma for a noun.
+"""
 
 from typing import NamedTuple
 
@@ -26,26 +31,30 @@ from lemjoint.methods.crf.inference.form_tags import Forms, choose_tags
 from lemjoint.methods.crf.inference.rows import Rows, prefetch_rows, sum_features, sum_rows
 from lemjoint.methods.crf.inference.weights import Weights
 
-# Differences in log score.
-_NEGLIGIBLE, _TINY = -20, 1e-30
-# The form alone says less than the form in context, so it must rule a tag out more firmly.
+# A candidate whose score is further below the best one's counts as being this far below.
+_NEGLIGIBLE = -20
+# Only a score that equals the best one is within this of it.
+_TINY = 1e-30
+# The form alone says less than the form in context, so its margin is this many times as wide.
 FORM_MARGIN = 1.5
 
 
 class Pruning(NamedTuple):
     """The config keys of these names."""
 
-    shortlist: int
-    beam: int
-    margin: float
-    joint: bool
+    shortlist: int  # the most tags that a form keeps
+    beam: int  # the most tags that a word keeps, in context
+    margin: float  # how far a tag's score may be below the best one's
+    joint: bool  # whether lemmas have a say in the tags
 
 
 class Shortlists(NamedTuple):
-    sizes: Array  # (forms,) int32
+    """A few tags for each form. With a row for each word instead, this is a lattice."""
+
+    sizes: Array  # (forms,) int32: how many of its slots are used
     tags: Array  # (forms, most) int32
     scores: Array  # (forms, most) float32, with the lemma's message in a joint model
-    lemmas: Array  # (forms, most) int32: the best candidate under the tag
+    lemmas: Array  # (forms, most) int32: the index of the best candidate under the tag
     lemma_probabilities: Array  # (forms, most) float32: p(that lemma | form, tag)
 
 
@@ -60,14 +69,16 @@ def empty_shortlists(forms: int, most: int) -> Shortlists:
 def score_forms(
     weights: Weights, pruning: Pruning, described: Description, penalties: Array, out: Shortlists
 ) -> tuple[Ragged, Array]:
-    """Fill in the forms' shortlists.
+    """Fill in the shortlists of the described forms. `penalties` is (forms or 0, tags).
 
-    Returns the rows of their features in each role, and their candidates' feature sums.
+    Returns two things that were worked out on the way: the rows of weights that each form has in
+    each role, (forms * roles), and the candidates' vectors, (candidates, lemma width).
     """
-    own = np.empty((len(out.sizes), weights.tag_rows.values.shape[1]), np.float32)
+    vectors = np.empty((len(out.sizes), weights.tag_rows.values.shape[1]), np.float32)
     in_roles = rows_of(weights.tag_rows.table, described.tagger.hashes)
-    _sum_own(weights.tag_rows, in_roles, own)
-    forms, margin = Forms(own, described.tagger.seen_tags, penalties), FORM_MARGIN * pruning.margin
+    _sum_own(weights.tag_rows, in_roles, vectors)
+    forms = Forms(vectors, described.tagger.seen_tags, penalties)
+    margin = FORM_MARGIN * pruning.margin
     choose_tags(weights.tags, forms, margin, (out.sizes, out.tags, out.scores))
     sums = sum_features(weights.lemma_rows, described.lemma_features)
     _add_lemmas(weights.tags.lemma_vectors, sums, described.candidates.offsets, pruning.joint, out)
@@ -76,32 +87,43 @@ def score_forms(
 
 @kernel
 def _sum_own(rows: Rows, in_roles: Ragged, out: Array) -> None:
+    """Fill in (forms, tag width) with the sums of each form's first role: as the word to tag."""
     for form in range(len(out)):
-        prefetch_rows(rows, row_at(in_roles, min(form + 1, len(out) - 1) * len(ROLES)))
+        next_form = min(form + 1, len(out) - 1)
+        prefetch_rows(rows, row_at(in_roles, next_form * len(ROLES)))
         sum_rows(rows, row_at(in_roles, form * len(ROLES)), out[form])
 
 
 @kernel
 def _add_lemmas(
-    vectors: Array, sums: Array, candidates: Array, joint: bool, out: Shortlists
+    tag_vectors: Array, sums: Array, offsets: Array, joint: bool, out: Shortlists
 ) -> None:
-    """Each tag's best candidate and its message, with the form's candidates side by side."""
+    """Give each tag on the shortlists its best candidate and, in a joint model, its message.
+
+    A candidate's score is its row of `sums`, (candidates, lemma width), times the tag's row of
+    `tag_vectors`, (tags, lemma width). `offsets` is (forms + 1,): each form's first candidate.
+    """
     most = 0
     for form in range(len(out.sizes)):
-        most = max(most, candidates[form + 1] - candidates[form])
+        most = max(most, offsets[form + 1] - offsets[form])
+    # One form's candidates lie side by side here, so that eight are scored at once.
     columns = np.zeros((sums.shape[1], most + LANES), np.float32)
-    scores, absent = np.empty(most + LANES, np.float32), np.zeros(most + LANES, np.float32)
+    scores = np.empty(most + LANES, np.float32)
+    # What a score starts from: 0 for a candidate, and -inf in the lanes after the last one.
+    padding = np.zeros(most + LANES, np.float32)
     for form in range(len(out.sizes)):
-        first, count = candidates[form], candidates[form + 1] - candidates[form]
+        first, count = offsets[form], offsets[form + 1] - offsets[form]
         for rank in range(count):
-            absent[rank] = 0
+            padding[rank] = 0
             for column, value in enumerate(sums[first + rank]):
                 columns[column, rank] = value
-        put_lanes(absent, count, lanes_of(-np.inf))
+        put_lanes(padding, count, lanes_of(-np.inf))
         for slot in range(out.sizes[form]):
-            vector = vectors[out.tags[form, slot]]
-            best, top, total = _lemma_message(columns, vector, absent[: count + LANES], scores)
-            out.lemmas[form, slot], out.lemma_probabilities[form, slot] = first + best, 1 / total
+            vector = tag_vectors[out.tags[form, slot]]
+            best, top, total = _lemma_message(columns, vector, padding[: count + LANES], scores)
+            out.lemmas[form, slot] = first + best
+            # The best candidate's own term in the total is exp(0).
+            out.lemma_probabilities[form, slot] = 1 / total
             if joint:
                 out.scores[form, slot] += top + np.log(total)
 
@@ -116,6 +138,7 @@ def dot(first: Array, second: Array) -> np.float32:
 
 @helper
 def sum_at(vector: Array, columns: Array) -> np.float32:
+    """The vector times one that has 1 in these columns, and 0 in the others."""
     total = np.float32(0)
     for column in columns:
         total += vector[column]
@@ -124,34 +147,46 @@ def sum_at(vector: Array, columns: Array) -> np.float32:
 
 @helper
 def keep_best(scores: Array, margin: float, indices: Array, kept: Array) -> int:
-    """Write the best scores within the margin of the top one, in order. Returns how many."""
+    """Write the best scores within the margin of the top one, and their indices, the best first.
+
+    Returns how many: at least one, and at most as many as `kept` has room for.
+    """
     best, top = 0, scores[0]
     for index in range(len(scores)):
         if scores[index] > top:
             best, top = index, scores[index]
     indices[0], kept[0] = best, top
-    floor, count = top - margin, 1
-    for index in range(len(scores) if len(kept) > 1 else 0):
+    room, floor, count = len(kept), top - margin, 1
+    if room == 1:
+        return count
+    for index in range(len(scores)):
         score = scores[index]
         if score > floor and index != best:
-            slot = min(count, len(kept) - 1)
+            # An insertion sort behind the top one. If there is no room, the last one drops out.
+            slot = min(count, room - 1)
             while slot > 1 and kept[slot - 1] < score:
                 indices[slot], kept[slot] = indices[slot - 1], kept[slot - 1]
                 slot -= 1
             indices[slot], kept[slot] = index, score
-            count = min(count + 1, len(kept))
-            floor = kept[count - 1] if count == len(kept) else floor
+            count = min(count + 1, room)
+            # Once it is full, a score must beat the last one to get in.
+            floor = kept[count - 1] if count == room else floor
     return count
 
 
 @helper
 def _lemma_message(
-    columns: Array, vector: Array, absent: Array, scores: Array
+    columns: Array, vector: Array, padding: Array, scores: Array
 ) -> tuple[int, np.float32, np.float32]:
-    """The best candidate, its score, and the sum over candidates of exp(score - that score)."""
-    count, tops = len(absent) - LANES, lanes_of(-np.inf)
+    """Under one tag: the best candidate, its score, and the sum of exp(each score - that score).
+
+    `columns` is (lemma width, candidates or more), and the tag's `vector` is (lemma width,).
+    `padding` is (candidates + LANES,), and `scores` is room for as many.
+    """
+    count, tops = len(padding) - LANES, lanes_of(-np.inf)
     for at in range(0, count, LANES):
-        even, odd = lanes_at(absent, at), lanes_of(0)
+        # Even and odd columns have a sum each, so that an addition need not wait for the last.
+        even, odd = lanes_at(padding, at), lanes_of(0)
         for column in range(0, len(vector) - 1, 2):
             even += vector[column] * lanes_at(columns[column], at)
             odd += vector[column + 1] * lanes_at(columns[column + 1], at)
@@ -159,23 +194,27 @@ def _lemma_message(
             even += vector[-1] * lanes_at(columns[-1], at)
         put_lanes(scores, at, even + odd)
         tops = larger(tops, even + odd)
+    # Of candidates that tie, the first is the best. `count` stands for none so far.
     top, totals, best = lanes_max(tops), lanes_of(0), count
     for at in range(0, count, LANES):
         gaps = lanes_at(scores, at) - top
         totals += _exp(gaps)
-        at_top = bits_above(gaps, -_TINY)
-        best = min(best, at + lowest_bit(at_top) if at_top else count)
+        lanes_at_top = bits_above(gaps, -_TINY)
+        first_at_top = at + lowest_bit(lanes_at_top) if lanes_at_top else count
+        best = min(best, first_at_top)
+    # None is at the top if the scores are NaN. The remainder then gives the first candidate.
     return best % count, top, lanes_sum(totals)
 
 
 @helper
 def _exp(gaps: Lanes) -> Lanes:
-    """Of numbers up to 0, within 1e-6: the series for a thirty-second, squared five times."""
+    """exp(x) for x up to 0, within 1e-6: Taylor's series for exp(x / 32), squared five times."""
     small = larger(gaps, _NEGLIGIBLE) / 32
-    # Less 1, which would swallow its digits.
-    less = small * (1 + small * (1 / 2 + small * (1 / 6 + small * (1 / 24 + small / 120))))
+    # This is exp(small) - 1. With the 1 added, float32 would lose its last digits.
+    excess = small * (1 + small * (1 / 2 + small * (1 / 6 + small * (1 / 24 + small / 120))))
     for _ in range(4):
-        less *= 2 + less
-    # Near 0 the sum is only rounding, which differs between processors. Its square is nothing.
-    root = 1 + less
+        excess *= 2 + excess  # (1 + excess)² - 1
+    # The fifth squaring comes after the 1 is added. For a very low x that sum is only a rounding
+    # error, which differs between processors, and its square is too small to matter.
+    root = 1 + excess
     return root * root
