@@ -18,6 +18,8 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper
 
+# LETTER is any letter but a capital, in a script that training saw; in another, it is FOREIGN.
+# MARK is a combining mark, and IGNORED one that forms are read without.
 SYMBOL, LETTER, CAPITAL, DIGIT, MARK, PUNCTUATION, FOREIGN, IGNORED = range(8)
 # Characters past the first two planes have no case, and share the last entry.
 SIZE = 0x20000
@@ -49,8 +51,11 @@ def _optional_marks(pairs: Collection[tuple[str, str]]) -> list[int]:
     in_lemmas = Counter(chain.from_iterable(set(lemma) for _, lemma in pairs))
     optional = []
     for mark in filter(unicodedata.combining, in_forms | in_lemmas):
-        is_stress = mark in _STRESS and in_lemmas[mark] * 3 < in_forms[mark] < len(pairs) / 20
-        if is_stress or 20 * in_forms[mark] + 20 < in_lemmas[mark]:
+        is_rare = in_forms[mark] < len(pairs) / 20
+        mostly_in_forms = in_forms[mark] > 3 * in_lemmas[mark]
+        only_in_lemmas = in_lemmas[mark] > 20 * (in_forms[mark] + 1)
+        is_stress = mark in _STRESS and is_rare and mostly_in_forms
+        if is_stress or only_in_lemmas:
             optional.append(ord(mark))
     return optional
 
@@ -75,6 +80,7 @@ def learn_alphabet(pairs: Collection[tuple[str, str]], turkic: bool) -> Alphabet
 
 
 def save_alphabet(alphabet: Alphabet, data: ModelData) -> None:
+    """Each table is saved as runs of equal values: where each run starts, and its value."""
     for name, table in zip(Alphabet._fields, alphabet, strict=True):
         starts = np.flatnonzero(np.r_[True, table[1:] != table[:-1]])
         data.arrays[f"alphabet.{name}.runs"] = np.r_[starts, SIZE].astype(np.int32)
@@ -88,10 +94,12 @@ def load_alphabet(data: ModelData) -> Alphabet:
         values = data.indices(f"alphabet.{name}", dtype, len(runs) - 1, least=-SIZE, below=SIZE)
         tables.append(np.repeat(values, np.diff(runs)))
     alphabet = Alphabet(*tables)
-    for shift in alphabet[1:]:
+    for shift in alphabet.to_lower, alphabet.to_upper:
         cased = np.flatnonzero(shift)
         targets = cased + shift[cased]
-        if shift[-1] or (targets <= 32).any() or (targets >> 11 == 0xD800 >> 11).any():
+        is_space_or_control = targets <= ord(" ")
+        is_surrogate = (targets >= 0xD800) & (targets <= 0xDFFF)
+        if shift[-1] or is_space_or_control.any() or is_surrogate.any():
             raise DamagedModel("the alphabet maps a letter to no letter")
     return alphabet
 

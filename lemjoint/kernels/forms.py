@@ -23,12 +23,16 @@ from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings
 
 CASINGS = 4
+# As in "the", "The", "THE" and "iPhone".
 LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(CASINGS)
 # The casing of a form that starts with this mark, which no text has: see `lemmas/uncasing.py`.
 UNCASED, UNCASED_MARK = CASINGS, 0
 # A form takes only the edit trees that were seen on its own kind; an opaque one takes none.
+# As in "leaves", "1990s", "3.14", and "www.example.org" or "?".
 PLAIN, INFLECTED_NUMBER, NUMBER, OPAQUE = range(4)
 _AT, _COLON, _SLASH, _DOT, _W = map(ord, "@:/.w")
+# A shape has at most so many runs. Its symbols are the alphabet's classes, and then ASCII.
+_MOST_RUNS, _CLASSES = 5, 8
 
 
 class Folded(NamedTuple):
@@ -76,15 +80,15 @@ def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -
         kind = _kind(alphabet, row_at(out.strings, index))
         out.kinds[index] = OPAQUE if len(whole) > LONGEST_WORD else kind
         if kind == PLAIN:
-            out.strings.offsets[index + 1] = start + _drop_ignored(
-                alphabet, row_at(out.strings, index)
-            )
+            length = _drop_ignored(alphabet, row_at(out.strings, index))
+            out.strings.offsets[index + 1] = start + length
         out.casings[index] = UNCASED if is_uncased else casing_of(alphabet, form)
         out.shapes[index] = wrapped_sum(_shape(alphabet, form), is_uncased)
 
 
 @helper
 def _drop_ignored(alphabet: Alphabet, form: Array) -> int:
+    """Close up the form over ignored marks, such as Russian stress. Returns its new length."""
     length = 0
     for code in form:
         form[length] = code
@@ -115,8 +119,9 @@ def _kind(alphabet: Alphabet, form: Array) -> int:
         digits += class_of(alphabet, code) == DIGIT
         after_at |= code == _AT
         is_url = position > 0 and code == _SLASH and form[position - 1] == _COLON
-        is_host = position == 3 and form[0] == _W and form[1] == _W and form[2] == _W
-        if is_url or (code == _DOT and (after_at or is_host)):
+        after_www = position == 3 and form[0] == _W and form[1] == _W and form[2] == _W
+        # An address has ":/", or a dot that follows an "@" or a first "www".
+        if is_url or (code == _DOT and (after_at or after_www)):
             return OPAQUE
     if digits:
         return INFLECTED_NUMBER if letters else NUMBER
@@ -125,11 +130,13 @@ def _kind(alphabet: Alphabet, form: Array) -> int:
 
 @helper
 def _shape(alphabet: Alphabet, form: Array) -> np.int64:
+    """A hash of the first runs of like characters: "Covid-19" and "Apollo-8" are both Xx-9."""
     shape, previous, runs = np.int64(0), -1, 0
     for code in form:
         kind = class_of(alphabet, code)
         # Punctuation stands for itself where it is ASCII.
-        symbol = code + 8 if code < 128 and kind not in (LETTER, CAPITAL, DIGIT) else kind
-        if symbol != previous and kind not in (MARK, IGNORED) and runs < 5:
+        is_ascii_sign = code < 128 and kind not in (LETTER, CAPITAL, DIGIT)
+        symbol = _CLASSES + code if is_ascii_sign else kind
+        if symbol != previous and kind not in (MARK, IGNORED) and runs < _MOST_RUNS:
             shape, previous, runs = mix(shape, symbol), symbol, runs + 1
     return shape

@@ -1,5 +1,8 @@
 """64-bit hashes of code point arrays, and a table from hashes to indices.
 
+A string is hashed by `roll`ing each of its letters into a state, which `mix` then scrambles. The
+state is a polynomial in the letters, so `roll_over` can take in a whole stretch of them at once.
+
 Saved models hold these hashes: a change here is a change of the file format.
 """
 
@@ -13,18 +16,22 @@ from lemjoint.kernels.compiled import helper, kernel, prefetch
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed
 from lemjoint.kernels.strings import Strings
 
+# How many buckets `magnitude` has.
 MAGNITUDES = 8
+# Large odd multipliers, which lose no bits of what they multiply.
 _ROLL = np.uint64(0x9E3779B97F4A7C15)
 _SCATTER = np.uint64(0xD6E8FEB86659FD93)
-# A slot holds a key's high bits and, in these low bits, its index plus one.
+# A table's slot holds a key's high bits and, in this many low bits, the key's index plus one.
+# So only an empty slot is 0.
 INDEX_BITS = 24
 _INDEX = (1 << INDEX_BITS) - 1
-_AHEAD = 32  # keys
+# While one key is looked up, the slot of the key so many further on is fetched from memory.
+_AHEAD = 32
 
 
 @helper
 def wrapped_sum(first: Any, second: Any) -> Any:
-    """Its low 64 bits. Only a uint64 wraps round in Python as it does in machine code."""
+    """The sum's low 64 bits. Only a uint64 wraps round in Python as it does in machine code."""
     return np.int64(np.uint64(first) + np.uint64(second))
 
 
@@ -41,6 +48,7 @@ def roll(state: Any, value: Any) -> Any:
 
 @helper
 def mix(state: Any, value: Any) -> Any:
+    """`roll`, and then scramble, so that the low bits too depend on all that was hashed."""
     scattered = np.uint64(roll(state, value))
     scattered = (scattered ^ (scattered >> np.uint64(32))) * _SCATTER
     return np.int64(scattered ^ (scattered >> np.uint64(32)))
@@ -61,13 +69,16 @@ def hash_of(codes: Array) -> Any:
 
 @helper
 def next_power(power: Any) -> Any:
-    """`roll` multiplies the state by this once a letter."""
+    """From what n letters multiply a state by, as they are rolled in, to what n + 1 do."""
     return wrapped_product(power, _ROLL)
 
 
 @helper
 def roll_beginnings(codes: Array, out: Array) -> None:
-    """For `roll_over`: (letters + 1, 2), each beginning's state and the power of its length."""
+    """Fill in the (letters + 1, 2) table that `roll_over` reads.
+
+    Row n has the state after the first n letters, and what n letters multiply a state by.
+    """
     out[0, 0], out[0, 1] = 0, 1
     for index, code in enumerate(codes):
         out[index + 1, 0] = roll(out[index, 0], code)
@@ -76,16 +87,18 @@ def roll_beginnings(codes: Array, out: Array) -> None:
 
 @helper
 def roll_over(state: Any, beginnings: Array, start: int, length: int) -> Any:
-    """`roll` over a stretch of a string, in one step."""
+    """`roll` a stretch of a string into the state, such as "schau" of "umgeschaut", in one step."""
     before, after = np.uint64(beginnings[start, 0]), np.uint64(beginnings[start + length, 0])
-    return np.int64((np.uint64(state) - before) * np.uint64(beginnings[length, 1]) + after)
+    power = np.uint64(beginnings[length, 1])
+    # `after` is `before` * power, plus the stretch's share. Here the state replaces `before`.
+    return np.int64((np.uint64(state) - before) * power + after)
 
 
 @helper
 def magnitude(count: Any) -> int:
     """A count's bucket: 0, 1, 2, 3-4, 5-8 and so on."""
     bucket = min(count, 1)
-    while bucket < MAGNITUDES - 1 and count > 1 << max(bucket - 1, 0):
+    while bucket < MAGNITUDES - 1 and count > (1 << max(bucket - 1, 0)):
         bucket += 1
     return bucket
 
@@ -103,6 +116,7 @@ def _hash_each(strings: Strings, hashes: Array) -> None:
 
 
 def empty_table(capacity: int) -> Array:
+    """A table for so many keys. Its length is a power of two, and it stays under half full."""
     if capacity >= _INDEX:
         raise LemjointError(f"more than {_INDEX:,} features or words; train on less data")
     return np.zeros(1 << (2 * capacity + 1).bit_length(), np.int64)
@@ -122,10 +136,17 @@ def _insert_each(table: Array, keys: Array) -> None:
 
 
 @helper
+def _is_of_another(held: Any, key: Any) -> bool:
+    """Whether a slot's high bits differ from the key's. Its low bits are an index."""
+    return ((held ^ key) & ~_INDEX) != 0
+
+
+@helper
 def _slot(table: Array, key: Any) -> Any:
+    """The slot that has the key or, if none has, the empty one where it belongs."""
     mask = len(table) - 1
     slot = key & mask
-    while table[slot] != 0 and (table[slot] ^ key) & ~_INDEX != 0:
+    while table[slot] != 0 and _is_of_another(table[slot], key):
         slot = (slot + 1) & mask
     return slot
 
@@ -142,16 +163,23 @@ def find(table: Array, key: Any) -> int:
 
 
 def sieve_of(keys: Array) -> Array:
-    """Sixteen bits or more for each key: small enough to stay in a cache that a table outgrows."""
+    """A bit set, in which `may_have` rules out most other keys without a look at their table.
+
+    It has sixteen bits or more for each key, so it stays in a processor's cache that the table
+    outgrows. Each key sets one bit.
+    """
     bits = np.zeros(16 << len(keys).bit_length(), bool)
-    bits[keys >> INDEX_BITS & len(bits) - 1] = True
+    bits[(keys >> INDEX_BITS) & (len(bits) - 1)] = True
     return np.packbits(bits, bitorder="little")
 
 
 @helper
 def may_have(sieve: Array, key: Any) -> bool:
-    bit = key >> INDEX_BITS & 8 * len(sieve) - 1
-    return sieve[bit >> 3] >> (bit & 7) & 1 == 1
+    """True for all the sieve's keys, and for at most one in sixteen others."""
+    bit_count = 8 * len(sieve)
+    bit = (key >> INDEX_BITS) & (bit_count - 1)
+    byte, place_in_byte = sieve[bit >> 3], bit & 7
+    return ((byte >> place_in_byte) & 1) == 1
 
 
 @helper
@@ -167,8 +195,10 @@ def _find_each(table: Array, keys: Ragged, rows: Ragged) -> None:
     end, last = 0, len(keys.items) - 1
     for index in range(len(keys.offsets) - 1):
         for at in range(keys.offsets[index], keys.offsets[index + 1]):
-            prefetch(table, keys.items[min(at + _AHEAD, last)] & len(table) - 1)
+            coming = keys.items[min(at + _AHEAD, last)]
+            prefetch(table, coming & (len(table) - 1))
             row = find(table, keys.items[at])
+            # The -1 of a missing key is overwritten by the next row, which spares a branch.
             rows.items[end] = row
             end += row >= 0
         rows.offsets[index + 1] = end

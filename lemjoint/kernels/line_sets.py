@@ -31,10 +31,14 @@ class LineSet:
 
 @kernel
 def _hashes_of_lines(codes: Array) -> Array:
+    """(lines,) int64: what `hash_of` gives for each line, without its line feed."""
     hashes, state, lines = np.empty(len(codes) + 1, np.int64), np.int64(0), 0
     for code in codes:
-        hashes[lines], is_end = mix(state, 0), code == _LINE_FEED
-        state, lines = np.int64(0) if is_end else roll(state, code), lines + is_end
+        # Each letter overwrites the line's hash, so the one at its line feed stays. No branch.
+        hashes[lines] = mix(state, 0)
+        is_end = code == _LINE_FEED
+        state = np.int64(0) if is_end else roll(state, code)
+        lines += is_end
     return hashes[:lines]
 
 

@@ -10,7 +10,7 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.lanes import LANES, Lanes, lanes_at, larger, put_lanes
 
-# The columns of a panel.
+# A panel is the weights of this many outputs, laid out so that a product reads them in order.
 PANEL = 4 * LANES
 # Beyond this, tanh is 1 to six digits.
 _SATURATED = 7.5
@@ -25,6 +25,7 @@ def in_panels(weights: Array) -> Array:
 @kernel
 def add_product(inputs: Array, panels: Array, out: Array) -> None:
     """out += inputs @ weights.T, for (rows, inputs) and (rows or more, outputs) float32."""
+    # Six rows at a time share each weight that is read. Any rows left over go singly.
     in_sixes = len(inputs) - len(inputs) % 6
     for at, panel in enumerate(panels):
         for half in range(0, PANEL, 2 * LANES):
@@ -36,7 +37,10 @@ def add_product(inputs: Array, panels: Array, out: Array) -> None:
 
 @helper
 def _add_to_six(inputs: Array, panel: Array, half: int, out: Array, column: int) -> None:
-    """Half a panel for six rows: twelve sums, which leave four of sixteen registers free."""
+    """Add to sixteen outputs of six rows: from `half` on in the panel, and from `column` in `out`.
+
+    That is two vectors of sums for each row, which leave four of sixteen registers free.
+    """
     sums = tuple(
         (lanes_at(out[row], column), lanes_at(out[row], column + LANES))
         for row in (0, 1, 2, 3, 4, 5)
@@ -54,6 +58,7 @@ def _add_to_six(inputs: Array, panel: Array, half: int, out: Array, column: int)
 
 @helper
 def _add_to_one(inputs: Array, panel: Array, out: Array) -> None:
+    """Add to a whole panel's outputs of one row."""
     sums = tuple(lanes_at(out, at * LANES) for at in (0, 1, 2, 3))
     for index, weights in enumerate(panel):
         scale = inputs[index]
@@ -65,9 +70,11 @@ def _add_to_one(inputs: Array, panel: Array, out: Array) -> None:
 @helper
 def tanh(values: Lanes) -> Lanes:
     """Within 1e-5: Lambert's continued fraction for half the angle, which is then doubled."""
-    below_top = 0 - larger(0 - values, -_SATURATED)
-    half = larger(below_top, -_SATURATED) * 0.5
+    # Lanes have no minimum, but min(x, y) is -max(-x, -y).
+    capped = 0 - larger(0 - values, -_SATURATED)
+    half = larger(capped, -_SATURATED) * 0.5
     square = half * half
+    # tanh(half) is t = above / below, and tanh of twice that is 2t / (1 + t²).
     above = half * (945 + square * (105 + square))
     below = 945 + square * (420 + square * 15)
     return 2 * above * below / (above * above + below * below)
