@@ -25,6 +25,7 @@ from typing import NamedTuple
 import regex
 
 from benchmarks.shared.measuring import print_table
+from benchmarks.shared.resources import DICTIONARIES
 from lemjoint.base.casing import compose, fold, looks_turkic
 from lemjoint.base.errors import LemjointError
 from lemjoint.corpus.affix_files import find_files
@@ -40,15 +41,6 @@ from lemjoint.lexicons.packages import wordfreq_words
 from lemjoint.lexicons.readings import AS_TYPED, ROOT
 from lemjoint.lexicons.sources import read_lexicon
 
-DICTIONARIES = {
-    "hu": "hu_HU",
-    "cs": "cs_CZ",
-    "de": "de_DE",
-    "ru": "ru_RU",
-    "es": "es_ES",
-    "tr": "tr_TR",
-    "en": "en_US",
-}
 # `build` does not use this one, as the treebank's lemmas are morphemes joined by "+".
 _OTHER_DICTIONARIES = {"ko": "ko_KR"}
 _SAMPLE, _COMMONEST = 1_000, 30_000

@@ -3,8 +3,16 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from benchmarks.hunspell import DICTIONARIES
-
+# Hunspell's.
+DICTIONARIES = {
+    "hu": "hu_HU",
+    "cs": "cs_CZ",
+    "de": "de_DE",
+    "ru": "ru_RU",
+    "es": "es_ES",
+    "tr": "tr_TR",
+    "en": "en_US",
+}
 # Each letter is the initial of a kind of lexicon: see `sources_of`.
 SOURCES = {"hu": "HS", "tr": "HSW", "la": "S", "cs": "HSW", "de": "HSW", "ru": "PSW", "es": "HSW"}
 
