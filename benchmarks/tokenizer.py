@@ -18,8 +18,9 @@ from ufal import udpipe
 import lemjoint
 from benchmarks.shared.udpipe_peer import train as train_udpipe
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer import Tokenizer
 from lemjoint.tokenizer.gold import raw_text
+from lemjoint.tokenizer.learning import learn
 
 System = Callable[[str], bytes]
 MEASURES = ("Tokens", "Words", "Sentences")

@@ -1,6 +1,5 @@
-"""Logistic regression over hashed features, as a correction to a fixed rule's verdict."""
+"""A linear classifier over hashed features, as a correction to a fixed rule's verdict."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +10,7 @@ from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 
 # A weight of 1 in log odds is stored as this many steps of an int8.
 STEPS = 40
-_RULE_ODDS = 2.0
-_EPOCHS = 8
-_RATE, _FIRST_SQUARE, _NEGLIGIBLE_ERROR = 0.25, 0.1, 1e-3
-_DROPOUT, _DROPOUT_MASKS = 0.2, 1021
-_FEWEST_SLOTS, _SLOTS_AN_EXAMPLE = 8192, 16
+RULE_ODDS = 2.0
 _SCRAMBLE = 0x9E3779B1
 # Questions answered at a time, so that their features stay in the fastest cache.
 _BLOCK = 128
@@ -26,17 +21,6 @@ class _Program(NamedTuple):
 
     readings: Array  # (readings, 2): column and offset, sorted by offset
     terms: Ragged  # (templates): the readings that each conjoins
-
-
-class _Examples(NamedTuple):
-    slots: Array  # (examples, features)
-    odds: Array  # (examples,): the rule's verdict, as log odds
-    answers: Array  # (examples,) bool
-
-
-class _Learned(NamedTuple):
-    weights: Array  # (slots,)
-    squares: Array  # (slots,): the sums of squared gradients
 
 
 class Templates:
@@ -69,7 +53,7 @@ class Questions(NamedTuple):
 
     def scores(self, weights: Array) -> Array:
         """The log odds of a yes, in steps."""
-        scores = np.where(self.rule, int(_RULE_ODDS * STEPS), -int(_RULE_ODDS * STEPS))
+        scores = np.where(self.rule, int(RULE_ODDS * STEPS), -int(RULE_ODDS * STEPS))
         if len(weights) and len(self.asked):
             scores += _sums(
                 self.templates.program, self._table(), self.paragraphs, self.asked, weights
@@ -81,23 +65,6 @@ class Questions(NamedTuple):
 
     def _table(self) -> Array:
         return np.array([self.columns[name] for name in self.templates.columns], np.uint32)
-
-
-def fit(examples: Sequence[tuple[Questions, Array]], largest: int) -> Array:
-    """At most `largest` int8 weights, from questions with their right answers."""
-    answers = np.concatenate([answers for _, answers in examples])
-    if not len(answers):
-        return np.zeros(0, np.int8)
-    size = min(largest, _FEWEST_SLOTS + _SLOTS_AN_EXAMPLE * len(answers))
-    slots = np.ascontiguousarray(np.hstack([questions.slots(size) for questions, _ in examples]).T)
-    rule = np.concatenate([questions.rule for questions, _ in examples])
-    labelled = _Examples(slots, np.where(rule, _RULE_ODDS, -_RULE_ODDS), answers)
-    learned = _Learned(np.zeros(size), np.full(size, _FIRST_SQUARE))
-    random = np.random.default_rng(0)
-    for _ in range(_EPOCHS):
-        kept = random.random((_DROPOUT_MASKS, slots.shape[1])) >= _DROPOUT
-        _adagrad(labelled, random.permutation(len(answers)), kept, learned)
-    return np.clip(np.round(learned.weights * (1 - _DROPOUT) * STEPS), -127, 127).astype(np.int8)
 
 
 @kernel
@@ -153,25 +120,3 @@ def _sum_block(
         for feature in range(len(slots)):
             total += weights[slots[feature, question]]
         out[question] = total
-
-
-@kernel
-def _adagrad(examples: _Examples, order: Array, kept: Array, learned: _Learned) -> None:
-    """One epoch. The rows of `kept` take turns to say which features an example keeps.
-
-    With error = answer - sigmoid(odds + Σ weights), each of those features takes the step
-    rate · error / √(Σ its errors²).
-    """
-    (slots, odds, answers), (weights, squares) = examples, learned
-    for step in range(len(order)):
-        example, mask = order[step], step % len(kept)
-        total = odds[example]
-        for feature in range(slots.shape[1]):
-            total += weights[slots[example, feature]] * kept[mask, feature]
-        error = answers[example] - 1 / (1 + np.exp(-total))
-        if abs(error) > _NEGLIGIBLE_ERROR:
-            for feature in range(slots.shape[1]):
-                if kept[mask, feature]:
-                    slot = slots[example, feature]
-                    squares[slot] += error * error
-                    weights[slot] += _RATE * error / np.sqrt(squares[slot])

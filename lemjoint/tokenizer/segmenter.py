@@ -7,24 +7,34 @@ import numpy as np
 
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.abbreviations import OwnAbbreviations
-from lemjoint.tokenizer.dictionaries import Dictionaries
-from lemjoint.tokenizer.elision import DroppedLetters, before_elision_signs
-from lemjoint.tokenizer.gender_signs import gender_joins
-from lemjoint.tokenizer.letters import BLANK_LINE, GLUED, SPACED, LetterReader, Letters, code_points
-from lemjoint.tokenizer.lexicon import Index, Lexicon, Spans, describe
-from lemjoint.tokenizer.periods import Periods, Verdicts
-from lemjoint.tokenizer.rare_ends import RareEnds
-from lemjoint.tokenizer.reading import tidied
+from lemjoint.tokenizer.ends.sentence_ends import ask_sentence_ends
+from lemjoint.tokenizer.ends.token_ends import ask_token_ends
+from lemjoint.tokenizer.ends.unmarked_ends import ask_unmarked_ends, unmarked
+from lemjoint.tokenizer.ends.unpunctuated import Unpunctuated
+from lemjoint.tokenizer.rules.elision import DroppedLetters, before_elision_signs
+from lemjoint.tokenizer.rules.gender_signs import gender_joins
+from lemjoint.tokenizer.rules.own_abbreviations import OwnAbbreviations
+from lemjoint.tokenizer.rules.periods import Periods
+from lemjoint.tokenizer.rules.rare_ends import RareEnds
+from lemjoint.tokenizer.rules.verdicts import Verdicts
 from lemjoint.tokenizer.segments import Segments, Tokens
-from lemjoint.tokenizer.sentence_ends import ask_sentence_ends
 from lemjoint.tokenizer.stored import completed
-from lemjoint.tokenizer.token_ends import ask_token_ends
-from lemjoint.tokenizer.typography import plain_signs
-from lemjoint.tokenizer.unmarked_ends import ask_unmarked_ends, unmarked
-from lemjoint.tokenizer.unpunctuated import Unpunctuated
-from lemjoint.tokenizer.word_search import WordSearch
-from lemjoint.tokenizer.word_splitter import WordSplitter
+from lemjoint.tokenizer.text.dictionaries import Dictionaries
+from lemjoint.tokenizer.text.index import Index
+from lemjoint.tokenizer.text.letters import (
+    BLANK_LINE,
+    GLUED,
+    SPACED,
+    LetterReader,
+    Letters,
+    code_points,
+)
+from lemjoint.tokenizer.text.lexicon import Lexicon
+from lemjoint.tokenizer.text.reading import tidied
+from lemjoint.tokenizer.text.spans import Spans, describe
+from lemjoint.tokenizer.text.typography import plain_signs
+from lemjoint.tokenizer.text.word_search import WordSearch
+from lemjoint.tokenizer.words.splitter import WordSplitter
 
 _AS_TYPED = LetterReader({})
 

@@ -10,7 +10,7 @@ import numpy as np
 from lemjoint.base.sentence import Forms
 from lemjoint.base.types import Array
 from lemjoint.kernels.ragged import offsets_of
-from lemjoint.tokenizer.letters import SPACED, code_points
+from lemjoint.tokenizer.text.letters import SPACED, code_points
 
 # From the tokens of some sentences to each token's syntactic words.
 SplitTokens = Callable[[Forms], Sequence[Sequence[Sequence[str]]]]

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array
-from lemjoint.tokenizer.word_search import LONGEST
+from lemjoint.tokenizer.text.word_search import LONGEST
 
 _SHARED = {
     "token_weights": np.int8,

@@ -10,11 +10,11 @@ import regex
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import LONGEST_SENTENCE
 from lemjoint.base.types import Array, Place
-from lemjoint.tokenizer.dictionaries import Dictionaries
 from lemjoint.tokenizer.feed import Feed, Stop
-from lemjoint.tokenizer.letters import GLUED
 from lemjoint.tokenizer.segmenter import Segmenter
 from lemjoint.tokenizer.segments import Segments, SplitTokens, Tokens, one_line, split_anew
+from lemjoint.tokenizer.text.dictionaries import Dictionaries
+from lemjoint.tokenizer.text.letters import GLUED
 from lemjoint.tokenizer.writer import write_conllu
 
 # Text with no sentence end is cut after `LONGEST_SENTENCE` tokens, or about this many characters.

@@ -8,8 +8,8 @@ from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
 from lemjoint.kernels.ragged import Ragged, row_at
 from lemjoint.kernels.strings import copy_into, encode
-from lemjoint.tokenizer.letters import BLANK_LINE, code_points
 from lemjoint.tokenizer.segments import Segments, Tokens, Words
+from lemjoint.tokenizer.text.letters import BLANK_LINE, code_points
 
 _ATTRIBUTES = ["SpaceAfter=No", "SpacesAfter=", "SpacesBefore=", "SpacesInToken=", "TokenRange="]
 _PHRASES = encode(["# newpar\n", "# sent_id = ", "# text = ", "\t_" * 7 + "\t", *_ATTRIBUTES])

@@ -7,7 +7,6 @@ from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
-from lemjoint import tokenizer
 from lemjoint.base.model_data import ModelData
 from lemjoint.corpus.annotated import Corpus
 from lemjoint.corpus.annotation import glosses, written_features
@@ -20,6 +19,7 @@ from lemjoint.store.known import pack_forms
 from lemjoint.store.model_file import Header, ModelFile
 from lemjoint.tagging.analyser import Analyser
 from lemjoint.tagging.predictions import own_scores
+from lemjoint.tokenizer.learning import learn
 from lemjoint.training.held_out import FEWEST_SENTENCES, split_tenth
 from lemjoint.training.parent import own_files
 from lemjoint.training.run import Run
@@ -104,7 +104,7 @@ def _tokenizer(plan: Plan, data: ModelData) -> ModelData | None:
         return inherited
     job, lexicons = plan.job, own_files(plan.config, plan.parent).get("lexicons", ())
     words = spelt_words(lexicons, job.choices)
-    return tokenizer.learn(job.train, job.dev, words, data, job.others)
+    return learn(job.train, job.dev, words, data, job.others)
 
 
 def _written(plan: Plan) -> dict[str, str]:

@@ -17,7 +17,8 @@ import pytest
 
 import lemjoint
 from lemjoint.base.shipped import shipped
-from lemjoint.tokenizer.periods import Periods, Verdicts
+from lemjoint.tokenizer.rules.periods import Periods
+from lemjoint.tokenizer.rules.verdicts import Verdicts
 
 HERE = Path(__file__).parent
 CONFIDENCE = re.compile(r"(?<=Confidence=)[0-9.]+")

@@ -3,7 +3,8 @@ import random
 import pytest
 
 from lemjoint.base.sentence import Range, Row, Sentence
-from lemjoint.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer import Tokenizer
+from lemjoint.tokenizer.learning import learn
 
 NOUNS = ["cat", "dog", "bird", "café", "horse", "tree", "boat", "road", "king", "song", "wall"]
 NAMES = ["Smith", "Jones", "Brown", "Zoë", "Khan", "Lee"]

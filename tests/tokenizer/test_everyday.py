@@ -13,7 +13,8 @@ from lemjoint.corpus.conllu import read_sentences
 from lemjoint.kernels.alphabet import save_alphabet
 from lemjoint.lexicons.lexicon import save_lexicons
 from lemjoint.lexicons.sources import read_lexicon
-from lemjoint.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer import Tokenizer
+from lemjoint.tokenizer.learning import learn
 
 SPANISH = {
     "verbs.tsv": """

@@ -9,7 +9,8 @@ from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer import Tokenizer
+from lemjoint.tokenizer.learning import learn
 
 
 def shown(tokenizer, text):

@@ -7,8 +7,10 @@ import pytest
 from lemjoint.base.errors import DamagedModel
 from lemjoint.base.model_data import ModelData
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.tokenizer import Tokenizer, learn, word_search
-from lemjoint.tokenizer.letters import LetterReader
+from lemjoint.tokenizer import Tokenizer
+from lemjoint.tokenizer.learning import learn
+from lemjoint.tokenizer.text import word_search
+from lemjoint.tokenizer.text.letters import LetterReader
 
 
 def shown(data, text):

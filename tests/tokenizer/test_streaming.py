@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lemjoint.tokenizer import tokenizer as windows
-from lemjoint.tokenizer.letters import LetterReader
+from lemjoint.tokenizer.text.letters import LetterReader
 
 BITS = ["The", "cat", "don't", "im", "Im", "Dr.", "Zoë's", "1", "000", "한글", "#", "_", "e-mail"]
 BITS += ["http://a.org/b", "a@b.org", "👩\u200d🚀", "🇭", "\u0301", "İ", "猫", *'.,!"(', *" " * 9]

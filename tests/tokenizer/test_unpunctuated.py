@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from lemjoint.base.sentence import Row, Sentence
 from lemjoint.corpus.conllu import read_sentences
-from lemjoint.tokenizer import Tokenizer, learn, tokenizer
+from lemjoint.tokenizer import Tokenizer, tokenizer
+from lemjoint.tokenizer.learning import learn
 
 NOUNS = ["rex", "miles", "puer", "servus", "Kal.", "ab-actis", "ad-hoc", "ex-rex", "nauta"]
 VERBS = ["venit", "videt", "audit", "dicit", "currit"]

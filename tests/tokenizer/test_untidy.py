@@ -3,7 +3,8 @@ import textwrap
 
 import pytest
 
-from lemjoint.tokenizer import Tokenizer, learn
+from lemjoint.tokenizer import Tokenizer
+from lemjoint.tokenizer.learning import learn
 
 PLAIN = """"The office's cat didn't like 1 000 well-made flags," said Zoë - too."""
 

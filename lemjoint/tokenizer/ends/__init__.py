@@ -1,0 +1,1 @@
+"""The classifiers that decide where tokens and sentences end."""

@@ -1,0 +1,1 @@
+"""Rules that overrule the classifiers, for what treebanks show too seldom to learn."""

@@ -1,0 +1,1 @@
+"""Text as the classifiers see it: letters, atoms, and what the lexicons say of each word."""
