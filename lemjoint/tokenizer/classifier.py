@@ -10,7 +10,9 @@ from lemjoint.kernels.ragged import Ragged, offsets_of, row_at
 
 # A weight of 1 in log odds is stored as this many steps of an int8.
 STEPS = 40
+# What the fixed rule's verdict counts for, in log odds.
 RULE_ODDS = 2.0
+# The multiplier of the features' hash: 2³² divided by the golden ratio.
 _SCRAMBLE = 0x9E3779B1
 # Questions answered at a time, so that their features stay in the fastest cache.
 _BLOCK = 128
@@ -69,9 +71,13 @@ class Questions(NamedTuple):
 
 @kernel
 def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, size: int) -> Array:
-    """The innermost loops run over the questions, so that they use vector instructions."""
+    """(features, questions): each feature's values, hashed to the place of a weight.
+
+    The innermost loops run over the questions, so that they use vector instructions.
+    """
     readings, terms = program
     values = np.empty((len(readings), len(asked)), np.uint32)
+    # For each question, the item at the current offset, and 1 if it lies in the same paragraph.
     others, near = np.empty(len(asked), np.uint64), np.empty(len(asked), np.uint32)
     for reading in range(len(readings)):
         column, offset = table[readings[reading, 0]], readings[reading, 1]
@@ -94,6 +100,7 @@ def _slots(program: _Program, table: Array, paragraphs: Array, asked: Array, siz
                 state = states[question]
                 mixed = np.uint64(state ^ (state >> 15) ^ read[question])
                 states[question] = np.uint32(mixed * _SCRAMBLE)
+        # This scales a hash of 32 bits down to the table's size, without a division.
         for question in range(len(asked)):
             states[question] = np.uint64(states[question]) * np.uint64(np.uint32(size)) >> 32
     return slots

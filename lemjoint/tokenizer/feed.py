@@ -21,7 +21,10 @@ class Feed:
     def __init__(self, pieces: Iterable[str], lines: bool) -> None:
         self._pieces, self._piece, self._at = iter(pieces), "", 0
         self._lines = lines
-        self._due = self._unanswered = self._at_line_start = False
+        # Whether the piece closes a paragraph, whose sentences are due before more is read.
+        self._due = False
+        # Whether text has come since that last happened, and whether the piece ends a line.
+        self._unanswered = self._at_line_start = False
 
     def read(self, size: int) -> tuple[str, Stop]:
         parts = []

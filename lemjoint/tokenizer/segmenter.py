@@ -37,6 +37,16 @@ from lemjoint.tokenizer.text.word_search import WordSearch
 from lemjoint.tokenizer.words.splitter import WordSplitter
 
 _AS_TYPED = LetterReader({})
+# What the rules say of a sentence after an atom.
+_GOES_ON, _UNRULED, _STOPS = -1, 0, 1
+
+
+class _Decisions(NamedTuple):
+    """Each has an item for each atom."""
+
+    ends_token: Array
+    ruled: Array  # _GOES_ON, _UNRULED or _STOPS
+    is_one_word: Array  # whether a token that ends here keeps what looks like a clitic
 
 
 class Segmented(NamedTuple):
@@ -79,7 +89,7 @@ class Segmenter:
         )
 
     def segment(self, text: str, resume_at: int = 0, lines: bool = False) -> Segmented | None:
-        """None for white space.
+        """The tokens, words and sentence ends of a text, or None if it is all white space.
 
         The text before `resume_at` is context, and ends with a token.
         """
@@ -87,20 +97,9 @@ class Segmenter:
         if not len(typed.ends):
             return None
         letters, atoms, markers, _ = tidied(typed, self._lexicon, lines)
-        ends_token = self._token_ends(letters, atoms)
-        in_address = atoms.columns["in_address"]
-        # For each atom: 1 if a rule ends its sentence, -1 if one lets it go on, and 0 otherwise.
-        ruled = np.zeros(len(ends_token), np.int8)
-        # The last atoms of the tokens that are one word, whatever they end in.
-        is_one_word = in_address.copy()
-        for verdicts in self._verdicts(typed, letters, atoms):
-            if not any(map(len, verdicts)):
-                continue
-            joins, cuts, goes_on, stops = (places[~in_address[places]] for places in verdicts)
-            ends_token[joins], ends_token[cuts] = False, True
-            ruled[goes_on], ruled[stops] = -1, 1
-            is_one_word[joins + 1] = True
-        ruled[markers] = -1
+        ends_token, ruled, is_one_word = self._decide(typed, letters, atoms)
+        # The period of a list item's number ends no sentence.
+        ruled[markers] = _GOES_ON
         ends_token |= letters.parted[atoms.ends - 1] | (letters.ends[atoms.ends - 1] == resume_at)
         ends_token &= letters.can_cut(atoms.ends)
         tokens = describe(letters, atoms.ends[ends_token], self._lexicon)
@@ -116,6 +115,20 @@ class Segmenter:
         segments = Segments(codes, Tokens(starts, ends, gaps), words, code_points(text))
         closed = np.flatnonzero(line_ends > (0 if lines else 1)).max(initial=-1) + 1
         return Segmented(segments, ends_sentence, int(closed))
+
+    def _decide(self, typed: Letters, letters: Letters, atoms: Spans) -> _Decisions:
+        """The classifiers' token ends, as the rules correct them. No rule reaches into a URL."""
+        ends_token = self._token_ends(letters, atoms)
+        in_address = atoms.columns["in_address"]
+        ruled, is_one_word = np.full(len(ends_token), _UNRULED, np.int8), in_address.copy()
+        for verdicts in self._verdicts(typed, letters, atoms):
+            if not any(map(len, verdicts)):
+                continue
+            joins, cuts, goes_on, stops = (places[~in_address[places]] for places in verdicts)
+            ends_token[joins], ends_token[cuts] = False, True
+            ruled[goes_on], ruled[stops] = _GOES_ON, _STOPS
+            is_one_word[joins + 1] = True
+        return _Decisions(ends_token, ruled, is_one_word)
 
     def _verdicts(self, typed: Letters, letters: Letters, atoms: Spans) -> Iterator[Verdicts]:
         """What the rules say against the classifiers. A later one overrules an earlier one."""
@@ -150,11 +163,11 @@ class Segmenter:
             ends[before_elision_signs(letters, atoms)] = False
         return ends
 
-    def _sentence_ends(self, letters: Letters, tokens: Spans, verdicts: Array) -> Array:
+    def _sentence_ends(self, letters: Letters, tokens: Spans, ruled: Array) -> Array:
         if self._unpunctuated:
-            ends = self._unpunctuated.sentence_ends(letters, tokens, verdicts < 0)
+            ends = self._unpunctuated.sentence_ends(letters, tokens, ruled == _GOES_ON)
         else:
             ends, questions = ask_sentence_ends(letters, tokens, self._settings.by_clauses)
             scores = questions.scores(self._sentence_weights)
             ends[questions.asked] = scores > self._settings.threshold
-        return np.where(verdicts == 0, ends, verdicts > 0)
+        return np.where(ruled == _UNRULED, ends, ruled == _STOPS)

@@ -58,7 +58,7 @@ def one_line(spaced: str) -> str:
 
 
 def segments_of_lines(lines: Sequence[str]) -> tuple[Segments, Array]:
-    """Of sentences with one space between their tokens. Also the sentences' token bounds."""
+    """The segments of sentences whose tokens are parted by one space, and their token bounds."""
     text = " ".join(lines)
     codes = code_points(text)
     ends = np.append(np.flatnonzero(codes == ord(" ")), len(codes))

@@ -20,8 +20,8 @@ _SHARED = {
     "contraction_keys": np.uint32,
     "contractions": np.uint8,
 }
-# The first release asks for these. So it refuses a model that has affixes instead, as any with
-# unmarked token ends does, rather than misread it.
+# A model has either clitics or affixes. One with affixes leaves these arrays out, so that the
+# first release, which knows only clitics, refuses it rather than misread it.
 _CLITICS = {
     "clitic_weights": np.int8,
     "clitic_keys": np.uint32,
@@ -109,7 +109,7 @@ def stored(arrays: dict[str, Array], settings: Settings) -> ModelData:
 
 
 def completed(data: ModelData | None) -> tuple[ModelData, Settings]:
-    """With empty arrays for those that a model of its release lacks."""
+    """The data, with empty arrays for those that an older model lacks; and its settings."""
     if data is None or not (data.arrays or data.meta):
         data = stored({}, Settings(False, False))
     if any(array.size > _LARGEST_ARRAY for array in data.arrays.values()):

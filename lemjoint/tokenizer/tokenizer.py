@@ -168,6 +168,8 @@ class Tokenizer:
         Windows overlap by the unfinished sentence and a margin, so they do not show in the result.
         """
         feed = Feed(pieces, lines)
+        # `text` is the window, which starts at `offset`. In it, the finished sentences end at
+        # `resume_at`, and the white space that has not been written starts at `unwritten`.
         text, offset, resume_at, unwritten, stop = "", 0, 0, 0, Stop.FULL
         while stop is not Stop.END:
             # Doubling keeps the time linear while nothing can be finished.
@@ -176,17 +178,19 @@ class Tokenizer:
             if stop is Stop.END and len(text) == unwritten:
                 return
             flush = stop is Stop.END or len(text) >= LONGEST_STRETCH
+            # Where the next window will start.
             keep = len(text) if flush else 0
             if found := self._segmenter.segment(text, resume_at, lines):
                 segments, ends_sentence, closed = found
                 starts, ends, _ = segments.tokens
+                # So many tokens cannot change, whatever text follows.
                 settled = len(starts) if flush else len(starts) - _MARGIN
                 if stop is Stop.ANSWER_DUE:
                     settled = max(settled, closed)
                 first = int(np.searchsorted(starts, resume_at))
                 bounds = _sentence_bounds(ends_sentence, first, settled, lines)
                 if len(bounds) > 1:
-                    # It goes without saying that a text's last line ends.
+                    # The line end that closes a text is not recorded as spacing.
                     if stop is Stop.END and not lines and text[ends[-1] :] == "\n":
                         segments = segments._replace(typed=segments.typed[:-1])
                     yield segments._replace(unwritten=unwritten), bounds, offset
@@ -200,6 +204,7 @@ class Tokenizer:
 
 
 def _sentence_bounds(ends_sentence: Array, first: int, settled: int, lines: bool) -> Array:
+    """The tokens at which sentences begin, from `first` up to `settled`. Overlong ones are cut."""
     bounds = np.concatenate(([first], np.flatnonzero(ends_sentence[first:]) + first + 1))
     for at in np.flatnonzero((np.diff(bounds) > LONGEST_SENTENCE) & (not lines))[::-1]:
         forced = np.arange(bounds[at], bounds[at + 1], LONGEST_SENTENCE)[1:]

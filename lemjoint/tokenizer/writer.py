@@ -73,6 +73,7 @@ def _write_each(page: _Page, tokens: Tokens, words: Words, bounds: Array, first_
         before = words.firsts[first] - 1
         for token in range(first, last + 1):
             begin, end = words.firsts[token], words.firsts[token + 1]
+            # A multiword token has one row more, before its words: the range line.
             for row in range(begin - (end - begin > 1), end):
                 if row < begin:
                     at = _number(page, at, begin - before, _HYPHEN)

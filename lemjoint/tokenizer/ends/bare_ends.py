@@ -28,7 +28,7 @@ _RIVALS_WITHIN = 2
 
 
 def ask_finite_verbs(letters: Letters, tokens: Spans) -> Questions:
-    """Whether each token is one. A small treebank's lexicon lacks many of them."""
+    """Whether each token is a finite verb. A small treebank's lexicon lacks many."""
     starts, ends = tokens.starts, tokens.ends
     columns = tokens.columns | {
         "head": letters.spelling(starts, np.minimum(starts + 3, ends)),

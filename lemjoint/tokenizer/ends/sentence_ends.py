@@ -51,6 +51,7 @@ _WITH_CLAUSES = Templates(
 
 # No feature looks at more tokens than this on either side.
 REACH = 24
+# A distance in tokens, in steps that grow.
 _ROUGHLY = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, *[6] * 6, *[7] * (REACH - 15), 8])
 _AROUND = ("since", "until", "opener", "closer", "verb_before", "verb_after", "bracketed")
 
@@ -61,6 +62,7 @@ def ask_sentence_ends(letters: Letters, tokens: Spans, by_clauses: bool) -> tupl
     ends_paragraph = columns["gap"] == BLANK_LINE
     rule = _ended_by_unicode(tokens) | ends_paragraph
     following = rolled(columns["first"], -1)
+    # Nothing is asked before a comma, or between a word and one in small letters or glued to it.
     goes_on = (following == COMMA) | ((columns["last"] <= IDEOGRAPH) & (following == LOWER))
     goes_on |= (columns["last"] <= IDEOGRAPH) & (following <= IDEOGRAPH) & (columns["gap"] == GLUED)
     asked = np.flatnonzero(~(goes_on | ends_paragraph))
@@ -85,6 +87,7 @@ def _around(columns: tuple[Array, ...], rule: Array, asked: Array) -> Array:
     out = np.zeros((len(_AROUND), len(rule)), np.uint32)
     for at in asked:
         start, end, closer = at, at + 1, at + 1
+        # Whether the stretch up to this token has a finite verb, and the one after it.
         before, after = classes[start] == FINITE_VERB, classes[end] == FINITE_VERB
         while start > max(0, at - REACH) and not rule[start - 1]:
             start -= 1
@@ -123,6 +126,7 @@ def _ended_by_unicode(tokens: Spans) -> Array:
     first, last = tokens.columns["first"], tokens.columns["last"]
     glued, following = tokens.columns["gap"] == GLUED, rolled(first, -1)
     closes = ((first == CLOSER) | (first == QUOTE) | (first == APOSTROPHE)) & rolled(glued, 1)
+    # The kind of the token, or of the one before up to three closing quotes and brackets.
     mark = last
     for _ in range(3):
         mark = np.where(closes, rolled(mark, 1), mark)

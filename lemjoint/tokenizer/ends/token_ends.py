@@ -65,9 +65,8 @@ def ask_token_ends(
         joined |= ticks & rolled(ticks, -1)
     rule = spaced | ~joined
     emoji = columns["first"] == EMOJI
-    settled = (
-        emoji | rolled(emoji, -1) | (columns["gap"] == BLANK_LINE if across_spaces else spaced)
-    )
+    surely_parted = columns["gap"] == BLANK_LINE if across_spaces else spaced
+    settled = emoji | rolled(emoji, -1) | surely_parted
     columns["in_address"] = np.zeros(len(rule), bool)
     for first, last in _addresses(letters, atoms):
         columns["in_address"][first : last + 1] = True
@@ -97,10 +96,10 @@ def _joined_by_unicode(atoms: Spans) -> Array:
     letter, digit = kind <= CASELESS, kind == DIGIT
     wordlike = letter | digit | (kind == CONNECTOR)
     in_word = (kind == APOSTROPHE) | (kind == PERIOD)
-    bridge = (in_word & rolled(letter & glued, 1) & (following <= CASELESS)) | (
-        (in_word | (kind == COMMA)) & rolled(digit & glued, 1) & (following == DIGIT)
-    )
-    bridge &= glued
+    # A bridge is a sign that joins its neighbours, as in `don't` and `3,000.50`.
+    between_letters = rolled(letter & glued, 1) & (following <= CASELESS)
+    between_digits = rolled(digit & glued, 1) & (following == DIGIT)
+    bridge = glued & ((in_word & between_letters) | ((in_word | (kind == COMMA)) & between_digits))
     repeats = ((kind == PERIOD) | (kind == SIGN)) & (word == rolled(word, -1))
     runs = ((kind == UNSPACED) | (kind == TERMINAL)) & (kind == following)
     return (wordlike & rolled(wordlike, -1)) | bridge | rolled(bridge, -1) | repeats | runs

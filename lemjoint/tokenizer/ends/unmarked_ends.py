@@ -22,7 +22,7 @@ _TEMPLATES = Templates("""
 
 
 def unmarked(atoms: Spans, syllabic: bool) -> Array:
-    """Whether the place after each atom is one of those."""
+    """Whether the place after each atom is one where the script does not show if a word ends."""
     kind, gaps = atoms.columns["first"], atoms.columns["gap"]
     unspaced = (kind == UNSPACED) | (kind == IDEOGRAPH)
     found = np.zeros(len(kind), bool)
@@ -40,6 +40,7 @@ def ask_unmarked_ends(
     columns = atoms.columns | dict(zip(COLUMNS, found, strict=True))
     codes = letters.codes[letters.starts[atoms.starts]]
     is_hiragana = (codes >= 0x3041) & (codes <= 0x309F)
+    # One number for the kind of letter, whether it is hiragana, and whether a space follows.
     columns["script"] = columns["first"] + 32 * is_hiragana + 64 * (columns["gap"] != GLUED)
     asked = np.flatnonzero(places)
     return Questions(_TEMPLATES, columns, atoms.paragraphs, asked, columns["margin"][asked] >= EVEN)

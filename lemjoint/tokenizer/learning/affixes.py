@@ -38,6 +38,8 @@ Spelling = tuple[int, ...]
 
 
 class _Change(NamedTuple):
+    """A span of a token's letters, and what its words have instead. A tab parts two words."""
+
     start: int
     end: int
     text: str
@@ -88,14 +90,15 @@ class AffixLessons:
     def examples(
         self, fold: int, gold: Gold, tokens: Spans, lexicon: Lexicon, search: WordSearch | None
     ) -> Iterator[tuple[Questions, Array]]:
-        """Those of each round of peeling, which takes the beginning before the end."""
+        """The questions and answers of each round of peeling. A token's beginning goes first."""
+        # For each token, the rule to apply in each round.
         steps = np.full((len(tokens.ends), MOST_AFFIXES + 1), NONE)
         usable = np.ones(len(tokens.ends), bool)
         for token, split in self._splits[fold].items():
             numbers = [self._numbers.get(rule, NONE) for rule in self._steps[split]]
             usable[token] = 0 < len(numbers) <= MOST_AFFIXES and NONE not in numbers
             steps[token, : len(numbers)] = numbers if usable[token] else NONE
-        # The table of contractions has the ones that are known.
+        # A known contraction is looked up in their table, so it is no example of peeling.
         usable &= ~(
             np.isin(tokens.ends, list(gold.contractions)) & (tokens.columns["class"] == CONTRACTION)
         )
@@ -106,6 +109,7 @@ class AffixLessons:
         for depth in range(MOST_AFFIXES):
             (which, rule), questions = self._affixes.ask(context, parts)
             owner = parts.tokens[which]
+            # A rule at the end is right too, if it only waits for those at the beginning.
             waiting = (rule == first_tail[owner]) & (parts.tails[which] == NONE)
             yield questions, (rule == steps[owner, depth]) | waiting
             parts = parts.only(steps[parts.tokens, depth] != NONE)
@@ -178,8 +182,11 @@ def _pieces(split: _Split) -> list[Spelling]:
 
 
 def _steps(split: _Split, counts: Counter[Spelling], leaning: float) -> list[_Rule]:
-    """The host is the piece that is met in the fewest tokens, where a later one counts `leaning`
-    times as much. No steps lead to an empty one."""
+    """The rules that peel a token down to its host, from the outside in. None, if that is empty.
+
+    The host is the piece that is met in the fewest tokens. Each later piece's count is multiplied
+    by `leaning`, which is above 1 in a language that prefers its clitics at the end.
+    """
     (letters, changes), pieces = split, _pieces(split)
     host = min(
         range(len(pieces)),

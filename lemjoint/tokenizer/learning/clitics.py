@@ -40,6 +40,7 @@ def _find_clitics(golds: Sequence[Gold], spans: Sequence[Spans]) -> Clitics:
         letters, cuts = gold.letters, np.setdiff1d(gold.word_ends, tokens.ends)
         owners = np.searchsorted(tokens.ends, cuts)
         starts, ends = tokens.starts[owners], tokens.ends[owners]
+        # Each side is its hash, its length (negative at the end), and its outermost letter.
         heads = letters.spelling(starts, cuts), cuts - starts, letters.hashes[starts]
         tail_keys, tail_edges = letters.spelling(cuts, ends), letters.hashes[ends - 1]
         tails = sided(tail_keys, True), cuts - ends, sided(tail_edges, True)

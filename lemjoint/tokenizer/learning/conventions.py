@@ -36,6 +36,7 @@ _FEWEST_WITH_SIGN = 3
 _FEWEST_DROPPING = 2
 _CAPITALISED = ("NOUN", "PROPN", "ADJ", "NUM", "X", None)
 _DROPPING = regex.compile(r"\p{L}{4,}'")
+# So many elided Greek words with a combining mark show that this is how they are written.
 _FEWEST_ELIDED = 10
 
 
@@ -73,14 +74,14 @@ def reader_for(forms: Counter[str], settings: Settings) -> LetterReader:
 
 
 def _is_unpunctuated(forms: Counter[str], sentences: int) -> bool:
-    """Of running text: a few sentences, or single words, may lack signs by chance."""
+    """Only running text counts, since a few sentences or single words may lack signs by chance."""
     signs = sum(count for form, count in forms.items() if is_sign(form))
     is_text = sentences >= _FEWEST_SENTENCES and forms.total() >= 2 * sentences
     return is_text and signs < _PUNCTUATED_SHARE * forms.total()
 
 
 def _word_signs(forms: Counter[str]) -> str:
-    """Such as the hyphen of a compound, or the apostrophe of an elided word."""
+    """The signs inside words, such as a compound's hyphen or an elided word's apostrophe."""
     counts = Counter(
         sign
         for form in forms
@@ -92,6 +93,7 @@ def _word_signs(forms: Counter[str]) -> str:
 
 
 def _marks(forms: Counter[str]) -> str:
+    """The combining marks that tell the treebank's letters apart, such as the acute of `é`."""
     counts: Counter[str] = Counter()
     for form, count in forms.items():
         if not form.isascii():

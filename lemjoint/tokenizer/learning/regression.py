@@ -9,8 +9,11 @@ from lemjoint.kernels.compiled import kernel
 from lemjoint.tokenizer.classifier import RULE_ODDS, STEPS, Questions
 
 _EPOCHS = 8
+# AdaGrad's step, what its sums of squares start at, and the error that is not worth a step.
 _RATE, _FIRST_SQUARE, _NEGLIGIBLE_ERROR = 0.25, 0.1, 1e-3
+# The share of features that an example leaves out, and the number of random choices of them.
 _DROPOUT, _DROPOUT_MASKS = 0.2, 1021
+# The table of weights grows with the examples, so that a small treebank gives a small model.
 _FEWEST_SLOTS, _SLOTS_AN_EXAMPLE = 8192, 16
 
 
@@ -43,7 +46,9 @@ def fit(examples: Examples, largest: int) -> Array:
     for _ in range(_EPOCHS):
         kept = random.random((_DROPOUT_MASKS, slots.shape[1])) >= _DROPOUT
         _adagrad(labelled, random.permutation(len(answers)), kept, learned)
-    return np.clip(np.round(learned.weights * (1 - _DROPOUT) * STEPS), -127, 127).astype(np.int8)
+    # In use no feature is left out, so each must count for less.
+    steps = np.round(learned.weights * (1 - _DROPOUT) * STEPS)
+    return np.clip(steps, -127, 127).astype(np.int8)
 
 
 @kernel

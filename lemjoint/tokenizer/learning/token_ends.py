@@ -56,7 +56,7 @@ def learn_token_ends(
 
 
 def _outside_keys(words: Iterable[str], reader: LetterReader, settings: Settings) -> Array:
-    """Of the first words that have an unmarked place inside. A set is taken shortest first."""
+    """The hashes of the first words with an unmarked place inside. A set goes shortest first."""
     if isinstance(words, Set):
         words = sorted(words, key=lambda word: (len(word), word))
     inside = _SYLLABLES if settings.syllabic else _UNSPACED

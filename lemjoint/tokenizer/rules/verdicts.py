@@ -15,14 +15,17 @@ _REACH = 3
 class Verdicts(NamedTuple):
     """Indices of atoms, after which the classifiers are overruled."""
 
-    joins: Array
-    cuts: Array
-    goes_on: Array
-    stops: Array
+    joins: Array  # the token goes on
+    cuts: Array  # the token ends
+    goes_on: Array  # the sentence goes on
+    stops: Array  # the sentence ends
 
 
 class Near:
-    """A column at some distance from each of some atoms. Beyond the paragraph, it reads as 0."""
+    """Reads around some atoms: `near("length", -1)` is the length of the atom before each.
+
+    Beyond the paragraph, a gap reads as BLANK_LINE, and any other column as 0.
+    """
 
     def __init__(self, atoms: Spans, places: Array) -> None:
         self._atoms = atoms

@@ -11,17 +11,19 @@ from lemjoint.kernels.compiled import helper, kernel
 class Keys(NamedTuple):
     """An `Index`, as kernels read it."""
 
-    keys: Array
-    firsts: Array
-    shift: int
+    keys: Array  # uint32, sorted
+    firsts: Array  # (buckets + 1,): the place of each bucket's first key
+    shift: int  # a key's bucket is `key >> shift`
 
 
 class Index:
     """Sorted hashes, searched from the first that shares the wanted one's leading bits."""
 
     def __init__(self, keys: Array) -> None:
-        self.keys, shift = keys, 30 - min(len(keys).bit_length(), 16)
-        firsts = np.searchsorted(keys, np.arange((1 << 32 - shift) + 1) << shift)
+        # There are four to eight buckets for each key, so most searches meet an empty one.
+        bucket_bits = min(len(keys).bit_length(), 16) + 2
+        self.keys, shift = keys, 32 - bucket_bits
+        firsts = np.searchsorted(keys, np.arange((1 << bucket_bits) + 1) << shift)
         self.table = Keys(keys, firsts.astype(np.int32), shift)
 
     def find(self, wanted: Array) -> tuple[Array, Array]:
@@ -36,7 +38,7 @@ class Index:
 
 @helper
 def place_of(table: Keys, key: int) -> int:
-    """Of the first such key, or -1."""
+    """The index of the first key that equals this one, or -1."""
     bucket = np.uint64(key >> table.shift)
     for at in range(table.firsts[bucket], table.firsts[bucket + np.uint64(1)]):
         if table.keys[at] == key:

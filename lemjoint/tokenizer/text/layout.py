@@ -27,6 +27,7 @@ _MARKER = re.compile(
 )
 # Lengths in letters and spaces. Nothing is wrapped wider, so nothing is read beyond such a line.
 _WIDEST = 130
+# The longest `Dear Zoë,`, line of an address, and headline.
 _GREETING, _SHORT, _HEADLINE = 20, 30, 50
 # Proportional type leaves lines uneven, so a line is full from this share of its neighbours on.
 _FULL = 0.75
@@ -40,18 +41,21 @@ class Layout(NamedTuple):
 
 
 def read_layout(letters: Letters, atoms: Spans) -> Layout:
+    """The arrays here have an item for each line."""
     first, last, gaps = (atoms.columns[name] for name in ("first", "last", "gap"))
+    # Each line's last and first atom, and whether its paragraph goes on after it.
     tails = np.flatnonzero((letters.line_ends[atoms.ends - 1] > 0) | (gaps == BLANK_LINE))
     heads, wraps = np.append(0, tails[:-1] + 1), gaps[tails] != BLANK_LINE
     marker, is_bullet = _markers(letters, atoms, heads)
+    has_marker = marker >= 0
     if not wraps.any():
-        return Layout(tails[:0], marker[marker >= 0])
+        return Layout(tails[:0], marker[has_marker])
 
     spaced = gaps != GLUED
     columns = atoms.ends + np.cumsum(spaced)
     lengths = np.minimum(np.diff(columns[tails], prepend=0) - 1, _WIDEST)
-    first_words = atoms.ends[next_from(spaced)[heads]] - atoms.starts[heads]
-    first_words[first[heads] == IDEOGRAPH] = 1
+    first_word_lengths = atoms.ends[next_from(spaced)[heads]] - atoms.starts[heads]
+    first_word_lengths[first[heads] == IDEOGRAPH] = 1
 
     def nearby(values: Array) -> Array:
         """The greatest value of the two lines on either side, within the paragraph."""
@@ -65,29 +69,35 @@ def read_layout(letters: Letters, atoms: Spans) -> Layout:
     def following(values: Array) -> Array:
         return rolled(values, -1)
 
-    had_room = lengths + 1 + following(first_words) <= _FULL * nearby(lengths)
+    # Had the text been wrapped, the next line's first word would have fitted on this one.
+    had_room = lengths + 1 + following(first_word_lengths) <= _FULL * nearby(lengths)
     stopped = (last[tails] == PERIOD) | (last[tails] == TERMINAL)
-    closer = letters.codes[letters.starts[atoms.ends[tails] - 1]]
-    colon = closer == ord(":")
+    last_code = letters.codes[letters.starts[atoms.ends[tails] - 1]]
+    colon = last_code == ord(":")
     after_stop = rolled(stopped | colon | had_room | ~wraps, 1)
     # `Mr.` + `J. Smith`, or a dash, may begin a line by chance.
-    is_item = (marker >= 0) & (
-        is_bullet | nearby(marker >= 0) | (after_stop & (first[heads] != UPPER))
-    )
+    is_item = has_marker & (is_bullet | nearby(has_marker) | (after_stop & (first[heads] != UPPER)))
 
-    lower = (first[heads] == LOWER) & ~is_item
-    opens, capital = opens_sentence(atoms, heads), first[heads] == UPPER
-    dangling = (last[tails] == COMMA) & ~colon
-    dangling |= (first[tails] == LOWER) & (atoms.columns["length"][tails] <= 3)
-    # Where all lines are short, none has room to spare; but prose would start some in lower case.
-    stacked = (lengths < _SHORT) & (following(opens) | is_item | ~(stopped | nearby(stopped)))
-    stacked |= (lengths < _HEADLINE) & following(opens) & ~dangling & (is_item | ~rolled(wraps, 1))
-    stacked &= ~dangling | is_item | (lengths < _GREETING)
-    stacked &= (capital | is_item) & ~nearby(lower) & following(capital)
-    broken = (last[tails] == OPENER) | (closer == ord("-"))
-    titled = (had_room | stacked) & ~(stopped | broken | lower | following(lower))
-    titled &= ~dangling | following(opens) | (stacked & ~nearby(stopped))
-    return Layout(tails[wraps & (titled | following(is_item))], marker[is_item])
+    starts_small, starts_capital = (first[heads] == LOWER) & ~is_item, first[heads] == UPPER
+    next_opens_sentence = following(opens_sentence(atoms, heads))
+    # A line that ends in a comma, or in a word such as `of`, wants to go on.
+    ends_in_small_word = (first[tails] == LOWER) & (atoms.columns["length"][tails] <= 3)
+    dangling = ((last[tails] == COMMA) & ~colon) | ends_in_small_word
+
+    # Where all lines are short, none has room to spare. They are then stacked, as in an address,
+    # if they all start with a capital: prose would start some in lower case.
+    among_stops = stopped | nearby(stopped)
+    is_short = (lengths < _SHORT) & (next_opens_sentence | is_item | ~among_stops)
+    is_headline = (lengths < _HEADLINE) & next_opens_sentence & ~dangling
+    is_headline &= is_item | ~rolled(wraps, 1)
+    may_end = ~dangling | is_item | (lengths < _GREETING)
+    all_capital = (starts_capital | is_item) & ~nearby(starts_small) & following(starts_capital)
+    stacked = (is_short | is_headline) & may_end & all_capital
+
+    broken = (last[tails] == OPENER) | (last_code == ord("-"))
+    is_title = (had_room | stacked) & ~(stopped | broken | starts_small | following(starts_small))
+    is_title &= ~dangling | next_opens_sentence | (stacked & ~nearby(stopped))
+    return Layout(tails[wraps & (is_title | following(is_item))], marker[is_item])
 
 
 def _markers(letters: Letters, atoms: Spans, heads: Array) -> tuple[Array, Array]:

@@ -14,16 +14,18 @@ from lemjoint.kernels.hashing import wrapped_product
 from lemjoint.kernels.ragged import fill
 from lemjoint.tokenizer.text.typography import LONG_DASHES, plain_letters
 
-# The kinds of character. Those up to DIGIT come in runs that are never cut into tokens.
+# The kinds of character. Their order matters: `kind <= LOWER` is a letter with case, `<= DIGIT`
+# is one whose runs are never cut into tokens, and `<= IDEOGRAPH` is any letter or digit.
 UPPER, LOWER, CASELESS, DIGIT, UNSPACED, IDEOGRAPH = range(1, 7)
 EMOJI, PERIOD, TERMINAL, OPENER, CLOSER, QUOTE, APOSTROPHE, COMMA, CONNECTOR, SIGN = range(7, 17)
+# These serve only while a text is read. `_SEVERAL` stands for several letters, as `ﬁ` does.
 _SEVERAL, _DASH, _FLAG, _MARK, _JOINER, _INVISIBLE = range(17, 23)
 _HIDDEN, _SPACE, _RETURN, _NEWLINE, _PARAGRAPH = range(23, 28)
 
-# What follows a letter.
+# The gap after a letter: none, white space, or the end of a paragraph.
 GLUED, SPACED, BLANK_LINE = range(3)
 
-# The first match wins.
+# A character is of the first kind whose pattern it matches.
 _KINDS = {
     _PARAGRAPH: r"[\f\u2029]",
     _RETURN: r"\r",
@@ -53,9 +55,10 @@ _KINDS = {
 }
 _FIRST_KIND = regex.compile("|".join(f"({pattern})" for pattern in _KINDS.values()))
 _SPELLED_ALIKE = str.maketrans("ıς", "iσ", "\u0307\u0640\ufe0f")
-# A terminal's colours, links and character sets.
+# The escape codes for a terminal's colours, links and character sets.
 _ESCAPE = regex.compile(r"\x1b(?:\[[0-?]{0,64}[@-~]|\][^\s\x07\x1b]{0,250}(?:\x07|\x1b\\)|\(B)")
 
+# An entry describes a code point: its kind is in the low byte, and its hash in the rest.
 _KIND_BITS, _KIND_MASK, _HASH_MASK = 8, 0xFF, 0xFFFFFF00
 
 # Longer spans are told apart by their beginning, which keeps hashing linear.
@@ -132,6 +135,7 @@ class LetterReader:
         if not len(several):
             return Letters(text, codes, *_grouped(codes, entries), False)
 
+        # Each ligature is spread out into its letters, which all keep its place in the text.
         known = {code: self._entries(chr(code)) for code in set(codes[several].tolist())}
         spelt = [known[code] for code in codes[several].tolist()]
         sizes = np.ones(len(codes), np.int64)
@@ -192,6 +196,7 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
     for at in range(len(codes)):
         kind, value = entries[at] & _KIND_MASK, entries[at] & _HASH_MASK
         if kind >= _HIDDEN:
+            # White space, which only sets the gap after the last letter.
             if kind == _PARAGRAPH:
                 newlines += 2
             elif kind > _SPACE and not (kind == _NEWLINE and before == _RETURN):
@@ -205,6 +210,7 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
                     line_ends[count - 1] = min(newlines, 2)
             waiting = 0
         elif before >= _HIDDEN and kind >= _JOINER:
+            # An invisible character after a space waits to see whether a letter follows.
             waiting += 1
             kind = _SPACE
         elif before < _HIDDEN and (
@@ -212,6 +218,7 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
             or (kind == EMOJI and before == _JOINER and kinds[count - 1] == EMOJI)
             or (kind == _FLAG and before == _FLAG)
         ):
+            # A mark, or more of an emoji or a flag, which extends the last letter.
             # Joiners spell something only in scripts without case, and in emoji.
             base = kinds[count - 1]
             if kind < _JOINER or base in (CASELESS, UNSPACED, EMOJI):
@@ -219,6 +226,7 @@ def _group(codes: Array, entries: Array, out: _Columns) -> int:
             ends[count - 1] = at + 1
             kind = _MARK if kind == _FLAG else kind
         else:
+            # A new letter.
             starts[count], ends[count], hashes[count] = at - waiting, at + 1, value
             kinds[count] = EMOJI if kind == _FLAG else CASELESS if kind >= _MARK else kind
             gaps[count], line_ends[count] = GLUED, 0

@@ -10,12 +10,11 @@ import regex
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper
 from lemjoint.tokenizer.text.index import Index, Keys, place_of
-from lemjoint.tokenizer.text.letters import (
-    LetterReader,
-)
+from lemjoint.tokenizer.text.letters import LetterReader
 
 # An entry is one byte: the word's commonest class, and how it is written inside a sentence.
 CLASS_BITS, SEEN_LOWER, SEEN_CAPITAL = 0x3F, 0x40, 0x80
+# The first classes. The treebank's parts of speech are numbered after them.
 UNKNOWN, FINITE_VERB, CONTRACTION = range(3)
 _APOSTROPHES = str.maketrans("‘’‚‛´ʼ", "''''''")
 _UNSEEN = regex.compile(r"\p{Cf}")
@@ -28,8 +27,8 @@ def entry_of(table: Keys, entries: Array, key: int) -> int:
 
 
 class Lexicon(NamedTuple):
-    words: Index
-    entries: Array
+    words: Index  # the hashes of their spellings
+    entries: Array  # (words,) uint8
 
     def look_up(self, spellings: Array) -> Array:
         entries = np.full(len(spellings), UNKNOWN, np.uint8)

@@ -7,7 +7,10 @@ from lemjoint.kernels.compiled import kernel
 
 
 def rolled(values: Array, step: int) -> Array:
-    """`np.roll` of a few places, which takes several times as long on short arrays."""
+    """Each item's predecessor for a step of 1, and its successor for -1. The ends wrap round.
+
+    `np.roll` does the same, but takes several times as long on short arrays.
+    """
     return np.concatenate((values[-step:], values[:-step]))
 
 

@@ -33,16 +33,23 @@ from lemjoint.tokenizer.text.lexicon import (
     plain_word,
 )
 
+# What `describe` says of a span, which the classifiers' templates name. Of `McCoy`:
+# - word, ending: a hash of `mccoy`, and of its last two letters;
+# - shape: a hash of its runs of one kind, here capital, small, capital, small;
+# - length: its letters, up to 6;
+# - first, last: the kinds of those letters, UPPER and LOWER;
+# - gap: what follows it, such as SPACED;
+# - entry: its entry in the treebank's lexicon, whose two parts are class and casing.
 _COLUMNS = ("word", "shape", "ending", "length", "first", "last", "gap", "entry", "class", "casing")
 
 
 class Spans(NamedTuple):
     """A division of all the letters into consecutive spans."""
 
-    starts: Array
-    ends: Array
-    paragraphs: Array
-    columns: dict[str, Array]
+    starts: Array  # (spans,): the index of each one's first letter
+    ends: Array  # (spans,): the index after its last letter
+    paragraphs: Array  # (spans,): the number of its paragraph
+    columns: dict[str, Array]  # each (spans,)
 
 
 def describe(letters: Letters, ends: Array, lexicon: Lexicon) -> Spans:
@@ -55,6 +62,7 @@ def describe(letters: Letters, ends: Array, lexicon: Lexicon) -> Spans:
 def _describe(
     letters: tuple[Array, Array, Array], ends: Array, words: Keys, entries: Array
 ) -> tuple[Array, Array, Array]:
+    """The spans' starts, their paragraphs, and a row for each of `_COLUMNS`."""
     hashes, kinds, gaps = letters
     starts, paragraphs = np.empty_like(ends), np.empty_like(ends)
     out = np.empty((len(_COLUMNS), len(ends)), np.uint32)
@@ -100,6 +108,8 @@ def opens_sentence(spans: Spans, places: Array) -> Array:
 
 
 def atom_ends(letters: Letters) -> Array:
+    """The index after each atom's last letter."""
+    # Capitals, small letters and caseless ones count as one kind, so `McCoy` is one atom.
     runs = np.maximum(letters.kinds, CASELESS)
     ends = (letters.gaps != GLUED) | (runs > DIGIT) | letters.parted
     ends[:-1] |= runs[:-1] != runs[1:]

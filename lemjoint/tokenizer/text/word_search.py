@@ -11,9 +11,12 @@ from lemjoint.tokenizer.text.letters import extend_hash, finished_hash
 
 # No word is looked for that has more units.
 LONGEST = 16
-# A cost is -log2 of a word's probability, in halves. A slot has these bits below a hash's.
+# A word's cost is -log2 of its probability, in half bits. A slot of the table holds that cost, a
+# bit for being in an outside lexicon, and the upper bits of the word's hash as a check.
 COST_BITS, _OUTSIDE, _CHECK = 0x3F, 0x40, 0xFFFFFF00
+# The costs of a word that only an outside lexicon has, and of a unit that is no known word.
 _OUTSIDE_COST, _UNKNOWN_COST = 34, 40
+# The cost of a path that does not exist.
 _FAR = 1 << 40
 
 # What is found out about the place after each unit. `left` and `right` are the words of the best
@@ -24,7 +27,9 @@ COLUMNS = (
     *("across", "across_cost", "ending", "starting", "covering"),
     *("outside_ending", "outside_starting", "outside_covering"),
 )
+# The first row of each group of those. A word's size and cost follow its own row.
 MARGIN, LEFT, RIGHT, ACROSS, _OWN, _FOREIGN = 0, 1, 4, 7, 9, 12
+# Margins are put into bins. From this bin on, the path with a cut is at least as good.
 EVEN = 8
 _MARGINS = np.searchsorted(
     [-40, -30, -22, -16, -11, -7, -3, 0, 3, 7, 11, 16, 22, 30], range(-64, 64), "right"
@@ -71,6 +76,7 @@ class WordSearch:
 
 @helper
 def _slot(slots: Array, key: int) -> int:
+    """The index of the slot that holds this key, or of the empty one that would."""
     at = key & (len(slots) - 1)
     while slots[at] and (slots[at] ^ key) & _CHECK:
         at = (at + 1) & (len(slots) - 1)
@@ -86,7 +92,10 @@ def _insert(table: _Table, keys: Array, values: Array) -> None:
 
 @kernel
 def _match(table: _Table, hashes: Array, units: Units, longest: int) -> _Matches:
-    """Each unit is a word too, known or not."""
+    """Every known word among the units. Each unit is a word too, known or not.
+
+    The first loop keeps the spans that pass the sieve, and the second looks only those up.
+    """
     count, mask = len(units.starts), len(table.sieve) - 1
     starts, ends = np.empty(count * longest, np.int32), np.empty(count * longest, np.int32)
     keys, slots = np.empty(count * longest, np.uint32), np.empty(count * longest, np.uint8)
@@ -101,7 +110,9 @@ def _match(table: _Table, hashes: Array, units: Units, longest: int) -> _Matches
                 letter += 1
             key, at = finished_hash(state), np.uint64(found)
             starts[at], ends[at], keys[at] = first, last + 1, key
-            found += table.sieve[np.uint64(key & mask)] >> (key >> 29) & 1 | (last == first)
+            may_be_word = table.sieve[np.uint64(key & mask)] >> (key >> 29) & 1
+            # A span that is not counted is overwritten by the next, which spares a branch.
+            found += may_be_word | (last == first)
     kept = 0
     for word in range(found):
         slot = table.slots[_slot(table.slots, keys[word])]
@@ -113,6 +124,7 @@ def _match(table: _Table, hashes: Array, units: Units, longest: int) -> _Matches
 
 @kernel
 def _describe(matches: _Matches, count: int) -> Array:
+    """(COLUMNS, units), from the cheapest paths through the words, found forwards and backwards."""
     starts, ends, hashes, slots = matches
     costs = np.empty(len(slots), np.int64)
     # The least cost up to each place and from it on, and of a path with no cut there.

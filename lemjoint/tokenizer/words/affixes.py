@@ -51,13 +51,17 @@ _RICH_TEMPLATES = Templates(
     affix next_class, affix edge2, affix edge3, affix host
 """
 )
+# What the features read of a match. `outer` is the rule applied before it, `whole` is what is
+# being peeled, `far` is the host's other end, and `edge2` is its two letters beside the cut.
 _COLUMNS = (
     *("rule", "side", "affix", "outer", "host", "host_class", "whole_class", "length", "kinds"),
     *("far", "edge1", "edge2", "edge3", "edge4", "shape"),
     *("last_word", "last_class", "last_shape", "next_word", "next_class", "next_shape"),
     *("margin", "across", "beside", "beside_cost"),
 )
-_EDGES, _NEIGHBOURS, _PATH = map(_COLUMNS.index, ("edge1", "last_word", "margin"))
+_RULE, _SIDE, _AFFIX, _OUTER, _HOST, _HOST_CLASS, _WHOLE_CLASS, _LENGTH, _KINDS, _FAR = range(10)
+_EDGES, _SHAPE, _NEIGHBOURS, _PATH = map(_COLUMNS.index, ("edge1", "shape", "last_word", "margin"))
+# So many leading bits of a token's outermost letter rule out most rules at once.
 _EDGE_BITS = 12
 
 
@@ -72,20 +76,20 @@ class Rules(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """What is left of some tokens."""
+    """What is left of some tokens after the affixes so far, as spans of letters."""
 
     tokens: Array
     starts: Array
     ends: Array
     heads: Array  # the last rule that was applied at the beginning, or NONE
-    tails: Array
+    tails: Array  # the same at the end
 
     def only(self, chosen: Array) -> "Parts":
         return Parts(*(column[chosen] for column in self))
 
 
 class Matches(NamedTuple):
-    """In the order of the parts; those at a part's beginning first."""
+    """Pairs of a part and a rule. They go by part, and those at its beginning come first."""
 
     parts: Array
     rules: Array
@@ -198,6 +202,7 @@ def _extend(state: int, hashes: Array, start: int, end: int) -> int:
 
 
 def _match(table: _Table, hashes: Array, parts: Parts) -> Matches:
+    """The rules whose letters stand at either end of each part."""
     pairs = np.empty(2 * len(parts.starts), np.int64)
     while (count := _match_each(table, hashes, parts, pairs)) > len(pairs):
         pairs = np.empty(count, np.int64)
@@ -206,12 +211,15 @@ def _match(table: _Table, hashes: Array, parts: Parts) -> Matches:
 
 @kernel
 def _match_each(table: _Table, hashes: Array, parts: Parts, pairs: Array) -> int:
+    """Writes `part << 32 | rule` for each match, and returns their number, even if not all fit."""
     keys, count = table.keys.keys, 0
     for part in range(len(parts.starts)):
         start, end = parts.starts[part], parts.ends[part]
         for side in range(2):
             edge, step, state = (end - 1, -1, 1) if side else (start, 1, 0)
-            most = min(table.longest[side, hashes[edge] >> 32 - _EDGE_BITS], end - start - 1)
+            longest_rule = table.longest[side, hashes[edge] >> 32 - _EDGE_BITS]
+            # At least one letter must be left for the host.
+            most = min(longest_rule, end - start - 1)
             for size in range(1, most + 1):
                 state = extend_hash(state, hashes[edge + step * (size - 1)])
                 key = finished_hash(state)
@@ -245,7 +253,7 @@ def _spelling(hashes: Array, start: int, end: int) -> int:
 
 @kernel
 def _features(table: _Table, context: Context, parts: Parts, matches: Matches) -> Array:
-    """(_COLUMNS, matches)"""
+    """(_COLUMNS, matches): what the classifier reads of each rule that matches."""
     hashes, kinds, paragraphs, tokens, paths, words, entries = context
     added, bounds = table.host_letters
     out = np.zeros((len(_COLUMNS), len(matches.rules)), np.uint32)
@@ -256,30 +264,37 @@ def _features(table: _Table, context: Context, parts: Parts, matches: Matches) -
         head, tail, at_end = parts.heads[part], parts.tails[part], length < 0
         if not match or part != matches.parts[match - 1]:
             whole_class = entry_of(words, entries, _spelling(hashes, start, end)) & CLASS_BITS
-        out[0, match], out[1, match] = rule, at_end
+        out[_RULE, match], out[_SIDE, match] = rule, at_end
         outer = end - kept if at_end else start
-        out[2, match] = np.uint32(table.affixes[rule] + _spelling(hashes, outer, outer + kept))
-        out[3, match] = (tail if at_end and tail != NONE else head) + 1
+        out[_AFFIX, match] = np.uint32(table.affixes[rule] + _spelling(hashes, outer, outer + kept))
+        out[_OUTER, match] = (tail if at_end and tail != NONE else head) + 1
 
         # From here on, `start` and `end` are the host's.
         if at_end:
             end, tail, cut = end + length, rule, end + length
         else:
             start, head, cut = start + length, rule, start + length
+        # The host is spelt with the letters that the rules at its two ends add to it.
         state = 0 if head == NONE else _extend(0, added, bounds[head], bounds[head + 1])
         state = _extend(state, hashes, start, min(end, start + HASHED_LETTERS))
         state = state if tail == NONE else _extend(state, added, bounds[tail], bounds[tail + 1])
-        out[4, match] = host = finished_hash(state)
-        out[5, match], out[6, match] = entry_of(words, entries, host) & CLASS_BITS, whole_class
-        out[7, match], out[8, match] = min(end - start, 8), kinds[cut - 1] * 32 + kinds[cut]
+        out[_HOST, match] = host = finished_hash(state)
+        out[_HOST_CLASS, match], out[_WHOLE_CLASS, match] = (
+            entry_of(words, entries, host) & CLASS_BITS,
+            whole_class,
+        )
+        out[_LENGTH, match], out[_KINDS, match] = (
+            min(end - start, 8),
+            kinds[cut - 1] * 32 + kinds[cut],
+        )
         far = start if at_end else max(end - 2, start)
-        out[9, match] = _spelling(hashes, far, min(far + 2, end))
+        out[_FAR, match] = _spelling(hashes, far, min(far + 2, end))
         state = 0
         for size in range(4):
             if size < end - start:
                 state = extend_hash(state, hashes[cut - 1 - size if at_end else cut + size])
             out[_EDGES + size, match] = finished_hash(state)
-        out[_NEIGHBOURS - 1, match] = tokens[2, token]
+        out[_SHAPE, match] = tokens[2, token]
         for side in range(2):
             other = token + 2 * side - 1
             if 0 <= other < len(paragraphs) and paragraphs[other] == paragraphs[token]:

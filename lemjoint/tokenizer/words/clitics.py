@@ -68,6 +68,7 @@ def sided(hashes: Array, at_end: Array | bool) -> Array:
 
 
 def _candidates(letters: Letters, tokens: Spans, clitics: Clitics) -> tuple[Array, ...]:
+    """For each known clitic in a token: the token, the cut, whether it is at the end, its hash."""
     owners, lengths = [], []
     for at_end, edge in (True, tokens.ends - 1), (False, tokens.starts):
         sizes = clitics.lengths[(clitics.lengths < 0) == at_end]

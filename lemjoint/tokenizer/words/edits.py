@@ -38,6 +38,7 @@ class Editor:
         first, last = tokens.starts[owners], tokens.ends[owners] - 1
         upper = (letters.kinds[first] == UPPER) & (letters.kinds[last] == UPPER) & (last > first)
         title = (letters.kinds[first] == UPPER) & (starts == first)
+        # Each text is kept three times: as it is, with a first capital, and in capitals.
         texts = 3 * texts + np.where(upper, 2, title)
         order = np.lexsort((ends, starts, owners))
         edits = Edits(owners[order], starts[order], ends[order], texts[order])
@@ -58,10 +59,16 @@ def _apply(
     edits: Edits,
     texts: Ragged,
 ) -> tuple[Words, Array]:
+    """`letters` and `tokens` are starts and ends, and `edits` are in the order of the text.
+
+    A token without edits is one word in the text. Any other is written out into `spelt`, with its
+    edits made, and is then divided at its tabs.
+    """
+    (letter_starts, letter_ends), (token_starts, token_ends) = letters, tokens
     added = 0
     for text in edits.texts:
         added += texts.offsets[text + 1] - texts.offsets[text]
-    count = len(tokens[0])
+    count = len(token_starts)
     words = Words(
         np.zeros(count + 1, np.int64),
         np.empty(count + added, np.int64),
@@ -70,9 +77,9 @@ def _apply(
     spelt = np.empty(len(codes) + added + count, np.uint32)
     edit = word = size = 0
     for token in range(count):
-        at, end, begun = tokens[0][token], tokens[1][token], size
+        at, end, begun = token_starts[token], token_ends[token], size
         if edit == len(edits.tokens) or edits.tokens[edit] != token:
-            words.starts[word], words.ends[word] = letters[0][at], letters[1][end - 1]
+            words.starts[word], words.ends[word] = letter_starts[at], letter_ends[end - 1]
             word += 1
         else:
             more = True
@@ -80,7 +87,7 @@ def _apply(
                 more = edit < len(edits.tokens) and edits.tokens[edit] == token
                 until = edits.starts[edit] if more else end
                 if until > at:
-                    for place in range(letters[0][at], letters[1][until - 1]):
+                    for place in range(letter_starts[at], letter_ends[until - 1]):
                         spelt[size] = codes[place]
                         size += 1
                 if more:
@@ -94,10 +101,8 @@ def _apply(
             for place in range(begun, size):
                 if spelt[place] == _TAB:
                     if place > begun:
-                        words.starts[word], words.ends[word] = (
-                            len(codes) + begun,
-                            len(codes) + place,
-                        )
+                        words.starts[word] = len(codes) + begun
+                        words.ends[word] = len(codes) + place
                         word += 1
                     begun = place + 1
         words.firsts[token + 1] = word
