@@ -15,6 +15,7 @@ from lemjoint.lexicons.lexicon import save_lexicons
 from lemjoint.lexicons.sources import read_lexicon
 from lemjoint.tokenizer import Tokenizer
 from lemjoint.tokenizer.learning import learn
+from lemjoint.tokenizer.text.dictionaries import Dictionaries
 
 SPANISH = {
     "verbs.tsv": """
@@ -107,6 +108,12 @@ def test_a_verb_that_a_lexicon_knows_is_parted_from_its_clitics(spanish, typed, 
 )
 def test_a_word_that_only_looks_so_stays_whole(spanish, word):
     assert shown(spanish, f"Va {word} hoy.") == [f"Va {word} hoy ."]
+
+
+def test_no_lexicon_is_asked_for_what_cannot_be_a_word(tmp_path):
+    dictionaries = Dictionaries(lexicons_of(write_table(tmp_path / "table.tsv", "dar:da")))
+    found = dictionaries.listings(["a\nda", "da" * 50_000, "", "da"])
+    assert [listing.lemmas for listing in found.values()] == [set(), set(), set(), {"dar"}]
 
 
 def test_without_a_lexicon_the_written_stress_tells(spanish_news):

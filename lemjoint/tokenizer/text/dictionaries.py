@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from lemjoint.base.model_data import ModelData
+from lemjoint.base.sentence import LONGEST_WORD
 from lemjoint.kernels.alphabet import Alphabet, load_alphabet
 from lemjoint.kernels.forms import LOWER
 from lemjoint.kernels.strings import decode
@@ -43,11 +44,13 @@ class Dictionaries:
     def listings(self, words: Collection[str]) -> dict[str, Listing]:
         """`words` are in small letters."""
         found = {word: Listing() for word in words}
-        if self._is_empty or not found:
+        # A token may be of any length, or wrap over a line end. No lexicon has such a word.
+        possible = {x: found[x] for x in found if len(x) <= LONGEST_WORD and x.isprintable()}
+        if self._is_empty or not possible:
             return found
         alphabet, lexicons = self._unpacked
         for lexicon in lexicons:
-            _add_readings(found, alphabet, lexicon)
+            _add_readings(possible, alphabet, lexicon)
         return found
 
     @cached_property
