@@ -28,23 +28,16 @@ from lemjoint.tokenizer.text.word_search import (
     Units,
     WordSearch,
 )
+from lemjoint.tokenizer.words.clitics import CUT_FEATURES
 
 MOST_AFFIXES = 6
 NONE = -1
 
-_FEATURES = """
-    side, rule, rule host, rule edge1, rule edge2, rule edge3, rule edge4, side edge3,
-    side host, rule host_class, rule whole_class, rule host_class whole_class,
-    side host_class whole_class, rule length, rule shape, rule next_word, rule next_class,
-    rule last_word, rule last_class, rule host next_class, rule next_shape whole_class,
-    side next_shape host_class whole_class, rule edge2 host_class, side host_class next_class,
-    side kinds, rule kinds
-"""
 # A repeated feature learns faster, which a clitic that is nearly always cut off needs.
-_TEMPLATES = Templates(_FEATURES + ", rule, rule")
+_TEMPLATES = Templates(CUT_FEATURES + ", rule, rule")
 # For a language in which many tokens are several words.
 _RICH_TEMPLATES = Templates(
-    _FEATURES
+    CUT_FEATURES
     + """,
     rule outer, rule outer host_class, rule far, rule margin, side margin host_class, rule beside,
     rule beside_cost length, rule across, affix, affix host_class whole_class, affix length,

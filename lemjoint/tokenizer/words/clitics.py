@@ -13,14 +13,16 @@ from lemjoint.tokenizer.text.spans import Spans
 
 LONGEST_CLITIC = 10
 
-_TEMPLATES = Templates("""
-    side, clitic, clitic host, clitic edge1, clitic edge2, clitic edge3, clitic edge4, side edge3,
-    side host, clitic host_class, clitic whole_class, clitic host_class whole_class,
-    side host_class whole_class, clitic length, clitic shape, clitic next_word, clitic next_class,
-    clitic last_word, clitic last_class, clitic host next_class, clitic next_shape whole_class,
-    side next_shape host_class whole_class, clitic edge2 host_class, side host_class next_class,
-    side kinds, clitic kinds
-""")
+# `rule` says what is cut off: a clitic here, and the rule for an affix in `affixes.py`.
+CUT_FEATURES = """
+    side, rule, rule host, rule edge1, rule edge2, rule edge3, rule edge4, side edge3,
+    side host, rule host_class, rule whole_class, rule host_class whole_class,
+    side host_class whole_class, rule length, rule shape, rule next_word, rule next_class,
+    rule last_word, rule last_class, rule host next_class, rule next_shape whole_class,
+    side next_shape host_class whole_class, rule edge2 host_class, side host_class next_class,
+    side kinds, rule kinds
+"""
+_TEMPLATES = Templates(CUT_FEATURES)
 
 
 class Clitics(NamedTuple):
@@ -41,7 +43,7 @@ def ask_cuts(
     host = letters.spelling(host_start, host_end)
     columns = {
         "side": at_end,
-        "clitic": clitic,
+        "rule": clitic,
         "host": host,
         "host_class": lexicon.look_up(host) & CLASS_BITS,
         "whole_class": tokens.columns["class"][owner],
