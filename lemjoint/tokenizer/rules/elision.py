@@ -55,6 +55,9 @@ class DroppedLetters:
         first, gaps = atoms.columns["first"], atoms.columns["gap"]
         places = np.flatnonzero(first[1:] == APOSTROPHE) + 1
         places = places[self._endings.has(atoms.columns["ending"][places - 1])]
+        # Most are possessives, as in `Martin's`.
+        following = first.take(places + 1, mode="clip")
+        places = places[(gaps[places] != GLUED) | (following > LOWER)]
         if not len(places):
             return places
 

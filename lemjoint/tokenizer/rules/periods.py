@@ -166,7 +166,8 @@ class Periods:
 def _doubled_pairs(letters: Letters, atoms: Spans, marks: Array) -> tuple[Array, Array]:
     """Whether each mark is the first, and the second, of a Spanish plural such as `EE. UU.`."""
     starts = atoms.starts[marks - 1]
-    if not (letters.hashes[starts] == letters.hashes[starts + 1]).any():
+    second_is_capital = letters.kinds[starts + 1] == UPPER
+    if not (second_is_capital & (letters.hashes[starts] == letters.hashes[starts + 1])).any():
         return np.zeros(len(marks), bool), np.zeros(len(marks), bool)
     earlier, own, later = (_is_doubled(letters, atoms, marks + step) for step in (-3, -1, 1))
     return own & later, own & earlier

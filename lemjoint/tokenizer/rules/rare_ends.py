@@ -41,12 +41,13 @@ class RareEnds:
         first, gaps = atoms.columns["first"], atoms.columns["gap"]
         periods = np.flatnonzero((first[1:] == PERIOD) & (first[:-1] == DIGIT)) + 1
         periods = periods[(gaps[periods - 1] == GLUED) & (gaps[periods] == SPACED)]
+        periods = periods[first[periods + 1] == UPPER]
         if not len(periods):
             return periods
         near = Near(atoms, periods)
         # A number that follows no word may number an item or a section.
         possible = (near("first", -2) <= LOWER) & (near("gap", -2) == SPACED)
-        possible &= (near("first", 1) == UPPER) & (near("last", 1) == LOWER)
+        possible &= near("last", 1) == LOWER
         is_stop = possible & self._is_opening[near("class", 1)]
         # An adjective has a capital only in a name, as in `der 3. Ökumenische Kirchentag`.
         may_be_small = (near("entry", 1) & SEEN_CAPITAL == 0) & (near("first", 2) != UPPER)
@@ -64,6 +65,8 @@ def terminals_before_sentences(letters: Letters, atoms: Spans) -> Array:
     """Each `?` or `!`, or the quote that closes it, before a space and a capital, `¿` or `¡`."""
     first, gaps = atoms.columns["first"], atoms.columns["gap"]
     places = np.flatnonzero(first[:-1] == TERMINAL)
+    if not len(places):
+        return places
     places += (gaps[places] == GLUED) & (first[places + 1] == QUOTE)
     places = places[gaps[places] == SPACED]
     # A quote or a dialogue's dash may stand before the next sentence's first letter.

@@ -69,7 +69,7 @@ class EncliticSplitter:
         if len(self._remembered) > _MOST_REMEMBERED:
             self._remembered = {}
         remembered = self._remembered
-        if new := {form: plain_word(form) for form in forms if form not in remembered}:
+        if new := {form: plain_word(form) for form in set(forms).difference(remembered)}:
             judged = self._hosts.judge(set(new.values()))
             for form, word in new.items():
                 verdict = judged.get(word)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from typing import NamedTuple
 
 from lemjoint.tokenizer.stored import Enclitics, Reason
-from lemjoint.tokenizer.text.dictionaries import UNCOUNTED, Dictionaries, Listing
+from lemjoint.tokenizer.text.dictionaries import UNCOUNTED, UNLISTED, Dictionaries, Listing
 from lemjoint.tokenizer.text.lexicon import FINITE_VERB, UNKNOWN
 from lemjoint.tokenizer.words import stress
 
@@ -71,12 +71,14 @@ class Hosts:
         """Of those of these words, in small letters, on which a rule has an opinion."""
         words = [word for word in words if word.endswith(self.clitics)]
         divided = {word: found for word in words if (found := self._divisions(word))}
+        if not divided:
+            return {}
         hosts = {host for found in divided.values() for one in found for host in one.spellings}
         # An apostrophe tells enough, so no dictionary is unpacked for `don't`.
-        listings = {word: Listing() for word in (*divided, *hosts) if "'" in word}
+        listings = {word: UNLISTED for word in (*divided, *hosts) if "'" in word}
         listings |= self._dictionaries.listings({*divided, *hosts} - listings.keys())
         lemmas = {lemma for word in divided for lemma in listings[word].lemmas}
-        listings |= self._dictionaries.listings(lemmas - listings.keys())
+        listings |= self._dictionaries.listings(self._verbs(lemmas) - listings.keys())
         asked = list(hosts | lemmas)
         classes = dict(zip(asked, self._classes_of(asked), strict=True))
         known = _Known(listings, classes)
