@@ -1,4 +1,4 @@
-"""English forms with their lemmas and tags, and raw sentences, from WordNet and SCOWL.
+"""English forms with their lemmas and tags, from WordNet and SCOWL.
 
 WordNet has lemmas, parts of speech and irregular forms. Regular forms are made by rule, and kept if
 SCOWL has them.
@@ -13,19 +13,18 @@ PARTS = ("noun", "verb", "adj", "adv")
 # Sense keys number the parts of speech; 5 is a satellite adjective.
 _NUMBERED = dict(zip("12345", (*PARTS, "adj"), strict=True))
 _SCOWL_SIZE = 70
-_EXAMPLE = re.compile(r'"([^"]+)"')
 _PARTICIPLE = re.compile(r"(en|[wr]n|ne|ain|um|un|u[n][gk])$")
-_FEWEST_WORDS, _CLEARLY = 4, 2
+_CLEARLY = 2
 
 
-def _synsets(wordnet: Path, part: str) -> Iterator[str]:
+def synsets(wordnet: Path, part: str) -> Iterator[str]:
     lines = (wordnet / f"data.{part}").read_text("latin-1").splitlines()
     return (line for line in lines if not line.startswith(" "))
 
 
 def _lemmas(wordnet: Path, part: str) -> list[str]:
     words = set()
-    for line in _synsets(wordnet, part):
+    for line in synsets(wordnet, part):
         cells = line.split()
         words |= {cell.partition("(")[0] for cell in cells[4 : 4 + 2 * int(cells[3], 16) : 2]}
     return sorted(word for word in words if "_" not in word and len(word) > 1)
@@ -138,12 +137,3 @@ class Lexicon:
 
     def _adv(self, lemma: str) -> Iterator[tuple[str, str]]:
         return self._adj(lemma, "RB", "adv")
-
-
-def examples(wordnet: Path) -> Iterator[str]:
-    """WordNet's example sentences, each with a capital and a full stop."""
-    for part in PARTS:
-        for line in _synsets(wordnet, part):
-            for text in map(str.strip, _EXAMPLE.findall(line.partition("|")[2])):
-                if len(text.split()) >= _FEWEST_WORDS and text[0].isalpha() and "`" not in text:
-                    yield text[0].upper() + text[1:] + "." * text[-1].isalnum()

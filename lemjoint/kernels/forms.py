@@ -26,6 +26,7 @@ CASINGS = 4
 # As in "the", "The", "THE" and "iPhone".
 LOWER, FIRST_UPPER, ALL_UPPER, MIXED = range(CASINGS)
 # The casing of a form that starts with this mark, which no text has: see `lemmas/uncasing.py`.
+# Before a capital, the mark says instead that the form opens its sentence.
 UNCASED, UNCASED_MARK = CASINGS, 0
 # A form takes only the edit trees that were seen on its own kind; an opaque one takes none.
 # As in "leaves", "1990s", "3.14", and "www.example.org" or "?".
@@ -40,6 +41,7 @@ class Folded(NamedTuple):
     casings: Array  # (forms,) int32
     kinds: Array  # (forms,) int32
     shapes: Array  # (forms,) int64: a hash of the runs of character classes, as in Xx-9
+    opens: Array  # (forms,) bool: whether it is marked as opening its sentence
 
 
 def fold_forms(alphabet: Alphabet, forms: Strings) -> Folded:
@@ -51,9 +53,8 @@ def fold_chosen(alphabet: Alphabet, forms: Strings, chosen: Array) -> Folded:
     """The forms at these int32 indices, which may repeat."""
     count = len(chosen)
     strings = Strings(np.empty(_letters(forms, chosen), np.int32), np.zeros(count + 1, np.int32))
-    folded = Folded(
-        strings, np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
-    )
+    casings, kinds = np.empty(count, np.int32), np.empty(count, np.int32)
+    folded = Folded(strings, casings, kinds, np.empty(count, np.int64), np.empty(count, bool))
     _fold_each(alphabet, forms, chosen, folded)
     return folded
 
@@ -70,8 +71,10 @@ def _letters(forms: Strings, chosen: Array) -> int:
 def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -> None:
     for index in range(len(chosen)):
         marked = row_at(forms, chosen[index])
-        is_uncased = len(marked) > 1 and marked[0] == UNCASED_MARK
-        whole = marked[1:] if is_uncased else marked
+        is_marked = len(marked) > 1 and marked[0] == UNCASED_MARK
+        whole = marked[1:] if is_marked else marked
+        out.opens[index] = is_marked and lower(alphabet, whole[0]) != whole[0]
+        is_uncased = is_marked and not out.opens[index]
         form = whole[:LONGEST_WORD]
         start = out.strings.offsets[index]
         out.strings.offsets[index + 1] = start + len(form)

@@ -17,7 +17,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel, prefetch
-from lemjoint.kernels.forms import NUMBER, Folded
+from lemjoint.kernels.forms import NUMBER, PLAIN, Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, mix3, table_of
 from lemjoint.kernels.pairs import descending, pair_keys
 from lemjoint.kernels.ragged import offsets_of, row_at
@@ -190,3 +190,16 @@ def build_index(filings: Array) -> TreeIndex:
         counts[order].astype(np.int32),
         np.bincount(buckets, counts).astype(np.int32),
     )
+
+
+@helper
+def forms_alike(index: TreeIndex, form: Array, letters: int, tree: int) -> int:
+    """How many known forms have this tree and end as this plain one does, in up to five letters."""
+    length = min(letters, len(form), _ENDING_LETTERS[0])
+    analogy = _ENDING_LETTERS[0] - length
+    bucket = bucket_of(index, mix3(analogy, PLAIN, hash_of(form[-length:])))
+    if bucket >= 0:
+        for filed in range(index.offsets[bucket], index.offsets[bucket + 1]):
+            if index.trees[filed] == tree:
+                return index.counts[filed]
+    return 0

@@ -13,8 +13,8 @@ from lemjoint.kernels.forms import ALL_UPPER, FIRST_UPPER, LOWER, UNCASED_MARK, 
 from lemjoint.kernels.hashing import find, mix, roll
 from lemjoint.kernels.ragged import row_at
 from lemjoint.kernels.strings import Strings, copy_into
-from lemjoint.lemmas.entries import INNER, INNER_CAPITALS
-from lemjoint.lemmas.vocabulary import Vocabulary, count_of
+from lemjoint.lemmas.entries import INNER, INNER_CAPITALS, USES
+from lemjoint.lemmas.vocabulary import RARE_USES, Vocabulary, count_of
 
 ORDINARY, IN_SMALL_LETTERS, IN_CAPITALS, IN_TITLE_CASE = range(4)
 _FEWEST_SMALL, _FEWEST_IN_CAPITALS, _FEWEST_IN_TITLE = 3, 2, 2
@@ -23,13 +23,19 @@ _SHORT_WORD, _MOST_WORDS, _MOST_LONG_WORDS = 3, 0.6, 0.8
 
 
 @kernel
-def uncase(alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array) -> Strings:
-    """The forms, with each uncased one as UNCASED_MARK and then its small letters."""
+def uncase(
+    alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: Array, marks_openers: bool
+) -> Strings:
+    """The forms, with each uncased one as UNCASED_MARK and then its small letters.
+
+    With `marks_openers`, a rare word that opens a sentence has the mark before its capital.
+    """
     items = np.empty(len(forms.items) + len(forms.offsets), np.int32)
     offsets, end = np.zeros_like(forms.offsets), 0
     for sentence in range(len(starts) - 1):
         first, stop = starts[sentence], starts[sentence + 1]
         style = _style(alphabet, vocabulary, forms, first, stop)
+        opener = _rare_opener(alphabet, vocabulary, forms, first, stop) if marks_openers else -1
         for word in range(first, stop):
             form = row_at(forms, word)
             if style != ORDINARY and _is_uncased(alphabet, form, style):
@@ -37,9 +43,34 @@ def uncase(alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, starts: A
                 for code in form:
                     items[end], end = lower(alphabet, code), end + 1
             else:
+                if word == opener:
+                    items[end], end = UNCASED_MARK, end + 1
                 end = copy_into(items, end, form)
             offsets[word + 1] = end
     return Strings(items[:end], offsets)
+
+
+@helper
+def _rare_opener(
+    alphabet: Alphabet, vocabulary: Vocabulary, forms: Strings, first: int, stop: int
+) -> int:
+    """The first word after any signs such as `¿`, if it has a capital and is rare. Or else -1."""
+    for word in range(first, stop):
+        form = row_at(forms, word)
+        if _starts_cased(alphabet, form):
+            has_capital = lower(alphabet, form[0]) != form[0]
+            uses = count_of(vocabulary, _string_of(alphabet, vocabulary, form), USES)
+            return word if has_capital and uses <= RARE_USES else -1
+    return -1
+
+
+@helper
+def _string_of(alphabet: Alphabet, vocabulary: Vocabulary, form: Array) -> int:
+    """The index of its small letters in the vocabulary, or -1."""
+    state = np.int64(0)
+    for code in form:
+        state = roll(state, lower(alphabet, code))
+    return find(vocabulary.table, mix(state, 0))
 
 
 @helper
@@ -80,12 +111,8 @@ def _style(
         form = row_at(forms, word)
         seen += _starts_cased(alphabet, form)
         if seen >= _FEWEST_IN_TITLE and casing_of(alphabet, form) == FIRST_UPPER:
-            state = np.int64(0)
-            for code in form:
-                state = roll(state, lower(alphabet, code))
-            string = find(vocabulary.table, mix(state, 0))
-            if count_of(vocabulary, string, INNER) > 4 * count_of(
-                vocabulary, string, INNER_CAPITALS
-            ):
+            string = _string_of(alphabet, vocabulary, form)
+            inside = count_of(vocabulary, string, INNER)
+            if inside > 4 * count_of(vocabulary, string, INNER_CAPITALS):
                 return IN_TITLE_CASE
     return ORDINARY

@@ -21,6 +21,8 @@ from lemjoint.lemmas.programs import Programs, prepare
 from lemjoint.lemmas.tree_index import TreeIndex, build_index, file_pairs
 
 LEMMA_CLASSES = 3
+# A form that training has more often speaks for itself, and would drown what rare ones teach.
+RARE_USES = 10
 
 
 class Vocabulary(NamedTuple):

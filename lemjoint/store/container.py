@@ -15,7 +15,7 @@ from lemjoint.base.model_data import ModelData
 from lemjoint.base.types import Array, Source
 from lemjoint.store.atomic import atomic_file
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 # One key, because safetensors writes several in an order that differs from run to run.
 _KEY = "lemjoint"

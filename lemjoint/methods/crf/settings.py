@@ -1,6 +1,6 @@
 """The CRF's config keys. `configs/default.toml` says what each means."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
@@ -34,7 +34,44 @@ class Structure(Struct, kw_only=True):
     tag_rank: Rank
     lemma_rank: Rank
     # A key that is newer than the first release has a default: what that release did.
-    revision: Annotated[int, Meta(ge=1, le=3)] = 1
+    revision: Annotated[int, Meta(ge=1, le=4)] = 1
+
+
+class Switches(NamedTuple):
+    """What `revision` stands for, given the kinds of features and of candidates."""
+
+    # Since revision 2.
+    # No unrelated word is proposed as a lemma, doubtful typos teach none, and lemmas have joints.
+    cautious_candidates: bool
+    # A word is described by its syllables, by the known word that it ends in, and by its pieces.
+    word_parts: bool
+    # It is described by its clause, and in an isolating language by wider pairs of neighbours.
+    wide_context: bool
+    # Capitals are ignored in a sentence where they say nothing, such as a headline.
+    uncasing: bool
+    # Since revision 3.
+    # What the tags mean is read from the data, and not from UD's names.
+    grammar_from_data: bool
+    # A punctuation mark that training never saw is tagged as the others are.
+    new_signs: bool
+    # Since revision 4.
+    # The dictionaries' verdict on a form that training never saw outweighs its spelling.
+    trusts_dictionaries: bool
+
+
+def switches_of(structure: Structure) -> Switches:
+    """The one place that reads `revision`."""
+    # The paper's features have had no revision.
+    of_features = structure.revision if structure.features == "extended" else 1
+    return Switches(
+        cautious_candidates=structure.candidates == "wide" and structure.revision >= 2,
+        word_parts=of_features >= 2,
+        wide_context=of_features >= 2,
+        uncasing=of_features >= 2,
+        grammar_from_data=of_features >= 3,
+        new_signs=of_features >= 3,
+        trusts_dictionaries=of_features >= 4,
+    )
 
 
 class Settings(Structure, kw_only=True):

@@ -29,7 +29,7 @@ from lemjoint.methods.crf.learning.optimizers import OPTIMIZERS, AdaGrad
 from lemjoint.methods.crf.learning.parallel import ParallelBatches, count_parallel_batches
 from lemjoint.methods.crf.learning.parent import Parent, copy_tagger
 from lemjoint.methods.crf.learning.preparation import Prepared, prepare
-from lemjoint.methods.crf.learning.priors import set_priors
+from lemjoint.methods.crf.learning.priors import set_priors, set_trust
 from lemjoint.methods.crf.learning.schedule import Schedule
 from lemjoint.methods.crf.learning.selection import Selector
 from lemjoint.methods.crf.learning.snapshot import fixed_parts, refuse_unexported, snapshot
@@ -109,6 +109,7 @@ class Training:
             self.optimizer.settle(inherited, len(parent.tags), parent.words, new_words)
         elif settings.tagger:
             copy_tagger(settings.tagger, self.model, extractor.tags, prepared.tag_keys)
+        set_trust(self.optimizer, prepared)
         words = len(prepared.examples.instances)
         self.batches_a_step = count_parallel_batches(settings, words, device)
         self.fixed = fixed_parts(prepared, sentences, settings, parent)

@@ -26,7 +26,7 @@ from lemjoint.lexicons.lexicon import Tables
 from lemjoint.lexicons.lookup import readings_of
 from lemjoint.lexicons.readings import mark_typed
 from lemjoint.lexicons.respelling import respelt
-from lemjoint.methods.crf.features import dictionaries, paradigms, parts
+from lemjoint.methods.crf.features import dictionaries, paradigms, parts, verdicts
 from lemjoint.methods.crf.features.clauses import clause_features
 from lemjoint.methods.crf.features.dictionaries import Said
 from lemjoint.methods.crf.features.lemmas import Groups, lemma_features
@@ -34,6 +34,7 @@ from lemjoint.methods.crf.features.pairs import Pairs, pair_features
 from lemjoint.methods.crf.features.paradigms import Counted
 from lemjoint.methods.crf.features.signs import sign_features
 from lemjoint.methods.crf.features.tags import TagClasses, TagFeatures, tag_features
+from lemjoint.methods.crf.features.verdicts import Verdicts
 
 
 class Source(NamedTuple):
@@ -54,8 +55,10 @@ class Knowledge(NamedTuple):
     counts: tuple[Source, ...]
     search: int
     extended: bool
-    revised: bool
-    marks_signs: bool
+    word_parts: bool
+    new_signs: bool
+    # (lemma classes,) int32: each one's part of speech, if the dictionaries' verdicts are heeded.
+    verdict_classes: Array | None
     groups: Groups
 
 
@@ -91,12 +94,41 @@ def context_features(context: Context, signatures: Array, words: Array, starts: 
 @helper
 def describe(known: Knowledge, forms: Strings, chosen: Array) -> Description:
     """The forms at these int32 indices."""
-    folded = fold_chosen(known.alphabet, forms, chosen)
-    said = tuple(_said(source, folded) for source in known.dictionaries)
-    heard = _Heard(folded, said, tuple(_counted(source, folded) for source in known.counts))
+    heard = _hear(known, forms, chosen)
     candidates = _candidates(known, heard)
     tagger = _tag_features(known, heard, candidates)
-    return Description(folded, candidates, tagger, _lemma_features(known, heard, candidates))
+    of_lemmas = _lemma_features(known, heard, candidates)
+    if known.verdict_classes is not None:
+        found = _verdicts(known.vocabulary, known.verdict_classes, heard, candidates)
+        hashes, signatures, seen_tags, uses = tagger
+        tagger = TagFeatures(zipped(hashes, found.of_words), signatures, seen_tags, uses)
+        of_lemmas = zipped(of_lemmas, found.of_lemmas)
+    return Description(heard.forms, candidates, tagger, of_lemmas)
+
+
+def describe_verdicts(known: Knowledge, forms: Strings) -> tuple[Candidates, Verdicts]:
+    """The features of `verdicts.py` alone."""
+    assert known.verdict_classes is not None, "the model heeds verdicts"
+    heard = _hear(known, forms, np.arange(len(forms.offsets) - 1, dtype=np.int32))
+    candidates = _candidates(known, heard)
+    return candidates, _verdicts(known.vocabulary, known.verdict_classes, heard, candidates)
+
+
+@helper
+def _hear(known: Knowledge, forms: Strings, chosen: Array) -> _Heard:
+    folded = fold_chosen(known.alphabet, forms, chosen)
+    said = tuple(_said(source, folded) for source in known.dictionaries)
+    return _Heard(folded, said, tuple(_counted(source, folded) for source in known.counts))
+
+
+@helper
+def _verdicts(
+    vocabulary: Vocabulary, classes: Array, heard: _Heard, candidates: Candidates
+) -> Verdicts:
+    listings = verdicts.no_listings(candidates)
+    for said in heard.said:
+        verdicts.add_listings(said, candidates, listings)
+    return verdicts.features(vocabulary, classes, heard.forms, candidates, listings)
 
 
 @helper
@@ -130,9 +162,9 @@ def _tag_features(known: Knowledge, heard: _Heard, candidates: Candidates) -> Ta
     forms, vocabulary, classes = heard.forms, known.vocabulary, known.classes
     found = tag_features(vocabulary, known.lists, classes, forms, candidates, known.extended)
     rows, signatures, seen_tags, uses = found
-    if known.revised:
+    if known.word_parts:
         rows = zipped(rows, parts.word_features(vocabulary, classes, forms, candidates, uses))
-    if known.marks_signs:
+    if known.new_signs:
         rows = zipped(rows, sign_features(known.alphabet, forms, uses))
     for said in heard.said:
         rows = zipped(rows, dictionaries.word_features(vocabulary, said, forms, uses))

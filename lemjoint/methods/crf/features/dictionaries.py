@@ -15,7 +15,7 @@ from lemjoint.kernels.hashing import find, hash_of, mix, mix3, wrapped_sum
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.lemmas.gathering import Candidates
-from lemjoint.lemmas.vocabulary import Vocabulary
+from lemjoint.lemmas.vocabulary import RARE_USES, Vocabulary
 from lemjoint.lexicons.automaton import list_at, trace_each
 from lemjoint.lexicons.lexicon import CASING, CUT_BACK, CUT_FRONT, FORBIDDEN, TAG, TRAITS, Stems
 from lemjoint.lexicons.readings import COMPOUND, PARTS, ROOT, Readings
@@ -23,7 +23,6 @@ from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import (
     GRAMMEMES,
     NEIGHBOUR_GRAMMEMES,
-    RARE_USES,
     READINGS,
     Scope,
     Template,

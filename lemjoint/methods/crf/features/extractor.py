@@ -26,7 +26,7 @@ from lemjoint.methods.crf.features.description import (
 from lemjoint.methods.crf.features.lemmas import Groups
 from lemjoint.methods.crf.features.pairs import NEAR_PAIRS, PAPER_PAIRS, WIDE_PAIRS
 from lemjoint.methods.crf.features.tags import TagClasses
-from lemjoint.methods.crf.settings import Structure
+from lemjoint.methods.crf.settings import Structure, Switches, switches_of
 from lemjoint.methods.crf.tagset import TagSet
 
 # The most forms to describe at once, which bounds the buffers.
@@ -45,42 +45,50 @@ class Extractor:
     # What comes from outside.
     lists: WordLists
     lexicons: tuple[Lexicon, ...]
+    # Gradient steps go without the dictionaries' verdicts, whose weights are counted.
+    is_for_steps: bool = False
 
     @property
     def extended(self) -> bool:
         return self.structure.features == "extended"
 
-    @property
-    def revised(self) -> bool:
-        return self.extended and self.structure.revision > 1
-
-    @property
-    def marks_signs(self) -> bool:
-        return self.extended and self.structure.revision > 2
+    @cached_property
+    def switches(self) -> Switches:
+        return switches_of(self.structure)
 
     @cached_property
     def is_isolating(self) -> bool:
-        return self.revised and self.tags.is_isolating
+        return self.switches.wide_context and self.tags.is_isolating
+
+    @cached_property
+    def has_verdicts(self) -> bool:
+        has_dictionary = any(not lexicon.is_counts for lexicon in self.lexicons)
+        is_asked_for = self.switches.trusts_dictionaries and self.structure.lemmas
+        return is_asked_for and has_dictionary and not self.is_for_steps
 
     def uncased(self, forms: Strings, starts: Array) -> Strings:
-        return uncase(self.alphabet, self.vocabulary, forms, starts) if self.revised else forms
+        if not self.switches.uncasing:
+            return forms
+        return uncase(self.alphabet, self.vocabulary, forms, starts, self.has_verdicts)
 
     @cached_property
     def context(self) -> Context:
         pairs = WIDE_PAIRS if self.is_isolating else NEAR_PAIRS if self.extended else PAPER_PAIRS
-        return Context(pairs, self.revised)
+        return Context(pairs, self.switches.wide_context)
 
     @cached_property
     def groups(self) -> Groups:
         on, has_lists = self.structure, self.lists.lists > 0
-        switches = on.edittree, on.align, on.lemma, on.dict and has_lists, self.extended
-        return Groups(*switches, self.revised, bool(self.lexicons)) if on.lemmas else Groups()
+        of_paper = on.edittree, on.align, on.lemma, on.dict and has_lists
+        later = self.extended, self.switches.word_parts, bool(self.lexicons)
+        return Groups(*of_paper, *later) if on.lemmas else Groups()
 
     @cached_property
     def knowledge(self) -> Knowledge:
         on, tags = self.structure, self.tags
-        wide = CAUTIOUS if on.revision > 1 else WIDE
+        wide = CAUTIOUS if self.switches.cautious_candidates else WIDE
         sources = [Source(number, lexicon.tables) for number, lexicon in enumerate(self.lexicons)]
+        _, first_tags = np.unique(tags.lexical_classes, return_index=True)
         return Knowledge(
             self.alphabet,
             self.vocabulary,
@@ -93,8 +101,9 @@ class Extractor:
             tuple(source for source in sources if source.tables.is_counts),
             ITSELF if not on.lemmas else PAPER if on.candidates == "paper" else wide,
             self.extended,
-            self.revised,
-            self.marks_signs,
+            self.switches.word_parts,
+            self.switches.new_signs,
+            tags.coarse[first_tags] if self.has_verdicts else None,
             self.groups,
         )
 

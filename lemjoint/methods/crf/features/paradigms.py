@@ -15,6 +15,7 @@ from lemjoint.kernels.lanes import count_bits, lowest_bit
 from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
 from lemjoint.kernels.strings import Strings, shared_prefix
 from lemjoint.lemmas.gathering import Candidates
+from lemjoint.lemmas.vocabulary import RARE_USES
 from lemjoint.lexicons.automaton import (
     Automaton,
     is_final,
@@ -25,7 +26,6 @@ from lemjoint.lexicons.automaton import (
 )
 from lemjoint.methods.crf.features.tags import ROLES
 from lemjoint.methods.crf.features.templates import (
-    RARE_USES,
     SIBLINGS,
     STEMS,
     Scope,

@@ -19,10 +19,9 @@ from lemjoint.lemmas.pieces import (
     own_row,
     uses_of,
 )
-from lemjoint.lemmas.vocabulary import Vocabulary, entries_of, find_guess
+from lemjoint.lemmas.vocabulary import RARE_USES, Vocabulary, entries_of, find_guess
 from lemjoint.methods.crf.features.tags import ROLES, TagClasses
 from lemjoint.methods.crf.features.templates import (
-    RARE_USES,
     SYLLABLES,
     Scope,
     Template,

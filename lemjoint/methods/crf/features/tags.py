@@ -12,13 +12,12 @@ from lemjoint.kernels.ragged import Ragged, fill, row_at, trimmed, with_room
 from lemjoint.kernels.strings import copy_into, shared_prefix
 from lemjoint.lemmas.entries import INNER, INNER_CAPITALS, TAG, USES
 from lemjoint.lemmas.gathering import Candidates
-from lemjoint.lemmas.vocabulary import Vocabulary, count_of, entries_of
+from lemjoint.lemmas.vocabulary import RARE_USES, Vocabulary, count_of, entries_of
 from lemjoint.lexicons.fingerprints import WordLists, facts_of
 from lemjoint.methods.crf.features.templates import (
     LONGEST_PREFIX,
     LONGEST_SUFFIX,
     PAPER_AFFIX,
-    RARE_USES,
     RELATIVES,
     TRIGRAMS,
     USUAL_TAGS,

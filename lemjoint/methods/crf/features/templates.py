@@ -35,13 +35,14 @@ class Scope(Enum):
     NEIGHBOUR_IN_LEXICON = auto()
     CANDIDATE_IN_LEXICON = auto()
     SIGN = auto()  # a word without a letter or a digit
+    NEW_WORD = auto()  # a word that training never saw, in all dictionaries together
+    CANDIDATE_OF_NEW_WORD = auto()
 
 
 WORD, WORD_IN_LIST, NEIGHBOUR, PAIR, CANDIDATE, CANDIDATE_IN_LIST, ALIGNED_LETTER = list(Scope)[:7]
-_CLAUSE, _PARTS, _LEMMA_PARTS, _PIECE, _LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA = list(Scope)[7:-1]
+_CLAUSE, _PARTS, _LEMMA_PARTS, _PIECE = list(Scope)[7:11]
+_LISTED, _LISTED_NEIGHBOUR, _LISTED_LEMMA, _SIGN, _NEW_WORD, _NEW_LEMMA = list(Scope)[11:]
 
-# A form that training has more often speaks for itself, and would drown what rare ones teach.
-RARE_USES = 10
 PAPER_AFFIX, LONGEST_SUFFIX, LONGEST_PREFIX, LONGEST_LEMMA_SUFFIX = 10, 7, 6, 5
 TRIGRAMS, USUAL_TAGS, RELATIVES, EDIT_CONTEXT, WIDEST_CONTEXT = 11, 4, 3, 3, 6
 SYLLABLES, READINGS, GRAMMEMES, NEIGHBOUR_GRAMMEMES, STEMS, SIBLINGS = 4, 4, 16, 8, 3, 8
@@ -138,8 +139,11 @@ class Template(IntEnum):
     NEIGHBOUR_READINGS = 80, _LISTED_NEIGHBOUR, 1, "the tags of all its readings"
     NEIGHBOUR_GRAMMEME = 81, _LISTED_NEIGHBOUR, NEIGHBOUR_GRAMMEMES, "each grammeme, if adjacent"
     # Revision 3. These numbers are whole features, so that the trainer can find their weights.
-    NEW_MARK = 0x51611A2C51611A2C, Scope.SIGN, 1, "nothing, of a punctuation mark never seen"
-    NEW_SIGN = 0x5161E5165161E516, Scope.SIGN, 1, "nothing, of any other sign never seen"
+    NEW_MARK = 0x51611A2C51611A2C, _SIGN, 1, "nothing, of a punctuation mark never seen"
+    NEW_SIGN = 0x5161E5165161E516, _SIGN, 1, "nothing, of any other sign never seen"
+    # Revision 4. Each of these also has the form's capitals: see `verdicts.py`.
+    VERDICT_CLASSES = 90, _NEW_WORD, 1, "the parts of speech of the lemmas that most give"
+    VERDICT_ENDINGS = 91, _NEW_WORD, 1, "how those lemmas end"
 
     # The group `edittree`. An edit is the tree or, where none is known, the change of suffix.
     TREE = 100, CANDIDATE, 1, "Paper: the edit tree"
@@ -190,6 +194,8 @@ class Template(IntEnum):
     GIVEN_BY = 174, _LISTED_LEMMA, 1, "which lexicons give it"
     LEMMA_BAND = 175, _LISTED_LEMMA, 2, "its band of frequency with the form's; with its suffix"
     LEMMA_SIBLING = 176, _LISTED_LEMMA, SIBLINGS + 1, "its suffix, and each that its stem has"
+    # A verdict too.
+    OWN_LEMMA = 177, _NEW_LEMMA, 1, "of the form itself: the dictionaries that give it, or another"
     # This number is the whole feature, so that the trainer can find its weight.
     SEEN_WITH_FORM = 0x5EE11E44A5EE11E4, CANDIDATE, 1, "nothing, if training gave the form this"
 

@@ -144,7 +144,7 @@ def choose_features(
         frequent(examples.tag_features, np.repeat(uses, len(ROLES)), of_tags),
         frequent(examples.pair_features, words.astype(int), of_tags),
     ]
-    if extractor.marks_signs:
+    if extractor.switches.new_signs:
         tag_keys += [np.array([Template.NEW_MARK, Template.NEW_SIGN])]
     right = examples.candidates[examples.instances] + gold.candidates
     candidates = len(examples.candidate_hashes)

@@ -53,6 +53,9 @@ class Optimizer(ABC):
         for name in gradients:
             self.parameters[name].grad = None
 
+    def cherish(self, name: str, rows: Tensor) -> None:  # noqa: B027
+        """These rows of a table are important, although no step moves them."""
+
     @abstractmethod
     def step_rows(self, name: str, gradient: RowGradient) -> None:
         """Move some rows of a table of features."""
@@ -110,6 +113,9 @@ class AdaGrad(Optimizer):
             self.state[name][: tags if weights in of_tags else None] += _FIRM_DENSE * firmness
         for (name, table), settled in zip(self.model.row_tables(), rows, strict=True):
             self.state[name][torch.as_tensor(settled, device=table.device)] += _FIRM_ROWS * firmness
+
+    def cherish(self, name: str, rows: Tensor) -> None:
+        self.state[name][rows] += _FIRM_ROWS
 
     def step_rows(self, name: str, gradient: RowGradient) -> None:
         move_rows(self.model.get_buffer(name), self.state[name], gradient, self.rate)

@@ -1,6 +1,7 @@
 """From corpora to all that is known before the first gradient step, and the examples for those."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -42,7 +43,8 @@ from lemjoint.methods.crf.learning.grammar import learn_grammar
 from lemjoint.methods.crf.learning.parent import Parent
 from lemjoint.methods.crf.learning.sharing import Sharing, share
 from lemjoint.methods.crf.learning.text import Text, lay_out_text, missing_sign
-from lemjoint.methods.crf.settings import Settings, Structure
+from lemjoint.methods.crf.learning.trust import CountedRows, count_trust
+from lemjoint.methods.crf.settings import Settings, Structure, switches_of
 from lemjoint.methods.crf.tagset import Annotation, TagSet
 
 
@@ -62,6 +64,8 @@ class Prepared(NamedTuple):
     sharing: Sharing | None
     # Whether the main corpus lacks signs, so that their tag was made up.
     is_unpunctuated: bool
+    # For the tagger's table and the lemmas'; None without dictionaries.
+    trust: tuple[CountedRows, CountedRows] | None
 
 
 class _Annotated(NamedTuple):
@@ -105,10 +109,10 @@ def prepare(
     lexicons += tuple(
         read_lexicon(name, alphabet, pairs, choices) for name in settings.lexicons[len(lexicons) :]
     )
-    is_revised = settings.revision > 1 and settings.candidates == "wide"
+    switches = switches_of(settings)
     own_pairs = _pairs([*inherited, *uses[:own]]) if others else pairs
-    joints = learn_joints((own_pairs or pairs) if is_revised else [])
-    if is_revised:
+    joints = learn_joints((own_pairs or pairs) if switches.cautious_candidates else [])
+    if switches.cautious_candidates:
         doubtful = doubtful_typos(uses, alphabet, lexicons)
         marks[doubtful] = 0
         uses = [
@@ -120,7 +124,7 @@ def prepare(
     stored = parent.lists if parent else compile_lists(alphabet, lists)
     structure = msgspec.convert(settings, Structure, from_attributes=True)
     structure.lemmas &= any(row.lemma for row in rows) or bool(parent and parent.structure.lemmas)
-    alternations = learn_alternations(pairs if is_revised else [])
+    alternations = learn_alternations(pairs if switches.cautious_candidates else [])
     pieces, indexed = PieceCounter(entries, joints), index_lists(stored)
 
     def extractor(counts: Array) -> Extractor:
@@ -130,7 +134,7 @@ def prepare(
         return Extractor(structure, tags, alphabet, *known, indexed, lexicons)
 
     whole = extractor(entries.counts)
-    casing = turkic if whole.revised and settings.tags else None
+    casing = turkic if switches.uncasing and settings.tags else None
     text = lay_out_text(corpora, settings, seed, casing, has_added_sign)
 
     def views() -> Iterator[tuple[Array, Extractor]]:
@@ -138,14 +142,18 @@ def prepare(
             words = np.flatnonzero(text.folds[: len(rows)] == held_out)
             counts = entries.counts - count_uses(entry_of[words], marks[words], len(entries.counts))
             view = extractor(counts) if text.folds.any() or parent else whole
-            yield np.flatnonzero(text.folds == held_out), view
+            yield np.flatnonzero(text.folds == held_out), replace(view, is_for_steps=True)
 
-    examples = extract([sentence.forms for sentence in text.sentences], views(), whole)
+    forms = [sentence.forms for sentence in text.sentences]
+    examples = extract(forms, views(), replace(whole, is_for_steps=True))
     right = gold_candidates(examples, [uses[word] for word in text.origins.tolist()])
     gold = Gold(commonest_tags[text.origins], fields[text.origins], tag_fields, right)
     keys = choose_features(examples, gold, settings, whole)
     if parent:
         keys = np.union1d(keys[0], parent.tag_keys), np.union1d(keys[1], parent.lemma_keys)
+    trust = count_trust(entries, extractor) if whole.has_verdicts else None
+    if trust:
+        keys = np.union1d(keys[0], trust[0].keys), np.union1d(keys[1], trust[1].keys)
     sharing = share(examples, gold, settings, whole, text.corpora, keys) if others else None
     network_keys = None
     if parent and parent.network_keys is not None:
@@ -154,7 +162,7 @@ def prepare(
         network_keys = choose_network_features(examples, settings, len(tags))
     examples = with_rows(examples, *keys, network_keys)
     learned = whole, entries, stored, alternations, *keys, network_keys, examples, gold
-    return Prepared(*learned, turkic, text, sharing, has_added_sign)
+    return Prepared(*learned, turkic, text, sharing, has_added_sign, trust)
 
 
 def _annotate(
@@ -166,7 +174,7 @@ def _annotate(
     rows = [row for sentence in main for row in sentence.words]
     given = parent.tags.inventory.columns if parent else None if settings.tags else []
     annotations, columns = annotations_of(rows, given)
-    by_data = settings.revision > 2 and settings.features == "extended"
+    by_data = switches_of(settings).grammar_from_data
     sign = missing_sign(main, columns) if by_data and not parent else None
     if sign:
         main, rows = [*main, Sentence([sign])], [*rows, sign]

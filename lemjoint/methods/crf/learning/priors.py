@@ -1,12 +1,14 @@
-"""The few weights that start above zero, since a small corpus could not teach them."""
+"""The few weights that do not start at zero, since a small corpus could not teach them."""
 
 from collections import Counter
 
 import numpy as np
+import torch
 
 from lemjoint.base.sentence import is_sign
 from lemjoint.methods.crf.features.templates import Template
 from lemjoint.methods.crf.learning.model import JointCRF
+from lemjoint.methods.crf.learning.optimizers import Optimizer
 from lemjoint.methods.crf.learning.preparation import Prepared
 
 # Little data has too few repeated irregular forms to show that a form keeps its lemma.
@@ -24,6 +26,15 @@ def set_priors(model: JointCRF, prepared: Prepared) -> None:
     if rows and (column := _punctuation(prepared)) is not None:
         for row in rows:
             model.tag_rows[row, column] = _TRUST_IN_SIGNS
+
+
+def set_trust(optimizer: Optimizer, prepared: Prepared) -> None:
+    """No step moves these rows, so they also replace a parent's."""
+    tables, all_keys = optimizer.model.row_tables(), (prepared.tag_keys, prepared.lemma_keys)
+    for (name, table), keys, counted in zip(tables, all_keys, prepared.trust or (), strict=False):
+        rows = torch.as_tensor(np.searchsorted(keys, counted.keys), device=table.device)
+        table[rows, : counted.weights.shape[1]] = torch.as_tensor(counted.weights).to(table)
+        optimizer.cherish(name, rows)
 
 
 def _punctuation(prepared: Prepared) -> int | None:

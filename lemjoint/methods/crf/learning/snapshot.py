@@ -54,7 +54,7 @@ def fixed_parts(
     )
     earlier = parent.data if parent and parent.structure.lemmas else None
     data.arrays |= learn_capitals(
-        extractor.alphabet, prepared.turkic, *teaching, extractor.revised, earlier
+        extractor.alphabet, prepared.turkic, *teaching, extractor.switches.uncasing, earlier
     )
     save_curves(load_curves(parent.data) if parent else UNCALIBRATED, data)
     return data
