@@ -1,7 +1,8 @@
-"""Rebuild the shipped English model from UD English-EWT, WordNet, SCOWL and wordfreq.
+"""Rebuild the shipped English model from UD English-EWT, WordNet, SCOWL, wordfreq and Wikipedia.
 
-It needs the extras `large` and `lexicons`, and Debian's wordnet-base, scowl and hunspell-en-us. It
-takes about half an hour, and goes on from where it was stopped.
+It needs the extras `large`, `medium` and `lexicons`, the package mwparserfromhell, and Debian's
+wordnet-base, scowl and hunspell-en-us. It takes about half an hour, and goes on from where it was
+stopped.
 """
 
 import argparse
@@ -9,36 +10,47 @@ import logging
 import os
 import random
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from english_sources import Lexicon, examples
+import msgspec
+import wordfreq
+from english_sources import Lexicon
+from english_text import examples, prose
+from english_variants import Lemmas, Words, variants
 
 import lemjoint
+from lemjoint.api.preparation import prepare
+from lemjoint.base.sentence import Sentence
+from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.conllu import read_sentences
+from lemjoint.training.fitting import fit
+from lemjoint.training.run import Run
+from lemjoint.training.survey import survey
 
 LEXICONS = ["wordnet.tsv", "hunspell:en_US", "wordfreq:en"]
+# The network and the lexicons come on top of these megabytes, and the whole must fit in 15.
+STUDENT = {"export_megabytes": 6.3, "epochs": 5, "network_epochs": 42}
 LICENCE = (
     "CC BY-SA 4.0. Trained on UD English-EWT, by its contributors (CC BY-SA 4.0). Holds words of "
     "WordNet 3.0 (Copyright 2006 Princeton University), SCOWL (Copyright Kevin Atkinson and others)"
-    " and wordfreq (Robyn Speer, CC BY-SA 4.0); see the model's card for their notices."
+    ", wordfreq (Robyn Speer, CC BY-SA 4.0) and Wikipedia (its contributors, CC BY-SA 3.0), and "
+    "subword embeddings of XLM-R (MIT); see the model's card for their notices."
 )
+_COMMON_WORDS = 25_000
+# A lemma that the treebank gives a form so often is its convention, whatever WordNet says.
+_CONVENTION = 3
+_TAGGED = Path("tagged.conllu")
 
 
-def write_sources(train: Path, wordnet: Path, scowl: Path) -> None:
-    lexicon = Lexicon(wordnet, scowl)
-    # The teacher's wrong lemmas would become known words, so WordNet's replace its guesses.
-    rows_seen = [row for sentence in read_sentences(train) for row in sentence.words]
-    seen = Counter((row.form.lower(), row.upos) for row in rows_seen)
-    same = Counter((row.form.lower(), row.lemma, row.upos) for row in rows_seen)
-    # Where the treebank mostly has another lemma, that is its convention.
-    clear = [row for row in lexicon.clear_lemmas() if 2 * same[row] >= seen[row[0], row[2]]]
-    Path("overrides.tsv").write_text("".join("\t".join(row) + "\n" for row in clear), "utf-8")
+def write_sources(lexicon: Lexicon, wordnet: Path, wikipedia: Path) -> None:
     rows = [("lemma", "form", "tags"), *lexicon.rows()]
     Path(LEXICONS[0]).write_text("".join("\t".join(row) + "\n" for row in rows), "utf-8")
-    sentences = list(dict.fromkeys(examples(wordnet)))
-    # They come by part of speech, and each fold of the training data should have all kinds.
+    sentences = list(dict.fromkeys([*examples(wordnet), *prose(wikipedia, lexicon.words)]))
+    # They come by source and by topic, and each fold of the training data should have all kinds.
     random.Random(0).shuffle(sentences)
-    Path("examples.txt").write_text("\n".join(sentences) + "\n", "utf-8")
+    Path("text.txt").write_text("\n".join(sentences) + "\n", "utf-8")
 
 
 def train_teacher(train: Path, dev: Path) -> None:
@@ -46,24 +58,54 @@ def train_teacher(train: Path, dev: Path) -> None:
     lemjoint.train(train, dev=dev, output="teacher", config="large", set=settings, resume=True)
 
 
-def train_student(train: Path, dev: Path) -> None:
-    lemjoint.train(
+def silver_data(train: Path, lexicon: Lexicon) -> list[Sentence]:
+    """The teacher's analyses of the raw text, and variants of those and of the treebank."""
+    gold, tagged = ([one.words for one in read_sentences(path)] for path in (train, _TAGGED))
+    lemmas, common = lexicon.lemmas_by_tag(), set(wordfreq.top_n_list("en", _COMMON_WORDS))
+    correct_lemmas(tagged, gold, lemmas)
+    sentences = [*tagged, *variants([*gold, *tagged], lemmas, common)]
+    random.Random(0).shuffle(sentences)
+    return list(map(Sentence, sentences))
+
+
+def correct_lemmas(tagged: Sequence[Words], gold: Sequence[Words], lemmas: Lemmas) -> None:
+    """The teacher's wrong lemmas would become known words, so WordNet's replace its guesses."""
+    seen = Counter((row.form.lower(), row.xpos, row.lemma) for words in gold for row in words)
+    for row in (row for words in tagged for row in words):
+        form, lemma = row.form.lower(), (row.lemma or "").lower()
+        right = lemmas.get((form, row.xpos or ""), [lemma])
+        # `physics` may be a word of its own, whatever its tag.
+        right = [*right, *lemmas.get((form, "NN"), ())] if row.xpos == "NNS" else right
+        is_open = row.upos in ("NOUN", "VERB", "ADJ")
+        if is_open and lemma not in right and seen[form, row.xpos, row.lemma] < _CONVENTION:
+            row.lemma = right[0]
+
+
+def train_student(train: Path, dev: Path, silver: list[Sentence]) -> None:
+    """As `lemjoint.train` does, which would take silver data only from a teacher."""
+    plan = prepare(
         train,
+        Choices(),
         dev=dev,
-        output="student",
+        config="medium",
+        set=STUDENT,
         lexicons=LEXICONS,
-        teacher=lemjoint.load("teacher", overrides="overrides.tsv"),
-        unlabelled="examples.txt",
-        input="lines",
-        set={"export_megabytes": 8.8, "epochs": 5},
-        resume=True,
+        device="cpu",
+        seed=0,
+        input="auto",
     )
+    header = msgspec.structs.replace(plan.header, silver_data=survey(silver).facts)
+    run = Run("student")
+    with run.open(header, plan.config.to_toml(), True):
+        if not run.finished:
+            fit(run, plan._replace(header=header, job=replace(plan.job, silver=silver)))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("train", type=Path)
     parser.add_argument("dev", type=Path)
+    parser.add_argument("wikipedia", type=Path, help="a small dump of articles, as .xml.bz2")
     parser.add_argument("work", type=Path, help="a folder for the sources and the two runs")
     parser.add_argument("-o", "--output", type=Path, default=Path("checkpoints/en.lemjoint"))
     parser.add_argument("--wordnet", type=Path, default=Path("/usr/share/wordnet"))
@@ -73,9 +115,12 @@ def main() -> None:
     options.work.mkdir(parents=True, exist_ok=True)
     # The model keeps its sources' names, which so hold no path of this machine.
     os.chdir(options.work)
-    write_sources(options.train, options.wordnet, options.scowl)
-    train_teacher(options.train, options.dev)
-    train_student(options.train, options.dev)
+    lexicon = Lexicon(options.wordnet, options.scowl)
+    write_sources(lexicon, options.wordnet, options.wikipedia)
+    if not _TAGGED.exists():
+        train_teacher(options.train, options.dev)
+        lemjoint.load("teacher").tag_files("text.txt", _TAGGED, input="lines")
+    train_student(options.train, options.dev, silver_data(options.train, lexicon))
     lemjoint.export("student", options.output, licence=LICENCE)
 
 

@@ -14,7 +14,7 @@ PARTS = ("noun", "verb", "adj", "adv")
 _NUMBERED = dict(zip("12345", (*PARTS, "adj"), strict=True))
 _SCOWL_SIZE = 70
 _PARTICIPLE = re.compile(r"(en|[wr]n|ne|ain|um|un|u[n][gk])$")
-_CLEARLY = 2
+_PENN = {"VB": ["VB", "VBP"], "VBDN": ["VBD", "VBN"]}
 
 
 def synsets(wordnet: Path, part: str) -> Iterator[str]:
@@ -81,21 +81,19 @@ class Lexicon:
                 usual = "UNSEEN" if share < 0 else "RARE" if share < 0.1 else "USUAL"
                 usual = "MAIN" if share > 0.7 else usual
                 for form, tag in dict.fromkeys(getattr(self, f"_{part}")(lemma)):
-                    yield lemma, form, f"{tag};{tag}-{usual}"
+                    spoken = [form[:-1] + "'"] * (tag == "VBG" and usual != "UNSEEN")
+                    yield from ((lemma, one, f"{tag};{tag}-{usual}") for one in (form, *spoken))
 
-    def clear_lemmas(self) -> Iterator[tuple[str, str, str]]:
-        """Each form, its lemma and UPOS, where no other lemma of it is nearly as common."""
-        for part, upos in ("noun", "NOUN"), ("verb", "VERB"), ("adj", "ADJ"):
-            lemmas: dict[str, dict[str, int]] = defaultdict(dict)
-            for lemma in filter(str.islower, self.lemmas[part]):
-                for form, _ in getattr(self, f"_{part}")(lemma):
-                    lemmas[form][lemma] = self.uses[lemma][part]
-            for form, uses in lemmas.items():
-                best, *others = sorted(uses, key=uses.__getitem__, reverse=True)
-                # `dryer` and `works` may be words of their own, but `wound` is mostly a past.
-                is_own = form in others and part != "verb"
-                if not is_own and all(uses[best] > _CLEARLY * uses[other] for other in others):
-                    yield form, best, upos
+    def lemmas_by_tag(self) -> dict[tuple[str, str], list[str]]:
+        """For each form in small letters and Penn tag, its lemmas, the commonest first."""
+        found: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for part in "noun", "verb", "adj":
+            by_use = sorted(self.lemmas[part], key=lambda lemma: -self.uses[lemma][part])
+            for lemma in filter(str.islower, by_use):
+                for form, tag in dict.fromkeys(getattr(self, f"_{part}")(lemma)):
+                    for xpos in _PENN.get(tag, [tag]):
+                        found[form, xpos].append(lemma)
+        return dict(found)
 
     def _regular(self, lemma: str, suffix: str) -> list[str]:
         return [form for form in _spellings(lemma, suffix) if form in self.words]
