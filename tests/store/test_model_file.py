@@ -43,7 +43,7 @@ def test_the_safetensors_library_opens_a_model(tiny):
     with safetensors.safe_open(tiny / "model.lemjoint", "numpy") as file:
         envelope = json.loads(file.metadata()["lemjoint"])
         assert file.get_tensor("method/weights").dtype == np.float16
-    assert envelope["format_version"] == 3
+    assert envelope["format_version"] == 4
     assert envelope["content"]["header"]["training_data"]["words"] == 422
 
 
@@ -63,8 +63,8 @@ def test_every_flipped_bit_is_caught_and_called_corruption():
 
 
 def test_a_newer_format_or_method(tiny, write):
-    newer = SMALL.replace(b'format_version\\":3', b'format_version\\":4')
-    with pytest.raises(LemjointError, match=r"newer format \(version 4.*upgrade"):
+    newer = SMALL.replace(b'format_version\\":4', b'format_version\\":5')
+    with pytest.raises(LemjointError, match=r"newer format \(version 5.*upgrade"):
         lemjoint.load(write("m", newer))
     whole = container.read(tiny / "model.lemjoint")
     whole.meta["header"]["method"] = "os.system"

@@ -52,7 +52,7 @@ def test_the_lexicons_travel_in_the_model(cli, tmp_path):
     for path in tmp_path.glob("*.*"):
         path.unlink()
     facts = json.loads(cli("info", tmp_path / "run", "--json").out)
-    assert facts["format_version"] == 3
+    assert facts["format_version"] == 4
     listed = facts["model"]["lexicons"]
     assert [(one["source"], one["entries"]) for one in listed] == list(
         zip(sources, (5, 4, 6), strict=True)
