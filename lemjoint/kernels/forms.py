@@ -89,6 +89,15 @@ def _fold_each(alphabet: Alphabet, forms: Strings, chosen: Array, out: Folded) -
         out.shapes[index] = wrapped_sum(_shape(alphabet, form), is_uncased)
 
 
+@kernel
+def read_as_uncased(alphabet: Alphabet, forms: Folded, chosen: Array) -> None:
+    """In place, for the forms that are true in `chosen`."""
+    for index in range(len(chosen)):
+        if chosen[index]:
+            forms.casings[index] = UNCASED
+            forms.shapes[index] = wrapped_sum(_shape(alphabet, row_at(forms.strings, index)), True)
+
+
 @helper
 def _drop_ignored(alphabet: Alphabet, form: Array) -> int:
     """Close up the form over ignored marks, such as Russian stress. Returns its new length."""

@@ -10,7 +10,7 @@ import numpy as np
 from lemjoint.base.types import Array
 from lemjoint.kernels.alphabet import Alphabet
 from lemjoint.kernels.compiled import helper
-from lemjoint.kernels.forms import Folded, fold_chosen
+from lemjoint.kernels.forms import Folded, fold_chosen, read_as_uncased
 from lemjoint.kernels.ragged import Ragged
 from lemjoint.kernels.strings import Strings
 from lemjoint.kernels.zipping import zipped
@@ -96,10 +96,13 @@ def describe(known: Knowledge, forms: Strings, chosen: Array) -> Description:
     """The forms at these int32 indices."""
     heard = _hear(known, forms, chosen)
     candidates = _candidates(known, heard)
-    tagger = _tag_features(known, heard, candidates)
-    of_lemmas = _lemma_features(known, heard, candidates)
+    found = None
     if known.verdict_classes is not None:
         found = _verdicts(known.vocabulary, known.verdict_classes, heard, candidates)
+        read_as_uncased(known.alphabet, heard.forms, found.is_common_word)
+    tagger = _tag_features(known, heard, candidates)
+    of_lemmas = _lemma_features(known, heard, candidates)
+    if found is not None:
         hashes, signatures, seen_tags, uses = tagger
         tagger = TagFeatures(zipped(hashes, found.of_words), signatures, seen_tags, uses)
         of_lemmas = zipped(of_lemmas, found.of_lemmas)

@@ -12,7 +12,7 @@ import numpy as np
 
 from lemjoint.base.types import Array
 from lemjoint.kernels.compiled import helper, kernel
-from lemjoint.kernels.forms import LOWER, PLAIN, UNCASED, Folded
+from lemjoint.kernels.forms import FIRST_UPPER, LOWER, PLAIN, UNCASED, Folded
 from lemjoint.kernels.hashing import find, hash_of, mix, wrapped_sum
 from lemjoint.kernels.ragged import Ragged, row_at, trimmed, with_room
 from lemjoint.kernels.strings import shared_prefix
@@ -39,6 +39,8 @@ _SMALL, _CAPITAL, _SAYS_NOTHING = range(3)
 class Verdicts(NamedTuple):
     of_words: Ragged  # (forms * roles)
     of_lemmas: Ragged  # (candidates)
+    # (forms,) bool: whether it has a capital only because it opens a sentence
+    is_common_word: Array
 
 
 class Listings(NamedTuple):
@@ -95,11 +97,10 @@ def features(
 ) -> Verdicts:
     """`classes` has the part of speech of each lemma class."""
     words, lemmas = len(forms.kinds), len(candidates.hashes)
-    out = Verdicts(
-        with_room(words * len(ROLES), words * _WORD_ROOM), with_room(lemmas, lemmas * _LEMMA_ROOM)
-    )
+    of_words = with_room(words * len(ROLES), words * _WORD_ROOM)
+    out = Verdicts(of_words, with_room(lemmas, lemmas * _LEMMA_ROOM), np.empty(words, bool))
     _describe_each(vocabulary, classes, forms, candidates, listings, out)
-    return Verdicts(trimmed(out.of_words), trimmed(out.of_lemmas))
+    return Verdicts(trimmed(out.of_words), trimmed(out.of_lemmas), out.is_common_word)
 
 
 @kernel
@@ -121,6 +122,8 @@ def _describe_each(
         is_uncontested = verdict.inflecting != 0 and verdict.uses == uses
         # The tagger knows a familiar inflection better, unless a capital misleads it.
         is_heeded = is_uncontested and (forms.opens[form] or not verdict.is_familiar)
+        is_opener = forms.opens[form] and forms.casings[form] == FIRST_UPPER
+        out.is_common_word[form] = is_heeded and is_opener and not listings.with_capital[form]
         capitals = 2 * _first_letter(forms, form) + listings.with_capital[form]
         items, kind = out.of_words.items, mix(verdict.keeping, capitals)
         if is_heeded:

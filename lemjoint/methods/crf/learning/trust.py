@@ -97,7 +97,7 @@ def _verdicts(
     """Each form, its features as a word, and its candidates' features with their lemmas' hashes."""
     for first in range(0, len(forms), CHUNK):
         chunk = forms[first : first + CHUNK]
-        candidates, (of_words, of_lemmas) = describe_verdicts(extractor.knowledge, encode(chunk))
+        candidates, (of_words, of_lemmas, _) = describe_verdicts(extractor.knowledge, encode(chunk))
         as_word = to_rows(Ragged(of_words.items, of_words.offsets[:: len(ROLES)]))
         lemmas = np.repeat(candidates.hashes, np.diff(of_lemmas.offsets))
         pairs = list(zip(of_lemmas.items.tolist(), lemmas.tolist(), strict=True))
