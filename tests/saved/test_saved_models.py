@@ -112,21 +112,24 @@ def test_a_model_that_is_saved_again_keeps_its_version(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["format-2/default", "format-2/en"]
+    ["format-2/default", "format-2/en", "format-4/default", "format-4/en"]
     + [f"format-3/{name}" for name in ("default", "medium", "own", "calibrated")],
 )
 def test_a_model_of_a_later_format_gives_its_old_output(name, tmp_path):
     """The second format's `default` has three kinds of lexicon, and lemmas with joints.
 
-    The third's has bare grammemes, and another corpus's foreign tags. `en` is the shipped model.
-    `medium` has the subwords of a tiny encoder, and `own` writes features in its corpus's order.
-    `calibrated` has curves for its lemmas.
+    The third's has bare grammemes, and another corpus's foreign tags. `medium` has the subwords
+    of a tiny encoder, and `own` writes features in its corpus's order. `calibrated` has curves for
+    its lemmas. The fourth's `default` heeds its dictionary's verdicts, and its `en` is the shipped
+    model.
     """
-    model = "en"
-    if not name.endswith("/en"):
+    model = "en" if name == "format-4/en" else HERE / f"{name}.lemjoint"
+    if (packed := HERE / f"{name}.lemjoint.xz").exists():
         model = tmp_path / "model"
-        model.write_bytes(lzma.decompress((HERE / f"{name}.lemjoint.xz").read_bytes()))
-    texts = [HERE / "text.txt", HERE / "format-2" / "text.txt"]
+        model.write_bytes(lzma.decompress(packed.read_bytes()))
+    # Each has tagged the texts that there were in its time.
+    later = (path for path in HERE.glob("format-*/text.txt") if path.parent.name <= name)
+    texts = [HERE / "text.txt", *sorted(later)]
     lemjoint.load(model).tag_files(texts, tmp_path / "out.conllu", confidence=True)
     expected = (HERE / f"{name}.conllu").read_text("utf-8")
     assert_same((tmp_path / "out.conllu").read_text("utf-8"), expected)
