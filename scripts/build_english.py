@@ -31,14 +31,14 @@ from lemjoint.training.survey import survey
 
 LEXICONS = ["wordnet.tsv", "hunspell:en_US", "wordfreq:en"]
 # The network and the lexicons come on top of these megabytes, and the whole must fit in 15.
-STUDENT = {"export_megabytes": 6.3, "epochs": 5, "network_epochs": 42}
+STUDENT = {"export_megabytes": 6.55, "epochs": 5, "network_epochs": 48}
 LICENCE = (
     "CC BY-SA 4.0. Trained on UD English-EWT, by its contributors (CC BY-SA 4.0). Holds words of "
     "WordNet 3.0 (Copyright 2006 Princeton University), SCOWL (Copyright Kevin Atkinson and others)"
     ", wordfreq (Robyn Speer, CC BY-SA 4.0) and Wikipedia (its contributors, CC BY-SA 3.0), and "
     "subword embeddings of XLM-R (MIT); see the model's card for their notices."
 )
-_COMMON_WORDS = 25_000
+_COMMON_WORDS = 40_000
 # A lemma that the treebank gives a form so often is its convention, whatever WordNet says.
 _CONVENTION = 3
 _TAGGED = Path("tagged.conllu")

@@ -14,6 +14,7 @@ PARTS = ("noun", "verb", "adj", "adv")
 _NUMBERED = dict(zip("12345", (*PARTS, "adj"), strict=True))
 _SCOWL_SIZE = 70
 _PARTICIPLE = re.compile(r"(en|[wr]n|ne|ain|um|un|u[n][gk])$")
+_CLEARLY = 5
 _PENN = {"VB": ["VB", "VBP"], "VBDN": ["VBD", "VBN"]}
 
 
@@ -85,14 +86,17 @@ class Lexicon:
                     yield from ((lemma, one, f"{tag};{tag}-{usual}") for one in (form, *spoken))
 
     def lemmas_by_tag(self) -> dict[tuple[str, str], list[str]]:
-        """For each form in small letters and Penn tag, its lemmas, the commonest first."""
+        """For each form in small letters and Penn tag, its likely lemmas, the commonest first."""
         found: dict[tuple[str, str], list[str]] = defaultdict(list)
         for part in "noun", "verb", "adj":
             by_use = sorted(self.lemmas[part], key=lambda lemma: -self.uses[lemma][part])
             for lemma in filter(str.islower, by_use):
                 for form, tag in dict.fromkeys(getattr(self, f"_{part}")(lemma)):
                     for xpos in _PENN.get(tag, [tag]):
-                        found[form, xpos].append(lemma)
+                        rivals = found[form, xpos]
+                        # `leaves` is hardly ever the plural of `leave`.
+                        most = self.uses[rivals[0]][part] if rivals else 0
+                        rivals += [lemma] * (most <= _CLEARLY * self.uses[lemma][part])
         return dict(found)
 
     def _regular(self, lemma: str, suffix: str) -> list[str]:
