@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from typing import Any
 
 from lemjoint.base.sentence import Row
 
@@ -68,7 +69,7 @@ def variants(sentences: Sequence[Words], lemmas: Lemmas, common: Set[str]) -> It
     yield from _irregular(short, clauses, lemmas, common, chance)
 
 
-def _with(words: Words, at: int, **changes: str) -> Words:
+def _with(words: Words, at: int, **changes: Any) -> Words:
     """One word changed. It keeps a first capital."""
     if words[at].form[0].isupper():
         changes["form"] = changes["form"].capitalize()
@@ -90,7 +91,7 @@ def _in_past_perfect(sentences: Sequence[Words]) -> Iterator[Words]:
 def _contracted(sentences: Sequence[Words]) -> Iterator[Words]:
     keys = [[f"{row.lemma}/{row.xpos}" for row in words] for words in sentences]
     for pattern, forms, wanted in _CONTRACTIONS:
-        parts, made = pattern.split(), []
+        parts, made = pattern.split(), list[Words]()
         for words, own in zip(sentences, keys, strict=True):
             for first in range(len(words) - len(parts) + 1):
                 if len(made) < wanted and all(map(fnmatchcase, own[first:], parts)):

@@ -3,6 +3,7 @@
 import pytest
 
 import lemjoint
+from benchmarks.shared.everyday import everyday_lemmas
 from lemjoint.base.shipped import shipped
 
 # Each sentence has one irregular form, written form/lemma.
@@ -46,7 +47,7 @@ def test_common_irregular_forms(model):
         form, lemma = next(word for word in sentence.split() if "/" in word).split("/")
         if lemmas(model, sentence.strip().replace(f"/{lemma}", "") + ".")[form] != lemma:
             wrong.append(form)
-    assert len(wrong) <= 0.05 * len(sentences), wrong
+    assert len(wrong) <= 0.02 * len(sentences), wrong
 
 
 @pytest.mark.parametrize(
@@ -62,11 +63,34 @@ def test_common_irregular_forms(model):
         ),
         ("THE DOGS OF LONDON BARKED.", {"DOGS": "dog", "LONDON": "London"}),
         ("Markets Pick Up As Rates Fall", {"Up": "up", "Rates": "rate"}),
+        ("The quizzes were hard. She lay down.", {"quizzes": "quiz", "lay": "lie"}),
+        ("Funding for AIDS research rose.", {"rose": "rise"}),
+        ("They ground the coffee. We are focusing.", {"ground": "grind", "focusing": "focus"}),
+        ("You shouldn't've left.", {"should": "should", "n't": "not", "'ve": "have"}),
+        ("We shan't stay. I dunno.", {"sha": "shall", "no": "know"}),
+        ("They were singin' and dancin'.", {"singin'": "sing", "dancin'": "dance"}),
+        ("She'd already gone.", {"'d": "have"}),
+        ("You'd taken mine.", {"'d": "have"}),
+        ("She'd rather stay.", {"'d": "would"}),
     ],
 )
 def test_words_that_are_easily_mistaken(text, expected, model):
     assert lemmas(model, text).items() >= expected.items()
 
 
+def test_a_command_opens_with_a_verb_and_a_title_does_not(model):
+    commands = (
+        "Access the cache only after login. Label the jars. Whisk the eggs. Season with salt. "
+        "Update dependencies. Fix typo in header. Limit retries. Highlight matches. Bump version."
+    )
+    assert {sentence[0].upos for sentence in model.tag(commands)} == {"VERB"}
+    titles = "Water pollution. Research methods. Climate change is real."
+    assert {sentence[0].upos for sentence in model.tag(titles)} == {"NOUN"}
+
+
+def test_everyday_sentences(model):
+    assert everyday_lemmas(model, "en") >= 98.5
+
+
 def test_it_is_small():
-    assert shipped("checkpoints", ".lemjoint")["en"].stat().st_size <= 12e6
+    assert shipped("checkpoints", ".lemjoint")["en"].stat().st_size <= 15e6

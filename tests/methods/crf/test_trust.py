@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -67,6 +68,16 @@ def test_a_command_that_looks_like_a_name_or_a_noun_is_a_verb(models, pattern, a
     verbs = {(f"{stem}ir", "VERB") for stem in NEW}
     before, after = (len(verbs & {*analyses(models[n], pattern, at)}) for n in (3, 4))
     assert before <= 0.5 * len(NEW) and after >= 0.9 * len(NEW)
+
+
+def test_a_word_on_its_own_opens_a_sentence_and_explain_shows_the_verdict(models):
+    before, after = (runtime.load(models[revision]) for revision in (3, 4))
+    form = f"{NEW[0].title()}a"
+    assert after.lemmatize(form)[0].lemma == f"{NEW[0]}ir"
+    assert before.lemmatize(form)[0].lemma.istitle()
+    edits = (sorted(re.findall(r"edittree (\S+)", one.explain(form))) for one in (before, after))
+    assert all(abs(float(score)) < 5 for scores in edits for score in scores)
+    assert min(map(float, re.findall(r"sources (\S+)", after.explain(form)))) < -5
 
 
 def test_a_capital_inside_a_sentence_still_makes_a_name(models):

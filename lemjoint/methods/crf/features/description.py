@@ -105,7 +105,8 @@ def describe(known: Knowledge, forms: Strings, chosen: Array) -> Description:
     if found is not None:
         hashes, signatures, seen_tags, uses = tagger
         tagger = TagFeatures(zipped(hashes, found.of_words), signatures, seen_tags, uses)
-        of_lemmas = zipped(of_lemmas, found.of_lemmas)
+        if known.groups.sources:
+            of_lemmas = zipped(of_lemmas, found.of_lemmas)
     return Description(heard.forms, candidates, tagger, of_lemmas)
 
 

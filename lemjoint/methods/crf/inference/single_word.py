@@ -7,7 +7,7 @@ import numpy as np
 
 from lemjoint.base.sentence import Lemma
 from lemjoint.base.types import Array
-from lemjoint.kernels.strings import decode, encode
+from lemjoint.kernels.strings import Strings, decode, encode
 from lemjoint.lemmas import tree
 from lemjoint.lexicons.lookup import look_up
 from lemjoint.lexicons.readings import tell
@@ -32,7 +32,7 @@ class Reading(NamedTuple):
 def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     """`allowed` is (tags,) bool: those that fit a tag that the user has given."""
     extractor, weights = decoder.extractor, decoder.weights
-    described = extractor.describe(encode([form]))
+    described = extractor.describe(_alone(decoder, form))
     shortlist = empty_shortlists(1, decoder.pruning.shortlist)
     penalties = UNCONSTRAINED if allowed is None else penalties_of([allowed])
     _, sums = score_forms(weights, decoder.pruning, described, penalties, shortlist)
@@ -48,6 +48,11 @@ def read_word(decoder: Decoder, form: str, allowed: Array | None) -> Reading:
     initial = [True] * len(folded)
     lemmas = decoder.capitals.restore([form] * len(folded), folded, coarse, initial)
     return Reading(described, lemmas, joint.sum(1), best_tags)
+
+
+def _alone(decoder: Decoder, form: str) -> Strings:
+    """As a sentence of one word is read."""
+    return decoder.extractor.uncased(encode([form]), np.array([0, 1], np.int64))
 
 
 def _softmax(scores: Array) -> Array:
@@ -97,6 +102,6 @@ def _scores_by_group(decoder: Decoder, form: str, tag: int) -> dict[str, Array]:
     for name in compress(Groups._fields, extractor.groups):
         # A hash does not tell its group, so the form is described anew with this group alone.
         knowledge = extractor.knowledge._replace(groups=Groups(**{name: True}))
-        features = describe(knowledge, encode([form]), np.zeros(1, np.int32)).lemma_features
+        features = describe(knowledge, _alone(decoder, form), np.zeros(1, np.int32)).lemma_features
         scores[name] = sum_features(weights.lemma_rows, features) @ weights.tags.lemma_vectors[tag]
     return scores

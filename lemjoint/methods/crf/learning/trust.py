@@ -45,7 +45,7 @@ class CountedRows(NamedTuple):
 class _Use(NamedTuple):
     tag: int
     lemma: int | None  # its hash
-    count: int
+    times: int
 
 
 def count_trust(
@@ -112,10 +112,10 @@ def _tag_rows(forms_of: dict[int, list[list[_Use]]], tags: TagSet) -> CountedRow
     counts = np.zeros((len(forms_of), len(parts)))
     for row, forms in enumerate(forms_of.values()):
         for uses in forms:
-            total = sum(use.count for use in uses)
+            total = sum(use.times for use in uses)
             for use in uses:
                 if use.tag >= 0 and tags.classes[use.tag] in columns:
-                    counts[row, columns[tags.classes[use.tag]]] += use.count / total
+                    counts[row, columns[tags.classes[use.tag]]] += use.times / total
     is_class = np.isin(np.arange(len(parts)), list(columns.values()))
     rarity = _rarity(counts, counts.max(1, keepdims=True, initial=0))
     return _nonzero(list(forms_of), -_TAG_PENALTY * rarity * is_class)
