@@ -70,10 +70,11 @@ def add_listings(said: Said, candidates: Candidates, out: Listings) -> None:
             out.sources[form] |= 1 << said.source
             out.with_capital[form] |= said.stems.entries[record.entry, CASING] != LOWER
             grammemes = row_at(said.stems.tags, record.tags[0])
-            for candidate in range(candidates.offsets[form], candidates.offsets[form + 1]):
-                is_first = out.grammemes[candidate] == 0 and len(grammemes) > 0
-                if is_first and candidates.hashes[candidate] == record.key:
-                    out.grammemes[candidate] = mix(said.source, grammemes[0])
+            candidate, stop = candidates.offsets[form], candidates.offsets[form + 1]
+            while candidate < stop and candidates.hashes[candidate] != record.key:
+                candidate += 1
+            if candidate < stop and len(grammemes) > 0 and out.grammemes[candidate] == 0:
+                out.grammemes[candidate] = mix(said.source, grammemes[0])
 
 
 class _Verdict(NamedTuple):
