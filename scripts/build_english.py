@@ -31,7 +31,7 @@ from lemjoint.training.survey import survey
 
 LEXICONS = ["wordnet.tsv", "hunspell:en_US", "wordfreq:en"]
 # The network and the lexicons come on top of these megabytes, and the whole must fit in 15.
-STUDENT = {"export_megabytes": 6.55, "epochs": 5, "network_epochs": 48}
+STUDENT = {"export_megabytes": 6.55, "epochs": 6, "pruned_epochs": 3, "network_epochs": 48}
 LICENCE = (
     "CC BY-SA 4.0. Trained on UD English-EWT, by its contributors (CC BY-SA 4.0). Holds words of "
     "WordNet 3.0 (Copyright 2006 Princeton University), SCOWL (Copyright Kevin Atkinson and others)"

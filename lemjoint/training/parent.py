@@ -16,7 +16,7 @@ _KEPT = (
     *("network_width", "subwords"),
 )
 # The parent is the head start.
-_UNSTAGED = {"tagger": "", "tagger_epochs": 0}
+_UNSTAGED = {"tagger": "", "tagger_epochs": 0, "pruned_epochs": 0}
 
 
 def inherited_settings(

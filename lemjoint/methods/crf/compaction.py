@@ -25,13 +25,26 @@ def compact(data: ModelData) -> ModelData:
     if "tag_rows.scales" in data.arrays:
         return data
     data = expand(data)
-    arrays = {name: array for name, array in data.arrays.items() if not name.startswith(ROW_TABLES)}
-    arrays |= {name: arrays[name].astype(np.float16) for name in _HALVED}
+    arrays = _other_arrays(data)
     if "network" in data.meta:
         arrays |= {f"network/{k}": v for k, v in _compact_network(data.part("network")).items()}
-    budget = data.value("export_megabytes", float) * 1e6
+    for name, mask in zip(ROW_TABLES, kept_rows(data), strict=True):
+        arrays[f"{name}.keys"] = data.arrays[f"{name}.keys"][mask]
+        arrays[name], arrays[f"{name}.scales"] = quantise(data.arrays[name][mask])
+    return shrink(ModelData(arrays, data.meta))
+
+
+def _other_arrays(data: ModelData) -> dict[str, Array]:
+    """All but the tables of feature rows, in half precision where that is used."""
+    arrays = {name: array for name, array in data.arrays.items() if not name.startswith(ROW_TABLES)}
+    return arrays | {name: arrays[name].astype(np.float16) for name in _HALVED}
+
+
+def kept_rows(data: ModelData) -> list[Array]:
+    """For each table, (rows,) bool: those that are worth most for their size, as many as fit."""
+    budget, others = data.value("export_megabytes", float) * 1e6, _other_arrays(data)
     # However large the vocabulary, the weights keep a fair share.
-    fixed = sum(array.nbytes for name, array in arrays.items() if not name.startswith(_UNCOUNTED))
+    fixed = sum(array.nbytes for name, array in others.items() if not name.startswith(_UNCOUNTED))
     budget = max(budget - fixed, budget / 2)
 
     tables = [data.array(name, np.float32, None, None) for name in ROW_TABLES]
@@ -45,11 +58,7 @@ def compact(data: ModelData) -> ModelData:
     order = np.argsort(-worth / costs, kind="stable")
     kept = np.zeros(len(order), bool)
     kept[order[np.cumsum(costs[order]) <= budget]] = True
-    masks = np.split(kept & (worth > 0), [len(tables[0])])
-    for name, rows, mask in zip(ROW_TABLES, tables, masks, strict=True):
-        arrays[f"{name}.keys"] = data.arrays[f"{name}.keys"][mask]
-        arrays[name], arrays[f"{name}.scales"] = quantise(rows[mask])
-    return shrink(ModelData(arrays, data.meta))
+    return np.split(kept & (worth > 0), [len(tables[0])])
 
 
 def _compact_network(network: ModelData) -> dict[str, Array]:

@@ -97,6 +97,7 @@ class Settings(Structure, kw_only=True):
     folds: Count
     calibration_folds: Annotated[int, Meta(ge=0, le=100)] = 0
     export_megabytes: Positive
+    pruned_epochs: Annotated[int, Meta(ge=0)] = 0
     encoder: str
     encoder_layers: Annotated[list[Count], Meta(min_length=1)]
     encoder_int8: bool
@@ -108,6 +109,12 @@ class Settings(Structure, kw_only=True):
     def __post_init__(self) -> None:
         if self.lemma_optimizer == "lbfgs" and (self.joint or self.lemma_rank):
             raise ValueError("lemma_optimizer = 'lbfgs' needs joint = false and lemma_rank = 0")
+        if self.pruned_epochs and (
+            self.pruned_epochs >= self.epochs or self.lemma_optimizer != "same"
+        ):
+            raise ValueError(
+                "pruned_epochs must be fewer than epochs, with lemma_optimizer = 'same'"
+            )
         if self.encoder and not self.tags:
             raise ValueError("an encoder informs the tags, so it needs tags = true")
         if self.network_width and not self.tags:

@@ -22,6 +22,7 @@ from lemjoint.methods.crf.encoder.embeddings import subwords_for
 from lemjoint.methods.crf.learning.averaging import RunningMean
 from lemjoint.methods.crf.learning.batches import Batcher
 from lemjoint.methods.crf.learning.calibrating import held_out_trials
+from lemjoint.methods.crf.learning.dropping import drop_unexported
 from lemjoint.methods.crf.learning.lbfgs import fit_lemmatizer
 from lemjoint.methods.crf.learning.model import JointCRF
 from lemjoint.methods.crf.learning.network_training import FormTraining, NetworkTraining
@@ -163,6 +164,7 @@ class Training:
                 if self._has_stalled():
                     _log.info("Stopping, as dev has stopped gaining.")
                     break
+                self._prune_before(epoch)
                 loss = self._train_epoch(epoch, bar)
                 if self.context:
                     self.context.train_apart(self.model, epoch.number, bar)
@@ -172,6 +174,15 @@ class Training:
             self._end_epoch(last, last, fit_lemmatizer(self.model, self.prepared, self.settings))
         return self.selector.chosen()
 
+    def _prune_before(self, epoch: Epoch) -> None:
+        """A resumed run finds the dropped rows at zero, and so drops the same ones."""
+        first = len(self.epochs) - self.settings.pruned_epochs + 1
+        if epoch.number >= first:
+            drop_unexported(self.fixed, self.optimizer, self.prepared)
+        if epoch.number == first:
+            # An earlier epoch owes its score to features that its export would lack.
+            self.selector.best = None
+
     def _words_read(self, epoch: int) -> int:
         passes = 1 + (self.context.passes_in(epoch) if self.context else 0)
         return passes * self.schedule.words(epoch)
@@ -180,7 +191,7 @@ class Training:
         """A plan in stages, or a network's falling rate, must run to its end."""
         settings = self.settings
         stages = settings.tagger_epochs, settings.lemma_optimizer != "same", self.job.others
-        is_staged = any(stages) or self.context
+        is_staged = any(stages) or settings.pruned_epochs or self.context
         waited = self.selector.idle_epochs * len(self.prepared.examples.instances)
         return not is_staged and 0 < settings.patience <= waited
 
