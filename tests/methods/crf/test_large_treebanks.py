@@ -9,6 +9,7 @@ from support.crf import DEV, TRAIN, job, randomised
 
 from lemjoint.kernels.ragged import Ragged, offsets_of
 from lemjoint.methods.crf import runtime, trainer
+from lemjoint.methods.crf.compaction import compact
 from lemjoint.methods.crf.learning import counting, parallel
 from lemjoint.methods.crf.learning.steps import Epoch, take_step
 from lemjoint.methods.crf.learning.tag_sample import sample_tags
@@ -78,6 +79,23 @@ def test_training_stops_when_dev_does_and_a_resumed_run_stops_there_too():
     for left in 1, 0:
         resumed, more = run(600, checkpoints[-1 - left])
         assert resumed == model and len(more) == left
+
+
+@pytest.mark.parametrize("others", [(), (DEV,)], ids=["alone", "with another corpus"])
+def test_pruned_epochs_train_what_export_keeps_and_resume_so(others):
+    def run(pruned, saved=None):
+        task = job(dev=DEV, epochs=4, export_megabytes=0.05, pruned_epochs=pruned)
+        task.journal, task.others = Recorder(saved), others
+        return trainer.train(task), task.journal.checkpoints
+
+    def rows(data):
+        return len(data.arrays["tag_rows.keys"]) + len(data.arrays["lemma_rows.keys"])
+
+    whole, (pruned, checkpoints) = run(0)[0], run(2)
+    assert rows(compact(pruned)) == rows(pruned) < rows(whole) / 2
+    for finished in 2, 3:
+        resumed = run(2, checkpoints[finished - 1])[0]
+        assert container.encode(resumed) == container.encode(pruned)
 
 
 @pytest.mark.parametrize("many", [1, 10**6])
