@@ -23,8 +23,15 @@ from english_variants import Lemmas, Words, variants
 import lemjoint
 from lemjoint.api.preparation import prepare
 from lemjoint.base.sentence import Sentence
+from lemjoint.corpus.annotated import read_corpus
 from lemjoint.corpus.choices import Choices
 from lemjoint.corpus.conllu import read_sentences
+from lemjoint.methods.crf import runtime
+from lemjoint.methods.crf.learning.selection import Selector
+from lemjoint.methods.crf.sparse import expand
+from lemjoint.store.model_file import ModelFile
+from lemjoint.tagging.analyser import Analyser
+from lemjoint.tagging.predictions import own_scores
 from lemjoint.training.fitting import fit
 from lemjoint.training.run import Run
 from lemjoint.training.survey import survey
@@ -41,7 +48,9 @@ LICENCE = (
 _COMMON_WORDS = 40_000
 # A lemma that the treebank gives a form so often is its convention, whatever WordNet says.
 _CONVENTION = 3
-_TAGGED = Path("tagged.conllu")
+# Twice the usual. On dev, that loses 0.15 on the treebank's kind of text, and gains on other kinds.
+_NETWORK_WEIGHT = 1.6
+_TAGGED, _FINISHED = Path("tagged.conllu"), Path("finished.lemjoint")
 
 
 def write_sources(lexicon: Lexicon, wordnet: Path, wikipedia: Path) -> None:
@@ -101,6 +110,19 @@ def train_student(train: Path, dev: Path, silver: list[Sentence]) -> None:
             fit(run, plan._replace(header=header, job=replace(plan.job, silver=silver)))
 
 
+def lean_on_network(dev: Path, output: Path) -> None:
+    """Write the student with a weightier network, and with confidences and scores to match."""
+    file, corpus = ModelFile.read("student/best.lemjoint"), read_corpus(dev)
+    data = expand(file.data)
+    data.meta["network"]["weight"] = _NETWORK_WEIGHT
+    selector = Selector(runtime.load(data).decoder.extractor, corpus.sentences)
+    selector.consider(data, 0, None)
+    data = selector.chosen()
+    data.meta["selection"] = file.header.selection
+    file = replace(file, data=data)
+    file.with_header(dev_scores=own_scores(Analyser(file, "student"), corpus)).write(output)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("train", type=Path)
@@ -121,7 +143,8 @@ def main() -> None:
         train_teacher(options.train, options.dev)
         lemjoint.load("teacher").tag_files("text.txt", _TAGGED, input="lines")
     train_student(options.train, options.dev, silver_data(options.train, lexicon))
-    lemjoint.export("student", options.output, licence=LICENCE)
+    lean_on_network(options.dev, _FINISHED)
+    lemjoint.export(_FINISHED, options.output, licence=LICENCE)
 
 
 if __name__ == "__main__":
