@@ -48,8 +48,8 @@ LICENCE = (
 _COMMON_WORDS = 40_000
 # A lemma that the treebank gives a form so often is its convention, whatever WordNet says.
 _CONVENTION = 3
-# Twice the usual. On dev, that loses 0.15 on the treebank's kind of text, and gains on other kinds.
-_NETWORK_WEIGHT = 1.6
+# The usual is 0.8. On dev, this loses a little on the treebank's kind of text, and gains on others.
+_NETWORK_WEIGHT = 1.2
 _TAGGED, _FINISHED = Path("tagged.conllu"), Path("finished.lemjoint")
 
 
