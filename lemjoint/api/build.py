@@ -129,7 +129,7 @@ def _planned(found: Language | Treebank, asked: Source | None) -> _Recipe:
     files_of(treebank).require("train")
     introduce(treebank)
     # The paper's configs are reproductions, and take nothing from outside.
-    takes_more = resolved.values.get("revision", 0) >= 2
+    takes_more = resolved.values.get("features") == "extended"
     takes_lexicons = takes_more and not resolved.values["lexicons"]
     lexicons = installed_lexicons(catalogue.language_of(found)) if takes_lexicons else []
     others = []
