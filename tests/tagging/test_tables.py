@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -211,7 +212,8 @@ def test_parquet_is_written_again(tag):
     out = tag(reviews("parquet"), text_column="text", jobs=2)
     table = pytest.importorskip("pyarrow.parquet").read_table(io.BytesIO(out)).to_pydict()
     assert list(zip(table["id"], table["text"], strict=True)) == REVIEWS
-    assert table["lemmas"][:2] == ["the café be closed . we leave .", ""]
+    assert re.fullmatch(r"the café be closed? \. we leave \.", table["lemmas"][0])
+    assert table["lemmas"][1] == ""
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Finding the enclitics of some corpora, and trying the rules of `Hosts` on their rare words."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import chain
 
@@ -60,8 +60,11 @@ def learn_enclitics(
     dictionaries: Dictionaries,
 ) -> Enclitics:
     """`corpora` holds the tokens of each. The first is the main one, whose `lexicon` this is."""
+    if not any(token.rows[1:] for token in corpora[0]):
+        # The others may add clitics, but whether to split at all is the main corpus's convention.
+        return Enclitics()
     tokens = list(chain.from_iterable(corpora))
-    clitics, of_verbs = _find_clitics(tokens)
+    clitics, of_verbs = _find_clitics(tokens, _hosts_of(corpora[0]).keys())
     if not clitics:
         return Enclitics()
     plain_forms = Counter(token.form for token in tokens if len(token.rows) == 1)
@@ -81,8 +84,11 @@ def learn_enclitics(
     return enclitics
 
 
-def _find_clitics(tokens: Iterable[GoldToken]) -> tuple[list[str], list[str]]:
-    """The short function words that end a token as they are; and those that belong to verbs."""
+def _hosts_of(tokens: Iterable[GoldToken]) -> dict[str, dict[str, bool]]:
+    """The short function words that end a token as they are, each with its hosts.
+
+    A host's value says whether it is a verb with a pronoun.
+    """
     hosts: defaultdict[str, dict[str, bool]] = defaultdict(dict)
     for form, (host, *others), _ in tokens:
         if not others:
@@ -96,6 +102,13 @@ def _find_clitics(tokens: Iterable[GoldToken]) -> tuple[list[str], list[str]]:
             clitic = plain_word(row.form)
             if len(clitic) in _SIZES and row.upos not in _CONTENT_WORDS:
                 hosts[clitic][host.form.lower()] = row.upos == "PRON" and host.upos in _VERBS
+    return hosts
+
+
+def _find_clitics(tokens: Iterable[GoldToken], own: Container[str]) -> tuple[list[str], list[str]]:
+    """All clitics, and those that belong to verbs. `own` are those of the main corpus."""
+    # What another corpus splits off one host alone, as `not` off `can`, is only its convention.
+    hosts = {x: found for x, found in _hosts_of(tokens).items() if x in own or len(found) > 1}
     clitics = sorted(hosts, key=lambda clitic: (-len(hosts[clitic]), clitic))[:MOST_CLITICS]
     of_verbs = [x for x in clitics if sum(hosts[x].values()) >= _VERB_SHARE * len(hosts[x])]
     return [

@@ -17,6 +17,7 @@ from lemjoint.methods.crf.features import (
     parts,
     tags,
     templates,
+    verdicts,
 )
 from lemjoint.methods.crf.features.description import context_features
 from lemjoint.methods.crf.features.templates import Scope, Template
@@ -27,6 +28,7 @@ FORMS = [
     "Rounds",
     "ROUNDED",
     "Horses",
+    "oxen",
     "walked",
     "Antidisestablishmentarianisms",
     "2019-ben",
@@ -56,6 +58,13 @@ def test_no_two_templates_share_a_number():
     assert [name for name, row in Template.__members__.items() if row.name != name] == []
 
 
+def store_of(out, template):
+    """The field that has the features, if a kernel's output has several."""
+    if isinstance(out, verdicts.Verdicts):
+        return "of_words" if template.scope is Scope.NEW_WORD else "of_lemmas"
+    return "hashes"
+
+
 def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
     """The kernels run as plain Python here, so that `emit` can be watched."""
     extractors = [
@@ -73,10 +82,13 @@ def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
         def run(*arguments):
             emitted.clear()
             kernel(*arguments)
-            offsets = getattr(arguments[-1], "hashes", arguments[-1]).offsets
+            out = arguments[-1]
             # A later feature in the same place means that the earlier one was taken back.
-            kept = {place: template for template, place in emitted}
-            counts = Counter((t, int(offsets.searchsorted(at, "right"))) for at, t in kept.items())
+            kept = {(store_of(out, template), place): template for template, place in emitted}
+            counts = Counter(
+                (template, int(getattr(out, name, out).offsets.searchsorted(at, "right")))
+                for (name, at), template in kept.items()
+            )
             for (template, row), count in counts.items():
                 if template.scope is Scope.PIECE:
                     count /= decode(arguments[-2].lemmas)[row - 1].count("#") + 1
@@ -86,7 +98,7 @@ def test_every_template_is_used_and_keeps_to_its_row(monkeypatch, tmp_path):
         return run
 
     real_emit = templates.emit
-    for module in tags, lemmas, parts, clauses, dictionaries, paradigms:
+    for module in tags, lemmas, parts, clauses, dictionaries, paradigms, verdicts:
         monkeypatch.setattr(module, "emit", emit)
         for name, kernel in list(vars(module).items()):
             if name.startswith("_describe_"):
