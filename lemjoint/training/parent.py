@@ -29,8 +29,8 @@ def inherited_settings(
         cause = "--from takes a model of default, medium or large"
         raise LemjointError(f"{cause}, and this is one of {header.config}", name)
     theirs: dict[str, Any] = {**newer_keys(header.method), **header.settings, "also_words": 0}
-    # Whether the parent needed trials says nothing of the child.
-    del theirs["calibration_folds"]
+    # The trials and the passes that the parent's data needed say nothing of the child's.
+    del theirs["calibration_folds"], theirs["network_epochs"]
     asked = resolve(config, overrides)
     if asked.method != header.method:
         raise LemjointError(f"the {asked.name} config cannot go on from a model; use default", name)

@@ -136,7 +136,7 @@ def test_spanish_sentences(spanish, expected):
 
 def test_another_corpus_adds_its_clitics(annotate, tmp_path):
     main = [annotate(f"Rex cum leone {stem}um+que videt ~.") for stem in made_up(30)]
-    other = [annotate("Est+ne rex ~?"), annotate("Quid+ve videt ~?")]
+    other = [annotate("Est+ne rex sunt+ne ~?"), annotate("Quid+ve videt quis+ve ~?")]
     for sentence in main + other:
         for row in sentence.words:
             row.upos = "PART" if row.form in ("que", "ne", "ve") else "NOUN"

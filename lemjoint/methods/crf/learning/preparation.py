@@ -64,7 +64,7 @@ class Prepared(NamedTuple):
     sharing: Sharing | None
     # Whether the main corpus lacks signs, so that their tag was made up.
     is_unpunctuated: bool
-    # For the tagger's table and the lemmas'; None without dictionaries.
+    # For the tagger's table and the lemmas'; None without dictionaries, or if a parent's stay.
     trust: tuple[CountedRows, CountedRows] | None
 
 
@@ -151,7 +151,9 @@ def prepare(
     keys = choose_features(examples, gold, settings, whole)
     if parent:
         keys = np.union1d(keys[0], parent.tag_keys), np.union1d(keys[1], parent.lemma_keys)
-    trust = count_trust(entries, extractor) if whole.has_verdicts else None
+    # A few new words would hardly change a parent's counts.
+    is_counted = whole.has_verdicts and (not parent or parent.words < len(rows))
+    trust = count_trust(entries, extractor) if is_counted else None
     if trust:
         keys = np.union1d(keys[0], trust[0].keys), np.union1d(keys[1], trust[1].keys)
     sharing = share(examples, gold, settings, whole, text.corpora, keys) if others else None
