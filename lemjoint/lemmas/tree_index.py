@@ -193,11 +193,13 @@ def build_index(filings: Array) -> TreeIndex:
 
 
 @helper
-def forms_alike(index: TreeIndex, form: Array, letters: int, tree: int) -> int:
+def forms_alike(
+    index: TreeIndex, form: Array, letters: int, tree: int, pattern_letters: Array
+) -> int:
     """How many known forms have this tree and end as this plain one does, in up to five letters."""
     length = min(letters, len(form), _ENDING_LETTERS[0])
     analogy = _ENDING_LETTERS[0] - length
-    bucket = bucket_of(index, mix3(analogy, PLAIN, hash_of(form[-length:])))
+    bucket = bucket_of(index, analogy_key(analogy, form, PLAIN, pattern_letters))
     if bucket >= 0:
         for filed in range(index.offsets[bucket], index.offsets[bucket + 1]):
             if index.trees[filed] == tree:

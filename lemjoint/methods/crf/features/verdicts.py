@@ -181,7 +181,8 @@ def _verdict(
                 endings = wrapped_sum(endings, hash_of(lemma[-_ENDING:]))
                 uses += evidence.uses
                 letters = len(form) - shared_prefix(form, lemma) + _CONTEXT
-                alike = max(alike, forms_alike(vocabulary.tree_index, form, letters, evidence.tree))
+                index, patterns = vocabulary.tree_index, vocabulary.pattern_letters
+                alike = max(alike, forms_alike(index, form, letters, evidence.tree, patterns))
     return _Verdict(inflecting, keeping, lemma_classes, endings, uses, alike > 0)
 
 

@@ -2,8 +2,8 @@
 
 A treebank has few unknown words in unusual forms, and fewer still at the start of a sentence. So
 each known form is hidden in turn, and is read both as it was written and as a sentence's first
-word. A verdict then penalises what hardly ever went with it: some parts of speech, the form as
-its own lemma, and a lemma that nobody knows.
+word. A verdict then penalises what hardly ever went with it: some parts of speech, and the form
+as its own lemma.
 
 Gradient steps on such examples cost accuracy on the treebank's own kind of text, and teach little:
 the spelling alone gets them right, so nothing makes the verdict overrule it.
