@@ -8,7 +8,7 @@ from pathlib import Path
 
 import lemjoint
 from benchmarks.shared.everyday import everyday_lemmas
-from benchmarks.shared.measuring import print_table, train_anew
+from benchmarks.shared.measuring import print_table, train_with_lexicons
 from benchmarks.shared.resources import sources_of
 
 
@@ -21,8 +21,7 @@ def main() -> None:
     scores = {"en": everyday_lemmas(lemjoint.load("en"), "en")}
     for language in "de", "es", "ru":
         folder, run = options.treebanks / language, options.work / f"{language}-everyday"
-        data = folder / "train.conllu", "--dev", folder / "dev.conllu", "--config", options.config
-        train_anew(run, *data, *(f"--lexicon={source}" for source in sources_of(language)))
+        train_with_lexicons(run, folder, options.config, sources_of(language))
         scores[language] = everyday_lemmas(lemjoint.load(run), language)
     print_table(list(scores), [list(scores.values())])
 

@@ -8,15 +8,9 @@ from pathlib import Path
 
 import lemjoint
 from benchmarks.shared.costs import costs
-from benchmarks.shared.measuring import model_megabytes, print_table, train_anew
+from benchmarks.shared.measuring import model_megabytes, print_table, train_with_lexicons
 from benchmarks.shared.resources import SOURCES, sources_of
 from benchmarks.shared.treebanks import add_split_argument
-
-
-def train(folder: Path, run: Path, config: str, sources: list[str]) -> float:
-    data = folder / "train.conllu", "--dev", folder / "dev.conllu", "--config", config
-    flags = (f"--lexicon={source}" for source in sources)
-    return train_anew(run, *data, *flags).cpu_seconds
 
 
 def main() -> None:
@@ -32,12 +26,13 @@ def main() -> None:
         folder = options.treebanks / language
         gold = folder / f"{options.split}.conllu"
         plain, run = options.work / language, options.work / f"{language}-{options.config}-lexicons"
-        seconds = train(folder, run, options.config, sources_of(language))
+        seconds = train_with_lexicons(run, folder, options.config, sources_of(language)).cpu_seconds
         scores = lemjoint.evaluate(run, gold)
         row = [language, scores["joint"], scores["lemma_ci"]]
         row.append(model_megabytes(run))
         if options.config == "default":
-            row += [seconds / train(folder, plain, "default", []), *costs([plain, run], gold)]
+            without = train_with_lexicons(plain, folder, "default", []).cpu_seconds
+            row += [seconds / without, *costs([plain, run], gold)]
         rows.append([*row, "-", "-", "-"][:7])
     print_table(["", "joint", "lemma_ci", "MB", "Training ×", "Speed ×", "Start-up, +s"], rows)
 

@@ -57,6 +57,12 @@ def train_anew(run: Path, *arguments: object, one_thread: bool = True) -> Cost:
     return measure(*LEMJOINT, "train", *arguments, "-o", run, one_thread=one_thread)
 
 
+def train_with_lexicons(run: Path, treebank: Path, config: str, sources: Sequence[str]) -> Cost:
+    """`train_anew`, on the training and dev files of a treebank's folder."""
+    data = treebank / "train.conllu", "--dev", treebank / "dev.conllu", "--config", config
+    return train_anew(run, *data, *(f"--lexicon={source}" for source in sources))
+
+
 def train_once(run: Path, treebank: Path, config: str) -> Path:
     """The model in this folder, which is trained first, on all cores, if it is not finished.
 
